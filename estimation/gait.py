@@ -1,0 +1,99 @@
+"""The vocabulary of gait: phases, strides and the reasons to doubt one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Vector = tuple[float, float, float]
+Side = Literal["left", "right"]
+
+GRAVITY_M_S2 = 9.81
+
+
+class Phase(StrEnum):
+    """Each phase is named after the event that starts it."""
+
+    REST = "rest"
+    HEEL_OFF = "heel_off"
+    TOE_OFF = "toe_off"
+    CONTACT = "contact"
+    FOOT_FLAT = "foot_flat"
+    MID_STANCE = "mid_stance"
+
+
+class Doubt(StrEnum):
+    """Why a stride is not valid."""
+
+    GAP = "gap"
+    CLIPPING = "clipping"
+    STAIRS = "stairs"
+    TURN = "turn"
+    SHUFFLE = "shuffle"
+    SIDEWAYS = "sideways"
+    SLIP = "slip"
+    STUMBLE = "stumble"
+    DRIFT = "drift"
+
+
+@dataclass(frozen=True, slots=True)
+class Curves:
+    """One stride from mid-stance to mid-stance, at 101 evenly spaced times."""
+
+    time_s: Array
+    sagittal_deg: Array
+    coronal_deg: Array
+    forward_m: Array
+    outward_m: Array
+    lift_m: Array
+
+
+@dataclass(frozen=True, slots=True)
+class Stride:
+    """One reconstructed stride. Times are on the sensor's clock."""
+
+    heel_off_s: float
+    toe_off_s: float
+    contact_s: float
+    mid_stance_s: float
+    sagittal_deg: float
+    coronal_deg: float
+    mid_swing_pitch_deg: float
+    mid_swing_lift_m: float
+    stride_length_m: float
+    stride_time_s: float
+    speed_m_s: float
+    swing_time_s: float
+    stance_time_s: float
+    turn_deg: float
+    # In a level frame whose heading is arbitrary but the same for all strides; z is up.
+    travel_m: Vector
+    valid: bool
+    reason: str  # a `Doubt`, or empty when valid
+    curves: Curves = field(compare=False, repr=False)
+
+
+def as_vector(values: Sequence[float] | Array) -> Vector:
+    """Plain floats: arithmetic on numpy scalars is several times slower."""
+    x, y, z = values
+    return float(x), float(y), float(z)
+
+
+def unit(vector: Array) -> Array:
+    """The direction of `vector`; zero stays zero."""
+    return vector / max(float(np.sqrt(vector @ vector)), 1e-12)
+
+
+def cross(a: Array, b: Array) -> Array:
+    """`numpy.cross` for one pair, at a tenth of its cost."""
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
+def angle_deg(a: Array, b: Array) -> float:
+    """The angle between two unit vectors."""
+    return float(np.degrees(np.arccos(min(1.0, max(-1.0, float(a @ b))))))

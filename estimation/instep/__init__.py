@@ -1,0 +1,5 @@
+"""Gait phases and strides from one IMU on the foot (Veltink 2003, section 3.1)."""
+
+from estimation.instep.estimator import InstepEstimator
+
+__all__ = ["InstepEstimator"]

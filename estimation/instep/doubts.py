@@ -1,0 +1,55 @@
+"""Signs that a stride should teach nothing."""
+
+import numpy as np
+
+from estimation.gait import Array, Doubt
+from estimation.instep.events import SwingTimes
+from estimation.instep.reconstruction import Path
+
+_GAP_S = 0.05
+_STAIR_M = 0.08  # half a step
+_STAIR_SLOPE = 0.11  # long, brisk strides drift by up to a tenth of their length
+_TURN_DEG = 25.0
+_SHUFFLE_M = 0.15
+_DRIFT_M_S = 0.5
+_DRIFT_SHARE_OF_SPEED = 0.25
+_LOWEST_GYRO_RANGE_DPS = 120.0
+_CHECK_WITHIN_S = np.array([[-0.02], [0.0], [0.02]])
+_CHECK_M_S, _CHECK_SHARE = 0.3, 0.12
+
+
+def doubt_path(path: Path, gyr: Array, length_m: float, turn_deg: float) -> Doubt | None:
+    """The doubts that can be told without knowing how the sensor is mounted."""
+    if np.diff(path.time_s[path.start : path.end + 1]).max(initial=0.0) > _GAP_S:
+        return Doubt.GAP
+    if _clipped(path.time_s, gyr):
+        return Doubt.CLIPPING
+    if abs(path.rise_m) > max(_STAIR_M, _STAIR_SLOPE * length_m):
+        return Doubt.STAIRS
+    if abs(turn_deg) > _TURN_DEG:
+        return Doubt.TURN
+    if length_m < _SHUFFLE_M:
+        return Doubt.SHUFFLE
+    fastest_m_s = np.linalg.norm(path.velocity_m_s, axis=1).max()
+    if path.speed_error_m_s > _DRIFT_M_S + _DRIFT_SHARE_OF_SPEED * fastest_m_s:
+        return Doubt.DRIFT
+    return None
+
+
+def stumbled(path: Path, swing: SwingTimes) -> bool:
+    """Something checked the foot in the middle of the swing. A rattling sensor keeps its speed."""
+    margin_s = 0.25 * (swing.contact_s - swing.toe_off_s)
+    middle_s = np.linspace(swing.toe_off_s + margin_s, swing.contact_s - margin_s, 40)
+    speed = np.hypot(path.velocity_m_s[:, 0], path.velocity_m_s[:, 1])
+    before, now, after = np.interp(middle_s + _CHECK_WITHIN_S, path.time_s, speed)
+    return bool(np.abs(before - 2 * now + after).max() > _CHECK_M_S + _CHECK_SHARE * speed.max())
+
+
+def _clipped(time_s: Array, gyr: Array) -> bool:
+    """An axis sat at its extreme for longer than a real peak can; the range is not known."""
+    size = np.abs(gyr)
+    top = size.max(axis=0)
+    pinned = (size >= top * (1 - 2e-4)) & (top > _LOWEST_GYRO_RANGE_DPS)
+    run = max(3, round(0.015 * (len(time_s) - 1) / (time_s[-1] - time_s[0])))
+    counts = np.cumsum(pinned, axis=0)
+    return bool((counts[run:] - counts[:-run] == run).any())

@@ -1,0 +1,86 @@
+"""Toe-off and contact, found again with the whole stride in view."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.gait import Array
+from estimation.instep.reconstruction import Path
+
+_IMPACT_FLOOR_M_S2 = 1.5
+_IMPACT_ONSET_SHARES = (0.3, 0.7)
+_HEEL_FIRST_DEG = 4.0
+_FOREFOOT_FALL_DPS = 130.0
+_HEEL_LEADS_IMPACT_S = 0.06  # the heel pad takes the first tens of ms softly
+
+
+@dataclass(frozen=True, slots=True)
+class SwingTimes:
+    toe_off_s: float
+    fastest_s: float
+    contact_s: float
+    last_clean_s: float  # the last sample that holds nothing of the impact
+
+
+def find_swing(path: Path, pitch_deg: Array) -> SwingTimes:
+    time_s = path.time_s
+    speed = np.hypot(path.velocity_m_s[:, 0], path.velocity_m_s[:, 1])
+    fastest = int(speed.argmax())
+    # A foot that hovers or scuffs slows more than once; the landing follows the last fast part.
+    slowing = int(np.flatnonzero(speed >= 0.6 * speed[fastest])[-1])
+    stopped = slowing + _first(speed[slowing:] < 0.12 * speed[fastest])
+    impact = _impact(path, slowing, speed / max(speed[fastest], 1e-9))
+    if impact is None:
+        contact_s = last_clean_s = float(time_s[stopped])
+    else:
+        last_clean_s = float(time_s[impact - 1])
+        contact_s = (last_clean_s + float(time_s[impact])) / 2
+    contact_s = min(contact_s, _forefoot_falls_s(time_s[slowing:], pitch_deg[slowing:]))
+    contact_s = _heel_strike_s(time_s, pitch_deg, contact_s)
+
+    lowest = int(pitch_deg[: fastest + 1].argmin())
+    if pitch_deg[lowest] < -5.0 and speed[lowest] < 0.9 * speed[fastest]:
+        toe_off = lowest
+    else:  # the foot left flat, or hangs ever lower through the swing
+        toe_off = _first(speed > 0.3 * speed[fastest])
+    toe_off_s = min(float(time_s[toe_off]), contact_s)
+    return SwingTimes(toe_off_s, float(time_s[fastest]), contact_s, last_clean_s)
+
+
+def _impact(path: Path, slowing: int, speed_share: Array) -> int | None:
+    """The first sample of the landing's impact; None where the foot was set down softly."""
+    first = max(slowing, 1)
+    jolt = path.jolt_m_s2[first:]
+    if len(jolt) == 0 or jolt.max() < _IMPACT_FLOOR_M_S2:
+        return None
+    # The slap of the forefoot can outdo the heel's impact, so take the first large jolt.
+    # The faster the foot still moves, the likelier it is that the sensor only rattled.
+    share = np.interp(speed_share[first:], (0.35, 0.6), _IMPACT_ONSET_SHARES)
+    return first + _first(jolt >= np.maximum(share * jolt.max(), _IMPACT_FLOOR_M_S2))
+
+
+def _forefoot_falls_s(time_s: Array, pitch_deg: Array) -> float:
+    """When raised toes start to fall faster than they do in the air, so the heel must be down."""
+    falling = (np.diff(pitch_deg) < -_FOREFOOT_FALL_DPS * np.diff(time_s)) & (
+        pitch_deg[:-1] > _HEEL_FIRST_DEG
+    )
+    return float(time_s[falling.argmax()]) if falling.any() else float("inf")
+
+
+def _heel_strike_s(time_s: Array, pitch_deg: Array, impact_s: float) -> float:
+    """The peak of pitch, where the toes are up and start to fall just before the impact."""
+    first, last = np.searchsorted(time_s, (impact_s - _HEEL_LEADS_IMPACT_S, impact_s))
+    first = max(int(first) - 1, 0)
+    around = pitch_deg[first : last + 1]
+    peak = int(around.argmax())
+    if not 0 < peak < len(around) - 1 or around[peak] < _HEEL_FIRST_DEG:
+        return impact_s
+    near = slice(first + peak - 1, first + peak + 2)
+    rates = np.diff(pitch_deg[near]) / np.diff(time_s[near])
+    middles_s = (time_s[near][1:] + time_s[near][:-1]) / 2
+    return min(float(np.interp(0.0, rates[::-1], middles_s[::-1])), impact_s)
+
+
+def _first(flags: np.ndarray) -> int:
+    """The index of the first true flag, or the last index."""
+    return int(flags.argmax()) if flags.any() else len(flags) - 1

@@ -1,0 +1,187 @@
+"""The causal gait-phase detector, which times the stimulation.
+
+While walking, a burst starts as the heel rises. From rest a rising heel may be a weight shift or a
+tapping foot, so there the foot must also travel further than pivoting on the toes can carry it.
+"""
+
+from math import inf, radians
+
+from estimation.gait import Phase, Vector
+from estimation.instep.stance import Stance
+from estimation.instep.strapdown import Strapdown
+
+# How long the foot must be still to count as flat on the floor.
+_AFTER_IMPACT_S = 0.03
+_AFTER_SOFT_LANDING_S = 0.12
+_WHILE_IT_MAY_HOVER_S = 0.5
+_HOVER_M = 0.05
+
+_MID_STANCE_SHARE_OF_FLAT = 0.7  # late, so that the stillest part has been seen
+_MID_STANCE_DELAY_S = (0.08, 0.35)
+_SETTLING_SHARE_OF_FLAT = 0.25
+_REST_AFTER_S = 1.2  # or twice the last foot-flat time, for slow walkers
+_LONGEST_FLAT_S = 3.5  # strides last up to 4 s
+
+_HEEL_OFF_DEG = 3.0
+_HEEL_OFF_DPS = 30.0
+_HEEL_MEMORY_S = 1.0
+_PIVOT_RADIUS_M = 0.13  # from the ball of the foot to a sensor on the instep
+_TRAVEL_M_S = 0.12
+_TRAVEL_WALKING_M = 0.008
+_TRAVEL_RESTING_M = 0.02
+_ABANDON_AFTER_S = 0.2
+_LONGEST_PUSH_OFF_S = 2.0
+
+_IMPACT_M_S2 = 1.5
+_IMPACT_M_S2_PER_M_S = 1.0  # of the swing's peak speed
+_SMALLEST_STRIDE_M = 0.05
+_LONGEST_MOVEMENT_S = 6.0
+
+
+class PhaseDetector:
+    def __init__(self, motion: Strapdown) -> None:
+        self._motion = motion
+        self.left_axis: Vector | None = None  # in the sensor's frame, once known
+        self.restart()
+
+    def restart(self) -> None:
+        self.phase = Phase.REST
+        self.stance = Stance(self._motion)
+        self.flat_since_s = 0.0  # when the present stance began
+        self.last_stance_s = (0.0, 0.0)  # the still part of the stance before the last movement
+        self.heel_off_s = 0.0
+        self._grounded = False
+        self._after_stride = False
+        self._flat_time_s = 0.6
+        self._heel_deg = self._travel_m = 0.0
+        self._peak_m_s = self._slowest_m_s = 0.0
+        self._impact_s = -inf
+
+    def update(self, time_s: float, dt_s: float, acc: Vector) -> None:
+        self.stance.update(dt_s, acc)
+        if not self._grounded:
+            self.stance.in_motion()
+            if self.stance.still_s >= 2 * _AFTER_IMPACT_S:
+                self._land(time_s, Phase.REST)
+        elif self.phase is Phase.HEEL_OFF:
+            self._in_push_off(time_s, dt_s)
+        elif self.phase is Phase.TOE_OFF or self.phase is Phase.CONTACT:
+            self._in_swing(time_s)
+        else:
+            self._in_stance(time_s, dt_s)
+
+    def _in_stance(self, time_s: float, dt_s: float) -> None:
+        self.stance.on_floor(time_s, dt_s)
+        heel_dps = self._track(dt_s)
+        flat_s = time_s - self.flat_since_s
+        if self.phase is Phase.REST:
+            leaving = self._travel_m > _TRAVEL_RESTING_M
+        else:
+            heel_off = self._heel_deg > _HEEL_OFF_DEG and heel_dps > _HEEL_OFF_DPS
+            leaving = heel_off or self._travel_m > _TRAVEL_WALKING_M
+
+        if self.phase is Phase.FOOT_FLAT:
+            shortest_s, longest_s = _MID_STANCE_DELAY_S
+            due_s = min(max(_MID_STANCE_SHARE_OF_FLAT * self._flat_time_s, shortest_s), longest_s)
+            moving = leaving or self._struck(time_s)
+            if moving and flat_s < _SETTLING_SHARE_OF_FLAT * self._flat_time_s:
+                self.phase = Phase.CONTACT  # too soon for a new stride: it had not landed yet
+            elif leaving or flat_s >= due_s:
+                self.phase = Phase.MID_STANCE
+        elif leaving:
+            if self._after_stride and flat_s < _LONGEST_FLAT_S:
+                # It may only double, so that a pause does not pass for slow walking.
+                self._flat_time_s = min(
+                    self.stance.held_s - self.flat_since_s, 2 * self._flat_time_s + 0.2
+                )
+            self.phase = Phase.HEEL_OFF
+            self._after_stride = False
+            self.heel_off_s = time_s
+            self.last_stance_s = (self.flat_since_s, self.stance.held_s)
+            self._peak_m_s = 0.0
+            self.stance.leave()
+        elif flat_s > max(_REST_AFTER_S, min(2 * self._flat_time_s, _LONGEST_FLAT_S)):
+            self.phase = Phase.REST
+
+    def _in_push_off(self, time_s: float, dt_s: float) -> None:
+        motion, still_s = self._motion, self.stance.still_s
+        self.stance.in_motion()
+        heel_dps = self._track(dt_s)
+        past_pivot_m = motion.distance_m - _PIVOT_RADIUS_M * radians(abs(self._heel_deg))
+        left_floor = self._travel_m > _TRAVEL_WALKING_M or past_pivot_m > _SMALLEST_STRIDE_M
+        if left_floor and (heel_dps < 0 or motion.distance_m > 0.25):
+            self.phase = Phase.TOE_OFF
+            return
+        patience = 1 if self._heel_deg < _HEEL_OFF_DEG and self._outrun_m_s() < _TRAVEL_M_S else 3
+        if still_s > patience * _ABANDON_AFTER_S or time_s - self.heel_off_s > _LONGEST_PUSH_OFF_S:
+            self._land(time_s, Phase.REST)
+
+    def _in_swing(self, time_s: float) -> None:
+        motion, stance = self._motion, self.stance
+        speed = motion.speed_m_s
+        if self.phase is Phase.TOE_OFF:
+            stance.in_motion()
+            self._peak_m_s = max(self._peak_m_s, speed)
+            if speed < 0.7 * self._peak_m_s:
+                self._struck(time_s)
+            if time_s - self._impact_s < 0.1 and speed < 0.35 * self._peak_m_s:
+                self.phase = Phase.CONTACT
+                self._slowest_m_s = speed
+        else:
+            # An impact can add 1 m/s of error, so only speed gained after it counts.
+            self._struck(time_s)
+            jarred = time_s - self._impact_s < 0.04
+            self._slowest_m_s = speed if jarred else min(self._slowest_m_s, speed)
+            if speed > max(self._slowest_m_s + 0.35, 0.4 * self._peak_m_s) and stance.calm_s == 0:
+                self.phase = Phase.TOE_OFF  # it only scuffed the floor
+
+        if stance.still_s > 0 and self._has_landed(time_s):
+            stepped = self._after_stride or motion.distance_m > _SMALLEST_STRIDE_M
+            self._land(time_s, Phase.FOOT_FLAT if stepped else Phase.REST)
+        elif time_s - self.heel_off_s > _LONGEST_MOVEMENT_S:
+            self.restart()
+
+    def _has_landed(self, time_s: float) -> bool:
+        motion, stance = self._motion, self.stance
+        if self.phase is Phase.CONTACT or time_s - self._impact_s < 0.35:
+            return stance.still_s >= _AFTER_IMPACT_S * (1 if stance.gravity_fits else 3)
+        low = stance.flat and motion.height_m < _HOVER_M
+        if low and motion.speed_m_s < 0.4 * self._peak_m_s:
+            if self._flat_time_s < 3 * _AFTER_SOFT_LANDING_S:  # too brisk ever to be calm
+                return stance.still_s >= self._flat_time_s / 3
+            return stance.calm_s >= _AFTER_SOFT_LANDING_S
+        return stance.calm_s >= _WHILE_IT_MAY_HOVER_S / (2 if stance.flat else 1)
+
+    def _struck(self, time_s: float) -> bool:
+        if self._motion.jolt_m_s2 > _IMPACT_M_S2 + _IMPACT_M_S2_PER_M_S * self._peak_m_s:
+            self._impact_s = time_s
+        return self._impact_s == time_s
+
+    def _track(self, dt_s: float) -> float:
+        """Follow the heel's rise and the foot's travel; returns the rate of the rise."""
+        motion = self._motion
+        heel_dps = 0.0
+        if self.left_axis is not None:
+            (x, y, z), (a, b, c) = motion.rate_dps, self.left_axis
+            heel_dps = x * a + y * b + z * c
+            self._heel_deg += (heel_dps - self._heel_deg / _HEEL_MEMORY_S) * dt_s
+        elif motion.distance_m > 2 * _SMALLEST_STRIDE_M:
+            heel_dps = -1.0  # with the mounting unknown, only travel can show toe-off
+        if self._outrun_m_s() > _TRAVEL_M_S:
+            self._travel_m += motion.speed_m_s * dt_s
+        elif self.phase is not Phase.HEEL_OFF:
+            self._travel_m = 0.0
+        return heel_dps
+
+    def _outrun_m_s(self) -> float:
+        """Horizontal speed beyond what turning on the spot explains."""
+        return self._motion.speed_m_s - _PIVOT_RADIUS_M * radians(self._motion.turning_dps)
+
+    def _land(self, time_s: float, phase: Phase) -> None:
+        self.phase = phase
+        self._after_stride = phase is Phase.FOOT_FLAT
+        self.flat_since_s = time_s - min(self.stance.still_s, _AFTER_SOFT_LANDING_S)
+        self._grounded = True
+        self._heel_deg = self._travel_m = self._slowest_m_s = 0.0
+        self._impact_s = -inf
+        self.stance.land(time_s)

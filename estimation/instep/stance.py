@@ -1,0 +1,86 @@
+"""When the foot is still, and what stillness teaches the strapdown."""
+
+from math import dist, hypot
+
+from estimation.gait import GRAVITY_M_S2, Vector
+from estimation.instep.strapdown import Strapdown
+
+# A brisk walker's foot never stops rolling, so the limit for landing grows with the swing before
+# it. In stance it closes in on the least turning seen, to leave out the heel's rise.
+_STILL_DPS = 22.0
+_STILL_SHARE_OF_PEAK_RATE = 0.16
+_STILL_M_S2_PER_DPS = 0.04
+_CALM_M_S2 = 0.5
+
+_GRAVITY_MEMORY_S = 0.2
+_SLIDE_M_S2 = 0.55
+_LONGEST_SLIDE_S = 0.6
+_RESTLESS_AFTER_S = 1.0
+_WRONG_GRAVITY_M_S2 = 1.3
+_FLAT_WITHIN_M_S2 = 1.7  # gravity, turned by 10°
+
+
+class Stance:
+    def __init__(self, motion: Strapdown) -> None:
+        self._motion = motion
+        self.still_s = 0.0
+        self.calm_s = 0.0  # still by the strictest limits, whatever the swing was
+        self.held_s = 0.0  # when the velocity was last set to zero
+        self._limit_dps = _STILL_DPS
+        self._peak_dps = 0.0
+        self._gravity_agrees = False
+        self._acc: Vector = (0.0, 0.0, 0.0)
+        self._flat_acc: Vector = (0.0, 0.0, 0.0)
+
+    @property
+    def flat(self) -> bool:
+        """Whether a still foot lies as it did in the last stance."""
+        return dist(self._acc, self._flat_acc) < _FLAT_WITHIN_M_S2
+
+    @property
+    def gravity_fits(self) -> bool:
+        return self._motion.push_m_s2 < _WRONG_GRAVITY_M_S2
+
+    def update(self, dt_s: float, acc: Vector) -> None:
+        motion, limit_m_s2 = self._motion, self._limit_dps * _STILL_M_S2_PER_DPS
+        self._acc = acc
+        still = (
+            motion.turning_dps < self._limit_dps
+            and motion.shake_m_s2 < limit_m_s2
+            and abs(hypot(*acc) - GRAVITY_M_S2) < limit_m_s2 + 0.6
+        )
+        self.still_s = self.still_s + dt_s if still else 0.0
+        calm = still and motion.turning_dps < _STILL_DPS and motion.shake_m_s2 < _CALM_M_S2
+        self.calm_s = self.calm_s + dt_s if calm else 0.0
+
+    def leave(self) -> None:
+        self._peak_dps = self.still_s = self.calm_s = 0.0
+
+    def in_motion(self) -> None:
+        self._peak_dps = max(self._peak_dps, self._motion.turning_dps)
+        self._limit_dps = max(_STILL_DPS, _STILL_SHARE_OF_PEAK_RATE * self._peak_dps)
+
+    def land(self, time_s: float) -> None:
+        self.held_s = time_s
+        self._flat_acc = self._acc
+        self._gravity_agrees = False
+        # The gyroscope carries gravity through a stride better than the first still reading does.
+        self._motion.hold(0.0 if self.gravity_fits else 1.0)
+
+    def on_floor(self, time_s: float, dt_s: float) -> None:
+        motion = self._motion
+        self._limit_dps = max(_STILL_DPS, min(self._limit_dps, 12 + 1.5 * motion.turning_dps))
+        # A foot can slide off without turning or shaking; only the push shows that. But a push
+        # that lasts, or has been there since landing, is a wrong idea of gravity.
+        if time_s - self.held_s > _LONGEST_SLIDE_S:
+            self._gravity_agrees = False
+        self._gravity_agrees |= self.still_s > 0.1 and motion.push_m_s2 < _SLIDE_M_S2 / 2
+        if self.still_s > 0 and not (self._gravity_agrees and motion.push_m_s2 > _SLIDE_M_S2):
+            share = dt_s / (dt_s + _GRAVITY_MEMORY_S)
+            if self._gravity_agrees:  # the start of the next movement must not pass for gravity
+                share /= 1 + (motion.turning_dps / 10) ** 2 + (motion.shake_m_s2 / 0.12) ** 2
+            self.held_s = time_s
+            motion.hold(share)
+        elif time_s - self.held_s > _RESTLESS_AFTER_S:
+            # Tremor or tapping never lets the foot be still, yet on average it goes nowhere.
+            motion.leak(dt_s)
