@@ -1,0 +1,124 @@
+"""What a simulated foot does, one piece at a time: a stride, standing, or fidgeting.
+
+Each gives the foot's pose relative to where the piece began: x forward, y left, z up.
+"""
+
+from dataclasses import dataclass
+from math import cos, pi, radians, sin, tanh
+from typing import NamedTuple, Protocol
+
+from devices.simulated.leg import Pair
+
+# From the point under the ankle.
+_BALL_M = 0.14
+_HEEL_M = -0.05
+_LANDING_M_S = 0.3  # downwards
+_CRUSH_S = 0.008  # the sole stops the foot in about this long
+
+
+class Pose(NamedTuple):
+    x_m: float = 0.0
+    y_m: float = 0.0
+    z_m: float = 0.0
+    yaw_deg: float = 0.0
+    sagittal_deg: float = 0.0
+    coronal_deg: float = 0.0
+    pivot_m: float = 0.0  # the point of the sole that the foot tilts about
+
+
+class Motion(Protocol):
+    @property
+    def duration_s(self) -> float: ...
+
+    def pose(self, time_s: float, effect_deg: Pair) -> Pose:
+        """`effect_deg` is what the muscles would add to a foot in the air."""
+
+
+def smooth(x: float) -> float:
+    """From 0 to 1, with no speed or acceleration at either end."""
+    x = min(max(x, 0.0), 1.0)
+    return x**3 * (10 - 15 * x + 6 * x * x)
+
+
+@dataclass
+class Step:
+    """Stance, push-off, swing, and the landing that brings the foot flat."""
+
+    stride_time_s: float
+    length_m: float
+    push_off_deg: float
+    clearance_m: float
+    untreated_deg: Pair  # at contact, with this stride's variation
+    turn_deg: float = 0.0
+    rise_m: float = 0.0
+    stumble: bool = False
+    hover_s: float = 0.0  # a pause in mid-swing
+
+    def __post_init__(self) -> None:
+        # Slow walkers spend the extra time in stance.
+        self._swing_s = 0.27 + 0.13 * self.stride_time_s + self.hover_s
+        self._push_s = 0.14 + 0.07 * self.stride_time_s
+        self._load_s = 0.09 + 0.02 * self.stride_time_s
+        self.duration_s = self.stride_time_s + self.hover_s
+        self.contact_s = self.duration_s - self._load_s
+        self.toe_off_s = self.contact_s - self._swing_s
+        self.heel_off_s = self.toe_off_s - self._push_s
+        self._landing = Pose()
+
+    def pose(self, time_s: float, effect_deg: Pair) -> Pose:
+        if time_s <= self.toe_off_s:
+            x = max(time_s - self.heel_off_s, 0.0) / self._push_s
+            return Pose(sagittal_deg=-self.push_off_deg * smooth(x**1.5), pivot_m=_BALL_M)
+        if time_s < self.contact_s:
+            self._landing = self._in_swing((time_s - self.toe_off_s) / self._swing_s, effect_deg)
+            return self._landing
+        since_s, landing = time_s - self.contact_s, self._landing
+        x = min(since_s / self._load_s, 1.0)
+        left = (1 - x) ** 2 * (1 + 2 * x)
+        crush_m = _LANDING_M_S * since_s * max(1 - since_s / (3 * _CRUSH_S), 0.0) ** 2
+        return self._placed(1.0, -crush_m)._replace(
+            sagittal_deg=left * landing.sagittal_deg,
+            coronal_deg=left * landing.coronal_deg,
+            pivot_m=landing.pivot_m,
+        )
+
+    def _in_swing(self, x: float, effect_deg: Pair) -> Pose:
+        if self.hover_s:
+            share = 0.5 * smooth(x / 0.38) + 0.5 * smooth((x - 0.62) / 0.38)
+        else:
+            share = smooth(x**0.9)
+        # The last term brings the foot down at the landing speed.
+        height_m = self.clearance_m * sin(pi * x) ** 2
+        height_m += _LANDING_M_S * self._swing_s * x**6 * (1 - x)
+        if self.stumble:  # the toes catch, and the foot is checked for a moment
+            share -= (0.01 / self.length_m + 0.006) * max(
+                1 - abs(x - 0.5) * self._swing_s / 0.02, 0.0
+            )
+        free = smooth(x / 0.95)
+        sagittal_deg, coronal_deg = (
+            a + b for a, b in zip(self.untreated_deg, effect_deg, strict=True)
+        )
+        # Toes up, the heel lands first; toes down, the ball does.
+        pivot_m = _BALL_M + (_HEEL_M - _BALL_M) * (0.5 + 0.5 * tanh(sagittal_deg / 3))
+        return self._placed(share, height_m)._replace(
+            sagittal_deg=free * sagittal_deg - (1 - free) * self.push_off_deg,
+            coronal_deg=free * coronal_deg,
+            pivot_m=_BALL_M + free * (pivot_m - _BALL_M),
+        )
+
+    def _placed(self, share: float, height_m: float) -> Pose:
+        along_m, chord_rad = share * self.length_m, radians(self.turn_deg) / 2
+        return Pose(
+            x_m=along_m * cos(chord_rad),
+            y_m=along_m * sin(chord_rad),
+            z_m=height_m + share * self.rise_m,
+            yaw_deg=share * self.turn_deg,
+        )
+
+
+@dataclass
+class Stand:
+    duration_s: float
+
+    def pose(self, time_s: float, effect_deg: Pair) -> Pose:
+        return Pose()

@@ -1,0 +1,129 @@
+"""The simulated walker: currents in, IMU samples out, one sample at a time."""
+
+from collections import deque
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from devices.simulated.imu import Array, Imu, Vector, rotation
+from devices.simulated.leg import Muscle, Pair
+from devices.simulated.motions import Motion, Pose, Stand, Step
+from devices.simulated.person import Person
+
+_INSTEP_M = np.array([0.07, 0.0, 0.06])
+_TRUTH_BEFORE_CONTACT_S = 0.02
+
+
+@dataclass(frozen=True)
+class TrueStride:
+    heel_off_s: float
+    toe_off_s: float
+    contact_s: float
+    length_m: float
+    angles_deg: Pair  # 20 ms before contact
+    noise_free_deg: Pair  # the same without this stride's random variation
+    stumble: bool
+
+
+class Walker:
+    """Stands for a moment, then walks straight on, except for what has been queued."""
+
+    def __init__(
+        self, person: Person, side: str, seed: int, rate_hz: float = 100.0, stand_s: float = 1.5
+    ) -> None:
+        self.person = person
+        self._dt_s = 1 / rate_hz
+        self.imu = Imu(seed, self._dt_s)
+        self.truth: deque[TrueStride] = deque(maxlen=1000)
+        self._left_up_per_eversion = 1.0 if side == "left" else -1.0
+        self._rng = Random(f"walk {seed}")
+        self._muscles = Muscle(person.leg.deep), Muscle(person.leg.superficial)
+        self._queue: deque[Motion | dict[str, float]] = deque()
+        self._motion: Motion = Stand(stand_s)
+        self._began_s = 0.0
+        self._samples = 0
+        self._origin_m, self._heading_deg = np.zeros(3), 0.0
+        self._variation_deg: Pair | None = None  # until this stride's truth has been noted
+        self._stimulated = False
+
+    def queue(self, motion: Motion) -> None:
+        """Do this after the present stride, or after what is already queued."""
+        self._queue.append(motion)
+
+    def queue_stride(self, **changes: float) -> None:
+        """A stride with some fields of `Step` changed, such as `turn_deg` or `rise_m`."""
+        self._queue.append(changes)
+
+    def step(self, deep_ma: float, superficial_ma: float) -> tuple[float, Vector, Vector]:
+        """Apply the currents for one sample. Returns time, acceleration and angular rate."""
+        time_s = self._samples * self._dt_s
+        self._samples += 1
+        ahead_s = time_s + self._dt_s  # the IMU reports one pose late
+        activation = (
+            self._muscles[0].step(ahead_s, self._dt_s, deep_ma),
+            self._muscles[1].step(ahead_s, self._dt_s, superficial_ma),
+        )
+        self._stimulated |= max(activation) > 0.05
+        effect_deg = self.person.leg.effect_deg(activation)
+        while ahead_s - self._began_s >= self._motion.duration_s:
+            self._next_motion(effect_deg)
+        pose = self._motion.pose(ahead_s - self._began_s, effect_deg)
+        self._note_truth(ahead_s, pose)
+        return time_s, *self.imu.read(*self._in_room(pose))
+
+    def _in_room(self, pose: Pose) -> tuple[Array, Array]:
+        yaw_deg = self._heading_deg + pose.yaw_deg
+        foot = rotation(yaw_deg, pose.sagittal_deg, self._left_up_per_eversion * pose.coronal_deg)
+        pivot = np.array([pose.pivot_m, 0.0, 0.0])
+        place_m = self._origin_m + rotation(self._heading_deg, 0, 0) @ pose[:3]
+        return place_m + rotation(yaw_deg, 0, 0) @ pivot + foot @ (_INSTEP_M - pivot), foot
+
+    def _next_motion(self, effect_deg: Pair) -> None:
+        end = self._motion.pose(self._motion.duration_s, effect_deg)
+        self._origin_m = self._origin_m + rotation(self._heading_deg, 0, 0) @ end[:3]
+        self._heading_deg += end.yaw_deg
+        self._began_s += self._motion.duration_s
+        self.person.leg.strides += self._stimulated and isinstance(self._motion, Step)
+        self._stimulated = False
+        queued = self._queue.popleft() if self._queue else {}
+        self._motion = self._draw_stride(queued) if isinstance(queued, dict) else queued
+
+    def _draw_stride(self, changes: dict[str, float]) -> Step:
+        person, rng = self.person, self._rng
+        self._variation_deg, stumble = person.draw_variation(rng)
+        stride_time_s = person.stride_time_s(person.speed_m_s)
+        sizes = {
+            "stride_time_s": stride_time_s * rng.uniform(0.96, 1.04),
+            "length_m": stride_time_s * person.speed_m_s * rng.uniform(0.95, 1.05),
+            "push_off_deg": person.push_off_deg * min(0.45 + 0.6 * person.speed_m_s, 1.2),
+            "clearance_m": person.clearance_m,
+        } | changes
+        drop_deg, variation_deg = person.leg.drop_deg, self._variation_deg
+        return Step(
+            untreated_deg=(drop_deg[0] + variation_deg[0], drop_deg[1] + variation_deg[1]),
+            stumble=bool(sizes.pop("stumble", stumble)),
+            **sizes,
+        )
+
+    def _note_truth(self, time_s: float, pose: Pose) -> None:
+        step, variation_deg = self._motion, self._variation_deg
+        if variation_deg is None or not isinstance(step, Step):
+            return
+        contact_s = self._began_s + step.contact_s
+        if time_s >= contact_s - _TRUTH_BEFORE_CONTACT_S - self._dt_s / 2:
+            self._variation_deg = None
+            self.truth.append(
+                TrueStride(
+                    heel_off_s=self._began_s + step.heel_off_s,
+                    toe_off_s=self._began_s + step.toe_off_s,
+                    contact_s=contact_s,
+                    length_m=step.length_m,
+                    angles_deg=(pose.sagittal_deg, pose.coronal_deg),
+                    noise_free_deg=(
+                        pose.sagittal_deg - variation_deg[0],
+                        pose.coronal_deg - variation_deg[1],
+                    ),
+                    stumble=step.stumble,
+                )
+            )

@@ -1,0 +1,59 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+from devices.errors import InputError
+
+# UTF-32's marks begin like UTF-16's, so they come first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, largest_bytes: int) -> str:
+    """The text of a plain or gzipped file, with every line ending as a line feed."""
+    data = _read_bytes(path, largest_bytes)
+    text = _decode(data).rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{path} is not a text file. Save it as plain text and try again.")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _read_bytes(path: Path, largest_bytes: int) -> bytes:
+    too_large = InputError(
+        f"{path} is over the limit of {largest_bytes // 1_000_000} MB. Split it into smaller files."
+    )
+    try:
+        if path.stat().st_size > largest_bytes:
+            raise too_large
+        with path.open("rb") as file:
+            zipped = file.peek(2)[:2] == b"\x1f\x8b"
+            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(largest_bytes + 1)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path} is a damaged gzip file. Copy or export it again.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if len(data) > largest_bytes:
+        raise too_large
+    return data
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    head = data[:200]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > 0.4 * len(head) and 0 not in head[1 - offset :: 2]:
+            return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Some legacy code page. Numbers and key names are the same in all of them.
+        return data.decode("cp1252", errors="replace")
