@@ -1,0 +1,1 @@
+"""The configuration: its keys and limits, and reading it from TOML."""

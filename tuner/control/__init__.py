@@ -1,0 +1,1 @@
+"""The sample-level controller: estimation, balancing and safety joined together."""

@@ -1,0 +1,37 @@
+"""Remembers what the present stride was really given."""
+
+from math import inf
+
+from estimation.gait import Stride
+from tuner.config.schema import Pair
+from tuner.control.outputs import Mode
+from tuner.safety.gate import Limit
+
+# The muscle needs this long at a steady current before contact to show its effect, and takes this
+# long to let go.
+_STEADY_S = 0.1
+_LETS_GO_S = 0.06
+
+
+class Delivery:
+    def __init__(self) -> None:
+        self.peak_ma: Pair = (0.0, 0.0)
+        self.mode: Mode | None = None
+        self.limit: Limit | None = None
+        self._steady_s = (inf, -inf)
+
+    def note(self, time_s: float, currents_ma: Pair, mode: Mode, limit: Limit | None) -> None:
+        """Take in one sample of a burst."""
+        peak_ma = max(self.peak_ma[0], currents_ma[0]), max(self.peak_ma[1], currents_ma[1])
+        if currents_ma == peak_ma:
+            unbroken = peak_ma == self.peak_ma and time_s - self._steady_s[1] < 0.1
+            self._steady_s = (self._steady_s[0] if unbroken else time_s, time_s)
+        self.peak_ma = peak_ma
+        self.limit = limit or self.limit
+        if mode is not Mode.STOPPED:
+            self.mode = mode
+
+    def covers(self, stride: Stride) -> bool:
+        """Whether the angles at contact show the effect of `peak_ma`."""
+        since_s, until_s = self._steady_s
+        return since_s <= stride.contact_s - _STEADY_S and until_s >= stride.contact_s - _LETS_GO_S

@@ -1,0 +1,49 @@
+"""The shape of a burst: rise, hold, extension past contact, fall."""
+
+from math import inf
+
+from tuner.config.schema import Burst
+
+# The burst ends this long before the gate would cut it, which covers a sensor gap.
+_MARGIN_S = 0.1
+
+
+class Envelope:
+    """Turns a trigger's on and off into a `shape` between 0 and 1."""
+
+    def __init__(self, burst: Burst, longest_burst_s: float) -> None:
+        self._burst = burst
+        self._longest_hold_s = longest_burst_s - burst.fall_s - _MARGIN_S
+        self.shape = 0.0
+        self.started = False  # a burst began in the last update
+        self._time_s = 0.0
+        self._began_s = self._wanted_s = -inf
+        self._spent = False  # the present request has had its burst, or has lost it
+
+    def cancel(self) -> None:
+        """End now, and wait for the trigger to ask anew."""
+        self.shape = 0.0
+        self._spent = True
+
+    def update(self, time_s: float, wanted: bool, may_start: bool, may_extend: bool) -> float:
+        dt_s, self._time_s = time_s - self._time_s, time_s
+        if not wanted:
+            self._spent = False
+        self.started = self.shape == 0 and wanted and may_start and not self._spent
+        if self.started:
+            self._began_s = time_s
+            dt_s = min(max(dt_s, 0.001), 0.02)
+        elif self.shape == 0:
+            return 0.0
+        if time_s - self._began_s > self._longest_hold_s:
+            self._spent = wanted
+            holding = False
+        else:
+            if wanted:
+                self._wanted_s = time_s
+            holding = wanted or (may_extend and time_s - self._wanted_s <= self._burst.extension_s)
+        change = dt_s / self._burst.rise_s if holding else -dt_s / self._burst.fall_s
+        self.shape = min(max(self.shape + change, 0.0), 1.0)
+        if self.shape < 1e-6 and not holding:
+            self.shape = 0.0
+        return self.shape

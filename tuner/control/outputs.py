@@ -1,0 +1,42 @@
+"""What the controller returns."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from estimation.gait import Phase, Stride
+from tuner.balancing.planner import Plan
+from tuner.config.schema import Pair
+from tuner.safety.gate import Limit
+
+
+class Mode(StrEnum):
+    STOPPED = "stopped"
+    AUTO = "auto"
+    MANUAL = "manual"
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """What one stride was given, and what was made of it."""
+
+    mode: Mode
+    delivered_ma: Pair  # the peak of its burst
+    limit: Limit | None  # what held that burst back
+    learnt: bool
+    target_deg: Pair
+    fatigue: float  # the share of the lifting effect lost so far
+    plan: Plan
+
+
+@dataclass(slots=True)
+class Output:
+    """The state after one sample."""
+
+    deep_ma: float
+    superficial_ma: float
+    mode: Mode
+    phase: Phase
+    limit: Limit | None = None  # the limit acting now
+    fault: str | None = None  # why output stopped, until the operator arms again
+    stride: Stride | None = None
+    decision: Decision | None = None  # comes with each stride

@@ -1,0 +1,134 @@
+"""The safety gate. Every current passes here, and it knows nothing of the control law."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from math import inf, isfinite
+
+Currents = tuple[float, ...]
+
+
+class Limit(StrEnum):
+    STOPPED = "stopped"
+    FAULT = "fault"
+    NOT_FINITE = "not_finite"
+    MAX = "max_ma"
+    RISE = "rise_per_stride"
+    LONGEST_BURST = "longest_burst"
+    SHORTEST_REST = "shortest_rest"
+
+
+@dataclass(frozen=True)
+class ChannelLimits:
+    threshold_ma: float
+    max_ma: float
+    start_ma: float
+    rise_ma: float  # in one stride
+
+
+class Gate:
+    """Starts closed. `limit` names what cut the last command, or is None."""
+
+    def __init__(
+        self, channels: Sequence[ChannelLimits], longest_burst_s: float, shortest_rest_s: float
+    ) -> None:
+        self._channels = tuple(channels)
+        self._longest_burst_s = longest_burst_s
+        self._shortest_rest_s = shortest_rest_s
+        self._zero = (0.0,) * len(self._channels)
+        self._max_ma = [channel.max_ma for channel in self._channels]
+        self._rise_to_ma = [channel.start_ma for channel in self._channels]
+        self._stride_peak_ma: Currents | None = None
+        self._open = False
+        self._fade_s = (-inf, -inf)
+        self._on_since_s: float | None = None
+        self._off_since_s = -inf
+        self._spent = False  # this burst was cut, and stays off until the command ends
+        self.limit: Limit | None = None
+
+    def open(self) -> None:
+        """After a stop or a fault the amplitudes climb again from the start."""
+        if not self._open:
+            self._open = True
+            self._stride_peak_ma = None
+            self._rise_to_ma = [
+                min(now_ma, channel.start_ma)
+                for now_ma, channel in zip(self._rise_to_ma, self._channels, strict=True)
+            ]
+
+    def close(self) -> None:
+        self._open = False
+        self._fade_s = (-inf, -inf)
+
+    def fade(self, from_s: float, zero_at_s: float) -> None:
+        """Close, but let a running burst ramp down: a sudden loss in swing can trip."""
+        if self._open:
+            self._open = False
+            self._fade_s = (from_s, zero_at_s)
+
+    def next_stride(self) -> None:
+        """Allow one rise above what the last stride was really given."""
+        if self._stride_peak_ma is not None:
+            self._rise_to_ma = [
+                max(peak_ma + channel.rise_ma, channel.threshold_ma)
+                for peak_ma, channel in zip(self._stride_peak_ma, self._channels, strict=True)
+            ]
+            self._stride_peak_ma = None
+
+    def rested(self, time_s: float) -> bool:
+        return self._on_since_s is None and time_s - self._off_since_s >= self._shortest_rest_s
+
+    def allowed(self, request_ma: Sequence[float]) -> tuple[Currents, Limit | None]:
+        """The amplitudes that a burst would be held to now."""
+        if not all(map(isfinite, request_ma)):
+            return self._zero, Limit.NOT_FINITE
+        allowed_ma, limit = [], None
+        for asked, most, rise_to in zip(request_ma, self._max_ma, self._rise_to_ma, strict=True):
+            # A request on the limit can pass it by a rounding error, which is not worth naming.
+            if asked > min(most, rise_to) + 1e-9:
+                limit = Limit.MAX if most <= rise_to else Limit.RISE
+            allowed_ma.append(max(min(asked, most, rise_to), 0.0))
+        return tuple(allowed_ma), limit
+
+    def command(self, time_s: float, request_ma: Sequence[float], shape: float) -> Currents:
+        """The currents for now: the request, held to the limits, times `shape` (0 to 1)."""
+        self.limit = None
+        if shape <= 0:
+            self._spent = False
+            return self._off(time_s)
+        if refusal := self._refusal(time_s, request_ma, shape):
+            self.limit = refusal
+            self._spent |= self._on_since_s is not None
+            return self._off(time_s)
+        if self._on_since_s is None:
+            self._on_since_s = time_s
+        allowed_ma, self.limit = self.allowed(request_ma)
+        from_s, zero_at_s = self._fade_s
+        if not self._open:
+            self.limit = Limit.FAULT
+            shape *= min((zero_at_s - time_s) / (zero_at_s - from_s), 1.0)
+        if shape < 1:
+            return tuple([shape * current_ma for current_ma in allowed_ma])
+        self._stride_peak_ma = tuple(map(max, allowed_ma, self._stride_peak_ma or self._zero))
+        return allowed_ma
+
+    def _refusal(self, time_s: float, request_ma: Sequence[float], shape: float) -> Limit | None:
+        if not all(map(isfinite, (time_s, shape, *request_ma))):
+            return Limit.NOT_FINITE
+        if not self._open and (self._on_since_s is None or time_s >= self._fade_s[1]):
+            return Limit.STOPPED
+        if self._on_since_s is None:
+            if not self.rested(time_s):
+                return Limit.SHORTEST_REST
+            return Limit.LONGEST_BURST if self._spent else None
+        if not 0 <= time_s - self._on_since_s < self._longest_burst_s:
+            return Limit.LONGEST_BURST
+        return None
+
+    def _off(self, time_s: float) -> Currents:
+        if self._on_since_s is not None:
+            self._on_since_s = None
+            self._off_since_s = inf  # the rest is counted from the first time that can be trusted
+        if self._off_since_s == inf and isfinite(time_s):
+            self._off_since_s = time_s
+        return self._zero
