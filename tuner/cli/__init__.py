@@ -1,0 +1,39 @@
+"""The `tuner` command. Each command imports what it needs when it runs, so that help is quick."""
+
+import os
+import sys
+
+import typer
+
+from devices.errors import InputError
+from tuner.cli import analyze, export, replay, run
+
+app = typer.Typer(
+    help="Balance a two-channel drop-foot stimulator from an IMU on the foot. "
+    "Research software, not a medical device.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (run.run, analyze.analyze, replay.replay, export.export):
+    app.command()(command)
+
+
+def main() -> None:
+    # The matrices are tiny, and a pool of BLAS threads only adds delay.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace", line_buffering=True)
+    try:
+        app(prog_name="tuner")
+    except InputError as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename or 'Output'}: {error.strerror}. Check the path and the free space.")
+
+
+def _fail(message: str) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(2)

@@ -1,0 +1,105 @@
+"""`tuner analyze`."""
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from statistics import fmean, pstdev
+from typing import Annotated, Any
+
+import typer
+
+from devices.errors import InputError
+from tuner.cli.options import CsvOption, Foot
+from tuner.words import in_words
+
+Rows = list[dict[str, Any]]
+
+_HEADING = "stride  contact s  sagittal  coronal  length m  time s  speed m/s  not valid"
+
+
+def analyze(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Foot recordings.")],
+    side: Annotated[Foot, typer.Option(help="The foot that wore the sensor.")],
+    csv: CsvOption = None,
+) -> None:
+    """Find the strides in recordings.
+
+    One file gets a line per stride; several get a summary each.
+    """
+    from tuner.sessions.format import STRIDE_COLUMNS
+    from tuner.tables import refuse_existing, write_csv
+
+    refuse_existing([csv], "--csv")
+    table: list[tuple[object, ...]] = []
+    failures = 0
+    for file, result in zip(files, _analyze_all(files, side), strict=True):
+        if isinstance(result, InputError):
+            failures += 1
+            print(f"Error: {result}", file=sys.stderr)
+            continue
+        if len(files) == 1 and result:
+            print(_HEADING, *(_line(n, row) for n, row in enumerate(result, 1)), sep="\n")
+        print(f"{file}: {_summary(result)}")
+        table += [(str(file), n, *row.values()) for n, row in enumerate(result, 1)]
+    if csv and failures < len(files):
+        write_csv(csv, ("file", "stride", *STRIDE_COLUMNS), table)
+    if failures:
+        raise typer.Exit(2)
+
+
+def _analyze_all(files: list[Path], side: Foot) -> Iterator[Rows | InputError]:
+    work = partial(_analyze_one, side=side)
+    if len(files) == 1:
+        yield work(files[0])
+        return
+    from concurrent.futures import ProcessPoolExecutor
+
+    from rich.console import Console
+    from rich.progress import track
+
+    errors = Console(stderr=True)
+    with ProcessPoolExecutor(min(len(files), os.cpu_count() or 1, 32)) as pool:
+        results = pool.map(work, files)
+        # The bar would draw over the results where they do not go to the same terminal.
+        hidden = not (errors.is_terminal and sys.stdout.isatty())
+        yield from track(results, "Analysing", len(files), console=errors, disable=hidden)
+
+
+def _analyze_one(file: Path, side: Foot) -> Rows | InputError:
+    from devices.recordings import read_recording
+
+    try:
+        recording = read_recording(file)
+    except InputError as error:
+        return error
+    from tuner.analysis import find_strides
+    from tuner.sessions.format import stride_row
+
+    return [stride_row(stride) for stride in find_strides(recording, side.value)]
+
+
+def _line(number: int, row: dict[str, Any]) -> str:
+    return (
+        f"{number:6d}  {row['contact_s']:9.2f}  {row['sagittal_deg']:7.1f}°  "
+        f"{row['coronal_deg']:6.1f}°  {row['stride_length_m']:8.2f}  {row['stride_time_s']:6.2f}  "
+        f"{row['speed_m_s']:9.2f}  {in_words(row['reason'])}"
+    ).rstrip()
+
+
+def _summary(rows: Rows) -> str:
+    if not rows:
+        return "no strides. Was the sensor on the foot of someone walking?"
+    valid = [row for row in rows if row["valid"]]
+    doubts = Counter(row["reason"] for row in rows if not row["valid"])
+    text = f"{len(rows)} strides, {len(valid)} valid"
+    if doubts:
+        text += " (" + ", ".join(f"{n} {reason}" for reason, n in doubts.most_common()) + ")"
+    if valid:
+        for name in ("sagittal", "coronal"):
+            angles_deg = [row[f"{name}_deg"] for row in valid]
+            text += f"; {name} {fmean(angles_deg):.1f} ± {pstdev(angles_deg):.1f}°"
+        text += f"; {fmean(row['speed_m_s'] for row in valid):.2f} m/s"
+    return text

@@ -1,0 +1,1 @@
+"""Session files: writing, reading, replay and export."""

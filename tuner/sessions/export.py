@@ -1,0 +1,38 @@
+"""A session as CSV tables."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from tuner.sessions.format import CURVE_COLUMNS, SAMPLE_COLUMNS
+from tuner.sessions.reader import Session
+from tuner.tables import refuse_existing, write_csv
+
+
+def export(session: Session, folder: Path) -> list[Path]:
+    tables: dict[str, tuple[Sequence[str], Iterable[Iterable[object]]]] = {
+        "strides": (session.stride_columns(), (row.values() for row in session.strides())),
+        "samples": (SAMPLE_COLUMNS, (row[1:] for row in session.samples())),
+        "events": (("sample", "time_s", "kind", "name", "detail"), _events(session)),
+        "curves": (("stride", *CURVE_COLUMNS), _curve_points(session)),
+        "session": (("key", "value"), session.meta.items()),
+    }
+    paths = [folder / f"{name}.csv" for name in tables]
+    refuse_existing(paths, "--to")
+    for path, (columns, rows) in zip(paths, tables.values(), strict=True):
+        write_csv(path, columns, rows)
+    return paths
+
+
+def _events(session: Session) -> list[tuple[int, float | None, str, str, str]]:
+    events = [
+        (a.sample, a.time_s, "action", a.name, " ".join(map(str, a.arguments)))
+        for a in session.actions()
+    ]
+    events += [(f.sample, f.time_s, "fault", f.cause, "") for f in session.faults()]
+    return sorted(events, key=lambda event: event[0])
+
+
+def _curve_points(session: Session) -> Iterator[tuple[object, ...]]:
+    for stride, curves in session.curves():
+        columns = [getattr(curves, name).round(5).tolist() for name in CURVE_COLUMNS]
+        yield from ((stride, *point) for point in zip(*columns, strict=True))

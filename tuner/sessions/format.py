@@ -1,0 +1,85 @@
+"""The tables of a session file, and how the controller's results become their rows."""
+
+import numpy as np
+
+from estimation.gait import Curves, Stride
+from tuner.control.outputs import Decision
+
+APPLICATION_ID = 0x50544E52  # "PTNR"
+FORMAT_VERSION = 1
+
+Row = dict[str, float | int | str | None]
+
+SAMPLE_COLUMNS = (
+    "time_s", "acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z", "deep_ma", "superficial_ma",
+)  # fmt: skip
+CURVE_COLUMNS = ("time_s", "sagittal_deg", "coronal_deg", "forward_m", "outward_m", "lift_m")
+
+# `sample` counts from 0. In `actions` it is the sample that the action came before.
+SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE samples (
+    sample INTEGER PRIMARY KEY, {", ".join(f"{name} REAL" for name in SAMPLE_COLUMNS)});
+CREATE TABLE actions (
+    sample INTEGER, time_s REAL, name TEXT, arguments TEXT, deep_ma REAL, superficial_ma REAL);
+CREATE TABLE faults (sample INTEGER, time_s REAL, cause TEXT);
+CREATE TABLE strides (
+    stride INTEGER PRIMARY KEY, sample INTEGER,
+    contact_s REAL, sagittal_deg REAL, coronal_deg REAL, valid INTEGER, reason TEXT,
+    stride_length_m REAL, stride_time_s REAL, speed_m_s REAL, stance_time_s REAL, swing_time_s REAL,
+    mid_swing_pitch_deg REAL, mid_swing_lift_m REAL, turn_deg REAL,
+    heel_off_s REAL, toe_off_s REAL, mid_stance_s REAL,
+    travel_x_m REAL, travel_y_m REAL, travel_z_m REAL);
+CREATE TABLE decisions (
+    stride INTEGER PRIMARY KEY, mode TEXT, deep_ma REAL, superficial_ma REAL, gate_limit TEXT,
+    learnt INTEGER, target_sagittal_deg REAL, target_coronal_deg REAL, fatigue REAL,
+    decision TEXT, at_limit TEXT, next_deep_ma REAL, next_superficial_ma REAL,
+    predicted_sagittal_deg REAL, predicted_coronal_deg REAL,
+    predicted_sagittal_sd_deg REAL, predicted_coronal_sd_deg REAL);
+CREATE TABLE curves (stride INTEGER PRIMARY KEY, points BLOB);
+"""
+
+_STRIDE_FIELDS = (
+    "contact_s", "sagittal_deg", "coronal_deg", "valid", "reason",
+    "stride_length_m", "stride_time_s", "speed_m_s", "stance_time_s", "swing_time_s",
+    "mid_swing_pitch_deg", "mid_swing_lift_m", "turn_deg",
+    "heel_off_s", "toe_off_s", "mid_stance_s",
+)  # fmt: skip
+STRIDE_COLUMNS = (*_STRIDE_FIELDS, "travel_x_m", "travel_y_m", "travel_z_m")
+
+
+def stride_row(stride: Stride) -> Row:
+    values = (*(getattr(stride, name) for name in _STRIDE_FIELDS), *stride.travel_m)
+    return dict(zip(STRIDE_COLUMNS, values, strict=True)) | {"valid": int(stride.valid)}
+
+
+def decision_row(decision: Decision) -> Row:
+    plan = decision.plan
+    return {
+        "mode": decision.mode.value,
+        "deep_ma": decision.delivered_ma[0],
+        "superficial_ma": decision.delivered_ma[1],
+        "gate_limit": decision.limit.value if decision.limit else "",
+        "learnt": int(decision.learnt),
+        "target_sagittal_deg": decision.target_deg[0],
+        "target_coronal_deg": decision.target_deg[1],
+        "fatigue": decision.fatigue,
+        "decision": plan.reason.value,
+        "at_limit": " ".join(plan.at_limit),
+        "next_deep_ma": plan.amplitudes_ma[0],
+        "next_superficial_ma": plan.amplitudes_ma[1],
+        "predicted_sagittal_deg": plan.predicted_deg[0],
+        "predicted_coronal_deg": plan.predicted_deg[1],
+        "predicted_sagittal_sd_deg": plan.predicted_sd_deg[0],
+        "predicted_coronal_sd_deg": plan.predicted_sd_deg[1],
+    }
+
+
+def pack_curves(curves: Curves) -> bytes:
+    return np.array([getattr(curves, name) for name in CURVE_COLUMNS], dtype="<f8").tobytes()
+
+
+def unpack_curves(points: bytes) -> Curves:
+    return Curves(*np.frombuffer(points, dtype="<f8").reshape(len(CURVE_COLUMNS), -1))

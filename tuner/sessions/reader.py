@@ -1,0 +1,126 @@
+"""Opens a session without changing it."""
+
+import json
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+from devices.errors import InputError
+from estimation.gait import Curves
+from tuner.config.loading import parse_config
+from tuner.config.schema import Config
+from tuner.sessions.format import APPLICATION_ID, FORMAT_VERSION, unpack_curves
+
+
+class Action(NamedTuple):
+    sample: int
+    time_s: float | None
+    name: str
+    arguments: list[Any]
+    deep_ma: float | None
+    superficial_ma: float | None
+
+
+class Fault(NamedTuple):
+    sample: int
+    time_s: float | None
+    cause: str
+
+
+class Session:
+    def __init__(self, path: Path, db: sqlite3.Connection) -> None:
+        self.path = path
+        self._db = db
+        self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
+        self.config: Config = parse_config(json.loads(self.meta["config"]), str(path))
+
+    def sample_count(self) -> int:
+        return int(self._db.execute("SELECT count(*) FROM samples").fetchone()[0])
+
+    def samples(self) -> Iterator[tuple[Any, ...]]:
+        """`sample`, then `SAMPLE_COLUMNS`. SQLite keeps NaN as NULL, which comes back as None."""
+        return self._db.execute("SELECT * FROM samples ORDER BY sample")
+
+    def actions(self) -> Iterator[Action]:
+        for row in self._db.execute("SELECT * FROM actions ORDER BY rowid"):
+            yield Action(row[0], row[1], row[2], json.loads(row[3]), row[4], row[5])
+
+    def faults(self) -> list[Fault]:
+        return [Fault(*row) for row in self._db.execute("SELECT * FROM faults ORDER BY rowid")]
+
+    def stride_columns(self) -> list[str]:
+        return [column[0] for column in self._stride_cursor().description]
+
+    def strides(self) -> Iterator[dict[str, Any]]:
+        """Each stride joined with its decision."""
+        names = self.stride_columns()
+        return (dict(zip(names, row, strict=True)) for row in self._stride_cursor())
+
+    def curves(self) -> Iterator[tuple[int, Curves]]:
+        for stride, points in self._db.execute("SELECT * FROM curves ORDER BY stride"):
+            yield stride, unpack_curves(points)
+
+    def _stride_cursor(self) -> sqlite3.Cursor:
+        return self._db.execute("SELECT * FROM strides JOIN decisions USING (stride) ORDER BY 1")
+
+
+def is_session(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(16) == b"SQLite format 3\x00"
+    except OSError:
+        return False
+
+
+@contextmanager
+def open_session(path: Path) -> Iterator[Session]:
+    """Damage that only shows while reading becomes an `InputError` too."""
+    if not path.is_file():
+        raise InputError(f"There is no session file at {path}. Check the path.")
+    foreign = InputError(f"{path} is not a session. Give a file that `tuner run` wrote.")
+    if not is_session(path):
+        raise foreign
+    with ExitStack() as stack:
+        try:
+            db = _connect(path, stack)
+            if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+                raise foreign
+            if (found := db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has session format {found}, and this release reads up to "
+                    f"{FORMAT_VERSION}. Upgrade peroneal-tuner to open it."
+                )
+            try:
+                session = Session(path, db)
+            except (KeyError, TypeError) as error:
+                raise damaged(path, f"its configuration is missing: {error}") from None
+            yield session
+        except (sqlite3.Error, json.JSONDecodeError, UnicodeDecodeError) as error:
+            raise damaged(path, str(error)) from None
+
+
+def damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"{path} is damaged ({cause}). Use a backup, or copy the file again.")
+
+
+def _connect(path: Path, stack: ExitStack) -> sqlite3.Connection:
+    db = stack.enter_context(
+        closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True))
+    )
+    try:
+        db.execute("BEGIN")  # one consistent view, even of a session that is still being written
+        db.execute("SELECT count(*) FROM sqlite_master").fetchone()
+    except sqlite3.OperationalError:
+        # Killed in mid-commit. SQLite must write to roll that back, so let it work on a copy.
+        journal = Path(f"{path.resolve()}-journal")
+        if not journal.exists():
+            raise
+        copy = Path(stack.enter_context(TemporaryDirectory())) / "session"
+        shutil.copyfile(path, copy)
+        shutil.copyfile(journal, f"{copy}-journal")
+        return stack.enter_context(closing(sqlite3.connect(copy)))
+    return db

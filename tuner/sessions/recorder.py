@@ -1,0 +1,61 @@
+"""A controller whose every input and result goes into a session."""
+
+import json
+from collections.abc import Callable, Sequence
+
+from tuner.control.controller import Controller
+from tuner.control.outputs import Output
+from tuner.sessions.format import decision_row, pack_curves, stride_row
+from tuner.sessions.writer import Entry
+
+# The methods of `Controller`, other than `step`, that a session may hold.
+ACTIONS = frozenset({"arm", "manual", "stop", "set_amplitude"})
+
+
+def perform(controller: Controller, name: str, arguments: Sequence[object]) -> Output | None:
+    if name not in ACTIONS:
+        raise ValueError(f"unknown action {name!r}")
+    output: Output | None = getattr(controller, name)(*arguments)
+    return output
+
+
+class Recorder:
+    def __init__(self, controller: Controller, store: Callable[[Entry], None]) -> None:
+        self.controller = controller
+        self.samples = 0
+        self.strides = 0
+        self._store = store
+        self._time_s: float | None = None
+        self._fault: str | None = None
+
+    def step(self, time_s: float, acc: Sequence[float], gyr: Sequence[float]) -> Output:
+        output = self.controller.step(time_s, acc, gyr)
+        self._time_s = time_s
+        currents_ma = (output.deep_ma, output.superficial_ma)
+        rows: list[tuple[str, Sequence[object]]] = [
+            ("samples", (self.samples, time_s, *acc, *gyr, *currents_ma))
+        ]
+        if output.stride and output.decision:
+            self.strides += 1
+            rows += [
+                ("strides", (self.strides, self.samples, *stride_row(output.stride).values())),
+                ("decisions", (self.strides, *decision_row(output.decision).values())),
+                ("curves", (self.strides, pack_curves(output.stride.curves))),
+            ]
+        self._store([*rows, *self._new_fault()])
+        self.samples += 1
+        return output
+
+    def act(self, name: str, *arguments: object) -> Output | None:
+        output = perform(self.controller, name, arguments)
+        currents_ma = (output.deep_ma, output.superficial_ma) if output else (None, None)
+        row = (self.samples, self._time_s, name, json.dumps(arguments), *currents_ma)
+        self._store([("actions", row), *self._new_fault()])
+        return output
+
+    def _new_fault(self) -> Entry:
+        fault, before = self.controller.fault, self._fault
+        self._fault = fault
+        return (
+            [("faults", (self.samples, self._time_s, fault))] if fault and fault != before else []
+        )

@@ -1,0 +1,111 @@
+"""Feeds a session through the controller again, and compares every output."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from math import nan
+from typing import Any, NamedTuple
+
+from tuner.control.controller import Controller
+from tuner.control.outputs import Output
+from tuner.sessions.format import decision_row, stride_row
+from tuner.sessions.reader import Action, Session, damaged
+from tuner.sessions.recorder import perform
+from tuner.sessions.writer import software
+
+# Other processors and library builds round differently. In mA, degrees, metres and seconds alike.
+TOLERANCE_ELSEWHERE = 1e-6
+
+
+class Moment(NamedTuple):
+    """One input fed again: what came out now, and what came out then."""
+
+    sample: int
+    time_s: float | None
+    output: Output | None  # most actions return nothing
+    recorded_ma: tuple[float | None, float | None]
+    action: Action | None = None
+
+
+@dataclass
+class Verdict:
+    samples: int = 0
+    strides: int = 0
+    exact: bool = True
+    difference: str | None = None
+
+
+def feed(session: Session, controller: Controller) -> Iterator[Moment]:
+    """The session's samples and actions, in their order."""
+    actions = session.actions()
+    action = next(actions, None)
+    for row in session.samples():
+        if None in row:
+            row = tuple(nan if value is None else value for value in row)
+        while action and action.sample <= row[0]:
+            yield _act(session, controller, action)
+            action = next(actions, None)
+        yield Moment(row[0], row[1], controller.step(row[1], row[2:5], row[5:8]), row[8:10])
+    while action:
+        yield _act(session, controller, action)
+        action = next(actions, None)
+
+
+def _act(session: Session, controller: Controller, action: Action) -> Moment:
+    try:
+        output = perform(controller, action.name, action.arguments)
+    except (TypeError, ValueError) as error:
+        raise damaged(session.path, f"at sample {action.sample}: {error}") from None
+    recorded_ma = (action.deep_ma, action.superficial_ma)
+    return Moment(action.sample, action.time_s, output, recorded_ma, action)
+
+
+def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> Verdict:
+    verdict = Verdict()
+    strides, faults = session.strides(), iter(session.faults())
+    fault: str | None = None
+    for moment in feed(session, controller):
+        verdict.samples += moment.action is None
+        was: dict[str, Any] = {}
+        now: dict[str, Any] = {}
+        output = moment.output
+        if output and (output.deep_ma, output.superficial_ma) != moment.recorded_ma:
+            was |= zip(("deep_ma now", "superficial_ma now"), moment.recorded_ma, strict=True)
+            now |= {"deep_ma now": output.deep_ma, "superficial_ma now": output.superficial_ma}
+        if output and output.stride and output.decision:
+            verdict.strides += 1
+            was |= next(strides, {})
+            now |= {"stride": verdict.strides, "sample": moment.sample}
+            now |= stride_row(output.stride) | decision_row(output.decision)
+        if controller.fault != fault and (fault := controller.fault):
+            recorded = next(faults, None)
+            was["fault"], now["fault"] = recorded and recorded.cause, fault
+        if now and (difference := _compare(was, now, tolerance, verdict)):
+            verdict.difference = (
+                f"sample {moment.sample} ({moment.time_s} s, after {verdict.strides} strides): "
+                + difference
+            )
+            return verdict
+    if left := next(strides, None):
+        verdict.difference = f"stride {left['stride']}: it was recorded, and was not found again"
+    elif recorded := next(faults, None):
+        verdict.difference = f"sample {recorded.sample}: the fault {recorded.cause} did not recur"
+    return verdict
+
+
+def recorded_here(session: Session) -> bool:
+    return software().items() <= session.meta.items()
+
+
+def _compare(
+    was: Mapping[str, Any], now: Mapping[str, Any], tolerance: float, verdict: Verdict
+) -> str | None:
+    for name, value in now.items():
+        recorded = was.get(name)
+        if recorded == value or (recorded is None and value != value):
+            continue
+        numbers = isinstance(recorded, float) and isinstance(value, float)
+        if numbers and abs(value - was[name]) <= tolerance:
+            verdict.exact = False
+            continue
+        return f"{name.removesuffix(' now')} was {recorded!r} and is now {value!r}"
+    return None

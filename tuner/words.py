@@ -1,0 +1,48 @@
+"""The controller's codes in plain words, for the terminal, the console and reports."""
+
+_WORDS = {
+    # Decisions
+    "on_target": "on target",
+    "approaching": "moving towards the target",
+    "shift": "the foot changed suddenly; adjusting",
+    "deep_first": "setting the deep channel first",
+    "out_of_reach": "target out of reach",
+    "probing": "target out of reach; trying a nearby current",
+    "doubtful_stride": "no change: this stride teaches nothing",
+    "partial_burst": "no change: the burst did not cover this stride",
+    "manual": "set by hand",
+    "stopped": "stopped",
+    # Channels at a limit
+    "deep_max": "deep is at its maximum",
+    "deep_plateau": "more deep current adds no lift",
+    "deep_min": "deep is at its threshold",
+    "superficial_max": "superficial is at its maximum",
+    "superficial_plateau": "more superficial current adds no eversion",
+    "superficial_yields": "superficial is held back to keep the lift",
+    "superficial_min": "superficial is at its threshold",
+    # Doubtful strides
+    "gap": "samples were lost",
+    "clipping": "the gyroscope clipped",
+    "stairs": "stairs or a steep slope",
+    "turn": "a turn",
+    "shuffle": "a shuffle",
+    "sideways": "a step sideways or back",
+    "slip": "the sensor moved on the shoe",
+    "stumble": "a stumble",
+    "drift": "the foot never came to rest",
+    # Faults
+    "sensor_gap": "the sensor sent nothing for 100 ms; check its cable and battery",
+    "sensor_frozen": "the sensor's values froze; switch it off and on",
+    "sensor_impossible": "the sensor sent impossible values; check its units and its cable",
+    "sensor_time": "the sensor's clock stopped or went back; switch it off and on",
+}
+
+
+def in_words(code: str) -> str:
+    return _WORDS.get(code, code)
+
+
+def explain(decision: str, at_limit: str, doubt: str) -> str:
+    """A decision from its stored codes; `at_limit` holds names with spaces between."""
+    details = at_limit.split() or ([doubt] if decision == "doubtful_stride" and doubt else [])
+    return in_words(decision) + (f" ({'; '.join(map(in_words, details))})" if details else "")
