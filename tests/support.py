@@ -1,0 +1,101 @@
+"""Configurations, walks and recordings for the tests."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from devices.recordings import Recording
+from tuner import Controller, load_config
+from tuner.config.loading import parse_config
+from tuner.simulation import make_walker
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
+SAMPLES = ROOT / "tests" / "samples"
+
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public recordings are not here")
+
+
+def configured(**changes):
+    """The default configuration; a dict changes keys within its section."""
+    data = load_config().model_dump(exclude_none=True)
+    for key, value in changes.items():
+        data[key] = data.get(key, {}) | value if isinstance(value, dict) else value
+    return parse_config(data, "test")
+
+
+def steady_walker(seed=0, speed_m_s=0.8, config=None):
+    """One who never stumbles unless told to."""
+    walker = make_walker(config or load_config(), seed)
+    walker.person.stumble_share = 0.0
+    walker.person.speed_m_s = speed_m_s
+    return walker
+
+
+class Walk:
+    """A walker and an armed controller in a closed loop."""
+
+    def __init__(self, config=None, seed=0, speed_m_s=0.8, controller=None):
+        self.config = config or load_config()
+        self.walker = steady_walker(seed, speed_m_s, self.config)
+        self.controller = controller or Controller(self.config)
+        if controller is None:
+            self.controller.arm()
+        self.times_s, self.outputs, self.strides, self.decisions = [], [], [], []
+        self.currents_ma = (0.0, 0.0)
+
+    def sample(self):
+        return self.walker.step(*self.currents_ma)
+
+    def feed(self, time_s, acc, gyr):
+        output = self.controller.step(time_s, acc, gyr)
+        self.currents_ma = (output.deep_ma, output.superficial_ma)
+        self.times_s.append(time_s)
+        self.outputs.append(output)
+        if output.stride:
+            self.strides.append(output.stride)
+            self.decisions.append(output.decision)
+        return output
+
+    def until(self, done):
+        for _ in range(200_000):
+            if done(self.feed(*self.sample())):
+                return self
+        raise AssertionError("it never happened")
+
+    def take(self, strides):
+        last = len(self.strides) + strides
+        return self.until(lambda _: len(self.strides) >= last)
+
+    def wait(self, duration_s):
+        end_s = (self.times_s or [0.0])[-1] + duration_s
+        return self.until(lambda _: self.times_s[-1] >= end_s)
+
+    def into_swing(self):
+        return self.until(lambda output: output.phase == "toe_off").wait(0.12)
+
+    def bursts(self):
+        return bursts(self.times_s, [output.deep_ma for output in self.outputs])
+
+
+def bursts(times_s, currents_ma):
+    """(on, off) times; one that is still running ends with the last sample."""
+    edges = np.flatnonzero(np.diff(np.r_[False, np.array(currents_ma) > 0, False]))
+    return np.array(times_s)[np.minimum(edges, len(times_s) - 1)].reshape(-1, 2)
+
+
+def record(walker, duration_s, currents_ma=(0.0, 0.0)):
+    rows = []
+    while not rows or rows[-1][0] < duration_s:
+        time_s, acc, gyr = walker.step(*currents_ma)
+        rows.append((time_s, *acc, *gyr))
+    table = np.array(rows)
+    return Recording(table[:, 0], table[:, 1:4], table[:, 4:7])
+
+
+def write_recording(path, recording):
+    table = np.column_stack([recording.time_s, recording.acc, recording.gyr])
+    header = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
+    np.savetxt(path, table, fmt="%.4f", delimiter=",", header=header, comments="")
+    return path

@@ -1,0 +1,102 @@
+from math import inf, nan
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.balancing import SHIFT_AFTER, rms_deg, with_balancer
+from benchmarks.common import settled_at
+from tests.support import configured
+from tuner import Balancer, load_config
+from tuner.balancing.identification import ResponseMap
+
+
+def linear(deep, superficial):
+    return -5 + 28 * deep, -9 + 2 * deep + 15 * superficial
+
+
+def walk(leg, strides, balancer=None, applied_ma=(10, 10), sd_deg=0.0):
+    balancer, rng, rows = balancer or Balancer(load_config()), np.random.default_rng(0), []
+    for _ in range(strides):
+        angles_deg = leg(*((ma - 10) / 20 for ma in applied_ma))
+        rows.append((*applied_ma, *angles_deg))
+        applied_ma = balancer.update(applied_ma, angles_deg + sd_deg * rng.normal(size=2))
+    return np.array(rows), balancer
+
+
+def test_simulated_people_settle_hold_and_recover():
+    runs = [with_balancer(seed) for seed in range(15)]
+    assert np.median([settled_at(run) for run in runs]) <= 6
+    assert rms_deg(runs) <= 0.5
+    assert np.median([settled_at(run[SHIFT_AFTER:]) - 1 for run in runs]) <= 7
+
+
+def test_a_decision_carries_its_prediction_and_reason():
+    rows, balancer = walk(linear, 20)
+    assert rows[-1, 2:] == pytest.approx((12, 0), abs=0.2)
+    assert balancer.plan.reason == "on_target"
+    assert balancer.plan.predicted_deg == pytest.approx((12, 0), abs=0.2)
+    assert 0 < balancer.plan.predicted_sd_deg[0] < 1
+
+
+def test_one_outlier_is_shrugged_off_and_a_run_of_them_is_followed():
+    rows, balancer = walk(linear, 60, sd_deg=1.0)
+    steady_ma = balancer.plan.amplitudes_ma
+    assert balancer.update(steady_ma, (-10, 15)) == pytest.approx(steady_ma, abs=0.5)
+    rows, _ = walk(lambda *levels: np.add(linear(*levels), (-6, 0)), 8, balancer, steady_ma, 1.0)
+    assert abs(rows[-1, 2] - 12) < 1.5
+
+
+def test_out_of_reach_keeps_lift_and_names_the_channel():
+    rows, balancer = walk(lambda d, s: (-5 + 28 * d - 2 * s, -22 + 6 * d + 8 * s), 40)
+    assert rows[-1, 2] == pytest.approx(12, abs=0.5)
+    assert (balancer.plan.reason, balancer.plan.at_limit) == ("out_of_reach", ("superficial_max",))
+    rows, balancer = walk(lambda d, s: (-5 + 10 * d, -8 + 15 * s), 40)
+    assert rows[-1, 0] == 30 and balancer.plan.at_limit == ("deep_max",)
+
+
+def test_current_that_buys_no_movement_is_not_spent():
+    rows, balancer = walk(lambda d, s: (-5 + 12 * min(2 * d, 1), -10), 90)
+    assert rows[-20:, 0].mean() < 23 and rows[-20:, 2].mean() > 6.3
+    assert rows[-20:, 1].mean() < 12
+    assert balancer.plan.at_limit == ("deep_plateau", "superficial_plateau")
+
+
+def test_sequential_sets_the_deep_channel_first():
+    rows, _ = walk(linear, 25, Balancer(configured(strategy="sequential")))
+    first_superficial = int((rows[:, 1] > 10).argmax())
+    assert abs(rows[first_superficial - 1, 2] - 12) < 2
+    assert rows[-1, 2:] == pytest.approx((12, 0), abs=0.3)
+
+
+def test_hours_at_steady_amplitudes_wind_nothing_up():
+    known, rng = ResponseMap(), np.random.default_rng(0)
+    first_sd_deg = known.predict((1, 1))[1]
+    for _ in range(8000):
+        known.learn((0.5, 0.5), (12 + 2 * rng.normal(), 2 * rng.normal()))
+    assert np.less(known.predict((1, 1))[1], 1.5 * np.array(first_sd_deg)).all()
+    assert known.predict((0.5, 0.5))[0] == pytest.approx((12, 0), abs=1.5)
+    assert known.gain_deg(0, 0.4, 0.6)[0] > 3  # it still knows which way to go
+
+
+def test_fatigue_is_estimated():
+    known, rng = ResponseMap(), np.random.default_rng(0)
+    for stride in range(200):
+        level = min(stride / 5, 0.6)
+        known.learn((level, 0), (28 * level * (1 - stride / 800) + rng.normal(), rng.normal()))
+    assert known.fatigue == pytest.approx(0.25, abs=0.1)
+
+
+numbers = st.floats() | st.floats(-40, 40) | st.sampled_from([nan, inf])
+
+
+@given(st.lists(st.tuples(numbers, numbers), max_size=25))
+def test_any_angles_give_amplitudes_within_the_limits(angles):
+    balancer, applied_ma = Balancer(load_config()), (10.0, 10.0)
+    for measured_deg in angles:
+        next_ma = balancer.update(applied_ma, measured_deg)
+        for before, after in zip(applied_ma, next_ma, strict=True):
+            assert 10 <= after <= min(30, before + 4 + 1e-9)
+        applied_ma = next_ma
+    assert balancer.update((nan, 10), (0, 0)) == applied_ma

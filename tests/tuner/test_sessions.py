@@ -1,0 +1,116 @@
+import csv
+import shutil
+import sqlite3
+from contextlib import closing
+from math import nan
+from pathlib import Path
+
+import pytest
+
+from tests.support import SAMPLES, Walk
+from tuner import Controller, load_config
+from tuner.sessions.recorder import Recorder
+from tuner.sessions.writer import SessionWriter
+
+
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    """Every mode, bad samples and a fault."""
+    path = tmp_path_factory.mktemp("session") / "walk.sqlite"
+    with SessionWriter(path, load_config(), {}) as writer:
+        recorder = Recorder(Controller(load_config()), writer.add)
+        walk = Walk(controller=recorder).take(1)
+        recorder.act("arm")
+        walk.take(3)
+        recorder.act("manual")
+        recorder.act("set_amplitude", "deep", 12.5)
+        walk.take(2).into_swing()
+        for _ in range(30):
+            walk.feed(walk.sample()[0], (nan, 0, 0), (0, 0, 0))
+        recorder.act("stop")
+    return path
+
+
+@pytest.fixture
+def session(recorded, tmp_path):
+    return shutil.copy(recorded, tmp_path / "copy.sqlite")
+
+
+def change(path, statement):
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute(statement)
+
+
+def read_table(path):
+    with Path(path).open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_replay_is_identical_and_changes_nothing(tuner, session):
+    before = session.read_bytes()
+    result = tuner("replay", session)
+    assert result.returncode == 0 and "identical" in result.stdout and "6 strides" in result.stdout
+    assert session.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("statement", "words"),
+    [
+        ("UPDATE samples SET deep_ma = 3 WHERE sample = 50", "sample 50 "),
+        ("UPDATE strides SET coronal_deg = coronal_deg + 1e-9 WHERE stride = 2", "coronal_deg was"),
+        ("UPDATE decisions SET decision = 'shift' WHERE stride = 3", "decision was 'shift'"),
+        ("DELETE FROM actions WHERE name = 'set_amplitude'", "deep_ma was"),
+        ("DELETE FROM faults", "fault was None"),
+        ("DELETE FROM samples WHERE sample > 500", "was not found again"),
+    ],
+)
+def test_replay_names_the_first_difference(tuner, session, statement, words):
+    change(session, statement)
+    result = tuner("replay", session)
+    assert result.returncode == 1 and words in result.stdout
+
+
+def test_another_machine_gets_the_stated_tolerance(tuner, session):
+    change(session, "UPDATE meta SET value = 'elsewhere' WHERE key = 'machine'")
+    change(session, "UPDATE strides SET coronal_deg = coronal_deg + 1e-9")
+    assert "matches within 1e-06" in tuner("replay", session).stdout
+    change(session, "UPDATE strides SET coronal_deg = coronal_deg + 1e-5")
+    assert tuner("replay", session).returncode == 1
+
+
+def test_export_has_every_stride_in_every_mode(tuner, session):
+    assert tuner("export", session, "--to", "out").returncode == 0
+    rows = read_table("out/strides.csv")
+    assert [row["mode"] for row in rows] == ["stopped"] + 3 * ["auto"] + 2 * ["manual"]
+    assert [float(rows[n]["deep_ma"]) for n in (0, 1, 5)] == [0, 10, 12.5]
+    events = [row["name"] for row in read_table("out/events.csv")]
+    assert events == ["arm", "manual", "set_amplitude", "sensor_impossible", "stop"]
+    assert len(read_table("out/curves.csv")) == 6 * 101
+    again = tuner("export", session, "--to", "out")
+    assert again.returncode == 2 and "never overwritten" in again.stderr
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda path: path.unlink(), "no session file"),
+        (lambda path: path.write_text("time_s\n"), "not a session"),
+        (lambda path: change(path, "PRAGMA application_id = 1"), "not a session"),
+        (lambda path: change(path, "PRAGMA user_version = 99"), "Upgrade"),
+        (lambda path: change(path, "DELETE FROM meta"), "damaged"),
+        (lambda path: change(path, "UPDATE actions SET name = '__init__'"), "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:50_000]), "damaged"),
+    ],
+)
+def test_a_bad_file_gets_a_clear_message(tuner, session, spoil, words):
+    spoil(session)
+    result = tuner("replay", session)
+    assert result.returncode == 2 and words in result.stderr
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("format-*.sqlite")), ids=lambda p: p.name)
+def test_every_released_format_opens_whole(tuner, sample):
+    assert tuner("export", sample, "--to", "out").returncode == 0
+    assert [row["mode"] for row in read_table("out/strides.csv")] == ["auto", "auto"]
+    assert len(read_table("out/samples.csv")) > 100
+    assert tuner("replay", sample).returncode in (0, 1)  # a later estimator may differ
