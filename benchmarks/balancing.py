@@ -106,7 +106,7 @@ def row(name: str, runs: list[Array]) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=200)
+    parser.add_argument("--people", type=int, default=100)
     seeds = range(parser.parse_args().people)
     integral = {
         gains: on_all_cores(partial(with_integral, gains=gains), seeds)

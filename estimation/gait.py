@@ -1,8 +1,8 @@
 """The vocabulary of gait: phases, strides and the reasons to doubt one."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from math import acos, degrees, hypot
 from typing import Literal
 
 import numpy as np
@@ -24,6 +24,10 @@ class Phase(StrEnum):
     CONTACT = "contact"
     FOOT_FLAT = "foot_flat"
     MID_STANCE = "mid_stance"
+
+
+# For code that runs on every sample: in Python 3.11 `Phase.REST` costs as much as a function call.
+REST, HEEL_OFF, TOE_OFF, CONTACT, FOOT_FLAT, MID_STANCE = Phase
 
 
 class Doubt(StrEnum):
@@ -77,15 +81,19 @@ class Stride:
     curves: Curves = field(compare=False, repr=False)
 
 
-def as_vector(values: Sequence[float] | Array) -> Vector:
+def as_vector(values: Array) -> Vector:
     """Plain floats: arithmetic on numpy scalars is several times slower."""
-    x, y, z = values
-    return float(x), float(y), float(z)
+    x, y, z = values.tolist()
+    return x, y, z
 
 
 def unit(vector: Array) -> Array:
     """The direction of `vector`; zero stays zero."""
-    return vector / max(float(np.sqrt(vector @ vector)), 1e-12)
+    return vector / (hypot(*vector.tolist()) or 1.0)
+
+
+def norms(rows: Array) -> Array:
+    return np.asarray(np.sqrt((rows * rows).sum(axis=1)))
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -96,4 +104,4 @@ def cross(a: Array, b: Array) -> Array:
 
 def angle_deg(a: Array, b: Array) -> float:
     """The angle between two unit vectors."""
-    return float(np.degrees(np.arccos(min(1.0, max(-1.0, float(a @ b))))))
+    return degrees(acos(min(1.0, max(-1.0, float(a @ b)))))

@@ -2,16 +2,16 @@
 
 from collections import deque
 from dataclasses import dataclass
+from math import cos, radians, sin
 from random import Random
 
-import numpy as np
-
-from devices.simulated.imu import Array, Imu, Vector, rotation
+from devices.simulated.geometry import Matrix, Vector, rotation
+from devices.simulated.imu import Imu
 from devices.simulated.leg import Muscle, Pair
 from devices.simulated.motions import Motion, Pose, Stand, Step
 from devices.simulated.person import Person
 
-_INSTEP_M = np.array([0.07, 0.0, 0.06])
+_INSTEP_AHEAD_M, _INSTEP_UP_M = 0.07, 0.06
 _TRUTH_BEFORE_CONTACT_S = 0.02
 
 
@@ -43,7 +43,7 @@ class Walker:
         self._motion: Motion = Stand(stand_s)
         self._began_s = 0.0
         self._samples = 0
-        self._origin_m, self._heading_deg = np.zeros(3), 0.0
+        self._origin_m, self._heading_deg = (0.0, 0.0, 0.0), 0.0
         self._variation_deg: Pair | None = None  # until this stride's truth has been noted
         self._stimulated = False
 
@@ -72,16 +72,32 @@ class Walker:
         self._note_truth(ahead_s, pose)
         return time_s, *self.imu.read(*self._in_room(pose))
 
-    def _in_room(self, pose: Pose) -> tuple[Array, Array]:
+    def _in_room(self, pose: Pose) -> tuple[Vector, Matrix]:
+        """Where the sensor is, as the foot tilts about the pivot in its sole."""
         yaw_deg = self._heading_deg + pose.yaw_deg
         foot = rotation(yaw_deg, pose.sagittal_deg, self._left_up_per_eversion * pose.coronal_deg)
-        pivot = np.array([pose.pivot_m, 0.0, 0.0])
-        place_m = self._origin_m + rotation(self._heading_deg, 0, 0) @ pose[:3]
-        return place_m + rotation(yaw_deg, 0, 0) @ pivot + foot @ (_INSTEP_M - pivot), foot
+        x_m, y_m, z_m = self._place_m(pose)
+        ahead_m = _INSTEP_AHEAD_M - pose.pivot_m
+        return (
+            x_m
+            + pose.pivot_m * cos(radians(yaw_deg))
+            + foot[0][0] * ahead_m
+            + foot[0][2] * _INSTEP_UP_M,
+            y_m
+            + pose.pivot_m * sin(radians(yaw_deg))
+            + foot[1][0] * ahead_m
+            + foot[1][2] * _INSTEP_UP_M,
+            z_m + foot[2][0] * ahead_m + foot[2][2] * _INSTEP_UP_M,
+        ), foot
+
+    def _place_m(self, pose: Pose) -> Vector:
+        (x_m, y_m, z_m), heading_rad = self._origin_m, radians(self._heading_deg)
+        c, s = cos(heading_rad), sin(heading_rad)
+        return x_m + c * pose.x_m - s * pose.y_m, y_m + s * pose.x_m + c * pose.y_m, z_m + pose.z_m
 
     def _next_motion(self, effect_deg: Pair) -> None:
         end = self._motion.pose(self._motion.duration_s, effect_deg)
-        self._origin_m = self._origin_m + rotation(self._heading_deg, 0, 0) @ end[:3]
+        self._origin_m = self._place_m(end)
         self._heading_deg += end.yaw_deg
         self._began_s += self._motion.duration_s
         self.person.leg.strides += self._stimulated and isinstance(self._motion, Step)

@@ -21,6 +21,7 @@ class Alignment:
     """The foot's axes in the sensor's frame: up from gravity, forward from travel."""
 
     def __init__(self) -> None:
+        self.axes = np.eye(3)
         self._count = 0
         self._up = self._forward = np.zeros(3)
         self._scatter_deg = np.array([3.0, 6.0])
@@ -29,10 +30,6 @@ class Alignment:
     @property
     def known(self) -> bool:
         return self._count > 0
-
-    @property
-    def axes(self) -> Array:
-        return foot_axes(self._up, self._forward)
 
     def learn(self, up: Array, forward: Array) -> Doubt | None:
         """Take in a straight, level stride, and say so if it does not fit."""
@@ -63,6 +60,7 @@ class Alignment:
         self._up = unit(self._up + (up - self._up) / min(self._count, _UP_MEMORY_STRIDES))
         share = 1 / min(self._count, _FORWARD_MEMORY_STRIDES)
         self._forward = unit(self._forward + share * (forward - self._forward))
+        self.axes = foot_axes(self._up, self._forward)
 
 
 def foot_axes(up: Array, forward: Array) -> Array:

@@ -22,10 +22,12 @@ class GyroBias:
 
     def interrupt(self) -> None:
         """The foot moved: drop the block being collected."""
+        self.collecting = False
         self._block: list[Vector] = []
         self._block_s = 0.0
 
     def while_still(self, dt_s: float, gyr: Vector) -> None:
+        self.collecting = True
         self._block.append(gyr)
         self._block_s += dt_s
         if self._block_s >= _BLOCK_S:

@@ -14,33 +14,32 @@ _SHUFFLE_M = 0.15
 _DRIFT_M_S = 0.5
 _DRIFT_SHARE_OF_SPEED = 0.25
 _LOWEST_GYRO_RANGE_DPS = 120.0
+_MIDDLE_OF_SWING = np.linspace(0.25, 0.75, 40)
 _CHECK_WITHIN_S = np.array([[-0.02], [0.0], [0.02]])
 _CHECK_M_S, _CHECK_SHARE = 0.3, 0.12
 
 
 def doubt_path(path: Path, gyr: Array, length_m: float, turn_deg: float) -> Doubt | None:
     """The doubts that can be told without knowing how the sensor is mounted."""
-    if np.diff(path.time_s[path.start : path.end + 1]).max(initial=0.0) > _GAP_S:
+    if path.longest_step_s > _GAP_S:
         return Doubt.GAP
     if _clipped(path.time_s, gyr):
         return Doubt.CLIPPING
-    if abs(path.rise_m) > max(_STAIR_M, _STAIR_SLOPE * length_m):
+    if abs(path.travel_m[2]) > max(_STAIR_M, _STAIR_SLOPE * length_m):
         return Doubt.STAIRS
     if abs(turn_deg) > _TURN_DEG:
         return Doubt.TURN
     if length_m < _SHUFFLE_M:
         return Doubt.SHUFFLE
-    fastest_m_s = np.linalg.norm(path.velocity_m_s, axis=1).max()
-    if path.speed_error_m_s > _DRIFT_M_S + _DRIFT_SHARE_OF_SPEED * fastest_m_s:
+    if path.speed_error_m_s > _DRIFT_M_S + _DRIFT_SHARE_OF_SPEED * path.speed_m_s.max():
         return Doubt.DRIFT
     return None
 
 
 def stumbled(path: Path, swing: SwingTimes) -> bool:
     """Something checked the foot in the middle of the swing. A rattling sensor keeps its speed."""
-    margin_s = 0.25 * (swing.contact_s - swing.toe_off_s)
-    middle_s = np.linspace(swing.toe_off_s + margin_s, swing.contact_s - margin_s, 40)
-    speed = np.hypot(path.velocity_m_s[:, 0], path.velocity_m_s[:, 1])
+    middle_s = swing.toe_off_s + _MIDDLE_OF_SWING * (swing.contact_s - swing.toe_off_s)
+    speed = path.speed_m_s
     before, now, after = np.interp(middle_s + _CHECK_WITHIN_S, path.time_s, speed)
     return bool(np.abs(before - 2 * now + after).max() > _CHECK_M_S + _CHECK_SHARE * speed.max())
 
@@ -50,6 +49,8 @@ def _clipped(time_s: Array, gyr: Array) -> bool:
     size = np.abs(gyr)
     top = size.max(axis=0)
     pinned = (size >= top * (1 - 2e-4)) & (top > _LOWEST_GYRO_RANGE_DPS)
+    if pinned.sum(axis=0).max() < 3:
+        return False
     run = max(3, round(0.015 * (len(time_s) - 1) / (time_s[-1] - time_s[0])))
     counts = np.cumsum(pinned, axis=0)
     return bool((counts[run:] - counts[:-run] == run).any())

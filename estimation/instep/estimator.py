@@ -1,14 +1,25 @@
 """The streaming estimator: a phase for every sample, a `Stride` at every mid-stance."""
 
 from array import array
+from bisect import bisect_left
 
 import numpy as np
 
-from estimation.gait import Phase, Side, Stride, Vector
+from estimation.gait import (
+    FOOT_FLAT,
+    MID_STANCE,
+    REST,
+    Array,
+    Phase,
+    Side,
+    Stride,
+    Vector,
+    as_vector,
+)
 from estimation.instep.bias import GyroBias
 from estimation.instep.measurement import StrideMeasurer
 from estimation.instep.phases import PhaseDetector
-from estimation.instep.reconstruction import COLUMNS, GYR, TIME, reconstruct
+from estimation.instep.reconstruction import COLUMNS, GYR, TIME, Path, reconstruct
 from estimation.instep.strapdown import Strapdown
 
 _OPENING_STANCE_S = 0.5
@@ -25,50 +36,63 @@ class InstepEstimator:
         self._phases = PhaseDetector(self._motion)
         self._measurer = StrideMeasurer(side, before_contact_s)
         self._history = array("d")
+        self._reconstructed: tuple[Path, Array, float] | None = None
         self._time_s = float("inf")
 
     @property
     def phase(self) -> Phase:
         return self._phases.phase
 
+    @property
+    def axes(self) -> Array | None:
+        """The foot's forward, left and up as rows in the sensor's frame, once they are known."""
+        return self._measurer.axes
+
     def update(self, time_s: float, acc: Vector, gyr: Vector) -> Stride | None:
         """Returns the stride that this sample completes, if any."""
         motion, phases, history = self._motion, self._phases, self._history
+        # A stride's work is spread over two samples, so that neither takes long.
+        stride = self._measure(*self._reconstructed) if self._reconstructed else None
         dt_s, self._time_s = time_s - self._time_s, time_s
         if not 0 < dt_s < _LONGEST_GAP_S:
             motion.restart(acc)
             phases.restart()
             del history[:]
-            return None
+            return stride
         motion.update(dt_s, acc, gyr)
-        history.extend((time_s, *motion.quaternion, *acc, *gyr))
+        history.fromlist([time_s, *motion.quaternion, *motion.force, *gyr])
         if time_s - history[TIME] > 2 * _HISTORY_S:
             del history[: self._row_at(time_s - _HISTORY_S) * COLUMNS]
 
         before = phases.phase
         phases.update(time_s, dt_s, acc)
-        if before is Phase.FOOT_FLAT and phases.phase is Phase.MID_STANCE:
-            return self._finish_stride()
-        if phases.stance.still_s > 0 and (before is Phase.REST or before is Phase.MID_STANCE):
+        if before is FOOT_FLAT and phases.phase is MID_STANCE:
+            self._reconstruct()
+        elif phases.stance.calm_s > 0.2 and (before is REST or before is MID_STANCE):
             self._bias.while_still(dt_s, gyr)
             motion.bias_dps = self._bias.dps
-        else:
+        elif self._bias.collecting:
             self._bias.interrupt()
-        return None
+        return stride
 
     def _row_at(self, time_s: float) -> int:
-        times_s = np.frombuffer(self._history)[TIME::COLUMNS]
-        return min(int(np.searchsorted(times_s, time_s)), len(times_s) - 1)
+        times_s = memoryview(self._history)[TIME::COLUMNS]
+        return min(bisect_left(times_s, time_s), len(times_s) - 1)
 
-    def _finish_stride(self) -> Stride | None:
+    def _reconstruct(self) -> None:
         phases = self._phases
         flat_from_s, still_until_s = phases.last_stance_s
         first = self._row_at(max(flat_from_s, still_until_s - _OPENING_STANCE_S))
         window = np.frombuffer(self._history[first * COLUMNS :]).reshape(-1, COLUMNS)
         path = reconstruct(window, np.array(self._bias.dps), still_until_s, phases.flat_since_s)
-        stride = self._measurer.measure(path, window[:, GYR], phases.heel_off_s)
+        self._reconstructed = (path, window[:, GYR], phases.heel_off_s)
+
+    def _measure(self, path: Path, gyr: Array, heel_off_s: float) -> Stride:
+        self._reconstructed = None
+        stride = self._measurer.measure(path, gyr, heel_off_s)
         if stride.valid:
             self._bias.after_stride(path.drift_dps, path.stance_rate_dps, path.stance_up)
             self._motion.bias_dps = self._bias.dps
-        phases.left_axis = self._measurer.left_axis
+        if self.axes is not None:
+            self._phases.left_axis = as_vector(self.axes[1])
         return stride

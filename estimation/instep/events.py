@@ -24,13 +24,13 @@ class SwingTimes:
 
 def find_swing(path: Path, pitch_deg: Array) -> SwingTimes:
     time_s = path.time_s
-    speed = np.hypot(path.velocity_m_s[:, 0], path.velocity_m_s[:, 1])
+    speed = path.speed_m_s
     fastest = int(speed.argmax())
     # A foot that hovers or scuffs slows more than once; the landing follows the last fast part.
-    slowing = int(np.flatnonzero(speed >= 0.6 * speed[fastest])[-1])
-    stopped = slowing + _first(speed[slowing:] < 0.12 * speed[fastest])
+    slowing = int((speed >= 0.6 * speed[fastest]).nonzero()[0][-1])
     impact = _impact(path, slowing, speed / max(speed[fastest], 1e-9))
     if impact is None:
+        stopped = slowing + _first(speed[slowing:] < 0.12 * speed[fastest])
         contact_s = last_clean_s = float(time_s[stopped])
     else:
         last_clean_s = float(time_s[impact - 1])
@@ -61,26 +61,26 @@ def _impact(path: Path, slowing: int, speed_share: Array) -> int | None:
 
 def _forefoot_falls_s(time_s: Array, pitch_deg: Array) -> float:
     """When raised toes start to fall faster than they do in the air, so the heel must be down."""
-    falling = (np.diff(pitch_deg) < -_FOREFOOT_FALL_DPS * np.diff(time_s)) & (
-        pitch_deg[:-1] > _HEEL_FIRST_DEG
-    )
+    falling = pitch_deg[:-1] - pitch_deg[1:] > _FOREFOOT_FALL_DPS * (time_s[1:] - time_s[:-1])
+    falling &= pitch_deg[:-1] > _HEEL_FIRST_DEG
     return float(time_s[falling.argmax()]) if falling.any() else float("inf")
 
 
 def _heel_strike_s(time_s: Array, pitch_deg: Array, impact_s: float) -> float:
     """The peak of pitch, where the toes are up and start to fall just before the impact."""
-    first, last = np.searchsorted(time_s, (impact_s - _HEEL_LEADS_IMPACT_S, impact_s))
+    first, last = time_s.searchsorted((impact_s - _HEEL_LEADS_IMPACT_S, impact_s))
     first = max(int(first) - 1, 0)
     around = pitch_deg[first : last + 1]
     peak = int(around.argmax())
     if not 0 < peak < len(around) - 1 or around[peak] < _HEEL_FIRST_DEG:
         return impact_s
     near = slice(first + peak - 1, first + peak + 2)
-    rates = np.diff(pitch_deg[near]) / np.diff(time_s[near])
-    middles_s = (time_s[near][1:] + time_s[near][:-1]) / 2
-    return min(float(np.interp(0.0, rates[::-1], middles_s[::-1])), impact_s)
+    (t0, t1, t2), (a0, a1, a2) = time_s[near].tolist(), pitch_deg[near].tolist()
+    rising, falling = (a1 - a0) / (t1 - t0), (a1 - a2) / (t2 - t1)
+    return float(min((t0 + t1) / 2 + rising / (rising + falling) * (t2 - t0) / 2, impact_s))
 
 
 def _first(flags: np.ndarray) -> int:
     """The index of the first true flag, or the last index."""
-    return int(flags.argmax()) if flags.any() else len(flags) - 1
+    first = int(flags.argmax())
+    return first if flags[first] else len(flags) - 1

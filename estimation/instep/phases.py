@@ -6,7 +6,7 @@ tapping foot, so there the foot must also travel further than pivoting on the to
 
 from math import inf, radians
 
-from estimation.gait import Phase, Vector
+from estimation.gait import CONTACT, FOOT_FLAT, HEEL_OFF, MID_STANCE, REST, TOE_OFF, Phase, Vector
 from estimation.instep.stance import Stance
 from estimation.instep.strapdown import Strapdown
 
@@ -45,7 +45,7 @@ class PhaseDetector:
         self.restart()
 
     def restart(self) -> None:
-        self.phase = Phase.REST
+        self.phase = REST
         self.stance = Stance(self._motion)
         self.flat_since_s = 0.0  # when the present stance began
         self.last_stance_s = (0.0, 0.0)  # the still part of the stance before the last movement
@@ -62,10 +62,10 @@ class PhaseDetector:
         if not self._grounded:
             self.stance.in_motion()
             if self.stance.still_s >= 2 * _AFTER_IMPACT_S:
-                self._land(time_s, Phase.REST)
-        elif self.phase is Phase.HEEL_OFF:
+                self._land(time_s, REST)
+        elif self.phase is HEEL_OFF:
             self._in_push_off(time_s, dt_s)
-        elif self.phase is Phase.TOE_OFF or self.phase is Phase.CONTACT:
+        elif self.phase is TOE_OFF or self.phase is CONTACT:
             self._in_swing(time_s)
         else:
             self._in_stance(time_s, dt_s)
@@ -74,58 +74,60 @@ class PhaseDetector:
         self.stance.on_floor(time_s, dt_s)
         heel_dps = self._track(dt_s)
         flat_s = time_s - self.flat_since_s
-        if self.phase is Phase.REST:
+        if self.phase is REST:
             leaving = self._travel_m > _TRAVEL_RESTING_M
         else:
             heel_off = self._heel_deg > _HEEL_OFF_DEG and heel_dps > _HEEL_OFF_DPS
             leaving = heel_off or self._travel_m > _TRAVEL_WALKING_M
 
-        if self.phase is Phase.FOOT_FLAT:
+        if self.phase is FOOT_FLAT:
             shortest_s, longest_s = _MID_STANCE_DELAY_S
             due_s = min(max(_MID_STANCE_SHARE_OF_FLAT * self._flat_time_s, shortest_s), longest_s)
             moving = leaving or self._struck(time_s)
             if moving and flat_s < _SETTLING_SHARE_OF_FLAT * self._flat_time_s:
-                self.phase = Phase.CONTACT  # too soon for a new stride: it had not landed yet
+                self.phase = CONTACT  # too soon for a new stride: it had not landed yet
             elif leaving or flat_s >= due_s:
-                self.phase = Phase.MID_STANCE
+                self.phase = MID_STANCE
         elif leaving:
             if self._after_stride and flat_s < _LONGEST_FLAT_S:
                 # It may only double, so that a pause does not pass for slow walking.
                 self._flat_time_s = min(
                     self.stance.held_s - self.flat_since_s, 2 * self._flat_time_s + 0.2
                 )
-            self.phase = Phase.HEEL_OFF
+            self.phase = HEEL_OFF
             self._after_stride = False
             self.heel_off_s = time_s
             self.last_stance_s = (self.flat_since_s, self.stance.held_s)
             self._peak_m_s = 0.0
             self.stance.leave()
-        elif flat_s > max(_REST_AFTER_S, min(2 * self._flat_time_s, _LONGEST_FLAT_S)):
-            self.phase = Phase.REST
+        elif flat_s > _REST_AFTER_S and flat_s > min(2 * self._flat_time_s, _LONGEST_FLAT_S):
+            self.phase = REST
 
     def _in_push_off(self, time_s: float, dt_s: float) -> None:
         motion, still_s = self._motion, self.stance.still_s
         self.stance.in_motion()
         heel_dps = self._track(dt_s)
-        past_pivot_m = motion.distance_m - _PIVOT_RADIUS_M * radians(abs(self._heel_deg))
+        distance_m = motion.distance_m
+        past_pivot_m = distance_m - _PIVOT_RADIUS_M * radians(abs(self._heel_deg))
         left_floor = self._travel_m > _TRAVEL_WALKING_M or past_pivot_m > _SMALLEST_STRIDE_M
-        if left_floor and (heel_dps < 0 or motion.distance_m > 0.25):
-            self.phase = Phase.TOE_OFF
+        if left_floor and (heel_dps < 0 or distance_m > 0.25):
+            self.phase = TOE_OFF
             return
         patience = 1 if self._heel_deg < _HEEL_OFF_DEG and self._outrun_m_s() < _TRAVEL_M_S else 3
         if still_s > patience * _ABANDON_AFTER_S or time_s - self.heel_off_s > _LONGEST_PUSH_OFF_S:
-            self._land(time_s, Phase.REST)
+            self._land(time_s, REST)
 
     def _in_swing(self, time_s: float) -> None:
         motion, stance = self._motion, self.stance
         speed = motion.speed_m_s
-        if self.phase is Phase.TOE_OFF:
+        if self.phase is TOE_OFF:
             stance.in_motion()
-            self._peak_m_s = max(self._peak_m_s, speed)
-            if speed < 0.7 * self._peak_m_s:
+            if speed > self._peak_m_s:
+                self._peak_m_s = speed
+            elif speed < 0.7 * self._peak_m_s:
                 self._struck(time_s)
             if time_s - self._impact_s < 0.1 and speed < 0.35 * self._peak_m_s:
-                self.phase = Phase.CONTACT
+                self.phase = CONTACT
                 self._slowest_m_s = speed
         else:
             # An impact can add 1 m/s of error, so only speed gained after it counts.
@@ -133,17 +135,17 @@ class PhaseDetector:
             jarred = time_s - self._impact_s < 0.04
             self._slowest_m_s = speed if jarred else min(self._slowest_m_s, speed)
             if speed > max(self._slowest_m_s + 0.35, 0.4 * self._peak_m_s) and stance.calm_s == 0:
-                self.phase = Phase.TOE_OFF  # it only scuffed the floor
+                self.phase = TOE_OFF  # it only scuffed the floor
 
         if stance.still_s > 0 and self._has_landed(time_s):
             stepped = self._after_stride or motion.distance_m > _SMALLEST_STRIDE_M
-            self._land(time_s, Phase.FOOT_FLAT if stepped else Phase.REST)
+            self._land(time_s, FOOT_FLAT if stepped else REST)
         elif time_s - self.heel_off_s > _LONGEST_MOVEMENT_S:
             self.restart()
 
     def _has_landed(self, time_s: float) -> bool:
         motion, stance = self._motion, self.stance
-        if self.phase is Phase.CONTACT or time_s - self._impact_s < 0.35:
+        if self.phase is CONTACT or time_s - self._impact_s < 0.35:
             return stance.still_s >= _AFTER_IMPACT_S * (1 if stance.gravity_fits else 3)
         low = stance.flat and motion.height_m < _HOVER_M
         if low and motion.speed_m_s < 0.4 * self._peak_m_s:
@@ -169,7 +171,7 @@ class PhaseDetector:
             heel_dps = -1.0  # with the mounting unknown, only travel can show toe-off
         if self._outrun_m_s() > _TRAVEL_M_S:
             self._travel_m += motion.speed_m_s * dt_s
-        elif self.phase is not Phase.HEEL_OFF:
+        elif self.phase is not HEEL_OFF:
             self._travel_m = 0.0
         return heel_dps
 
@@ -179,7 +181,7 @@ class PhaseDetector:
 
     def _land(self, time_s: float, phase: Phase) -> None:
         self.phase = phase
-        self._after_stride = phase is Phase.FOOT_FLAT
+        self._after_stride = phase is FOOT_FLAT
         self.flat_since_s = time_s - min(self.stance.still_s, _AFTER_SOFT_LANDING_S)
         self._grounded = True
         self._heel_deg = self._travel_m = self._slowest_m_s = 0.0

@@ -1,18 +1,22 @@
-"""Orientation and position between two mid-stances, with the drift removed."""
+"""Orientation and position between two mid-stances, with the drift removed.
+
+This runs between two samples, where the count of numpy calls matters more than their size.
+"""
 
 from dataclasses import dataclass
+from math import atan2, hypot
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
-from estimation.gait import Array, cross, unit
+from estimation.gait import Array, norms, unit
 
-# The columns of a window of samples.
-TIME, QUATERNION, ACC, GYR, COLUMNS = 0, slice(1, 5), slice(5, 8), slice(8, 11), 11
+# The columns of a window of samples. Force is acceleration in the strapdown's drifting frame.
+TIME, QUATERNION, FORCE, GYR, COLUMNS = 0, slice(1, 5), slice(5, 8), slice(8, 11), 11
 
-_UP = np.array([0.0, 0.0, 1.0])
 # A rise under this is drift on a level floor: a fixed part, and a share of the stride's length.
 _LEVEL_M, _LEVEL_SHARE = 0.04, 0.03
+_RESTLESS_DPS, _RESTLESS_M_S2 = 8.0, 1.0
+_IMPACT_M_S2 = 4.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,107 +24,140 @@ class Path:
     """The sensor's motion in a level frame (z up). It knows nothing of the foot's axes."""
 
     time_s: Array
-    rotation: Array  # (n, 3, 3), sensor to level frame
-    velocity_m_s: Array
+    quaternions: Array  # as the strapdown gave them, drift included
+    progress: Array  # 0 at the opening mid-stance, 1 at the closing one
     position_m: Array
+    speed_m_s: Array  # horizontal
     jolt_m_s2: Array  # the abrupt part of the acceleration
-    opening: Array  # weights that average over the stance before, and the stance after
-    closing: Array
-    start: int  # the samples nearest the two mid-stances
-    end: int
+    stances: Array  # (2, n): weights that average over the stance before, and the one after
+    stance_s: tuple[float, float]
+    stance_rotations: Array  # (2, 3, 3), sensor to level frame
+    travel_m: Array
     stance_up: Array  # gravity in the sensor's frame in the closing stance
     stance_rate_dps: Array
     drift_dps: Array  # the gyroscope error that explains the tilt removed; sensor's frame
     speed_error_m_s: float
-    rise_m: float  # before the level-floor condition
+    longest_step_s: float
+
+
+def _products_to_matrix() -> Array:
+    """A rotation matrix is linear in the 16 products of its quaternion's parts."""
+    x, y, z, w = range(4)
+    table = np.zeros((4, 4, 3, 3))
+    table[w, w] = np.eye(3)
+    for i, j, k in ((x, y, z), (y, z, x), (z, x, y)):
+        table[i, i] = -np.eye(3)
+        table[i, i, i, i] = 1
+        table[i, j, i, j] = table[i, j, j, i] = table[k, w, j, i] = 2
+        table[k, w, i, j] = -2
+    return table.reshape(16, 9)
+
+
+_PRODUCTS_TO_MATRIX = _products_to_matrix()
+_IDENTITY = np.eye(3)
+
+
+def matrices(quaternions: Array) -> Array:
+    products = (quaternions[:, :, None] * quaternions[:, None, :]).reshape(-1, 16)
+    return (products @ _PRODUCTS_TO_MATRIX).reshape(-1, 3, 3)
 
 
 def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_s: float) -> Path:
     """Rework a window that is still up to `still_until_s` and again from `flat_from_s`."""
-    time_s, acc = window[:, TIME], window[:, ACC]
+    time_s, quaternions, force = window[:, TIME].copy(), window[:, QUATERNION], window[:, FORCE]
     rate_dps = window[:, GYR] - bias_dps
-    raw = Rotation.from_quat(window[:, QUATERNION]).as_matrix()
-    force = np.einsum("nij,nj->ni", raw, acc)
-    opening = _stance_weights(rate_dps, force, time_s <= max(still_until_s, time_s[0]))
-    closing = _stance_weights(rate_dps, force, time_s >= min(flat_from_s, time_s[-1]))
-    start_s, end_s = float(opening @ time_s), float(closing @ time_s)
+    last_still, first_flat = time_s.searchsorted((still_until_s, flat_from_s)).tolist()
+    parts = slice(0, last_still + 1), slice(min(first_flat, len(time_s) - 1), None)
+    stances = np.zeros((2, len(time_s)))
+    for weights, part in zip(stances, parts, strict=True):
+        weights[part] = _stance_weights(rate_dps[part], force[part])
+    start_s, end_s = (stances @ time_s).tolist()
     duration_s = max(end_s - start_s, 1e-3)
+    progress = (time_s - start_s) / duration_s
 
     # Gravity must point up in both stances; the tilt between them is spread evenly over time.
-    level = Rotation.from_rotvec(tilt_to_up(opening @ force)).as_matrix()
-    tilt_rad = tilt_to_up(level @ (closing @ force))
-    progress = (time_s - start_s) / duration_s
-    rotation = Rotation.from_rotvec(np.outer(progress, tilt_rad)).as_matrix() @ (level @ raw)
+    before, after = stances @ force
+    level = _rotation(*_tilt_to_up(before))
+    skew, tilt_rad = _tilt_to_up(level @ after)
+    force = force @ level.T
+    across, angles_rad = force @ skew.T, tilt_rad * progress[:, None]
+    force += np.sin(angles_rad) * across + (1 - np.cos(angles_rad)) * (across @ skew.T)
+    force[:, 2] -= (hypot(*before) + hypot(*after)) / 2
+    rotations = level @ matrices(_normalised(stances @ quaternions))
+    rotations[1] = _rotation(skew, tilt_rad) @ rotations[1]
 
-    force = np.einsum("nij,nj->ni", rotation, acc)
-    force[:, 2] -= (opening + closing) @ force[:, 2] / 2
-    dt_s = np.diff(time_s, prepend=time_s[0])
+    half_dt_s = (time_s[1:, None] - time_s[:-1, None]) / 2
     jolt = _jolt(time_s, force)
-    velocity = _integrate(dt_s, force)
-    velocity -= opening @ velocity
-    speed_error = closing @ velocity
+    velocity = _integrate(half_dt_s, force, stances)
+    speed_error = stances[1] @ velocity
     # Most of the velocity error arises in the impacts, which are too brief for the sample rate.
-    velocity -= np.outer(ramp(dt_s * (1 + (jolt / 4) ** 2), opening, closing), speed_error)
+    doubt = _integrate(half_dt_s, 1 + (jolt[:, None] / _IMPACT_M_S2) ** 2, stances)
+    velocity -= doubt * (speed_error / max(float(stances[1] @ doubt[:, 0]), 1e-12))
+    speed_m_s = np.hypot(velocity[:, 0], velocity[:, 1])
+    position = _integrate(half_dt_s, velocity, stances)
+    travel_m = stances[1] @ position
+    x_m, y_m, rise_m = travel_m.tolist()
+    if abs(rise_m) < _LEVEL_M + _LEVEL_SHARE * hypot(x_m, y_m):
+        covered = position[:, :2] @ travel_m[:2] / max(x_m * x_m + y_m * y_m, 1e-4)
+        position[:, 2] -= rise_m * covered
+        travel_m[2] = 0.0
 
-    position = _integrate(dt_s, velocity)
-    position -= opening @ position
-    rise_m = float(closing @ position[:, 2])
-    if abs(rise_m) < _LEVEL_M + _LEVEL_SHARE * np.linalg.norm(closing @ position):
-        position[:, 2] -= rise_m * ramp(dt_s * np.linalg.norm(velocity, axis=1), opening, closing)
-
-    start, end = np.minimum(np.searchsorted(time_s, (start_s, end_s)), len(time_s) - 1)
+    tilt_axis = np.array([skew[2, 1], skew[0, 2], 0.0])
     return Path(
         time_s=time_s,
-        rotation=rotation,
-        velocity_m_s=velocity,
+        quaternions=quaternions,
+        progress=progress,
         position_m=position,
+        speed_m_s=speed_m_s,
         jolt_m_s2=jolt,
-        opening=opening,
-        closing=closing,
-        start=int(start),
-        end=int(end),
-        stance_up=unit(closing @ acc),
-        stance_rate_dps=closing @ rate_dps,
-        drift_dps=-np.degrees(tilt_rad @ rotation.mean(axis=0)) / duration_s,
-        speed_error_m_s=float(np.linalg.norm(speed_error)),
-        rise_m=rise_m,
+        stances=stances,
+        stance_s=(start_s, end_s),
+        stance_rotations=rotations,
+        travel_m=travel_m,
+        stance_up=unit(rotations[1, 2]),
+        stance_rate_dps=stances[1] @ rate_dps,
+        drift_dps=tilt_axis @ rotations[1] * (-np.degrees(tilt_rad) / duration_s),
+        speed_error_m_s=hypot(*speed_error),
+        longest_step_s=2 * float(half_dt_s[last_still:].max(initial=0.0)),
     )
 
 
-def _stance_weights(rate_dps: Array, force: Array, inside: np.ndarray) -> Array:
+def _stance_weights(rate_dps: Array, force: Array) -> Array:
     """Weights that favour the stillest samples. Unlike one chosen sample, they vary smoothly."""
-    wobble = force[inside] - force[inside].mean(axis=0)
-    unrest = (rate_dps[inside] ** 2).sum(axis=1) / 8**2 + (wobble**2).sum(axis=1) / 1.0**2
-    weights = np.zeros(len(force))
-    weights[inside] = 1 / (1 + unrest) ** 2
-    return weights / float(weights.sum())
+    wobble = force - force.sum(axis=0) / len(force)
+    unrest = (rate_dps * rate_dps / _RESTLESS_DPS**2 + wobble * wobble / _RESTLESS_M_S2**2).sum(1)
+    weights = (1 + unrest) ** -2
+    return np.asarray(weights / weights.sum())
 
 
-def tilt_to_up(vector: Array) -> Array:
-    """The shortest rotation vector that turns `vector` upright."""
-    axis = cross(vector, _UP)
-    length = float(np.linalg.norm(axis))
-    direction = axis / length if length > 1e-9 else np.array([1.0, 0.0, 0.0])
-    return direction * float(np.arctan2(length, vector[2]))
+def _normalised(rows: Array) -> Array:
+    return rows / norms(rows)[:, None]
+
+
+def _tilt_to_up(vector: Array) -> tuple[Array, float]:
+    """The shortest turn that sets `vector` upright: its axis as a skew matrix, and its angle."""
+    x, y, z = vector.tolist()
+    length = hypot(x, y)
+    x, y = (x / length, y / length) if length > 1e-9 else (1.0, 0.0)
+    return np.array([[0.0, 0.0, -x], [0.0, 0.0, -y], [x, y, 0.0]]), atan2(length, z)
+
+
+def _rotation(skew: Array, angle_rad: float) -> Array:
+    """Rodrigues' formula."""
+    return np.asarray(_IDENTITY + np.sin(angle_rad) * skew + (1 - np.cos(angle_rad)) * skew @ skew)
 
 
 def _jolt(time_s: Array, force: Array) -> Array:
-    """How far each sample departs from the straight line through two about 10 ms apart before it."""
-    last = np.maximum(np.searchsorted(time_s, time_s - 0.0075, side="right") - 1, 0)
-    span_s = np.maximum(time_s - time_s[last], 0.0075)[:, None]
-    change = force - force[last]
-    surprise = change - change[last] * np.minimum(span_s / span_s[last], 2.0)
-    return np.asarray(np.linalg.norm(surprise, axis=1))
+    """How far each sample is from the line through the two before it, about 10 ms apart."""
+    last = np.maximum(time_s.searchsorted(time_s - 0.0075, side="right") - 1, 0)
+    span_s = np.maximum(time_s - time_s[last], 0.0075)
+    change = force - force.take(last, axis=0)
+    return norms(change - change.take(last, axis=0) * np.minimum(span_s / span_s[last], 2)[:, None])
 
 
-def _integrate(dt_s: Array, values: Array) -> Array:
-    steps = np.zeros_like(values)
-    steps[1:] = (values[1:] + values[:-1]) * (dt_s[1:, None] / 2)
-    return np.cumsum(steps, axis=0)
-
-
-def ramp(increments: Array, opening: Array, closing: Array) -> Array:
-    """The running sum of `increments`, scaled to be 0 in one stance and 1 in the other."""
-    total = np.cumsum(increments)
-    total -= opening @ total
-    return total / max(float(closing @ total), 1e-12)
+def _integrate(half_dt_s: Array, values: Array, stances: Array) -> Array:
+    """By trapezoids, and zero in the opening stance."""
+    total = np.zeros(values.shape)
+    ((values[1:] + values[:-1]) * half_dt_s).cumsum(axis=0, out=total[1:])
+    total -= stances[0] @ total
+    return total

@@ -57,8 +57,9 @@ class Stance:
         self._peak_dps = self.still_s = self.calm_s = 0.0
 
     def in_motion(self) -> None:
-        self._peak_dps = max(self._peak_dps, self._motion.turning_dps)
-        self._limit_dps = max(_STILL_DPS, _STILL_SHARE_OF_PEAK_RATE * self._peak_dps)
+        if self._motion.turning_dps > self._peak_dps:
+            self._peak_dps = self._motion.turning_dps
+            self._limit_dps = max(_STILL_DPS, _STILL_SHARE_OF_PEAK_RATE * self._peak_dps)
 
     def land(self, time_s: float) -> None:
         self.held_s = time_s
@@ -69,7 +70,8 @@ class Stance:
 
     def on_floor(self, time_s: float, dt_s: float) -> None:
         motion = self._motion
-        self._limit_dps = max(_STILL_DPS, min(self._limit_dps, 12 + 1.5 * motion.turning_dps))
+        if self._limit_dps > _STILL_DPS:
+            self._limit_dps = max(_STILL_DPS, min(self._limit_dps, 12 + 1.5 * motion.turning_dps))
         # A foot can slide off without turning or shaking; only the push shows that. But a push
         # that lasts, or has been there since landing, is a wrong idea of gravity.
         if time_s - self.held_s > _LONGEST_SLIDE_S:

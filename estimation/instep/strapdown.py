@@ -1,81 +1,100 @@
-"""Per-sample integration, in plain floats because it runs up to 1000 times a second.
+"""Per-sample integration, in plain floats and one method because it runs up to 1000 times a second.
 
 The orientation is the gyroscope's alone and is never corrected, so a stride can be reworked from
 it afterwards. What follows the drift instead is the direction of gravity in that frame.
 """
 
-from math import cos, hypot, radians, sin
+from math import hypot, radians, sqrt
 
 from estimation.gait import GRAVITY_M_S2, Vector
 
-_HALF_RAD_PER_DEG = radians(0.5)
+_QUARTER_RAD_PER_DEG = radians(0.25)
+_ZERO: Vector = (0.0, 0.0, 0.0)
 _RATE_SMOOTHING_S = 0.015
 _SHAKE_SMOOTHING_S = 0.02
-_ZERO: Vector = (0.0, 0.0, 0.0)
+_TREND_S = 0.04  # what acceleration adds to its own average over this long counts as shaking
 _JOLT_S = 0.015
 _LEAK_S = 0.7
-_TREND_S = 0.04  # what acceleration adds to its own average over this long counts as shaking
 
 
 class Strapdown:
     """Orientation, velocity and the measures of stillness."""
 
     def __init__(self) -> None:
-        self.bias_dps: Vector = (0.0, 0.0, 0.0)
+        self.bias_dps = self.rate_dps = _ZERO  # the rate has the bias removed
         self.quaternion = (0.0, 0.0, 0.0, 1.0)  # x, y, z, w; sensor to drifting frame
-        self.rate_dps: Vector = (0.0, 0.0, 0.0)  # bias removed
         self.restart((0.0, 0.0, GRAVITY_M_S2))
 
     def restart(self, acc: Vector) -> None:
         """Forget the motion, and keep the bias and the heading."""
-        self._gravity = self._trend = self._last_force = self._rotate(acc)
+        self.force = self._gravity = self._trend = _rotate(self.quaternion, acc)
         self._velocity = self._position = self._fast = self._faster = _ZERO
-        self.turning_dps = 0.0
-        self.shake_m_s2 = 0.0
-        self.jolt_m_s2 = 0.0
-        self.push_m_s2 = 0.0
+        self.turning_dps = self.shake_m_s2 = self.jolt_m_s2 = self.push_m_s2 = 0.0
         self.speed_m_s = 0.0  # horizontal
-        self.height_m = 0.0
-        self.distance_m = 0.0  # horizontal, from the last stance
+
+    @property
+    def height_m(self) -> float:
+        """Above the last stance."""
+        (x, y, z), (gx, gy, gz) = self._position, self._gravity
+        return (x * gx + y * gy + z * gz) / (hypot(gx, gy, gz) or 1.0)
+
+    @property
+    def distance_m(self) -> float:
+        """Horizontal, from the last stance."""
+        return sqrt(abs(hypot(*self._position) ** 2 - self.height_m**2))
 
     def update(self, dt_s: float, acc: Vector, gyr: Vector) -> None:
-        bx, by, bz = self.bias_dps
-        rate = (gyr[0] - bx, gyr[1] - by, gyr[2] - bz)
-        self._turn(dt_s, self.rate_dps, rate)
-        self.rate_dps = rate
-        self.turning_dps += (hypot(*rate) - self.turning_dps) * dt_s / (dt_s + _RATE_SMOOTHING_S)
+        (x, y, z), (bx, by, bz), (px, py, pz) = gyr, self.bias_dps, self.rate_dps
+        x, y, z = self.rate_dps = (x - bx, y - by, z - bz)
+        self.turning_dps += (hypot(x, y, z) - self.turning_dps) * dt_s / (dt_s + _RATE_SMOOTHING_S)
 
-        fx, fy, fz = force = self._rotate(acc)
-        tx, ty, tz = self._trend
+        # The turn at the mean rate, as the quaternion (x, y, z, 1) with tan(a) = a + a³/3.
+        k = _QUARTER_RAD_PER_DEG * dt_s
+        x, y, z = (x + px) * k, (y + py) * k, (z + pz) * k
+        k = 1.0 + (x * x + y * y + z * z) / 3.0
+        x, y, z = x * k, y * k, z * k
+        a, b, c, d = self.quaternion
+        a, b, c, d = (
+            a + d * x + b * z - c * y,
+            b + d * y + c * x - a * z,
+            c + d * z + a * y - b * x,
+            d - a * x - b * y - c * z,
+        )
+        k = hypot(a, b, c, d)
+        self.quaternion = (a / k, b / k, c / k, d / k)
+        px, py, pz = self.force
+        fx, fy, fz = self.force = _rotate(self.quaternion, acc)
+
+        # Jolt: two high-pass stages, so that a smooth change of acceleration leaves nearly nothing.
+        k = _JOLT_S / (dt_s + _JOLT_S)
+        (a, b, c), (bx, by, bz) = self._fast, self._faster
+        x, y, z = self._fast = (k * (a + fx - px), k * (b + fy - py), k * (c + fz - pz))
+        x, y, z = self._faster = (k * (bx + x - a), k * (by + y - b), k * (bz + z - c))
+        self.jolt_m_s2 = hypot(x, y, z)
+
+        (x, y, z), (gx, gy, gz) = self._trend, self._gravity
         k = dt_s / (dt_s + _TREND_S)
-        tx, ty, tz = self._trend = (tx + k * (fx - tx), ty + k * (fy - ty), tz + k * (fz - tz))
-        shake = hypot(fx - tx, fy - ty, fz - tz)
-        self.shake_m_s2 += (shake - self.shake_m_s2) * dt_s / (dt_s + _SHAKE_SMOOTHING_S)
-        self._follow_jolt(dt_s, force)
+        x, y, z = self._trend = (x + k * (fx - x), y + k * (fy - y), z + k * (fz - z))
+        k = dt_s / (dt_s + _SHAKE_SMOOTHING_S)
+        self.shake_m_s2 += k * (hypot(fx - x, fy - y, fz - z) - self.shake_m_s2)
+        self.push_m_s2 = hypot(x - gx, y - gy, z - gz)
 
-        gx, gy, gz = self._gravity
-        self.push_m_s2 = hypot(tx - gx, ty - gy, tz - gz)
-        px, py, pz = self._last_force
-        self._last_force = force
-        vx, vy, vz = self._velocity
-        vx += ((fx + px) / 2 - gx) * dt_s
-        vy += ((fy + py) / 2 - gy) * dt_s
-        vz += ((fz + pz) / 2 - gz) * dt_s
-        self._velocity = (vx, vy, vz)
-        g = hypot(gx, gy, gz) or 1.0
-        climb = (vx * gx + vy * gy + vz * gz) / g
-        self.speed_m_s = max(vx * vx + vy * vy + vz * vz - climb * climb, 0.0) ** 0.5
-        x, y, z = self._position
-        x, y, z = self._position = (x + vx * dt_s, y + vy * dt_s, z + vz * dt_s)
-        self.height_m = height = (x * gx + y * gy + z * gz) / g
-        self.distance_m = max(x * x + y * y + z * z - height * height, 0.0) ** 0.5
+        (a, b, c), (x, y, z) = self._velocity, self._position
+        a, b, c = self._velocity = (
+            a + ((fx + px) * 0.5 - gx) * dt_s,
+            b + ((fy + py) * 0.5 - gy) * dt_s,
+            c + ((fz + pz) * 0.5 - gz) * dt_s,
+        )
+        self._position = (x + a * dt_s, y + b * dt_s, z + c * dt_s)
+        across = hypot(b * gz - c * gy, c * gx - a * gz, a * gy - b * gx)
+        self.speed_m_s = across / (hypot(gx, gy, gz) or 1.0)
 
     def hold(self, share: float) -> None:
         """The foot is on the floor: zero the velocity, and move gravity towards the reading."""
-        (gx, gy, gz), (fx, fy, fz) = self._gravity, self._last_force
+        (gx, gy, gz), (fx, fy, fz) = self._gravity, self.force
         self._gravity = (gx + share * (fx - gx), gy + share * (fy - gy), gz + share * (fz - gz))
         self._velocity = self._position = _ZERO
-        self.speed_m_s = self.height_m = self.distance_m = 0.0
+        self.speed_m_s = 0.0
 
     def leak(self, dt_s: float) -> None:
         """The foot moves but stays put: let the velocity and gravity settle on their averages."""
@@ -86,39 +105,8 @@ class Strapdown:
         self._velocity = (keep * vx, keep * vy, keep * vz)
         self._position = _ZERO
 
-    def _follow_jolt(self, dt_s: float, force: Vector) -> None:
-        """Two high-pass stages, so that a smooth change of acceleration leaves nearly nothing."""
-        keep = _JOLT_S / (dt_s + _JOLT_S)
-        (fx, fy, fz), (px, py, pz) = force, self._last_force
-        (ax, ay, az), (bx, by, bz) = self._fast, self._faster
-        x, y, z = self._fast = (keep * (ax + fx - px), keep * (ay + fy - py), keep * (az + fz - pz))
-        self._faster = (keep * (bx + x - ax), keep * (by + y - ay), keep * (bz + z - az))
-        self.jolt_m_s2 = hypot(*self._faster)
 
-    def _turn(self, dt_s: float, before: Vector, now: Vector) -> None:
-        half = _HALF_RAD_PER_DEG * dt_s / 2
-        x, y, z = (
-            (before[0] + now[0]) * half,
-            (before[1] + now[1]) * half,
-            (before[2] + now[2]) * half,
-        )
-        angle = hypot(x, y, z)
-        if angle == 0.0:
-            return
-        scale, w = sin(angle) / angle, cos(angle)
-        x, y, z = x * scale, y * scale, z * scale
-        a, b, c, d = self.quaternion
-        a, b, c, d = (
-            d * x + a * w + b * z - c * y,
-            d * y - a * z + b * w + c * x,
-            d * z + a * y - b * x + c * w,
-            d * w - a * x - b * y - c * z,
-        )
-        norm = hypot(a, b, c, d)
-        self.quaternion = (a / norm, b / norm, c / norm, d / norm)
-
-    def _rotate(self, vector: Vector) -> Vector:
-        a, b, c, d = self.quaternion
-        x, y, z = vector
-        u, v, w = 2 * (b * z - c * y), 2 * (c * x - a * z), 2 * (a * y - b * x)
-        return x + d * u + b * w - c * v, y + d * v + c * u - a * w, z + d * w + a * v - b * u
+def _rotate(quaternion: tuple[float, float, float, float], vector: Vector) -> Vector:
+    (a, b, c, d), (x, y, z) = quaternion, vector
+    u, v, w = 2.0 * (b * z - c * y), 2.0 * (c * x - a * z), 2.0 * (a * y - b * x)
+    return x + d * u + b * w - c * v, y + d * v + c * u - a * w, z + d * w + a * v - b * u

@@ -41,7 +41,7 @@ def test_every_kind_of_landing(sagittal_deg, speed_m_s):
 
 def test_starts_in_mid_walk_with_bias_and_uneven_times():
     walker = steady_walker(config=configured(walker={"rate_hz": 400}))
-    walker.imu.bias_dps = np.array([6.0, -6.0, 6.0])
+    walker.imu.bias_dps = [6.0, -6.0, 6.0]
     whole = record(walker, 16)
     keep = (np.random.default_rng(1).random(len(whole.time_s)) < 0.7) & (whole.time_s > 2.4)
     strides = find_strides(Recording(whole.time_s[keep], whole.acc[keep], whole.gyr[keep]), "left")

@@ -4,6 +4,8 @@ Each angle is an offset plus, for each channel, a sum of smooth steps along its 
 follow a dead zone, a steep part and a plateau wherever they lie.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from estimation.gait import Array
@@ -32,7 +34,7 @@ _FATIGUE_PER_STRIDE = (0.0005, 0.0006)
 
 
 def _raw_steps(levels: Array) -> Array:
-    x = np.clip((levels[:, None] - _CENTRES) / _WIDTH + 0.5, 0.0, 1.0)
+    x = np.minimum(np.maximum((levels[:, None] - _CENTRES) / _WIDTH + 0.5, 0.0), 1.0)
     return np.asarray(x * x * (3 - 2 * x))
 
 
@@ -44,6 +46,7 @@ def steps_at(levels: Array) -> Array:
     return np.asarray((_raw_steps(levels) - _BOTTOM) / (_TOP - _BOTTOM))
 
 
+@lru_cache(maxsize=8)  # the levels predicted for one stride are learnt from in the next
 def regressor(levels: tuple[float, float]) -> Array:
     row = np.zeros(SIZE)
     row[OFFSET] = 1.0

@@ -1,5 +1,7 @@
 """Recursive identification of the map from the two levels to the two angles."""
 
+from math import exp, sqrt
+
 import numpy as np
 from filterpy.kalman import KalmanFilter
 
@@ -15,6 +17,9 @@ _STEP_WANDER_DEG = 0.02
 _STRENGTH_WANDER = 0.002
 _FATIGUE_RATE_WANDER = 3e-5
 _FATIGUE_RATE_MEMORY = 0.998
+_WANDER = np.diag(
+    np.square([_OFFSET_WANDER_DEG, *[_STEP_WANDER_DEG] * 2 * basis.STEPS, _FATIGUE_RATE_WANDER, 0])
+)
 
 _FIRST_NOISE_DEG = 2.0
 _FIRST_NOISE_STRIDES = 4
@@ -30,17 +35,13 @@ class AngleModel:
     def __init__(self, axis: int) -> None:
         self._filter = KalmanFilter(dim_x=SIZE, dim_z=1)
         self._filter.x, self._filter.P = basis.prior(axis)
-        self._prior_variance = np.diag(self._filter.P).copy()
+        self._prior_variance = np.maximum(self._filter.P.diagonal(), 1e-12)
         self._shifts = ShiftDetector()
         self._noise_variance = _FIRST_NOISE_DEG**2
         self._strides = 0
         self._last_residual_deg: float | None = None
         self.shifted = False
-
-    @property
-    def state(self) -> Array:
-        """A possible shift counts in proportion to the belief in it."""
-        return np.asarray(self._filter.x + self._shifts.probability * self._shifts.correction)
+        self.state: Array = self._filter.x  # with a possible shift, in proportion to its odds
 
     @property
     def covariance(self) -> Array:
@@ -48,14 +49,14 @@ class AngleModel:
 
     @property
     def noise_deg(self) -> float:
-        return float(np.sqrt(self._noise_variance))
+        return sqrt(self._noise_variance)
 
     def sd_deg(self, row: Array) -> float:
-        return float(np.sqrt(max(row @ self._filter.P @ row, 0.0)))
+        return sqrt(abs(row @ self._filter.P @ row))
 
     def learn(self, row: Array, angle_deg: float) -> None:
         kalman = self._filter
-        self._let_a_stride_pass(stimulated=bool(row[ALL_STEPS].any()))
+        self._let_a_stride_pass(stimulated=row.sum() > row[OFFSET])
         innovation_deg = float(angle_deg - row @ kalman.x)
         model_variance = self.sd_deg(row) ** 2
         self._follow_noise(innovation_deg, model_variance)
@@ -73,23 +74,20 @@ class AngleModel:
             kalman.P = kalman.P + self._shifts.covariance()
             self._shifts.clear()
             self._last_residual_deg = None
+        self.state = kalman.x + self._shifts.probability * self._shifts.correction
 
     def _let_a_stride_pass(self, stimulated: bool) -> None:
         kalman = self._filter
         weakening = np.zeros(SIZE)  # the change of state for each unit of fatigue
         if stimulated:
             weakening[ALL_STEPS], weakening[FATIGUE] = -kalman.x[ALL_STEPS], 1.0
-        kalman.F = np.eye(SIZE)
         kalman.F[:, FATIGUE_RATE] = weakening
         kalman.F[FATIGUE_RATE, FATIGUE_RATE] = _FATIGUE_RATE_MEMORY
-        wander = np.zeros(SIZE)
-        wander[OFFSET], wander[ALL_STEPS] = _OFFSET_WANDER_DEG, _STEP_WANDER_DEG
-        wander[FATIGUE_RATE] = _FATIGUE_RATE_WANDER
-        kalman.Q = np.diag(wander**2) + _STRENGTH_WANDER**2 * np.outer(weakening, weakening)
+        kalman.Q = _WANDER + (_STRENGTH_WANDER**2 * weakening)[:, None] * weakening
         kalman.predict()
         # Steady amplitudes show only one point of the map, and elsewhere its variance would grow
         # without end. We can never know less than the prior does, so lean on that again.
-        variance = np.diag(kalman.P)[:FATIGUE_RATE] / self._prior_variance[:FATIGUE_RATE]
+        variance = (kalman.P.diagonal() / self._prior_variance)[:FATIGUE_RATE]
         if variance[worst := int(variance.argmax())] > 2.0:
             column = kalman.P[:, worst]
             kalman.P = kalman.P - np.outer(column, column) / (4 * column[worst])
@@ -145,4 +143,4 @@ class ResponseMap:
     @property
     def fatigue(self) -> float:
         """The share of the lifting effect lost since the start."""
-        return float(1 - np.exp(-np.clip(self.angles[0].state[FATIGUE], 0.0, 5.0)))
+        return 1 - exp(-min(max(float(self.angles[0].state[FATIGUE]), 0.0), 5.0))

@@ -65,19 +65,22 @@ class Planner:
 
         # First where to go, whatever the limits on change; then how far to go in this stride.
         goal = best(spans)
-        expected_deg, _ = self.map.predict(goal)
+        expected_deg, sd_deg = self.map.predict(goal)
         probe = self._limited_strides % _PROBE_EVERY_STRIDES == _PROBE_EVERY_STRIDES - 1
         reaches = [
             find_reach(self.map, c, spans[c], goal[c], self.target_deg[c] - expected_deg[c], probe)
             for c in (0, 1)
         ]
-        levels = best([self._this_stride(reaches[c].span, now[c]) for c in (0, 1)])
+        spans = [self._this_stride(reaches[c].span, now[c]) for c in (0, 1)]
+        levels, predicted_deg = goal, expected_deg
+        if not all(spans[c].lowest <= goal[c] <= spans[c].highest for c in (0, 1)):
+            levels = best(spans)
+            predicted_deg, sd_deg = self.map.predict(levels)
         limited = [
             reach for reach, level in zip(reaches, levels, strict=True) if reach.binds(level)
         ]
         self._limited_strides = self._limited_strides + 1 if limited else 0
 
-        predicted_deg, sd_deg = self.map.predict(levels)
         reason = self._reason(predicted_deg, limited)
         if self._deep_first_strides:
             self._count_deep_first(now, goal)

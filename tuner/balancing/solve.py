@@ -28,10 +28,11 @@ def solve(
     spans: Sequence[Span],
 ) -> Pair:
     """For each superficial level the deep level is the one for lift; the best such pair wins."""
-    superficial = np.linspace(spans[1].lowest, spans[1].highest, 81)
+    superficial = spans[1].lowest + grid * (spans[1].highest - spans[1].lowest)
     lift_deg = offsets_deg[0] + np.interp(superficial, grid, effects_deg[0, 1])
     deep_lift_deg = rising(effects_deg[0, 0]) + _TIE_BREAK * grid
-    deep = np.clip(np.interp(target_deg[0] - lift_deg, deep_lift_deg, grid), *spans[0])
+    deep = np.interp(target_deg[0] - lift_deg, deep_lift_deg, grid)
+    deep = np.minimum(np.maximum(deep, spans[0].lowest), spans[0].highest)
     lift_deg += np.interp(deep, grid, deep_lift_deg)
     coronal_deg = (
         offsets_deg[1]

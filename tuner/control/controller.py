@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import isfinite
 
-from estimation.gait import Phase, Stride
+from estimation.gait import CONTACT, HEEL_OFF, MID_STANCE, TOE_OFF, Stride
 from estimation.instep import InstepEstimator
 from tuner.balancing.planner import Planner, Reason
 from tuner.config.schema import CHANNELS, Config, Pair
@@ -13,7 +13,7 @@ from tuner.control.outputs import Decision, Mode, Output
 from tuner.safety.gate import ChannelLimits, Gate
 from tuner.safety.watch import RIDE_THROUGH_S, SILENT_BY_S, SensorWatch
 
-_STEPPING = (Phase.HEEL_OFF, Phase.TOE_OFF)
+_STEPPING = frozenset((HEEL_OFF, TOE_OFF))
 
 
 class Controller:
@@ -70,14 +70,15 @@ class Controller:
         watch = self._watch
         last_good_s = watch.last_good_s
         sample = watch.screen(time_s, acc, gyr, self._estimator.phase in _STEPPING)
-        self._heed_watch(last_good_s)
+        if watch.fault:
+            self._trip(watch.fault.value, last_good_s)
         stride = self._estimator.update(*sample) if sample else None
+        decision = self._decide(stride) if stride else None
         output = self._stimulate()
-        if sample and self._envelope.shape > 0:
+        if sample and self._envelope.shape > 0 and not self._fault:
             currents_ma = (output.deep_ma, output.superficial_ma)
             self._delivery.note(sample[0], currents_ma, self._mode, output.limit)
-        if stride:
-            output.stride, output.decision = stride, self._decide(stride)
+        output.stride, output.decision = stride, decision
         return output
 
     def _start(self, mode: Mode) -> None:
@@ -89,21 +90,18 @@ class Controller:
         allowed_ma, _ = self._gate.allowed(self._next_ma)
         self._next_ma = (allowed_ma[0], allowed_ma[1])
 
-    def _heed_watch(self, last_good_s: float) -> None:
-        if self._watch.fault and self._mode is not Mode.STOPPED:
-            self._mode, self._fault = Mode.STOPPED, self._watch.fault.value
+    def _trip(self, cause: str, last_good_s: float) -> None:
+        if self._mode is not Mode.STOPPED:
+            self._mode, self._fault = Mode.STOPPED, cause
             self._gate.fade(last_good_s + RIDE_THROUGH_S, last_good_s + SILENT_BY_S)
 
     def _stimulate(self) -> Output:
         now_s, phase, envelope = self._watch.now_s, self._estimator.phase, self._envelope
-        if phase is Phase.MID_STANCE:
+        if phase is MID_STANCE:
             envelope.shape = 0.0
-        shape = envelope.update(
-            now_s,
-            wanted=phase in _STEPPING,
-            may_start=self._mode is not Mode.STOPPED and self._gate.rested(now_s),
-            may_extend=phase is Phase.CONTACT,
-        )
+        wanted = phase in _STEPPING
+        may_start = wanted and self._gate.rested(now_s) and self._mode is not Mode.STOPPED
+        shape = envelope.update(now_s, wanted, may_start, phase is CONTACT)
         if envelope.started:
             self._burst_ma = self._next_ma
         deep_ma, superficial_ma = self._gate.command(now_s, self._burst_ma, shape)

@@ -22,14 +22,14 @@ class Delivery:
 
     def note(self, time_s: float, currents_ma: Pair, mode: Mode, limit: Limit | None) -> None:
         """Take in one sample of a burst."""
-        peak_ma = max(self.peak_ma[0], currents_ma[0]), max(self.peak_ma[1], currents_ma[1])
+        peak_ma, (since_s, until_s) = self.peak_ma, self._steady_s
         if currents_ma == peak_ma:
-            unbroken = peak_ma == self.peak_ma and time_s - self._steady_s[1] < 0.1
-            self._steady_s = (self._steady_s[0] if unbroken else time_s, time_s)
-        self.peak_ma = peak_ma
+            self._steady_s = (since_s if time_s - until_s < 0.1 else time_s, time_s)
+        elif currents_ma[0] > peak_ma[0] or currents_ma[1] > peak_ma[1]:
+            self.peak_ma = max(peak_ma[0], currents_ma[0]), max(peak_ma[1], currents_ma[1])
+            self._steady_s = (time_s, time_s)
         self.limit = limit or self.limit
-        if mode is not Mode.STOPPED:
-            self.mode = mode
+        self.mode = mode
 
     def covers(self, stride: Stride) -> bool:
         """Whether the angles at contact show the effect of `peak_ma`."""

@@ -43,7 +43,9 @@ class Envelope:
                 self._wanted_s = time_s
             holding = wanted or (may_extend and time_s - self._wanted_s <= self._burst.extension_s)
         change = dt_s / self._burst.rise_s if holding else -dt_s / self._burst.fall_s
-        self.shape = min(max(self.shape + change, 0.0), 1.0)
-        if self.shape < 1e-6 and not holding:
+        self.shape += change
+        if self.shape > 1 - 1e-6:
+            self.shape = 1.0
+        elif self.shape < 1e-6:
             self.shape = 0.0
         return self.shape

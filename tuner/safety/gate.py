@@ -80,14 +80,15 @@ class Gate:
 
     def allowed(self, request_ma: Sequence[float]) -> tuple[Currents, Limit | None]:
         """The amplitudes that a burst would be held to now."""
-        if not all(map(isfinite, request_ma)):
+        if not isfinite(sum(request_ma)):
             return self._zero, Limit.NOT_FINITE
         allowed_ma, limit = [], None
         for asked, most, rise_to in zip(request_ma, self._max_ma, self._rise_to_ma, strict=True):
+            top = most if most <= rise_to else rise_to
             # A request on the limit can pass it by a rounding error, which is not worth naming.
-            if asked > min(most, rise_to) + 1e-9:
-                limit = Limit.MAX if most <= rise_to else Limit.RISE
-            allowed_ma.append(max(min(asked, most, rise_to), 0.0))
+            if asked > top + 1e-9:
+                limit = Limit.MAX if top == most else Limit.RISE
+            allowed_ma.append(top if asked > top else asked if asked > 0 else 0.0)
         return tuple(allowed_ma), limit
 
     def command(self, time_s: float, request_ma: Sequence[float], shape: float) -> Currents:
@@ -109,11 +110,12 @@ class Gate:
             shape *= min((zero_at_s - time_s) / (zero_at_s - from_s), 1.0)
         if shape < 1:
             return tuple([shape * current_ma for current_ma in allowed_ma])
-        self._stride_peak_ma = tuple(map(max, allowed_ma, self._stride_peak_ma or self._zero))
+        if allowed_ma != self._stride_peak_ma:
+            self._stride_peak_ma = tuple(map(max, allowed_ma, self._stride_peak_ma or self._zero))
         return allowed_ma
 
     def _refusal(self, time_s: float, request_ma: Sequence[float], shape: float) -> Limit | None:
-        if not all(map(isfinite, (time_s, shape, *request_ma))):
+        if not isfinite(sum(request_ma, time_s + shape)):
             return Limit.NOT_FINITE
         if not self._open and (self._on_since_s is None or time_s >= self._fade_s[1]):
             return Limit.STOPPED

@@ -14,9 +14,10 @@ _LARGEST_M_S2 = 550.0
 _LARGEST_DPS = 7000.0
 _LARGEST_TIME_S = 1e11
 _SHORTEST_STEP_S = 2e-4
+_LONGEST_USUAL_STEP_S = 0.03
 # An impact can pass these for a sample or two, but nothing real does for 100 ms.
-_PLAUSIBLE_M_S2 = (0.3, 120.0)
-_PLAUSIBLE_JUMP_DPS = 400.0
+_FAINTEST_M_S2, _HARDEST_M_S2 = 0.3, 120.0
+_JUMP_DPS = 400.0
 _TURNING_DPS = 30.0
 
 Sample = tuple[float, Vector, Vector]
@@ -39,7 +40,7 @@ class SensorWatch:
         self._stamp_s: float | None = None  # the last believable time stamp
         self._stamp_now_s = 0.0  # and our clock at that stamp
         self._step_s = 0.01
-        self._trouble = SensorFault.GAP
+        self._trouble: SensorFault | None = None
         self._acc: Vector = (0.0, 0.0, 0.0)
         self._gyr: Vector = (0.0, 0.0, 0.0)
 
@@ -48,30 +49,42 @@ class SensorWatch:
     ) -> Sample | None:
         """The sample in plain floats, or None if estimation must not see it."""
         stamp_s = self._advance(time_s)
-        vectors = _as_vectors(acc, gyr)
-        trouble: SensorFault | None
+        try:
+            (ax, ay, az), (gx, gy, gz) = acc, gyr
+            acc, gyr = (float(ax), float(ay), float(az)), (float(gx), float(gy), float(gz))
+            size_m_s2, size_dps = hypot(*acc), hypot(*gyr)
+        except (TypeError, ValueError, OverflowError):
+            return self._refuse(SensorFault.IMPOSSIBLE)
         if stamp_s is None:
-            trouble = SensorFault.TIME
-        elif vectors is None:
-            trouble = SensorFault.IMPOSSIBLE
+            return self._refuse(SensorFault.TIME)
+        if not (size_m_s2 < _LARGEST_M_S2 and size_dps < _LARGEST_DPS):  # NaN fails this too
+            return self._refuse(SensorFault.IMPOSSIBLE)
+
+        if not _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2 or dist(gyr, self._gyr) > _JUMP_DPS:
+            self._refuse(SensorFault.IMPOSSIBLE)
+        elif (acc == self._acc or gyr == self._gyr) and self._frozen(acc, gyr, stepping):
+            self._refuse(SensorFault.FROZEN)
         else:
-            trouble = self._implausible(*vectors, stepping)
-            self._acc, self._gyr = vectors
-        self._judge(trouble or self._trouble)
-        self._trouble = trouble or SensorFault.GAP
-        if trouble is None:
-            self.last_good_s = self.now_s
-        return None if stamp_s is None or vectors is None else (stamp_s, *vectors)
+            self._judge()
+            self._trouble, self.last_good_s = None, self.now_s
+        self._acc, self._gyr = acc, gyr
+        return stamp_s, acc, gyr
 
     def wait(self, silent_s: float) -> None:
         """No sample has come for this long."""
         if 0 < silent_s < _LARGEST_TIME_S:
             self.now_s = max(self.now_s, self._stamp_now_s + silent_s)
-        self._judge(self._trouble)
+        self._judge()
 
-    def _judge(self, cause: SensorFault) -> None:
+    def _refuse(self, trouble: SensorFault) -> Sample | None:
+        self._trouble = trouble
+        self._judge()
+        return None
+
+    def _judge(self) -> None:
         # Time stamps in floats can make an exact 100 ms look slightly shorter.
-        self.fault = cause if self.now_s - self.last_good_s > RIDE_THROUGH_S - 1e-6 else None
+        overdue = self.now_s - self.last_good_s > RIDE_THROUGH_S - 1e-6
+        self.fault = (self._trouble or SensorFault.GAP) if overdue else None
 
     def _advance(self, time_s: float) -> float | None:
         try:
@@ -81,10 +94,12 @@ class SensorWatch:
         believable = abs(stamp_s) < _LARGEST_TIME_S
         if believable and self._stamp_s is not None and stamp_s - self._stamp_s >= _SHORTEST_STEP_S:
             step_s = stamp_s - self._stamp_s
-            self._step_s += 0.1 * (min(max(step_s, 0.001), 0.02) - self._step_s)
+            if step_s < _LONGEST_USUAL_STEP_S:
+                self._step_s += 0.1 * (step_s - self._step_s)
             self._stamp_s = stamp_s
-            self._stamp_now_s += min(step_s, 3600.0)
-            self.now_s = max(self.now_s, self._stamp_now_s)
+            self._stamp_now_s += step_s if step_s < 3600.0 else 3600.0
+            if self._stamp_now_s > self.now_s:
+                self.now_s = self._stamp_now_s
             return stamp_s
         if believable and (
             self._stamp_s is None or (self.fault and stamp_s < self._stamp_s - _SHORTEST_STEP_S)
@@ -94,28 +109,9 @@ class SensorWatch:
         self.now_s += self._step_s  # a sample came, so time has passed
         return None
 
-    def _implausible(self, acc: Vector, gyr: Vector, stepping: bool) -> SensorFault | None:
-        size_m_s2 = hypot(*acc)
-        if not _PLAUSIBLE_M_S2[0] < size_m_s2 < _PLAUSIBLE_M_S2[1]:
-            return SensorFault.IMPOSSIBLE
-        if acc == self._acc or gyr == self._gyr:
-            # Coarse sensors repeat themselves at rest, so only a repeat in motion is suspect.
-            if hypot(*gyr) > _TURNING_DPS:
-                return SensorFault.FROZEN
-            both = acc == self._acc and gyr == self._gyr
-            if both and (stepping or abs(size_m_s2 - GRAVITY_M_S2) > 2.0):
-                return SensorFault.FROZEN
-        if dist(gyr, self._gyr) > _PLAUSIBLE_JUMP_DPS:
-            return SensorFault.IMPOSSIBLE
-        return None
-
-
-def _as_vectors(acc: Sequence[float], gyr: Sequence[float]) -> tuple[Vector, Vector] | None:
-    try:
-        (ax, ay, az), (gx, gy, gz) = acc, gyr
-        vectors = (float(ax), float(ay), float(az)), (float(gx), float(gy), float(gz))
-    except (TypeError, ValueError, OverflowError):
-        return None
-    # Written so that NaN fails too.
-    possible = hypot(*vectors[0]) < _LARGEST_M_S2 and hypot(*vectors[1]) < _LARGEST_DPS
-    return vectors if possible else None
+    def _frozen(self, acc: Vector, gyr: Vector, stepping: bool) -> bool:
+        """Coarse sensors repeat themselves at rest, so only a repeat in motion is suspect."""
+        if hypot(*gyr) > _TURNING_DPS:
+            return True
+        both = acc == self._acc and gyr == self._gyr
+        return both and (stepping or abs(hypot(*acc) - GRAVITY_M_S2) > 2.0)
