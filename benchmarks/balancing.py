@@ -97,7 +97,8 @@ def row(name: str, runs: list[Array]) -> list[str]:
     away = [settled_at(run[SHIFT_AFTER:]) - 1 for run in runs]
     return [
         name,
-        stride_percentile(settled, 50),
+        str(len(runs)),
+        f"{stride_percentile(settled, 50)} ({np.mean(np.less_equal(settled, 5)):.0%} by 5)",
         stride_percentile(settled, 90),
         f"{rms_deg(runs):.2f}°",
         stride_percentile(away, 50),
@@ -107,7 +108,7 @@ def row(name: str, runs: list[Array]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=100)
-    seeds = range(parser.parse_args().people)
+    seeds = range(people := parser.parse_args().people)
     integral = {
         gains: on_all_cores(partial(with_integral, gains=gains), seeds)
         for gains in product(INTEGRAL_GAINS, repeat=2)
@@ -116,9 +117,17 @@ def main() -> None:
     steadiest = min(integral, key=lambda g: rms_deg(integral[g]))
     sequential = partial(with_balancer, strategy="sequential")
     print_table(
-        ("Law", "Settles by stride, median", "90th percentile", "RMS", "Strides off after a shift"),
+        (
+            "Law",
+            "People",
+            "Settles by stride, median",
+            "90th percentile",
+            "RMS",
+            "Strides off after a shift",
+        ),
         [
-            row("`Balancer`", on_all_cores(with_balancer, seeds)),
+            # The median lies close to the step from 5 to 6, so it takes more people to tell.
+            row("`Balancer`", on_all_cores(with_balancer, range(5 * people))),
             row("The whole sample-level loop", on_all_cores(with_whole_loop, seeds)),
             row("`Balancer`, sequential", on_all_cores(sequential, seeds)),
             row("Best fixed setting, known in advance", on_all_cores(with_best_fixed, seeds)),

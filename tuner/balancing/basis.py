@@ -24,12 +24,12 @@ SIZE = 3 + 2 * STEPS
 # Mean and SD, in degrees: the untreated foot, then the whole effect of each channel. The deep
 # branch mainly lifts and the superficial mainly everts (Veltink 2003, figure 8).
 _ANATOMY_DEG = (
-    ((-2.0, 8.0), (22.0, 7.0), (1.0, 2.0)),
-    ((-9.0, 8.0), (2.0, 4.0), (14.0, 5.0)),
+    ((-2.0, 6.5), (22.0, 6.5), (1.0, 1.8)),
+    ((-10.0, 6.5), (2.0, 3.5), (14.0, 4.5)),
 )
-_USUAL_SHAPE = np.array([0.12, 0.26, 0.29, 0.23, 0.10])
-_SHAPE_SD = 0.11  # of a step, as a share of the whole effect
-_SHAPE_CORRELATION_STEPS = 1.0
+_USUAL_SHAPE = np.array([0.09, 0.27, 0.33, 0.23, 0.08])
+_SHAPE_SD = 0.21  # of a step, as a share of the whole effect
+_SHAPE_CORRELATION_STEPS = 1.6
 _FATIGUE_PER_STRIDE = (0.0005, 0.0006)
 
 

@@ -27,6 +27,7 @@ _LEAST_NOISE_DEG = 0.4
 _NOISE_MEMORY_STRIDES = 60
 _OUTLIER_SDS = 2.3
 _SURE_OF_SHIFT = 0.95
+_STRIDES_BEFORE_SHIFTS = 8  # until then a surprise is far more likely to be the shape of the map
 
 
 class AngleModel:
@@ -38,7 +39,7 @@ class AngleModel:
         self._prior_variance = np.maximum(self._filter.P.diagonal(), 1e-12)
         self._shifts = ShiftDetector()
         self._noise_variance = _FIRST_NOISE_DEG**2
-        self._strides = 0
+        self._learnt = self._differences = 0
         self._last_residual_deg: float | None = None
         self.shifted = False
         self.state: Array = self._filter.x  # with a possible shift, in proportion to its odds
@@ -67,7 +68,9 @@ class AngleModel:
         kalman.update(angle_deg)
         self._last_residual_deg = float(angle_deg - row @ kalman.x)
 
-        self._shifts.update(row, kalman.K[:, 0], innovation_deg, variance)
+        self._learnt += 1
+        if self._learnt > _STRIDES_BEFORE_SHIFTS:
+            self._shifts.update(row, kalman.K[:, 0], innovation_deg, variance)
         self.shifted = self._shifts.probability > _SURE_OF_SHIFT
         if self.shifted:
             kalman.x = kalman.x + self._shifts.correction
@@ -96,9 +99,9 @@ class AngleModel:
         """From successive differences, which a shift in the angle disturbs only once."""
         if self._last_residual_deg is None or model_variance > self._noise_variance:
             return
-        self._strides += 1
+        self._differences += 1
         change = (innovation_deg - self._last_residual_deg) ** 2 / 2
-        weight = 1 / min(self._strides + _FIRST_NOISE_STRIDES, _NOISE_MEMORY_STRIDES)
+        weight = 1 / min(self._differences + _FIRST_NOISE_STRIDES, _NOISE_MEMORY_STRIDES)
         self._noise_variance += weight * (
             min(change, 6 * self._noise_variance) - self._noise_variance
         )
