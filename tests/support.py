@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.trials import DATA
 from devices.recordings import Recording
 from tuner import Controller, load_config
 from tuner.config.loading import parse_config
 from tuner.simulation import make_walker
 
 ROOT = Path(__file__).parents[1]
-DATA = ROOT.parent / "shared" / "data"
 SAMPLES = ROOT / "tests" / "samples"
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public recordings are not here")

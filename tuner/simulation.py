@@ -1,7 +1,15 @@
 """The simulated walker that a configuration and a seed describe."""
 
+from pathlib import Path
+
+import numpy as np
+
+from devices.errors import InputError
+from devices.recordings import Recording, read_recording
 from devices.simulated.person import Person, draw_person
+from devices.simulated.played import PlayedWalker, Swing
 from devices.simulated.walker import Walker
+from estimation.instep import survey
 from tuner.config.schema import Config
 
 
@@ -16,3 +24,27 @@ def make_person(config: Config, seed: int) -> Person:
 
 def make_walker(config: Config, seed: int) -> Walker:
     return Walker(make_person(config, seed), config.side, seed, config.walker.rate_hz)
+
+
+def make_played_walker(config: Config, seed: int, recording: Recording) -> PlayedWalker:
+    """The seed's leg on the recorded gait. A first pass over it finds the swings and the axes."""
+    strides, axes = survey(recording.time_s, recording.acc, recording.gyr, config.side)
+    valid_deg = [(stride.sagittal_deg, stride.coronal_deg) for stride in strides if stride.valid]
+    if axes is None or not valid_deg:
+        raise InputError(
+            f"{config.walker.recording} holds no valid stride to play. "
+            "Give walker.recording a file of level walking, from a sensor on the foot."
+        )
+    sagittal_deg, coronal_deg = np.mean(valid_deg, axis=0).tolist()
+    swings = [Swing(s.toe_off_s, s.contact_s, (s.sagittal_deg, s.coronal_deg)) for s in strides]
+    leg = make_person(config, seed).leg
+    return PlayedWalker(recording, swings, (sagittal_deg, coronal_deg), axes, leg, config.side)
+
+
+def configured_walker(config: Config, seed: int) -> tuple[Walker | PlayedWalker, str]:
+    """The walker, and a line that describes it."""
+    if path := config.walker.recording:
+        played = make_played_walker(config, seed, read_recording(path))
+        return played, f"Simulated leg {seed}, on the gait of {Path(path).name}"
+    walker = make_walker(config, seed)
+    return walker, f"Simulated person {seed}, walking at {walker.person.speed_m_s:.2f} m/s"

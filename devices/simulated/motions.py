@@ -10,8 +10,8 @@ from typing import NamedTuple, Protocol
 from devices.simulated.leg import Pair
 
 # From the point under the ankle.
-_BALL_M = 0.14
-_HEEL_M = -0.05
+BALL_M = 0.14
+HEEL_M = -0.05
 _LANDING_M_S = 0.3  # downwards
 _CRUSH_S = 0.008  # the sole stops the foot in about this long
 
@@ -52,6 +52,7 @@ class Step:
     turn_deg: float = 0.0
     rise_m: float = 0.0
     stumble: bool = False
+    drag: bool = False  # the foot scrapes along the floor, and so lands with no impact
     hover_s: float = 0.0  # a pause in mid-swing
 
     def __post_init__(self) -> None:
@@ -64,18 +65,19 @@ class Step:
         self.toe_off_s = self.contact_s - self._swing_s
         self.heel_off_s = self.toe_off_s - self._push_s
         self._landing = Pose()
+        self._landing_m_s = 0.0 if self.drag else _LANDING_M_S
 
     def pose(self, time_s: float, effect_deg: Pair) -> Pose:
         if time_s <= self.toe_off_s:
             x = max(time_s - self.heel_off_s, 0.0) / self._push_s
-            return Pose(sagittal_deg=-self.push_off_deg * smooth(x**1.5), pivot_m=_BALL_M)
+            return Pose(sagittal_deg=-self.push_off_deg * smooth(x**1.5), pivot_m=BALL_M)
         if time_s < self.contact_s:
             self._landing = self._in_swing((time_s - self.toe_off_s) / self._swing_s, effect_deg)
             return self._landing
         since_s, landing = time_s - self.contact_s, self._landing
         x = min(since_s / self._load_s, 1.0)
         left = (1 - x) ** 2 * (1 + 2 * x)
-        crush_m = _LANDING_M_S * since_s * max(1 - since_s / (3 * _CRUSH_S), 0.0) ** 2
+        crush_m = self._landing_m_s * since_s * max(1 - since_s / (3 * _CRUSH_S), 0.0) ** 2
         return self._placed(1.0, -crush_m)._replace(
             sagittal_deg=left * landing.sagittal_deg,
             coronal_deg=left * landing.coronal_deg,
@@ -89,7 +91,9 @@ class Step:
             share = smooth(x**0.9)
         # The last term brings the foot down at the landing speed.
         height_m = self.clearance_m * sin(pi * x) ** 2
-        height_m += _LANDING_M_S * self._swing_s * x**6 * (1 - x)
+        height_m += self._landing_m_s * self._swing_s * x**6 * (1 - x)
+        if self.drag:  # the sole chatters at about 20 Hz
+            height_m += 0.0002 * sin(pi * x) ** 2 * sin(125 * x * self._swing_s)
         if self.stumble:  # the toes catch, and the foot is checked for a moment
             share -= (0.01 / self.length_m + 0.006) * max(
                 1 - abs(x - 0.5) * self._swing_s / 0.02, 0.0
@@ -99,11 +103,11 @@ class Step:
             a + b for a, b in zip(self.untreated_deg, effect_deg, strict=True)
         )
         # Toes up, the heel lands first; toes down, the ball does.
-        pivot_m = _BALL_M + (_HEEL_M - _BALL_M) * (0.5 + 0.5 * tanh(sagittal_deg / 3))
+        pivot_m = BALL_M + (HEEL_M - BALL_M) * (0.5 + 0.5 * tanh(sagittal_deg / 3))
         return self._placed(share, height_m)._replace(
             sagittal_deg=free * sagittal_deg - (1 - free) * self.push_off_deg,
             coronal_deg=free * coronal_deg,
-            pivot_m=_BALL_M + free * (pivot_m - _BALL_M),
+            pivot_m=BALL_M + free * (pivot_m - BALL_M),
         )
 
     def _placed(self, share: float, height_m: float) -> Pose:

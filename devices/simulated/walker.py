@@ -29,6 +29,8 @@ class TrueStride:
 class Walker:
     """Stands for a moment, then walks straight on, except for what has been queued."""
 
+    finished = False  # unlike a recording, it never runs out
+
     def __init__(
         self, person: Person, side: str, seed: int, rate_hz: float = 100.0, stand_s: float = 1.5
     ) -> None:
@@ -119,6 +121,7 @@ class Walker:
         return Step(
             untreated_deg=(drop_deg[0] + variation_deg[0], drop_deg[1] + variation_deg[1]),
             stumble=bool(sizes.pop("stumble", stumble)),
+            drag=bool(sizes.pop("drag", False)),
             **sizes,
         )
 

@@ -9,8 +9,9 @@ from estimation.gait import Array, Vector, as_vector
 _BLOCK_S = 0.5
 _STEADY_DPS = 1.5  # SD within a block: more than sensor noise, less than a rolling stance foot
 _LARGEST_BIAS_DPS = 25.0
-_STRIDES_PER_STANDING_BLOCK = 8.0
-_MEMORY_STRIDES = 40.0
+_QUIET_DPS = 0.5  # a block counts for less as its SD passes this
+_STRIDES_PER_STANDING_BLOCK = 10.0
+_MEMORY_STRIDES = 200.0
 
 
 class GyroBias:
@@ -33,9 +34,10 @@ class GyroBias:
         if self._block_s >= _BLOCK_S:
             block = np.array(self._block)
             self.interrupt()
-            if hypot(*block.std(axis=0)) < _STEADY_DPS:
+            if (sd_dps := hypot(*block.std(axis=0))) < _STEADY_DPS:
                 self._stood = True
-                self._correct(block.mean(axis=0) - self.dps, _STRIDES_PER_STANDING_BLOCK)
+                weight = _STRIDES_PER_STANDING_BLOCK / (1 + (sd_dps / _QUIET_DPS) ** 4)
+                self._correct(block.mean(axis=0) - self.dps, weight)
 
     def after_stride(self, drift_dps: Array, stance_rate_dps: Array, up: Array) -> None:
         """Tilt drift shows the two level axes. About the vertical, a stance foot hardly turns."""

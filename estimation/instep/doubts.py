@@ -8,7 +8,7 @@ from estimation.instep.reconstruction import Path
 
 _GAP_S = 0.05
 _STAIR_M = 0.08  # half a step
-_STAIR_SLOPE = 0.11  # long, brisk strides drift by up to a tenth of their length
+_HEIGHT_DRIFT_PER_M = 0.075  # times the square of the length: long strides are brisk ones too
 _TURN_DEG = 25.0
 _SHUFFLE_M = 0.15
 _DRIFT_M_S = 0.5
@@ -25,7 +25,7 @@ def doubt_path(path: Path, gyr: Array, length_m: float, turn_deg: float) -> Doub
         return Doubt.GAP
     if _clipped(path.time_s, gyr):
         return Doubt.CLIPPING
-    if abs(path.travel_m[2]) > max(_STAIR_M, _STAIR_SLOPE * length_m):
+    if abs(path.travel_m[2]) > max(_STAIR_M, _HEIGHT_DRIFT_PER_M * length_m**2):
         return Doubt.STAIRS
     if abs(turn_deg) > _TURN_DEG:
         return Doubt.TURN

@@ -96,3 +96,12 @@ class InstepEstimator:
         if self.axes is not None:
             self._phases.left_axis = as_vector(self.axes[1])
         return stride
+
+
+def survey(time_s: Array, acc: Array, gyr: Array, side: Side) -> tuple[list[Stride], Array | None]:
+    """The strides of a whole recording, and the foot's axes as they stood at its end."""
+    estimator = InstepEstimator(side)
+    usable = np.isfinite(time_s + acc.sum(axis=1) + gyr.sum(axis=1))
+    usable[1:] &= time_s[1:] != time_s[:-1]
+    results = map(estimator.update, *(column[usable].tolist() for column in (time_s, acc, gyr)))
+    return [stride for stride in results if stride], estimator.axes

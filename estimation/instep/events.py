@@ -10,7 +10,7 @@ from estimation.instep.reconstruction import Path
 _IMPACT_FLOOR_M_S2 = 1.5
 _IMPACT_ONSET_SHARES = (0.3, 0.7)
 _HEEL_FIRST_DEG = 4.0
-_FOREFOOT_FALL_DPS = 130.0
+_FOREFOOT_FALL_DPS = (40.0, 130.0)  # for a foot that has stopped, and one that still moves
 _HEEL_LEADS_IMPACT_S = 0.06  # the heel pad takes the first tens of ms softly
 
 
@@ -28,15 +28,20 @@ def find_swing(path: Path, pitch_deg: Array) -> SwingTimes:
     fastest = int(speed.argmax())
     # A foot that hovers or scuffs slows more than once; the landing follows the last fast part.
     slowing = int((speed >= 0.6 * speed[fastest]).nonzero()[0][-1])
-    impact = _impact(path, slowing, speed / max(speed[fastest], 1e-9))
+    speed_share = speed / max(speed[fastest], 1e-9)
+    impact = _impact(path, slowing, speed_share)
     if impact is None:
-        stopped = slowing + _first(speed[slowing:] < 0.12 * speed[fastest])
+        stopped = slowing + _first(speed[slowing:] < 0.05 * speed[fastest])
         contact_s = last_clean_s = float(time_s[stopped])
     else:
         last_clean_s = float(time_s[impact - 1])
         contact_s = (last_clean_s + float(time_s[impact])) / 2
-    contact_s = min(contact_s, _forefoot_falls_s(time_s[slowing:], pitch_deg[slowing:]))
-    contact_s = _heel_strike_s(time_s, pitch_deg, contact_s)
+    contact_s = min(
+        contact_s, _forefoot_falls_s(time_s[slowing:], pitch_deg[slowing:], speed_share[slowing:])
+    )
+    impact_s, contact_s = contact_s, _heel_strike_s(time_s, pitch_deg, contact_s)
+    if contact_s > impact_s:
+        last_clean_s = max(last_clean_s, float(time_s[time_s.searchsorted(contact_s) - 1]))
 
     lowest = int(pitch_deg[: fastest + 1].argmin())
     if pitch_deg[lowest] < -5.0 and speed[lowest] < 0.9 * speed[fastest]:
@@ -51,33 +56,41 @@ def _impact(path: Path, slowing: int, speed_share: Array) -> int | None:
     """The first sample of the landing's impact; None where the foot was set down softly."""
     first = max(slowing, 1)
     jolt = path.jolt_m_s2[first:]
-    if len(jolt) == 0 or jolt.max() < _IMPACT_FLOOR_M_S2:
+    # A foot that scrapes along the floor chatters all the way; an impact must stand out from that.
+    chatter = np.sort(path.jolt_m_s2[speed_share > 0.6])
+    floor_m_s2 = max(_IMPACT_FLOOR_M_S2, 2.5 * chatter[len(chatter) // 2] if len(chatter) else 0)
+    if len(jolt) == 0 or jolt.max() < floor_m_s2:
         return None
     # The slap of the forefoot can outdo the heel's impact, so take the first large jolt.
     # The faster the foot still moves, the likelier it is that the sensor only rattled.
     share = np.interp(speed_share[first:], (0.35, 0.6), _IMPACT_ONSET_SHARES)
-    return first + _first(jolt >= np.maximum(share * jolt.max(), _IMPACT_FLOOR_M_S2))
+    return first + _first(jolt >= np.maximum(share * jolt.max(), floor_m_s2))
 
 
-def _forefoot_falls_s(time_s: Array, pitch_deg: Array) -> float:
+def _forefoot_falls_s(time_s: Array, pitch_deg: Array, speed_share: Array) -> float:
     """When raised toes start to fall faster than they do in the air, so the heel must be down."""
-    falling = pitch_deg[:-1] - pitch_deg[1:] > _FOREFOOT_FALL_DPS * (time_s[1:] - time_s[:-1])
+    fall_dps = np.interp(speed_share[:-1], (0.05, 0.2), _FOREFOOT_FALL_DPS)
+    falling = pitch_deg[:-1] - pitch_deg[1:] > fall_dps * (time_s[1:] - time_s[:-1])
     falling &= pitch_deg[:-1] > _HEEL_FIRST_DEG
     return float(time_s[falling.argmax()]) if falling.any() else float("inf")
 
 
 def _heel_strike_s(time_s: Array, pitch_deg: Array, impact_s: float) -> float:
-    """The peak of pitch, where the toes are up and start to fall just before the impact."""
-    first, last = time_s.searchsorted((impact_s - _HEEL_LEADS_IMPACT_S, impact_s))
+    """The peak of pitch, where the toes are up and start to fall close to the impact."""
+    first, last = time_s.searchsorted(
+        (impact_s - _HEEL_LEADS_IMPACT_S, impact_s + _HEEL_LEADS_IMPACT_S)
+    )
     first = max(int(first) - 1, 0)
     around = pitch_deg[first : last + 1]
     peak = int(around.argmax())
-    if not 0 < peak < len(around) - 1 or around[peak] < _HEEL_FIRST_DEG:
+    # At a low sample rate the braking before a brisk heel strike can pass for the impact.
+    least_deg = _HEEL_FIRST_DEG if time_s[first + peak] < impact_s else 3 * _HEEL_FIRST_DEG
+    if not 0 < peak < len(around) - 1 or around[peak] < least_deg:
         return impact_s
     near = slice(first + peak - 1, first + peak + 2)
     (t0, t1, t2), (a0, a1, a2) = time_s[near].tolist(), pitch_deg[near].tolist()
     rising, falling = (a1 - a0) / (t1 - t0), (a1 - a2) / (t2 - t1)
-    return float(min((t0 + t1) / 2 + rising / (rising + falling) * (t2 - t0) / 2, impact_s))
+    return float((t0 + t1) / 2 + rising / (rising + falling) * (t2 - t0) / 2)
 
 
 def _first(flags: np.ndarray) -> int:

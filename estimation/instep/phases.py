@@ -14,13 +14,14 @@ from estimation.instep.strapdown import Strapdown
 _AFTER_IMPACT_S = 0.03
 _AFTER_SOFT_LANDING_S = 0.12
 _WHILE_IT_MAY_HOVER_S = 0.5
-_HOVER_M = 0.05
+_HOVER_M, _HEIGHT_DRIFT_SHARE = 0.05, 0.1
+_SETTLED_DPS = 30.0
 
 _MID_STANCE_SHARE_OF_FLAT = 0.7  # late, so that the stillest part has been seen
 _MID_STANCE_DELAY_S = (0.08, 0.35)
 _SETTLING_SHARE_OF_FLAT = 0.25
 _REST_AFTER_S = 1.2  # or twice the last foot-flat time, for slow walkers
-_LONGEST_FLAT_S = 3.5  # strides last up to 4 s
+_LONGEST_FLAT_S = 4.5  # strides of 4 s are irregular too
 
 _HEEL_OFF_DEG = 3.0
 _HEEL_OFF_DPS = 30.0
@@ -34,6 +35,7 @@ _LONGEST_PUSH_OFF_S = 2.0
 
 _IMPACT_M_S2 = 1.5
 _IMPACT_M_S2_PER_M_S = 1.0  # of the swing's peak speed
+_FOREFOOT_FALL_DPS = 90.0
 _SMALLEST_STRIDE_M = 0.05
 _LONGEST_MOVEMENT_S = 6.0
 
@@ -126,7 +128,10 @@ class PhaseDetector:
                 self._peak_m_s = speed
             elif speed < 0.7 * self._peak_m_s:
                 self._struck(time_s)
-            if time_s - self._impact_s < 0.1 and speed < 0.35 * self._peak_m_s:
+            # A cushioned heel can land with no impact to speak of, but then the toes fall.
+            if speed < 0.35 * self._peak_m_s and (
+                time_s - self._impact_s < 0.1 or self._heel_dps() > _FOREFOOT_FALL_DPS
+            ):
                 self.phase = CONTACT
                 self._slowest_m_s = speed
         else:
@@ -146,13 +151,18 @@ class PhaseDetector:
     def _has_landed(self, time_s: float) -> bool:
         motion, stance = self._motion, self.stance
         if self.phase is CONTACT or time_s - self._impact_s < 0.35:
-            return stance.still_s >= _AFTER_IMPACT_S * (1 if stance.gravity_fits else 3)
-        low = stance.flat and motion.height_m < _HOVER_M
+            return stance.still_s >= _AFTER_IMPACT_S * (1 if stance.gravity_fits else 1.9)
+        if not stance.flat or motion.turning_dps > _SETTLED_DPS:
+            return stance.calm_s >= _WHILE_IT_MAY_HOVER_S
+        low = motion.height_m < _HOVER_M + _HEIGHT_DRIFT_SHARE * motion.distance_m
         if low and motion.speed_m_s < 0.4 * self._peak_m_s:
-            if self._flat_time_s < 3 * _AFTER_SOFT_LANDING_S:  # too brisk ever to be calm
-                return stance.still_s >= self._flat_time_s / 3
-            return stance.calm_s >= _AFTER_SOFT_LANDING_S
-        return stance.calm_s >= _WHILE_IT_MAY_HOVER_S / (2 if stance.flat else 1)
+            return stance.still_s >= min(_AFTER_SOFT_LANDING_S, self._flat_time_s / 3)
+        return stance.still_s >= _WHILE_IT_MAY_HOVER_S / 2
+
+    def _heel_dps(self) -> float:
+        """Positive as the heel rises or the toes fall; zero until the mounting is known."""
+        (x, y, z), (a, b, c) = self._motion.rate_dps, self.left_axis or (0.0, 0.0, 0.0)
+        return x * a + y * b + z * c
 
     def _struck(self, time_s: float) -> bool:
         if self._motion.jolt_m_s2 > _IMPACT_M_S2 + _IMPACT_M_S2_PER_M_S * self._peak_m_s:
@@ -162,12 +172,9 @@ class PhaseDetector:
     def _track(self, dt_s: float) -> float:
         """Follow the heel's rise and the foot's travel; returns the rate of the rise."""
         motion = self._motion
-        heel_dps = 0.0
-        if self.left_axis is not None:
-            (x, y, z), (a, b, c) = motion.rate_dps, self.left_axis
-            heel_dps = x * a + y * b + z * c
-            self._heel_deg += (heel_dps - self._heel_deg / _HEEL_MEMORY_S) * dt_s
-        elif motion.distance_m > 2 * _SMALLEST_STRIDE_M:
+        heel_dps = self._heel_dps()
+        self._heel_deg += (heel_dps - self._heel_deg / _HEEL_MEMORY_S) * dt_s
+        if self.left_axis is None and motion.distance_m > 2 * _SMALLEST_STRIDE_M:
             heel_dps = -1.0  # with the mounting unknown, only travel can show toe-off
         if self._outrun_m_s() > _TRAVEL_M_S:
             self._travel_m += motion.speed_m_s * dt_s

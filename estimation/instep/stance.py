@@ -15,7 +15,10 @@ _CALM_M_S2 = 0.5
 _GRAVITY_MEMORY_S = 0.2
 _SLIDE_M_S2 = 0.55
 _LONGEST_SLIDE_S = 0.6
-_RESTLESS_AFTER_S = 1.0
+_MOMENT_S = 0.2
+_RESTLESS_AFTER_S = 0.5
+_ROCKING_DPS = 30.0
+_LARGEST_DRIFT_M_S = 0.25
 _WRONG_GRAVITY_M_S2 = 1.3
 _FLAT_WITHIN_M_S2 = 1.7  # gravity, turned by 10°
 
@@ -29,6 +32,7 @@ class Stance:
         self._limit_dps = _STILL_DPS
         self._peak_dps = 0.0
         self._gravity_agrees = False
+        self._rocking_dps: Vector = (0.0, 0.0, 0.0)
         self._acc: Vector = (0.0, 0.0, 0.0)
         self._flat_acc: Vector = (0.0, 0.0, 0.0)
 
@@ -74,15 +78,29 @@ class Stance:
             self._limit_dps = max(_STILL_DPS, min(self._limit_dps, 12 + 1.5 * motion.turning_dps))
         # A foot can slide off without turning or shaking; only the push shows that. But a push
         # that lasts, or has been there since landing, is a wrong idea of gravity.
-        if time_s - self.held_s > _LONGEST_SLIDE_S:
+        if time_s - self.held_s > _LONGEST_SLIDE_S and self.still_s > _MOMENT_S:
             self._gravity_agrees = False
         self._gravity_agrees |= self.still_s > 0.1 and motion.push_m_s2 < _SLIDE_M_S2 / 2
-        if self.still_s > 0 and not (self._gravity_agrees and motion.push_m_s2 > _SLIDE_M_S2):
+        sliding = self._gravity_agrees and motion.push_m_s2 > _SLIDE_M_S2
+        # A rocking foot is still for a moment each time it turns back, and that is no stance.
+        lasting = self.still_s > _MOMENT_S or time_s - self.held_s < _MOMENT_S
+        if self.still_s > 0 and lasting and not sliding:
             share = dt_s / (dt_s + _GRAVITY_MEMORY_S)
             if self._gravity_agrees:  # the start of the next movement must not pass for gravity
                 share /= 1 + (motion.turning_dps / 10) ** 2 + (motion.shake_m_s2 / 0.12) ** 2
             self.held_s = time_s
             motion.hold(share)
         elif time_s - self.held_s > _RESTLESS_AFTER_S:
-            # Tremor or tapping never lets the foot be still, yet on average it goes nowhere.
-            motion.leak(dt_s)
+            self._while_restless(dt_s)
+
+    def _while_restless(self, dt_s: float) -> None:
+        """Tremor or tapping never lets the foot be still, yet on average it goes nowhere."""
+        motion = self._motion
+        motion.leak(dt_s)
+        (x, y, z), (a, b, c) = motion.rate_dps, self._rocking_dps
+        if hypot(x, y, z) > _ROCKING_DPS:
+            self._rocking_dps = (x, y, z)
+        elif x * a + y * b + z * c < 0:  # a rocking foot is at rest as it turns back
+            self._rocking_dps = (0.0, 0.0, 0.0)
+            if motion.speed_m_s < _LARGEST_DRIFT_M_S:
+                motion.hold(0.0)

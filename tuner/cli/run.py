@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from itertools import count
+from math import inf
 from pathlib import Path
 from typing import Annotated
 
@@ -42,18 +43,18 @@ def run(
     from tuner.sessions.reader import open_session
     from tuner.sessions.recorder import Recorder
     from tuner.sessions.writer import SessionWriter
-    from tuner.simulation import make_walker
+    from tuner.simulation import configured_walker
     from tuner.summary import summarise
 
     path = out or _unused_name()
-    walker = make_walker(settings, seed)
-    print(f"Simulated person {seed}, walking at {walker.person.speed_m_s:.2f} m/s.")
-    with SessionWriter(path, settings, {"source": f"simulated person {seed}"}) as writer:
+    walker, source = configured_walker(settings, seed)
+    last = strides or (inf if settings.walker.recording else _SIMULATED_STRIDES)
+    with SessionWriter(path, settings, {"source": source}) as writer:
         recorder = Recorder(Controller(settings), writer.add)
         recorder.act("arm")
-        print(DECISION_HEADING)
+        print(f"{source}.", DECISION_HEADING, sep="\n")
         currents_ma = (0.0, 0.0)
-        while recorder.strides < (strides or _SIMULATED_STRIDES) and not writer.failure:
+        while recorder.strides < last and not (writer.failure or walker.finished):
             output = recorder.step(*walker.step(*currents_ma))
             currents_ma = (output.deep_ma, output.superficial_ma)
             if output.stride and output.decision:

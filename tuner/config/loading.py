@@ -1,9 +1,9 @@
 """Reads a configuration, and refuses a bad one by the name of the key."""
 
+import os
 import tomllib
 from collections.abc import Mapping
 from difflib import get_close_matches
-from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
@@ -16,7 +16,7 @@ from tuner.config.schema import Config
 _LARGEST_BYTES = 1_000_000
 
 
-def load_config(path: str | PathLike[str] | None = None) -> Config:
+def load_config(path: str | os.PathLike[str] | None = None) -> Config:
     """Read a TOML configuration, or the default one. Raises `InputError`."""
     file = _default_file() if path is None else Path(path)
     try:
@@ -26,12 +26,13 @@ def load_config(path: str | PathLike[str] | None = None) -> Config:
             f"{file} is not valid TOML: {error}. Write key = value, with text in straight double "
             "quotes and a point in decimals."
         ) from None
-    return parse_config(data, str(file))
+    return parse_config(data, str(file), file.absolute().parent)
 
 
-def parse_config(data: Mapping[str, Any], source: str) -> Config:
+def parse_config(data: Mapping[str, Any], source: str, folder: Path | None = None) -> Config:
+    context = {"resolve": lambda name: folder / os.path.expanduser(name)} if folder else None
     try:
-        return Config.model_validate(data)
+        return Config.model_validate(data, context=context)
     except ValidationError as error:
         problems = [_explain(problem) for problem in error.errors() if not _is_echo(problem, data)]
         raise InputError(f"{source}: " + "; ".join(problems) + ".") from None

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
@@ -10,6 +10,14 @@ HIGHEST_MA = 130.0
 Current = Annotated[float, Field(ge=0, le=HIGHEST_MA)]
 Pair = tuple[float, float]
 CHANNELS = ("deep", "superficial")
+
+
+def _beside_config(path: str, info: ValidationInfo) -> str:
+    return str(info.context["resolve"](path)) if info.context else path
+
+
+# A file's name. A relative one starts from the folder of the configuration.
+File = Annotated[str, Field(min_length=1), AfterValidator(_beside_config)]
 
 
 class Section(BaseModel):
@@ -74,6 +82,7 @@ class Walker(Section):
 
     speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
     rate_hz: float = Field(default=100.0, ge=50, le=1000)
+    recording: File | None = None  # real gait to play, in place of the two above
 
 
 class Config(Section):
