@@ -1,0 +1,139 @@
+"""Angles, lengths and event times against motion capture, and walks that end where they began."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from benchmarks.common import on_all_cores, print_table
+from benchmarks.trials import Run, Trial, run, trials
+from estimation.gait import Array, Stride
+
+BEFORE_CONTACT_S = 0.02
+
+
+def nearest(times_s: Array, candidates_s: Array) -> Array:
+    return candidates_s[np.abs(np.subtract.outer(times_s, candidates_s)).argmin(axis=1)]
+
+
+def referenced(trial: Trial, strides: list[Stride]) -> list[Stride]:
+    """The strides after the first two that have a reference contact."""
+    contacts_s = trial.events_s("initial_contact")
+    return [stride for stride in strides[2:] if np.abs(contacts_s - stride.contact_s).min() < 0.2]
+
+
+def optical_errors(trial: Trial) -> dict[str, Array]:
+    result, optical = run(trial.recording, trial.side), trial.table("angles.csv.gz")
+    strides = referenced(trial, result.strides)
+
+    def ours(name: str) -> Array:
+        return np.array([getattr(stride, name) for stride in strides])
+
+    def at(name: str, times_s: Array) -> Array:
+        return np.interp(times_s, optical["time_s"], optical[name])
+
+    before_s = ours("contact_s") - BEFORE_CONTACT_S
+    contacts_s = nearest(ours("contact_s"), trial.events_s("initial_contact"))
+    toe_offs_s = trial.events_s("toe_off")
+    toe_offs_s = toe_offs_s[toe_offs_s > result.strides[1].contact_s]
+    ends_s = np.array([stride.curves.time_s[[0, -1]] for stride in strides])
+    length_m = np.hypot(*(np.diff(at(name, ends_s))[:, 0] for name in ("heel_x_m", "heel_y_m")))
+    found_s = np.array([stride.toe_off_s for stride in result.strides])
+    return {
+        "Sagittal, at the same instant (°)": ours("sagittal_deg") - at("pitch_deg", before_s),
+        "Sagittal, 20 ms before the reference contact (°)": ours("sagittal_deg")
+        - at("pitch_deg", contacts_s - BEFORE_CONTACT_S),
+        "Stride length (%)": 100 * (ours("stride_length_m") / length_m - 1),
+        "Toe-off time (ms)": 1e3 * (nearest(toe_offs_s, found_s) - toe_offs_s),
+        "Contact time (ms)": 1e3 * (ours("contact_s") - contacts_s),
+        "Live toe-off, delay (ms)": delay_ms(result, result.phases == "toe_off", toe_offs_s),
+        "Live contact, delay (ms)": delay_ms(result, result.phases == "contact", contacts_s),
+        "Current starts, before toe-off (ms)": -delay_ms(result, result.on, toe_offs_s),
+    }
+
+
+def delay_ms(result: Run, flags: np.ndarray, events_s: Array) -> Array:
+    return 1e3 * (nearest(events_s, result.starts_s(flags)) - events_s)
+
+
+def spread(errors: Array) -> list[str]:
+    return [f"{errors.mean():.2f} ± {errors.std():.2f}", f"{np.sqrt(np.mean(errors**2)):.2f}"]
+
+
+def print_optical() -> None:
+    left, right = (optical_errors(trial) for trial in trials("foot/optical"))
+    print_table(
+        ("Error", "Left: mean ± SD", "RMS", "Right: mean ± SD", "RMS"),
+        [(name, *spread(left[name]), *spread(right[name])) for name in left],
+    )
+    leads_ms = np.concatenate(
+        [foot["Current starts, before toe-off (ms)"] for foot in (left, right)]
+    )
+    print(f"Current starts before toe-off in {(leads_ms > 0).sum()} of {len(leads_ms)} strides.\n")
+
+
+def treadmill_errors_deg(trial: Trial) -> list[float]:
+    """Mean angle minus the Vicon mean, for each way of choosing the strides and the instant."""
+    errors_deg = []
+    for before_contact_s in (BEFORE_CONTACT_S, 0.0):
+        strides = run(trial.recording, trial.side, before_contact_s).strides
+        usual_m_s = np.median([stride.speed_m_s for stride in strides])
+        valid = [stride for stride in strides if stride.valid]
+        at_speed = [stride for stride in valid if stride.speed_m_s > 0.8 * usual_m_s]
+        for chosen in (valid[:50], at_speed[:50], valid):
+            mean_deg = np.mean([stride.sagittal_deg for stride in chosen])
+            errors_deg.append(mean_deg - trial.meta["vicon_mean_foot_strike_angle_deg"])
+    return errors_deg
+
+
+def print_treadmill() -> None:
+    chosen, feet = trials("foot/stroke_treadmill"), defaultdict(list)
+    for trial, errors_deg in zip(chosen, on_all_cores(treadmill_errors_deg, chosen), strict=True):
+        feet[trial.folder.name.rsplit("_", 1)[0]].append(errors_deg)
+    walks = {walk: np.mean(both, axis=0) for walk, both in feet.items()}
+    table = np.array(list(walks.values()))
+    cells = [f"{np.abs(column).mean():.2f}° ({column.mean():+.2f}°)" for column in table.T]
+    names = ("The first 50 valid", "The first 50 with the belt at speed", "All valid")
+    print_table(
+        ("Strides", "20 ms before contact", "At contact"),
+        zip(names, cells[:3], cells[3:], strict=True),
+    )
+    people = defaultdict(list)
+    for walk, errors_deg in walks.items():
+        people[walk.split("_")[0]].append(f"{errors_deg[4]:+.1f}")
+    print_table(("Person", *people), [("Each walk (°)", *map(", ".join, people.values()))])
+
+
+def closure_percent(trial: Trial) -> float:
+    strides = run(trial.recording, trial.side).strides
+    miss_m = np.linalg.norm(np.sum([stride.travel_m for stride in strides], axis=0))
+    return float(100 * miss_m / sum(stride.stride_length_m for stride in strides))
+
+
+def stairs_row(trial: Trial) -> list[object]:
+    result = run(trial.recording, trial.side)
+    mid_swings_s = np.array([(s.toe_off_s + s.contact_s) / 2 for s in result.strides])
+    reasons = Counter(stride.reason or "valid" for stride in result.strides)
+    return [
+        trial.folder.name,
+        len(result.strides),
+        int(result.on_at(mid_swings_s).sum()),
+        ", ".join(f"{count} {reason}" for reason, count in reasons.most_common()),
+        f"{max(abs(s.travel_m[2]) for s in result.strides if s.valid):.2f} m",
+    ]
+
+
+def main() -> None:
+    print_optical()
+    print_treadmill()
+    print_table(
+        ("Walk", "Miss, as a share of its length"),
+        [(t.folder.name, f"{closure_percent(t):.2f} %") for t in trials("foot/closed_loop")],
+    )
+    print_table(
+        ("Walk", "Strides", "Stimulated", "Marked", "Largest rise left valid"),
+        map(stairs_row, trials("foot/stairs")),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""The public recordings, and a run of the controller over one of them."""
+
+import json
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from devices.recordings import Recording
+from estimation.gait import Array, Side, Stride
+from tuner import Controller, load_config, read_recording
+from tuner.analysis import play
+
+DATA = Path(os.environ.get("TUNER_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+@dataclass
+class Trial:
+    folder: Path
+
+    @cached_property
+    def meta(self) -> dict[str, Any]:
+        return json.loads((self.folder / "meta.json").read_text(encoding="utf-8"))
+
+    @cached_property
+    def recording(self) -> Recording:
+        return read_recording(self.folder)
+
+    @property
+    def side(self) -> Side:
+        return "right" if self.meta.get("side") == "right" else "left"
+
+    @property
+    def person(self) -> str:
+        return self.meta.get("person", self.folder.parent.name)
+
+    def table(self, name: str) -> np.ndarray:
+        return np.genfromtxt(
+            self.folder / name, delimiter=",", names=True, dtype=None, encoding=None
+        )
+
+    def events_s(self, name: str) -> Array:
+        events = self.table("events.csv")
+        return events["time_s"][events["event"] == name]
+
+
+def trials(*sets: str) -> list[Trial]:
+    if not DATA.is_dir():
+        raise SystemExit(f"The recordings are not in {DATA}. Name their folder in TUNER_DATA.")
+    return [Trial(folder) for name in sets for folder in sorted((DATA / name).iterdir())]
+
+
+@dataclass
+class Run:
+    time_s: Array
+    on: np.ndarray  # whether current flows, for each sample
+    phases: np.ndarray
+    strides: list[Stride]
+
+    def on_at(self, times_s: Array) -> np.ndarray:
+        return self.on[np.searchsorted(self.time_s, times_s, side="right") - 1]
+
+    def starts_s(self, flags: np.ndarray) -> Array:
+        return self.time_s[1:][flags[1:] & ~flags[:-1]]
+
+
+def run(recording: Recording, side: Side, before_contact_s: float | None = None) -> Run:
+    """With default settings, armed once at the start."""
+    config = load_config().model_copy(update={"side": side})
+    if before_contact_s is not None:
+        target = config.target.model_copy(update={"before_contact_s": before_contact_s})
+        config = config.model_copy(update={"target": target})
+    controller = Controller(config)
+    controller.arm()
+    outputs = list(play(recording, controller))
+    return Run(
+        recording.time_s,
+        np.array([output.deep_ma > 0 for output in outputs]),
+        np.array([output.phase.value for output in outputs]),
+        [output.stride for output in outputs if output.stride],
+    )
