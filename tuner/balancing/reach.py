@@ -7,7 +7,7 @@ from tuner.balancing.solve import Span, rising
 from tuner.config.schema import CHANNELS
 
 CLOSE_ENOUGH_DEG = 0.75
-_WORTH_CURRENT_DEG = 0.5
+_WORTH_DEG_PER_LEVEL = 2.5  # current that moves the foot less than this is not spent
 _PROBE_LEVEL = 0.2
 _PROBE_UNTIL_SD_DEG = 0.35
 
@@ -35,8 +35,8 @@ def find_reach(
     if short_deg < 0:
         return Reach(span, f"{CHANNELS[channel]}_min" if goal <= span.lowest else "")
     effect_deg = rising(known.curves_deg()[1][channel, channel])
-    enough_deg = effect_deg[round(span.highest * (len(effect_deg) - 1))] - _WORTH_CURRENT_DEG
-    useful = float(known.GRID[int((effect_deg >= enough_deg).argmax())])
+    worth_deg = effect_deg - _WORTH_DEG_PER_LEVEL * known.GRID
+    useful = float(known.GRID[worth_deg[span.highest >= known.GRID].argmax()])
     if useful > span.highest - _PROBE_LEVEL / 2:
         useful = span.highest
     if channel == 1 and goal < useful - _PROBE_LEVEL / 2:  # it is held back for the sake of lift
@@ -54,6 +54,9 @@ def _probe(known: ResponseMap, channel: int, level: float, top: float) -> float:
     choice, most_sd_deg = level, _PROBE_UNTIL_SD_DEG
     for other in (max(level - _PROBE_LEVEL, 0.0), min(level + _PROBE_LEVEL, top)):
         gain_deg, sd_deg = known.gain_deg(channel, min(level, other), max(level, other))
-        if sd_deg > most_sd_deg and abs(gain_deg - _WORTH_CURRENT_DEG) < 2 * sd_deg:
+        if (
+            sd_deg > most_sd_deg
+            and abs(gain_deg - _WORTH_DEG_PER_LEVEL * abs(other - level)) < 2 * sd_deg
+        ):
             choice, most_sd_deg = other, sd_deg
     return choice
