@@ -65,7 +65,9 @@ def difference(before: list[Stride], after: list[Stride]) -> Difference:
         for strides, gaps_s in ((before, apart_s.min(axis=1)), (after, apart_s.min(axis=0)))
         for stride, gap_s in zip(strides, gaps_s, strict=True)
     )
-    pairs = [(before[i], after[j]) for i, j in np.argwhere(apart_s < 0.2)]
+    pairs = [
+        (before[i], after[j]) for i, j in enumerate(apart_s.argmin(axis=1)) if apart_s[i, j] < 0.2
+    ]
     change_deg = np.array(
         [(b.sagittal_deg - a.sagittal_deg, b.coronal_deg - a.coronal_deg) for a, b in pairs]
     )

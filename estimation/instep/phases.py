@@ -55,9 +55,10 @@ class PhaseDetector:
         self._grounded = False
         self._after_stride = False
         self._flat_time_s = 0.6
+        self._rest_after_s = _REST_AFTER_S
         self._heel_deg = self._travel_m = 0.0
         self._peak_m_s = self._slowest_m_s = 0.0
-        self._impact_s = -inf
+        self._impact_s = self._walking_until_s = -inf
 
     def update(self, time_s: float, dt_s: float, acc: Vector) -> None:
         self.stance.update(dt_s, acc)
@@ -96,13 +97,16 @@ class PhaseDetector:
                 self._flat_time_s = min(
                     self.stance.held_s - self.flat_since_s, 2 * self._flat_time_s + 0.2
                 )
+                # One quick step does not make a slow walker brisk.
+                patience_s = max(2 * self._flat_time_s, 0.75 * self._rest_after_s, _REST_AFTER_S)
+                self._rest_after_s = min(patience_s, _LONGEST_FLAT_S)
             self.phase = HEEL_OFF
             self._after_stride = False
             self.heel_off_s = time_s
             self.last_stance_s = (self.flat_since_s, self.stance.held_s)
             self._peak_m_s = 0.0
             self.stance.leave()
-        elif flat_s > _REST_AFTER_S and flat_s > min(2 * self._flat_time_s, _LONGEST_FLAT_S):
+        elif time_s > self._walking_until_s:
             self.phase = REST
 
     def _in_push_off(self, time_s: float, dt_s: float) -> None:
@@ -117,7 +121,7 @@ class PhaseDetector:
             return
         patience = 1 if self._heel_deg < _HEEL_OFF_DEG and self._outrun_m_s() < _TRAVEL_M_S else 3
         if still_s > patience * _ABANDON_AFTER_S or time_s - self.heel_off_s > _LONGEST_PUSH_OFF_S:
-            self._land(time_s, REST)
+            self._land(time_s, MID_STANCE)  # the walk may go on after a false start
 
     def _in_swing(self, time_s: float) -> None:
         motion, stance = self._motion, self.stance
@@ -144,7 +148,7 @@ class PhaseDetector:
 
         if stance.still_s > 0 and self._has_landed(time_s):
             stepped = self._after_stride or motion.distance_m > _SMALLEST_STRIDE_M
-            self._land(time_s, FOOT_FLAT if stepped else REST)
+            self._land(time_s, FOOT_FLAT if stepped else MID_STANCE)
         elif time_s - self.heel_off_s > _LONGEST_MOVEMENT_S:
             self.restart()
 
@@ -176,7 +180,13 @@ class PhaseDetector:
         self._heel_deg += (heel_dps - self._heel_deg / _HEEL_MEMORY_S) * dt_s
         if self.left_axis is None and motion.distance_m > 2 * _SMALLEST_STRIDE_M:
             heel_dps = -1.0  # with the mounting unknown, only travel can show toe-off
-        if self._outrun_m_s() > _TRAVEL_M_S:
+        # Toes that rise about a pivot on the floor carry the sensor backwards, never forwards.
+        swinging = (
+            heel_dps < -_HEEL_OFF_DPS
+            and self.left_axis is not None
+            and motion.forward_m_s(self.left_axis) > 2 * _TRAVEL_M_S
+        )
+        if swinging or self._outrun_m_s() > _TRAVEL_M_S:
             self._travel_m += motion.speed_m_s * dt_s
         elif self.phase is not HEEL_OFF:
             self._travel_m = 0.0
@@ -189,6 +199,10 @@ class PhaseDetector:
     def _land(self, time_s: float, phase: Phase) -> None:
         self.phase = phase
         self._after_stride = phase is FOOT_FLAT
+        if self._after_stride:
+            self._walking_until_s = time_s + self._rest_after_s
+        elif time_s > self._walking_until_s:
+            self.phase = REST
         self.flat_since_s = time_s - min(self.stance.still_s, _AFTER_SOFT_LANDING_S)
         self._grounded = True
         self._heel_deg = self._travel_m = self._slowest_m_s = 0.0

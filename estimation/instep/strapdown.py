@@ -43,6 +43,13 @@ class Strapdown:
         """Horizontal, from the last stance."""
         return sqrt(abs(hypot(*self._position) ** 2 - self.height_m**2))
 
+    def forward_m_s(self, left_axis: Vector) -> float:
+        (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, left_axis), self._gravity
+        a, b, c = self._velocity
+        return (
+            a * (y * gz - z * gy) + b * (z * gx - x * gz) + c * (x * gy - y * gx)
+        ) / GRAVITY_M_S2
+
     def update(self, dt_s: float, acc: Vector, gyr: Vector) -> None:
         (x, y, z), (bx, by, bz), (px, py, pz) = gyr, self.bias_dps, self.rate_dps
         x, y, z = self.rate_dps = (x - bx, y - by, z - bz)
