@@ -1,0 +1,41 @@
+"""What the live loop needs of a sensor."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+Vector = tuple[float, float, float]
+
+
+class Sample(NamedTuple):
+    time_s: float  # the device's own clock, unwrapped
+    acc: Vector  # m/s², with gravity
+    gyr: Vector  # deg/s
+    extra: tuple[float, ...] = ()  # analogue columns, in the device's units
+
+
+@dataclass(frozen=True)
+class SensorSettings:
+    kind: str
+    port: str = ""
+    rate_hz: float = 100.0
+    baud: int | None = None  # None: the usual one for the kind
+    file: str = ""  # `recording` only
+    time_unit: str = "us"  # these three for `generic` only
+    acc_unit: str = "m/s2"
+    gyr_unit: str = "deg/s"
+
+
+class Sensor(Protocol):
+    """Opening one may take seconds. After that nothing blocks."""
+
+    identity: str
+    lost: int  # samples that the device sent, and that never arrived whole
+
+    def fileno(self) -> int | None:
+        """What to wait on for more samples; None if it has to be polled."""
+
+    def read(self) -> list[Sample]:
+        """Every sample that has arrived, oldest first. Raises `DeviceError`."""
+
+    def close(self) -> None:
+        """Never raises."""

@@ -1,0 +1,37 @@
+"""What the live loop needs of a stimulator."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+
+@dataclass(frozen=True)
+class StimulatorSettings:
+    kind: str
+    port: str
+    channels: tuple[int, ...] = (1, 2)  # as printed on the device, from 1; one for each current
+    pulse_width_us: int = 300  # of each phase
+    frequency_hz: float = 40.0
+    baud: int | None = None  # `generic` only
+
+
+class Stimulator(Protocol):
+    """Opening one may take seconds, and leaves it idle and ready. After that nothing blocks.
+
+    It has no thread of its own, and nothing that it sends repeats: if the loop stops, so do the
+    pulses and the keep-alives.
+    """
+
+    identity: str
+
+    def pulse(self, currents_ma: Sequence[float]) -> bool:
+        """One charge-balanced pulse on each channel above zero, rounded down to the device's steps.
+
+        False if it was dropped because earlier ones are still unanswered. Raises `DeviceError`.
+        """
+
+    def poll(self) -> None:
+        """Take in replies, and keep the link alive. Call it often. Raises `DeviceError`."""
+
+    def close(self) -> None:
+        """Drop what is queued, tell the device to stop, and let go of the port. Never raises."""

@@ -1,0 +1,19 @@
+"""What each kind of stimulator can do, from the vendors' documents."""
+
+from typing import NamedTuple
+
+
+class Rating(NamedTuple):
+    channels: int
+    step_ma: float
+    pulse_width_us: tuple[int, int]
+    highest_hz: float
+
+
+# The widest pulses and highest rates are ours: beyond them lies no use on this nerve.
+RATINGS = {
+    "p24": Rating(8, 0.5, (10, 1000), 100),
+    "rehamove3": Rating(4, 0.5, (20, 1000), 100),
+    "rehastim2": Rating(8, 2.0, (20, 500), 50),
+    "generic": Rating(8, 0.001, (10, 1000), 100),
+}
