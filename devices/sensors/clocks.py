@@ -1,0 +1,121 @@
+"""Turns readings into samples whose time only ever rises, and counts those that are missing."""
+
+from collections import deque
+from itertools import pairwise
+from statistics import median_low
+
+from devices.sensors.decoding import Reading
+from devices.sensors.interface import Sample
+
+_ON_TIME_PERIODS = 1.5
+_NEAR_PERIODS = 4.5  # a stamp this close after another vouches for it
+_BUFFERED_S = 0.5  # how far a real gap may exceed the silence that the host saw
+_SILENCE_S = 0.08  # beyond an adapter's clumps, and within the 100 ms that is ridden through
+_WINDOW_S = 4.0
+_SLEW_S = 1.0
+_LARGEST_SLEW = 0.2
+
+
+class DeviceClock:
+    """Follows the device's stamps. `wraps` are the counts at which they may return to zero.
+
+    An unexpected stamp is held back until the next one shows whether it was damaged, or marks a
+    gap or a restart. So one bad frame neither gets through nor moves the clock.
+    """
+
+    def __init__(self, rate_hz: float, tick_s: float, wraps: tuple[int, ...] = ()) -> None:
+        self.lost = 0
+        self._tick_s, self._wraps = tick_s, sorted(wraps)
+        self._period_s = 1 / rate_hz
+        self._steps_s = deque([self._period_s] * 3, maxlen=31)
+        self._held: deque[tuple[float, Reading]] = deque(maxlen=2)
+        self._ticks: float | None = None
+        self._time_s = self._host_s = 0.0
+
+    def stamp(self, readings: list[Reading], host_s: float) -> list[Sample]:
+        samples = []
+        for reading in readings:
+            if reading.ticks is not None:
+                for trusted in self._vet(reading.ticks, reading):
+                    samples.append(self._advance(*trusted, host_s))
+        return samples
+
+    def _vet(self, ticks: float, reading: Reading) -> list[tuple[float, Reading]]:
+        held, new = list(self._held), (ticks, reading)
+        near_s = _NEAR_PERIODS * self._period_s
+        step_s = 0.0 if self._ticks is None else self._between_s(self._ticks, ticks)
+        run_s = [self._between_s(a[0], b[0]) for a, b in pairwise([*held, new])]
+        if 0 < step_s <= (near_s if held else _ON_TIME_PERIODS * self._period_s):
+            in_order = held and 0 < run_s[-1] < step_s
+            trusted = [held[-1], new] if in_order else [new]
+        elif held and 0 < run_s[-1] <= near_s:
+            trusted = [held[-1], new]
+        elif len(run_s) == 2 and abs(run_s[0] - run_s[1]) < 0.25 * run_s[0]:
+            # Evenly spaced, but far slower than expected: `examine` has to see that.
+            self._period_s = run_s[1]
+            self._steps_s.extend([self._period_s] * 31)
+            trusted = [*held, new]
+        else:
+            self._held.append(new)
+            return []
+        self._held.clear()
+        return trusted
+
+    def _advance(self, ticks: float, reading: Reading, host_s: float) -> Sample:
+        if self._ticks is None:
+            self._time_s = ticks * self._tick_s
+        else:
+            step_s, silence_s = self._between_s(self._ticks, ticks), host_s - self._host_s
+            if not 0 < step_s <= silence_s + _BUFFERED_S + _NEAR_PERIODS * self._period_s:
+                # The device's clock started anew, so only the host knows how long it was away.
+                step_s = max(silence_s, self._period_s)
+            self.lost += max(round(step_s / self._period_s) - 1, 0)
+            self._time_s += step_s
+            self._steps_s.append(max(step_s, 1e-9))
+            self._period_s = median_low(self._steps_s)
+        self._ticks, self._host_s = ticks, host_s
+        return Sample(self._time_s, reading.acc, reading.gyr, reading.extra)
+
+    def _between_s(self, earlier: float, later: float) -> float:
+        if later < earlier:
+            later += next((wrap for wrap in self._wraps if wrap / 2 < earlier - later < wrap), 0)
+        return (later - earlier) * self._tick_s
+
+
+class SteadyClock:
+    """For a device that sends no time: even steps, steered gently towards the host's clock.
+
+    Only a long silence shows as loss. Single missing samples cannot be seen.
+    """
+
+    def __init__(self, rate_hz: float) -> None:
+        self.lost = 0
+        self._period_s = 1 / rate_hz
+        self._time_s = 0.0
+        self._host_s: float | None = None
+        # Fading sums, whose ratio is the real period. They start from 0.1 s at the rate asked for.
+        self._span_s, self._count = 0.1, 0.1 * rate_hz
+
+    def stamp(self, readings: list[Reading], host_s: float) -> list[Sample]:
+        if not readings:
+            return []
+        batch_s = len(readings) * self._period_s
+        if self._host_s is None:
+            self._time_s = self._host_s = host_s - batch_s
+        elapsed_s, self._host_s = host_s - self._host_s, host_s
+        behind_s = host_s - self._time_s - batch_s
+        if (missing_s := min(behind_s, elapsed_s - batch_s)) > _SILENCE_S:
+            self.lost += round(missing_s / self._period_s)
+            self._time_s += missing_s
+            behind_s -= missing_s
+        else:
+            kept = _WINDOW_S / (_WINDOW_S + elapsed_s)
+            self._span_s = self._span_s * kept + elapsed_s
+            self._count = self._count * kept + len(readings)
+            self._period_s = self._span_s / self._count
+        slew = min(max(behind_s / _SLEW_S, -_LARGEST_SLEW), _LARGEST_SLEW)
+        samples = []
+        for reading in readings:
+            self._time_s += self._period_s * (1 + slew)
+            samples.append(Sample(self._time_s, reading.acc, reading.gyr, reading.extra))
+        return samples

@@ -1,0 +1,68 @@
+"""Text lines from a microcontroller: time,ax,ay,az,gx,gy,gz and any analogue columns."""
+
+import math
+import re
+
+from devices.errors import InputError
+from devices.sensors.clocks import DeviceClock
+from devices.sensors.decoding import GRAVITY_M_S2, Lines, Reading, scaled
+from devices.sensors.interface import Sensor, SensorSettings
+from devices.sensors.stream import opening
+
+_TICKS_S = {"us": 1e-6, "ms": 1e-3, "s": 1.0}
+_ACC_FACTORS = {"m/s2": 1.0, "g": GRAVITY_M_S2}
+_GYR_FACTORS = {"deg/s": 1.0, "rad/s": 180 / math.pi}
+_SEPARATOR = re.compile(rb"\s*[,;]\s*|\s+")
+_LINES_FOR_NEW_WIDTH = 3
+
+
+class LineDecoder:
+    def __init__(self, acc_unit: str = "m/s2", gyr_unit: str = "deg/s") -> None:
+        self.frames, self.fault = 0, ""
+        self._acc_factor = _unit(_ACC_FACTORS, acc_unit)
+        self._gyr_factor = _unit(_GYR_FACTORS, gyr_unit)
+        self._lines = Lines()
+        self._width = self._last_width = self._run = 0
+
+    def feed(self, data: bytes) -> list[Reading]:
+        readings = []
+        for line in self._lines.feed(data.replace(b"\r", b"\n")):
+            values = _numbers(line)
+            if len(values) >= 7 and self._has_usual_width(len(values)):
+                self.frames += 1
+                acc = scaled(values[1:4], self._acc_factor)
+                gyr = scaled(values[4:7], self._gyr_factor)
+                readings.append(Reading(values[0], acc, gyr, tuple(values[7:])))
+        return readings
+
+    def _has_usual_width(self, width: int) -> bool:
+        """A lost separator or line end moves numbers into the wrong columns."""
+        self._run = min(self._run + 1, _LINES_FOR_NEW_WIDTH) if width == self._last_width else 1
+        self._last_width = width
+        if not self._width or self._run == _LINES_FOR_NEW_WIDTH:
+            self._width = width
+        return width == self._width
+
+
+def _numbers(line: bytes) -> list[float]:
+    try:
+        values = [float(field) for field in _SEPARATOR.split(line.strip().rstrip(b",;"))]
+    except ValueError:
+        return []  # a header, a comment or noise
+    return values if all(abs(value) < 2**53 for value in values) else []
+
+
+def _unit(known: dict[str, float], name: str) -> float:
+    if name not in known:
+        raise InputError(f"{name} is not a known unit. Use one of {', '.join(known)}.")
+    return known[name]
+
+
+def open_generic(settings: SensorSettings) -> Sensor:
+    """Nothing is sent to the board: its rate is whatever its program makes it."""
+    wraps = () if settings.time_unit == "s" else (2**32,)
+    clock = DeviceClock(settings.rate_hz, _unit(_TICKS_S, settings.time_unit), wraps)
+    decoder = LineDecoder(settings.acc_unit, settings.gyr_unit)
+    with opening("sensor", settings.port, settings.baud or 115_200, decoder) as talk:
+        cure = "Each line must be time,ax,ay,az,gx,gy,gz."
+        return talk.finish(f"text lines at {talk.link.baud} baud", clock, settings.rate_hz, cure)

@@ -1,0 +1,134 @@
+"""The part of a serial sensor's driver that is the same for every kind."""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from devices.errors import DeviceError
+from devices.link import Link
+from devices.sensors.clocks import DeviceClock, SteadyClock
+from devices.sensors.decoding import Decoder, Reading
+from devices.sensors.interface import Sample
+
+_OPENING_S = 3.0  # a board that resets when its port opens takes 2 s to boot
+_FIRST_READINGS = 5
+_BITS_PER_BYTE = 10  # with the start and stop bits
+_SIGNATURES = {
+    'Xsens frames. Set kind = "xsens"': rb"\xfa\xff\x36",
+    'WitMotion frames. Set kind = "witmotion"': rb"\x55\x51.{9}\x55\x52",
+    'x-IMU3 messages. Set kind = "ximu3"': rb"\n\xc9[^\n]{32,40}(?=\n)|\nI,\d+,",
+    "WitMotion Bluetooth frames. Use a wired model": rb"\x55\x61.{18}(?=\x55\x61)",
+}
+
+
+class SerialSensor:
+    """A sensor that is streaming."""
+
+    def __init__(
+        self, link: Link, decoder: Decoder, clock: DeviceClock | SteadyClock, identity: str
+    ) -> None:
+        self.identity, self.lost = identity, 0
+        self._link, self._decoder, self._clock = link, decoder, clock
+
+    def fileno(self) -> int | None:
+        return self._link.fileno()
+
+    def read(self) -> list[Sample]:
+        readings: list[Reading] = []
+        for _ in range(32):  # one read gives 4 kB at most; the bound is for a flooded port
+            if not (data := self._link.read()):
+                break
+            readings += self._decoder.feed(data)
+        _raise_fault(self._link, self._decoder)
+        samples = self._clock.stamp(readings, time.monotonic())
+        self.lost = self._clock.lost
+        return samples
+
+    def close(self) -> None:
+        self._link.close()
+
+
+class Opening:
+    """The conversation with a device up to its first samples, under one deadline."""
+
+    def __init__(self, link: Link, decoder: Decoder) -> None:
+        self.link, self.decoder = link, decoder
+        self._readings: list[Reading] = []
+        self._heard = b""
+        self._end_s = time.monotonic() + _OPENING_S
+
+    def listen(self, done: Callable[[], object], wait_s: float) -> bool:
+        end_s = min(time.monotonic() + wait_s, self._end_s)
+        while not done() and (left_s := end_s - time.monotonic()) > 0:
+            data = self.link.read(left_s)
+            self._heard = (self._heard + data)[-4096:]
+            self._readings = (self._readings + self.decoder.feed(data))[-_FIRST_READINGS:]
+            _raise_fault(self.link, self.decoder)
+        return bool(done())
+
+    def pause(self, wait_s: float) -> None:
+        self.listen(lambda: False, wait_s)
+
+    def ask(self, request: bytes, answered: Callable[[], object], tries: int = 2) -> bool:
+        for _ in range(tries):
+            self.link.write(request)
+            if self.listen(answered, 0.2):
+                return True
+        return False
+
+    def change_baud(self, baud: int) -> None:
+        self.link.close()
+        self.link = Link(self.link.name, self.link.port, baud)
+
+    def finish(self, identity: str, clock: DeviceClock, rate_hz: float, cure: str) -> SerialSensor:
+        """Wait for samples. `cure` is for a device that speaks, but sends none."""
+        self._readings = []
+        if not self.listen(lambda: len(self._readings) >= _FIRST_READINGS, _OPENING_S):
+            raise self.diagnose(cure)
+        timed = sum(reading.ticks is not None for reading in self._readings) > _FIRST_READINGS / 2
+        chosen = clock if timed else SteadyClock(rate_hz)
+        return SerialSensor(self.link, self.decoder, chosen, identity)
+
+    def diagnose(self, cure: str) -> DeviceError:
+        device, heard = f"The {self.link.name} on {self.link.port}", self._heard
+        if not heard:
+            return DeviceError(
+                "no_bytes", f"{device} sends nothing. Switch it on; check the port and the baud."
+            )
+        # Noise passes an 8-bit sum now and then, so one frame proves nothing.
+        if self.decoder.frames < 3:
+            for found, pattern in _SIGNATURES.items():
+                if len(re.findall(pattern, heard, re.DOTALL)) >= 3:
+                    return DeviceError("wrong_format", f"{device} sends {found}.")
+            if len(re.findall(rb"[\t\r\n -~]", heard)) < 0.9 * len(heard):
+                return DeviceError(
+                    "wrong_baud", f"{device} sends only noise. Set baud to what the device uses."
+                )
+            cure = f"Check kind. {cure}"
+        return DeviceError("wrong_format", f"{device} sends no usable samples. {cure}")
+
+
+@contextmanager
+def opening(name: str, port: str, baud: int, decoder: Decoder) -> Iterator[Opening]:
+    """Closes the port again if anything goes wrong."""
+    talk = Opening(Link(name, port, baud), decoder)
+    try:
+        yield talk
+    except BaseException:
+        talk.link.close()
+        raise
+
+
+def require_capacity(name: str, baud: int, rate_hz: float, sample_bytes: int) -> None:
+    if rate_hz > (most_hz := baud / _BITS_PER_BYTE / sample_bytes):
+        raise DeviceError(
+            "bad_rate",
+            f"At {baud} baud the {name} can send only {most_hz:.0f} Hz. "
+            "Raise the baud or lower rate_hz.",
+        )
+
+
+def _raise_fault(link: Link, decoder: Decoder) -> None:
+    if decoder.fault:
+        raise DeviceError("device_error", f"The {link.name} on {link.port} reports {decoder.fault}")

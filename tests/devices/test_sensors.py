@@ -1,0 +1,150 @@
+import random
+import time
+from contextlib import closing
+from itertools import pairwise
+
+import pytest
+
+from devices.errors import DeviceError
+from devices.link import Link
+from devices.sensors import SensorSettings, examine, open_sensor, stream
+from tests.emulators.sensors import SENSORS
+
+ACC, GYR = (1.0, -2.0, 9.55), (3.0, -5.0, 0.0)
+
+
+def emulate(kind, folder, rate_hz=100, **state):
+    device = SENSORS[kind](folder, lambda: (ACC, GYR, (512,)), rate_hz)
+    vars(device).update(state)
+    return device
+
+
+def connect(kind, device, **settings):
+    return closing(open_sensor(SensorSettings(kind, device.port, **settings)))
+
+
+def take(sensor, count):
+    samples, end_s = [], time.monotonic() + 5
+    while len(samples) < count:
+        assert time.monotonic() < end_s
+        samples += sensor.read()
+        time.sleep(0.005)
+    return samples
+
+
+@pytest.mark.parametrize(
+    ("kind", "rate_hz", "state"),
+    [
+        ("ximu3", 50, {}),
+        ("xsens", 50, {"ignored_requests": 1}),
+        ("xsens", 100, {"wrap": 864_000_000, "split": True}),
+        ("witmotion", 10, {"baud": 9600}),
+        ("generic", 100, {}),
+    ],
+)
+def test_sets_the_rate_and_streams_across_the_wrap(kind, rate_hz, state, tmp_path):
+    with emulate(kind, tmp_path, rate_hz, **state) as device, connect(kind, device) as sensor:
+        samples = take(sensor, 60)
+        assert all(b.time_s - a.time_s == pytest.approx(0.01) for a, b in pairwise(samples))
+        assert (*samples[-1].acc, *samples[-1].gyr) == pytest.approx(ACC + GYR, abs=0.04)
+        assert samples[-1].extra == ((512,) if kind == "generic" else ())
+        assert (sensor.lost, device.violations) == (0, [])
+        assert examine(sensor, 100, 0.5).problems == []
+
+
+@pytest.mark.parametrize("kind", SENSORS)
+def test_damage_unplugging_and_reopening(kind, tmp_path):
+    rng = random.Random(1)
+
+    def damage(data):
+        return [data[:-9], rng.randbytes(5)] if rng.random() < 0.15 else [data[:7], data[7:]]
+
+    with emulate(kind, tmp_path) as device:
+        with connect(kind, device) as sensor:
+            take(sensor, 3)
+            device.mangle = damage
+            assert all(0 < b.time_s - a.time_s < 0.1 for a, b in pairwise(take(sensor, 30)))
+            assert sensor.lost > 0
+            device.unplug()
+            with pytest.raises(DeviceError, match="disconnected"):
+                take(sensor, 1000)
+        device.mangle, stored = None, device.stored
+        device.plug()
+        with connect(kind, device) as sensor:
+            assert take(sensor, 3)
+        assert device.stored == stored
+
+
+def test_a_deaf_witmotion_without_time_still_serves(tmp_path):
+    with (
+        emulate("witmotion", tmp_path, deaf=True) as device,
+        connect("witmotion", device) as sensor,
+    ):
+        assert take(sensor, 10)[-1].time_s == pytest.approx(time.monotonic(), abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("actual", "kind", "state", "cause"),
+    [
+        ("generic", "generic", {"muted": True}, "no_bytes"),
+        ("xsens", "xsens", {"baud": 230400}, "wrong_baud"),
+        ("xsens", "generic", {}, "wrong_format"),
+        ("generic", "ximu3", {"deaf": True}, "wrong_format"),
+        ("xsens", "xsens", {"refusal": 0x29}, "bad_rate"),
+        ("xsens", "xsens", {"refusal": 0x28}, "device_error"),
+    ],
+)
+def test_faults_are_told_apart_and_the_port_is_freed(
+    actual, kind, state, cause, tmp_path, monkeypatch
+):
+    if "refusal" not in state:
+        monkeypatch.setattr(stream, "_OPENING_S", 0.5)
+    with emulate(actual, tmp_path, **state) as device:
+        with pytest.raises(DeviceError) as error:
+            connect(kind, device)
+        assert error.value.cause == cause
+        Link("sensor", device.port, 115200).close()
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "settings", "words"),
+    [
+        (100, {"time_unit": "ms"}, "time_unit"),
+        (100, {"acc_unit": "g"}, "acc_unit"),
+        (25, {}, "50 are"),
+    ],
+)
+def test_wrong_units_and_rates_block_arming(rate_hz, settings, words, tmp_path):
+    with (
+        emulate("generic", tmp_path, rate_hz) as device,
+        connect("generic", device, **settings) as sensor,
+    ):
+        assert words in " ".join(examine(sensor, 100, 0.4).problems)
+
+
+def test_the_vendors_library_reads_the_ximu3_emulator(tmp_path):
+    ximu3 = pytest.importorskip("ximu3")
+    # The library sets a custom speed, which termios cannot read back.
+    with emulate("ximu3", tmp_path, baud=None) as device:
+        messages = []
+        connection = ximu3.Connection(ximu3.SerialConnectionConfig(device.port, 115200, False))
+        connection.add_inertial_callback(messages.append)
+        connection.open()
+        try:
+            assert connection.ping().serial_number == "0A1B2C3D"
+            time.sleep(0.3)
+        finally:
+            connection.close()
+    assert messages[-1].gyroscope_y == GYR[1]
+    assert messages[-1].accelerometer_z == pytest.approx(ACC[2] / 9.80665)
+
+
+def test_a_recording_plays_in_real_time_and_ends(tmp_path):
+    file = tmp_path / "walk.csv"
+    rows = "".join(f"{5 + n / 100},0,0,9.8,0,0,0\n" for n in range(21))
+    file.write_text("time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z\n" + rows)
+    sensor, start_s = open_sensor(SensorSettings("recording", file=str(file))), time.monotonic()
+    assert take(sensor, 21)[-1].time_s == 5.2
+    assert time.monotonic() - start_s >= 0.2
+    with pytest.raises(DeviceError, match="ended"):
+        sensor.read()
