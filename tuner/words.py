@@ -31,6 +31,7 @@ _WORDS = {
     "stumble": "a stumble",
     "drift": "the foot never came to rest",
     # Faults
+    "host_stall": "this computer froze for over 250 ms; close other programs",
     "sensor_gap": "the sensor sent nothing for 100 ms; check its cable and battery",
     "sensor_frozen": "the sensor's values froze; switch it off and on",
     "sensor_impossible": "the sensor sent impossible values; check its units and its cable",

@@ -27,7 +27,8 @@ class Stimulator(Protocol):
     def pulse(self, currents_ma: Sequence[float]) -> bool:
         """One charge-balanced pulse on each channel above zero, rounded down to the device's steps.
 
-        False if it was dropped because earlier ones are still unanswered. Raises `DeviceError`.
+        False if it was dropped: earlier ones are unanswered, or it came too soon after the last.
+        Raises `DeviceError`.
         """
 
     def poll(self) -> None:

@@ -5,8 +5,8 @@ import sys
 
 import typer
 
-from devices.errors import InputError
-from tuner.cli import analyze, export, replay, run
+from devices.errors import DeviceError, InputError
+from tuner.cli import analyze, devices, export, replay, run
 
 app = typer.Typer(
     help="Balance a two-channel drop-foot stimulator from an IMU on the foot. "
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, analyze.analyze, replay.replay, export.export):
+for command in (run.run, analyze.analyze, replay.replay, export.export, devices.devices):
     app.command()(command)
 
 
@@ -28,7 +28,7 @@ def main() -> None:
             stream.reconfigure(errors="replace", line_buffering=True)
     try:
         app(prog_name="tuner")
-    except InputError as error:
+    except (InputError, DeviceError) as error:
         _fail(str(error))
     except OSError as error:
         _fail(f"{error.filename or 'Output'}: {error.strerror}. Check the path and the free space.")

@@ -3,10 +3,20 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tuner.live.operator import Event, Notice, StrideDone
 from tuner.summary import ON_TARGET_DEG, Summary
 from tuner.words import explain, in_words
 
-DECISION_HEADING = "stride  deep mA  superf. mA  sagittal  coronal  next"
+_HEADING = "stride  deep mA  superf. mA  sagittal  coronal  next"
+
+
+def show(event: Event) -> None:
+    if isinstance(event, Notice):
+        print(event.message)
+    elif isinstance(event, StrideDone):
+        if event.number == 1:
+            print(_HEADING)
+        print(decision_line(event.number, event.row))
 
 
 def decision_line(number: int, row: Mapping[str, Any]) -> str:

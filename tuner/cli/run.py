@@ -4,13 +4,18 @@ from datetime import datetime
 from itertools import count
 from math import inf
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tuner.cli.options import ConfigOption
 
+if TYPE_CHECKING:
+    from tuner.config.schema import Config
+    from tuner.live.operator import Notice
+
 _SIMULATED_STRIDES = 60
+_SIGNAL_EXITS = {"sighup": 129, "sigint": 130, "sigterm": 143}
 
 
 def run(
@@ -21,7 +26,8 @@ def run(
     ] = None,
     headless: Annotated[bool, typer.Option("--headless", help="Print a line per stride.")] = False,
     arm: Annotated[
-        bool, typer.Option("--arm", help="Start in automatic mode. The simulator always does.")
+        bool,
+        typer.Option("--arm", help="With --headless, stimulate. Not needed with no real device."),
     ] = False,
     strides: Annotated[
         int | None,
@@ -30,41 +36,48 @@ def run(
     seed: Annotated[int, typer.Option(metavar="S", help="Which simulated person walks.")] = 0,
 ) -> None:
     """Run a walking session and record it."""
-    from devices.errors import InputError
     from tuner.config.loading import load_config
     from tuner.tables import refuse_existing
 
     settings = load_config(config)
     refuse_existing([out], "--out")
+    path = out or _unused_name()
+    _finish(path, _run_headless(settings, path, seed, arm, strides))
 
-    from tuner.cli.printing import DECISION_HEADING, decision_line, summary_lines
-    from tuner.control.controller import Controller
-    from tuner.sessions.format import decision_row, stride_row
+
+def _run_headless(
+    settings: "Config", path: Path, seed: int, arm: bool, strides: int | None
+) -> "Notice":
+    from contextlib import closing
+
+    from tuner.cli.printing import show
+    from tuner.live.headless import Headless
+    from tuner.live.operator import Request
+
+    first = [Request("arm")] if arm or not settings.uses_hardware else []
+    if not (settings.sensor or settings.stimulator):
+        from tuner.live.fast import run_fast
+
+        last = strides or (inf if settings.walker.recording else _SIMULATED_STRIDES)
+        return run_fast(settings, path, seed, first, show, last)
+    from tuner.live.session import run_live
+
+    if not first:
+        print("Not armed: measuring only. Add --arm to stimulate. Ctrl-C ends the session.")
+    with closing(Headless(first, show)) as operator:
+        return run_live(settings, path, seed, operator, False, strides or inf)
+
+
+def _finish(path: Path, ending: "Notice") -> None:
+    from tuner.cli.printing import summary_lines
     from tuner.sessions.reader import open_session
-    from tuner.sessions.recorder import Recorder
-    from tuner.sessions.writer import SessionWriter
-    from tuner.simulation import configured_walker
     from tuner.summary import summarise
 
-    path = out or _unused_name()
-    walker, source = configured_walker(settings, seed)
-    last = strides or (inf if settings.walker.recording else _SIMULATED_STRIDES)
-    with SessionWriter(path, settings, {"source": source}) as writer:
-        recorder = Recorder(Controller(settings), writer.add)
-        recorder.act("arm")
-        print(f"{source}.", DECISION_HEADING, sep="\n")
-        currents_ma = (0.0, 0.0)
-        while recorder.strides < last and not (writer.failure or walker.finished):
-            output = recorder.step(*walker.step(*currents_ma))
-            currents_ma = (output.deep_ma, output.superficial_ma)
-            if output.stride and output.decision:
-                row = stride_row(output.stride) | decision_row(output.decision)
-                print(decision_line(recorder.strides, row))
-        recorder.act("stop")
-    if writer.failure:
-        raise InputError(f"Cannot write {path}: {writer.failure}. Free some space and run again.")
+    if ending.cause != "quit":
+        typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
     with open_session(path) as session:
         print("", *summary_lines(summarise(session.strides())), f"Saved as {path}", sep="\n")
+    raise typer.Exit(1 if ending.alarm else _SIGNAL_EXITS.get(ending.cause, 0))
 
 
 def _unused_name() -> Path:

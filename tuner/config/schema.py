@@ -4,6 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
+from devices.stimulators.ratings import RATINGS
+
+USUAL_PULSE_HZ = 40.0
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
 
@@ -85,6 +88,54 @@ class Walker(Section):
     recording: File | None = None  # real gait to play, in place of the two above
 
 
+class Sensor(Section):
+    kind: Literal["ximu3", "xsens", "witmotion", "generic", "recording"]
+    port: str | None = None
+    file: File | None = None
+    rate_hz: float = Field(default=100.0, ge=50, le=1000)
+    baud: int | None = Field(default=None, ge=1200, le=12_000_000)
+    time_unit: Literal["us", "ms", "s"] = "us"
+    acc_unit: Literal["m/s2", "g"] = "m/s2"
+    gyr_unit: Literal["deg/s", "rad/s"] = "deg/s"
+
+    @model_validator(mode="after")
+    def _has_a_source(self) -> Self:
+        needed = "file" if self.kind == "recording" else "port"
+        if not getattr(self, needed):
+            raise ValueError(f'{needed} is missing: kind = "{self.kind}" needs it')
+        return self
+
+
+class Stimulator(Section):
+    kind: Literal["p24", "rehamove3", "rehastim2", "generic"]
+    port: str = Field(min_length=1)
+    baud: int | None = Field(default=None, ge=1200, le=12_000_000)
+    deep_channel: int = Field(default=1, ge=1)
+    superficial_channel: int = Field(default=2, ge=1)
+    pulse_width_us: int = 300
+    frequency_hz: float = Field(default=USUAL_PULSE_HZ, ge=10)
+    step_ma: float | None = Field(default=None, ge=0.001, le=5)
+    bench: bool = False
+
+    @model_validator(mode="after")
+    def _within_its_rating(self) -> Self:
+        rating = RATINGS[self.kind]
+        shortest_us, longest_us = rating.pulse_width_us
+        if max(self.channels) > rating.channels or len(set(self.channels)) < len(self.channels):
+            raise ValueError(f"each _channel must be a different one, from 1 to {rating.channels}")
+        if not shortest_us <= self.pulse_width_us <= longest_us:
+            raise ValueError(f"pulse_width_us must be {shortest_us} to {longest_us} on this device")
+        if self.frequency_hz > rating.highest_hz:
+            raise ValueError(f"frequency_hz must be at most {rating.highest_hz:g} on this device")
+        if self.kind != "generic" and (self.step_ma or self.baud):
+            raise ValueError('remove step_ma and baud: only kind = "generic" can set them')
+        return self
+
+    @property
+    def channels(self) -> tuple[int, ...]:
+        return self.deep_channel, self.superficial_channel
+
+
 class Config(Section):
     side: Literal["left", "right"]
     strategy: Literal["joint", "sequential"] = "joint"
@@ -94,6 +145,40 @@ class Config(Section):
     burst: Burst = Burst()
     safety: Safety = Safety()
     walker: Walker = Walker()
+    sensor: Sensor | None = None
+    stimulator: Stimulator | None = None
+
+    @model_validator(mode="after")
+    def _fits_the_stimulator(self) -> Self:
+        if self.stimulator is None:
+            return self
+        if not (self.stimulator.bench or (self.sensor and self.sensor.kind != "recording")):
+            raise ValueError(
+                "a real stimulator would follow a simulated or recorded sensor, not the person. "
+                "Add a real [sensor]; or, with nobody connected, set stimulator.bench = true"
+            )
+        for name, channel in zip(CHANNELS, self.channels, strict=True):
+            if (rise_ma := self.safety.rise_per_stride * channel.range_ma) < self.step_ma - 1e-9:
+                raise ValueError(
+                    f"{name} may rise by {rise_ma:g} mA a stride, less than the stimulator's step "
+                    f"of {self.step_ma:g} mA. Use a shorter pulse_width_us, for a wider range"
+                )
+        return self
+
+    @property
+    def step_ma(self) -> float:
+        """Of the stimulator; 0 with none."""
+        if self.stimulator is None:
+            return 0.0
+        return self.stimulator.step_ma or RATINGS[self.stimulator.kind].step_ma
+
+    @property
+    def pulse_frequency_hz(self) -> float:
+        return self.stimulator.frequency_hz if self.stimulator else USUAL_PULSE_HZ
+
+    @property
+    def uses_hardware(self) -> bool:
+        return bool(self.stimulator or (self.sensor and self.sensor.kind != "recording"))
 
     @property
     def channels(self) -> tuple[Channel, Channel]:

@@ -81,6 +81,21 @@ class Controller:
         output.stride, output.decision = stride, decision
         return output
 
+    def wait(self, silent_s: float) -> Output:
+        """No sample has come for this long. Call it often then, so that the output ramps down."""
+        self._watch.wait(silent_s)
+        if self._watch.fault:
+            self._trip(self._watch.fault.value, self._watch.last_good_s)
+        return self._stimulate()
+
+    def fail(self, cause: str, gently: bool = False) -> None:
+        """A fault found outside. `gently` lets a burst ramp down, as for a silent sensor."""
+        if gently:
+            self._trip(cause, self._watch.last_good_s)
+        else:
+            self.stop()
+        self._fault = cause
+
     def _start(self, mode: Mode) -> None:
         if self._mode is Mode.STOPPED:
             self._fault = None
@@ -103,9 +118,16 @@ class Controller:
         may_start = wanted and self._gate.rested(now_s) and self._mode is not Mode.STOPPED
         shape = envelope.update(now_s, wanted, may_start, phase is CONTACT)
         if envelope.started:
-            self._burst_ma = self._next_ma
+            self._burst_ma = self._on_steps(self._next_ma)
         deep_ma, superficial_ma = self._gate.command(now_s, self._burst_ma, shape)
         return Output(deep_ma, superficial_ma, self._mode, phase, self._gate.limit, self._fault)
+
+    def _on_steps(self, amplitudes_ma: Pair) -> Pair:
+        """The nearest that the stimulator can give, so that we learn from what was delivered."""
+        if not (step_ma := self._config.step_ma):
+            return amplitudes_ma
+        deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in amplitudes_ma)
+        return deep_ma, superficial_ma
 
     def _decide(self, stride: Stride) -> Decision:
         given, self._delivery = self._delivery, Delivery()
@@ -142,4 +164,4 @@ def _make_gate(config: Config) -> Gate:
         ChannelLimits(c.threshold_ma, c.max_ma, c.start_ma, safety.rise_per_stride * c.range_ma)
         for c in config.channels
     ]
-    return Gate(channels, safety.longest_burst_s, safety.shortest_rest_s)
+    return Gate(channels, safety.longest_burst_s, safety.shortest_rest_s, config.step_ma)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from math import inf, isfinite
+from math import floor, inf, isfinite
 
 Currents = tuple[float, ...]
 
@@ -30,11 +30,16 @@ class Gate:
     """Starts closed. `limit` names what cut the last command, or is None."""
 
     def __init__(
-        self, channels: Sequence[ChannelLimits], longest_burst_s: float, shortest_rest_s: float
+        self,
+        channels: Sequence[ChannelLimits],
+        longest_burst_s: float,
+        shortest_rest_s: float,
+        step_ma: float = 0.0,
     ) -> None:
         self._channels = tuple(channels)
         self._longest_burst_s = longest_burst_s
         self._shortest_rest_s = shortest_rest_s
+        self._step_ma = step_ma  # of the stimulator
         self._zero = (0.0,) * len(self._channels)
         self._max_ma = [channel.max_ma for channel in self._channels]
         self._rise_to_ma = [channel.start_ma for channel in self._channels]
@@ -88,7 +93,10 @@ class Gate:
             # A request on the limit can pass it by a rounding error, which is not worth naming.
             if asked > top + 1e-9:
                 limit = Limit.MAX if top == most else Limit.RISE
-            allowed_ma.append(top if asked > top else asked if asked > 0 else 0.0)
+            current_ma = top if asked > top else asked if asked > 0 else 0.0
+            if self._step_ma:  # always down
+                current_ma = min(self._step_ma * floor(current_ma / self._step_ma + 1e-6), top)
+            allowed_ma.append(current_ma)
         return tuple(allowed_ma), limit
 
     def command(self, time_s: float, request_ma: Sequence[float], shape: float) -> Currents:

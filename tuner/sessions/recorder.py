@@ -9,7 +9,7 @@ from tuner.sessions.format import decision_row, pack_curves, stride_row
 from tuner.sessions.writer import Entry
 
 # The methods of `Controller`, other than `step`, that a session may hold.
-ACTIONS = frozenset({"arm", "manual", "stop", "set_amplitude"})
+ACTIONS = frozenset({"arm", "manual", "stop", "set_amplitude", "wait", "fail"})
 
 
 def perform(controller: Controller, name: str, arguments: Sequence[object]) -> Output | None:

@@ -1,0 +1,1 @@
+"""Real time: the devices, the loop that times every pulse, and its line to the operator."""

@@ -1,0 +1,206 @@
+"""The live loop. It times every pulse itself, and whatever goes wrong ends in no more of them."""
+
+from collections.abc import Callable
+from math import inf
+from time import perf_counter
+
+from devices.errors import DeviceError
+from devices.link import wait_readable
+from tuner.control.outputs import Mode, Output
+from tuner.live.freshness import Freshness
+from tuner.live.operator import QUIT, Notice, Operator, Request, StrideDone, disk_notice
+from tuner.live.pulses import PulseClock
+from tuner.live.rig import Rig
+from tuner.safety.watch import RIDE_THROUGH_S
+from tuner.sessions.recorder import Recorder
+
+_LONGEST_SLEEP_S = 0.01
+_OUT_OF_DATE_S = 0.04
+_STALL_S = 0.25
+_REOPEN_AFTER_S = 3.0  # of silence: the sensor may have been switched off and on
+_STARTING_ACTIONS = frozenset({"arm", "manual"})
+
+
+class LiveLoop:
+    """After a fault it ends; with `stays_up` it waits for the devices and the operator."""
+
+    def __init__(
+        self,
+        recorder: Recorder,
+        rig: Rig,
+        operator: Operator,
+        frequency_hz: float,
+        disk_failure: Callable[[], str | None],
+        stays_up: bool,
+        last_stride: float = inf,
+    ) -> None:
+        self.clock = PulseClock(frequency_hz)
+        self._recorder, self._controller = recorder, recorder.controller
+        self._rig, self._operator = rig, operator
+        self._disk_failure = disk_failure
+        self._stays_up, self._last_stride = stays_up, last_stride
+        self._currents_ma: tuple[float, ...] = ()
+        self._fault: str | None = None
+        self._missing: set[str] = set()
+        self._ending: Notice | None = None
+        self._interruption: Notice | None = None
+        self._turn_s = perf_counter()
+        self._freshness = Freshness(self._turn_s)
+
+    def run(self) -> Notice:
+        """Returns why it ended. The devices are closed by then."""
+        try:
+            self._catch_up()
+            # A ramp after a sensor fault is seen through to its end.
+            while self._ending is None or any(self._currents_ma):
+                self._turn()
+        except Exception as error:
+            self._rig.stimulator.close()
+            self._end(Notice("internal_error", f"Stopped by an internal error: {error!r}."))
+        finally:
+            self._rig.close()
+        return self._ending or QUIT
+
+    def interrupt(self, why: Notice) -> None:
+        """End before the next pulse. Safe in a signal handler."""
+        self._interruption = why
+
+    def _catch_up(self) -> None:
+        """Take in what piled up while the rest was opening, so that arming meets fresh samples."""
+        for _ in range(100):
+            self._read_sensor(perf_counter())
+            fresh = self._freshness.age_s(perf_counter()) < RIDE_THROUGH_S / 3
+            if self._ending or (fresh and self._recorder.samples):
+                break
+            wait_readable([], _LONGEST_SLEEP_S)
+        self._turn_s = perf_counter()
+
+    def _turn(self) -> None:
+        now_s = perf_counter()
+        stalled, self._turn_s = now_s - self._turn_s > _STALL_S, now_s
+        if stalled and self._controller.mode is not Mode.STOPPED:
+            self._fail(Notice.of("host_stall"))
+        if (failure := self._disk_failure()) and not self._ending:
+            self._end(disk_notice(failure))
+        self._read_sensor(now_s)
+        for request in self._operator.requests():
+            self._obey(request)
+        if self._interruption:
+            self._end(self._interruption)
+        self._drive_stimulator()
+        sensor = self._rig.sensor.device
+        wait_readable(
+            [*([sensor.fileno()] if sensor else []), *self._operator.filenos()],
+            min(self.clock.due_s - perf_counter(), _LONGEST_SLEEP_S),
+        )
+
+    def _read_sensor(self, now_s: float) -> None:
+        slot, armed = self._rig.sensor, self._controller.mode is not Mode.STOPPED
+        try:
+            samples = slot.device.read() if slot.device else []
+        except DeviceError as error:
+            samples = []
+            if error.cause == "finished":
+                slot.lose(reconnect=False)
+                self._end(Notice(error.cause, error.message, alarm=False))
+            else:
+                self._lose(slot.name, error, gently=True)
+                slot.lose(self._stays_up)
+        for sample in samples:
+            if self._recorder.strides >= self._last_stride:
+                return
+            self._take(self._recorder.step(sample.time_s, sample.acc, sample.gyr))
+        if samples:
+            if self._regained(slot.name):
+                self._freshness = Freshness(now_s)
+            self._freshness.arrived(now_s, samples[-1].time_s, armed)
+        age_s = self._freshness.age_s(now_s)
+        if age_s >= RIDE_THROUGH_S and (armed or any(self._currents_ma)):
+            self._take(self._recorder.act("wait", age_s))
+        elif age_s > _REOPEN_AFTER_S and slot.device and slot.name not in self._missing:
+            self._lose(
+                slot.name, DeviceError("silent", Notice.of("sensor_gap").message), gently=True
+            )
+            slot.lose(self._stays_up)
+
+    def _drive_stimulator(self) -> None:
+        slot = self._rig.stimulator
+        if (stimulator := slot.device) is None:
+            return
+        self._regained(slot.name)
+        try:
+            stimulator.poll()
+            now_s = perf_counter()
+            # If the host froze since the samples were read, the currents are out of date.
+            due = self.clock.fire(now_s, any(self._currents_ma))
+            if due and not (
+                now_s - self._turn_s < _OUT_OF_DATE_S and stimulator.pulse(self._currents_ma)
+            ):
+                self.clock.dropped += 1
+        except DeviceError as error:
+            self._lose(slot.name, error, gently=False)
+            slot.lose(self._stays_up)
+            self.clock.fire(perf_counter(), on=False)
+
+    def _obey(self, request: Request) -> None:
+        if request.name == "quit":
+            self._end(request.arguments[0] if request.arguments else QUIT)
+        elif request.name in _STARTING_ACTIONS and (obstacle := self._obstacle()):
+            self._alarm(Notice("not_ready", f"Cannot start: {obstacle}."))
+        else:
+            self._take(self._recorder.act(request.name, *request.arguments))
+            if request.name == "stop":
+                self._currents_ma = ()
+
+    def _obstacle(self) -> str | None:
+        if self._ending:
+            return "the session is ending"
+        if self._missing:
+            return f"the {' and the '.join(sorted(self._missing))} must be connected first"
+        if self._freshness.age_s(perf_counter()) >= RIDE_THROUGH_S:
+            return "the sensor is sending nothing"
+        return None
+
+    def _take(self, output: Output | None) -> None:
+        if output:
+            self._currents_ma = (output.deep_ma, output.superficial_ma)
+            if done := StrideDone.of(output, self._recorder.strides):
+                self._operator.tell(done)
+                if self._recorder.strides >= self._last_stride:
+                    self._end(QUIT)
+        before, self._fault = self._fault, self._controller.fault
+        if self._fault and self._fault != before:
+            self._alarm(Notice.of(self._fault))
+
+    def _lose(self, name: str, error: DeviceError, gently: bool) -> None:
+        self._missing.add(name)
+        self._fail(Notice(f"{name}_{error.cause}", error.message), gently)
+
+    def _regained(self, name: str) -> bool:
+        if name not in self._missing:
+            return False
+        self._missing.remove(name)
+        self._operator.tell(Notice("regained", f"The {name} is back. Arm to go on.", alarm=False))
+        return True
+
+    def _fail(self, notice: Notice, gently: bool = False) -> None:
+        self._recorder.act("fail", notice.cause, gently)
+        self._fault = notice.cause
+        if not gently:
+            self._currents_ma = ()
+        self._alarm(notice)
+
+    def _alarm(self, notice: Notice) -> None:
+        if self._stays_up:
+            self._operator.tell(notice)
+        else:
+            self._ending = self._ending or notice
+
+    def _end(self, notice: Notice) -> None:
+        self._currents_ma = ()
+        self._ending = self._ending or notice
+        if notice.alarm:
+            self._recorder.act("fail", notice.cause, False)
+            self._fault = notice.cause
+        else:
+            self._recorder.act("stop")

@@ -1,0 +1,60 @@
+"""What passes between the live loop and whoever is in charge of it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, Self
+
+from tuner.control.outputs import Output
+from tuner.sessions.format import decision_row, stride_row
+from tuner.words import in_words
+
+
+class Request(NamedTuple):
+    """A method of `Controller`; or "quit", with an optional `Notice` of why."""
+
+    name: str
+    arguments: tuple[Any, ...] = ()
+
+
+@dataclass(frozen=True)
+class Notice:
+    cause: str
+    message: str
+    alarm: bool = True
+
+    @classmethod
+    def of(cls, fault: str) -> Self:
+        words = in_words(fault)
+        return cls(fault, f"{words[0].upper()}{words[1:]}.")
+
+
+QUIT = Notice("quit", "Stopped.", alarm=False)
+
+
+def disk_notice(failure: str) -> Notice:
+    return Notice("disk", f"The session cannot be written: {failure}. Free some disk space.")
+
+
+@dataclass(frozen=True)
+class StrideDone:
+    number: int
+    row: dict[str, Any]  # the stride and its decision, as a session stores them
+
+    @classmethod
+    def of(cls, output: Output, number: int) -> Self | None:
+        if not (output.stride and output.decision):
+            return None
+        return cls(number, stride_row(output.stride) | decision_row(output.decision))
+
+
+Event = Notice | StrideDone
+
+
+class Operator(Protocol):
+    """The loop calls these between pulses, so none of them may block."""
+
+    def filenos(self) -> list[int | None]:
+        """What to wait on for requests."""
+
+    def requests(self) -> list[Request]: ...
+
+    def tell(self, event: Event) -> None: ...
