@@ -14,12 +14,16 @@ from estimation.gait import Array
 from tests.emulators.lab import Lab
 from tuner.sessions.reader import open_session
 
-STRIDES, TRIALS, PERIOD_S, RATE_HZ = 100, 3, 0.025, 200
+STRIDES, TRIALS, PERIOD_S, RATE_HZ = 80, 3, 0.025, 200
 
 
 def cpu_s(pid: int) -> float:
     fields = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def stolen_s() -> float:
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def jitter_s(times_s: Array) -> Array:
@@ -54,11 +58,13 @@ def walk(folder: str) -> list[tuple[str, str]]:
     with lab:
         process = lab.start("--arm", "--strides", STRIDES)
         lab.wait_for(lambda: lab.stimulator.pulses)
+        began_stolen_s = stolen_s()
         began_s, began_cpu_s, woken_s = time.monotonic(), cpu_s(process.pid), []
         for n in range(1, round(0.9 * STRIDES / PERIOD_S)):
             time.sleep(max(began_s + n * PERIOD_S - time.monotonic(), 0))
             woken_s.append(time.monotonic())
         load = (cpu_s(process.pid) - began_cpu_s) / (time.monotonic() - began_s)
+        stolen = (stolen_s() - began_stolen_s) / (time.monotonic() - began_s)
         if process.wait() != 0:
             raise SystemExit(process.stderr.read())
     return [
@@ -66,6 +72,7 @@ def walk(folder: str) -> list[tuple[str, str]]:
         ("Pulse jitter", spread_ms(jitter_s(np.array(lab.pulse_times_s())))),
         ("Jitter of a bare sleep loop, at the same time", spread_ms(jitter_s(np.array(woken_s)))),
         ("Load", f"{load:.0%} of one core"),
+        ("Time that the virtual machine's host took away", f"{stolen:.0%} of one core"),
     ]
 
 

@@ -15,6 +15,7 @@ from tuner.safety.watch import RIDE_THROUGH_S
 from tuner.sessions.recorder import Recorder
 
 _LONGEST_SLEEP_S = 0.01
+_WAKE_EARLY_S = 0.002  # a sleep can overrun by this much, so the loop spins up to each pulse
 _OUT_OF_DATE_S = 0.04
 _STALL_S = 0.25
 _REOPEN_AFTER_S = 3.0  # of silence: the sensor may have been switched off and on
@@ -82,16 +83,19 @@ class LiveLoop:
             self._fail(Notice.of("host_stall"))
         if (failure := self._disk_failure()) and not self._ending:
             self._end(disk_notice(failure))
-        self._read_sensor(now_s)
         for request in self._operator.requests():
             self._obey(request)
         if self._interruption:
             self._end(self._interruption)
+        # A pulse that is due goes before the samples' work, unless the samples are overdue too.
+        if now_s >= self.clock.due_s and self._freshness.age_s(now_s) < _OUT_OF_DATE_S:
+            self._drive_stimulator()
+        self._read_sensor(now_s)
         self._drive_stimulator()
         sensor = self._rig.sensor.device
         wait_readable(
             [*([sensor.fileno()] if sensor else []), *self._operator.filenos()],
-            min(self.clock.due_s - perf_counter(), _LONGEST_SLEEP_S),
+            min(self.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
         )
 
     def _read_sensor(self, now_s: float) -> None:
