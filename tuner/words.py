@@ -10,6 +10,7 @@ _WORDS = {
     "probing": "target out of reach; trying a nearby current",
     "doubtful_stride": "no change: this stride teaches nothing",
     "partial_burst": "no change: the burst did not cover this stride",
+    "sweep": "sweeping through the levels",
     "manual": "set by hand",
     "stopped": "stopped",
     # Channels at a limit
@@ -31,6 +32,8 @@ _WORDS = {
     "stumble": "a stumble",
     "drift": "the foot never came to rest",
     # Faults
+    "console_hung": "the console did not answer for a second; close other programs",
+    "console_lost": "the console or its terminal was lost",
     "host_stall": "this computer froze for over 250 ms; close other programs",
     "sensor_gap": "the sensor sent nothing for 100 ms; check its cable and battery",
     "sensor_frozen": "the sensor's values froze; switch it off and on",

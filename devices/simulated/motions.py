@@ -122,7 +122,10 @@ class Step:
 
 @dataclass
 class Stand:
+    """Standing or seated. Current tilts the foot about the heel, less than it would in the air."""
+
     duration_s: float
 
     def pose(self, time_s: float, effect_deg: Pair) -> Pose:
-        return Pose()
+        lift_deg, eversion_deg = effect_deg
+        return Pose(sagittal_deg=0.6 * lift_deg, coronal_deg=0.6 * eversion_deg, pivot_m=HEEL_M)

@@ -47,6 +47,7 @@ class PlayedWalker:
         side: str,
     ) -> None:
         self.leg = leg
+        self.standing = False  # a recording pays no heed to this
         self.landings: list[Landing] = []
         self._recording, self._swings, self._axes = recording, swings, axes
         self._usual_deg = usual_deg

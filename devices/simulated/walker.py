@@ -35,6 +35,7 @@ class Walker:
         self, person: Person, side: str, seed: int, rate_hz: float = 100.0, stand_s: float = 1.5
     ) -> None:
         self.person = person
+        self.standing = False  # from the end of this stride, until it is unset
         self._dt_s = 1 / rate_hz
         self.imu = Imu(seed, self._dt_s)
         self.truth: deque[TrueStride] = deque(maxlen=1000)
@@ -43,7 +44,7 @@ class Walker:
         self._muscles = Muscle(person.leg.deep), Muscle(person.leg.superficial)
         self._queue: deque[Motion | dict[str, float]] = deque()
         self._motion: Motion = Stand(stand_s)
-        self._began_s = 0.0
+        self._began_s = self._stood_s = 0.0
         self._samples = 0
         self._origin_m, self._heading_deg = (0.0, 0.0, 0.0), 0.0
         self._variation_deg: Pair | None = None  # until this stride's truth has been noted
@@ -70,6 +71,10 @@ class Walker:
         effect_deg = self.person.leg.effect_deg(activation)
         while ahead_s - self._began_s >= self._motion.duration_s:
             self._next_motion(effect_deg)
+        if isinstance(self._motion, Stand):  # what is left of the last swing's burst moves nothing
+            share = min(self._stood_s, 1.0)
+            effect_deg = (share * effect_deg[0], share * effect_deg[1])
+        self._stood_s = self._stood_s + self._dt_s if isinstance(self._motion, Stand) else 0.0
         pose = self._motion.pose(ahead_s - self._began_s, effect_deg)
         self._note_truth(ahead_s, pose)
         return time_s, *self.imu.read(*self._in_room(pose))
@@ -104,7 +109,7 @@ class Walker:
         self._began_s += self._motion.duration_s
         self.person.leg.strides += self._stimulated and isinstance(self._motion, Step)
         self._stimulated = False
-        queued = self._queue.popleft() if self._queue else {}
+        queued = self._queue.popleft() if self._queue else Stand(0.5) if self.standing else {}
         self._motion = self._draw_stride(queued) if isinstance(queued, dict) else queued
 
     def _draw_stride(self, changes: dict[str, float]) -> Step:

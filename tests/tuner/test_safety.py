@@ -78,7 +78,13 @@ events = st.one_of(
     st.tuples(st.just("junk"), st.integers(1, 40), vectors, vectors),
     st.tuples(st.just("jump"), odd),
     st.tuples(st.sampled_from(["arm", "arm", "manual", "stop"])),
-    st.tuples(st.just("set_amplitude"), st.sampled_from(["deep", "superficial"]), odd),
+    st.tuples(st.sampled_from(["sweep", "test_burst"])),
+    st.tuples(st.just("set_target"), odd, odd),
+    st.tuples(
+        st.sampled_from(["set_amplitude", "nudge", "set_ceiling", "hold"]),
+        st.sampled_from(["deep", "superficial"]),
+        odd,
+    ),
 )
 
 

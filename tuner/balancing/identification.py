@@ -1,6 +1,8 @@
 """Recursive identification of the map from the two levels to the two angles."""
 
+from collections.abc import Mapping, Sequence
 from math import exp, sqrt
+from typing import Any
 
 import numpy as np
 from filterpy.kalman import KalmanFilter
@@ -51,6 +53,11 @@ class AngleModel:
     @property
     def noise_deg(self) -> float:
         return sqrt(self._noise_variance)
+
+    def restore(self, mean: Sequence[float], covariance: Sequence[Any], noise_deg: float) -> None:
+        self.state = self._filter.x = np.array(mean, dtype=float).reshape(SIZE)
+        self._filter.P = np.array(covariance, dtype=float).reshape(SIZE, SIZE)
+        self._noise_variance = noise_deg**2
 
     def sd_deg(self, row: Array) -> float:
         return sqrt(abs(row @ self._filter.P @ row))
@@ -116,8 +123,16 @@ class ResponseMap:
 
     def __init__(self) -> None:
         self.angles = (AngleModel(0), AngleModel(1))
+        self.strides = 0  # learnt from; an earlier session's map counts as one
+
+    def restore(self, states: Sequence[Mapping[str, Any]]) -> None:
+        """From the result of `carry_over`."""
+        self.strides = 1
+        for model, state in zip(self.angles, states, strict=True):
+            model.restore(**state)
 
     def learn(self, levels: Pair, measured_deg: Pair) -> None:
+        self.strides += 1
         row = basis.regressor(levels)
         for model, angle_deg in zip(self.angles, measured_deg, strict=True):
             model.learn(row, angle_deg)
@@ -135,6 +150,10 @@ class ResponseMap:
         states = np.array([model.state for model in self.angles])
         steps = states[:, ALL_STEPS].reshape(2, 2, basis.STEPS)
         return states[:, OFFSET], steps @ self._GRID_STEPS.T
+
+    def whole_effects_deg(self) -> list[list[float]]:
+        """At level 1, by [angle][channel]."""
+        return [[float(m.state[steps].sum()) for steps in CHANNEL_STEPS] for m in self.angles]
 
     def gain_deg(self, channel: int, low: float, high: float) -> Pair:
         """What a channel adds to its own angle between two levels: mean and SD."""

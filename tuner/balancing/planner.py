@@ -1,5 +1,6 @@
 """Chooses each stride's amplitudes from the identified map, and says why."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
@@ -10,6 +11,7 @@ from tuner.balancing.solve import Span, solve
 from tuner.config.schema import Config, Pair
 
 _PROBE_EVERY_STRIDES = 3
+_WHOLE = Span(0.0, 1.0)
 _LARGEST_FALL = 0.2  # of the range in a stride: a sudden loss of lift can trip
 _DEEP_SETTLED_DEG = 2.0
 _DEEP_SETTLED_STRIDES = 3
@@ -24,6 +26,7 @@ class Reason(StrEnum):
     PROBING = "probing"
     DOUBTFUL_STRIDE = "doubtful_stride"
     PARTIAL_BURST = "partial_burst"
+    SWEEP = "sweep"
     MANUAL = "manual"
     STOPPED = "stopped"
 
@@ -54,14 +57,23 @@ class Planner:
     def keep(self, amplitudes_ma: Pair, reason: Reason) -> Plan:
         return Plan(amplitudes_ma, *self.map.predict(self._levels(amplitudes_ma)), reason)
 
-    def plan(self, applied_ma: Pair) -> Plan:
+    def head_for(self, levels: Pair, applied_ma: Pair, reason: Reason) -> Plan:
+        """As far towards these levels as one stride may go."""
+        deep_ma, superficial_ma = (
+            channel.current_ma(self._this_stride(Span(level, level), now).highest)
+            for channel, level, now in zip(
+                self._channels, levels, self._levels(applied_ma), strict=True
+            )
+        )
+        return self.keep((deep_ma, superficial_ma), reason)
+
+    def plan(self, applied_ma: Pair, bounds: Sequence[Span] = (_WHOLE, _WHOLE)) -> Plan:
         now = self._levels(applied_ma)
         offsets_deg, effects_deg = self.map.curves_deg()
         best = partial(solve, self.map.GRID, offsets_deg, effects_deg, self.target_deg)
-        spans = [
-            Span(0.0, 1.0),
-            Span(now[1], now[1]) if self._deep_first_strides else Span(0.0, 1.0),
-        ]
+        spans = list(bounds)
+        if self._deep_first_strides:
+            spans[1] = Span(spans[1].clip(now[1]), spans[1].clip(now[1]))
 
         # First where to go, whatever the limits on change; then how far to go in this stride.
         goal = best(spans)

@@ -19,6 +19,9 @@ class Span(NamedTuple):
     lowest: float
     highest: float
 
+    def clip(self, level: float) -> float:
+        return min(max(level, self.lowest), self.highest)
+
 
 def solve(
     grid: Array,

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInf
 from devices.stimulators.ratings import RATINGS
 
 USUAL_PULSE_HZ = 40.0
+SAGITTAL_DEG, CORONAL_DEG = (-10.0, 40.0), (-20.0, 20.0)  # the range of targets
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
 
@@ -28,8 +29,8 @@ class Section(BaseModel):
 
 
 class Target(Section):
-    sagittal_deg: float = Field(ge=-10, le=40)
-    coronal_deg: float = Field(ge=-20, le=20)
+    sagittal_deg: float = Field(ge=SAGITTAL_DEG[0], le=SAGITTAL_DEG[1])
+    coronal_deg: float = Field(ge=CORONAL_DEG[0], le=CORONAL_DEG[1])
     before_contact_s: float = Field(default=0.02, ge=0, le=0.15)
 
 
@@ -86,6 +87,10 @@ class Walker(Section):
     speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
     rate_hz: float = Field(default=100.0, ge=50, le=1000)
     recording: File | None = None  # real gait to play, in place of the two above
+
+
+class Console(Section):
+    bell: bool = True
 
 
 class Sensor(Section):
@@ -145,6 +150,7 @@ class Config(Section):
     burst: Burst = Burst()
     safety: Safety = Safety()
     walker: Walker = Walker()
+    console: Console = Console()
     sensor: Sensor | None = None
     stimulator: Stimulator | None = None
 

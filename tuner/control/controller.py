@@ -1,167 +1,107 @@
-"""The one controller behind live runs, simulation, analysis and replay."""
+"""The one controller behind live runs, simulation, analysis and replay: its operator's side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import isfinite
+from typing import Any
 
-from estimation.gait import CONTACT, HEEL_OFF, MID_STANCE, TOE_OFF, Stride
-from estimation.instep import InstepEstimator
-from tuner.balancing.planner import Planner, Reason
-from tuner.config.schema import CHANNELS, Config, Pair
-from tuner.control.delivery import Delivery
-from tuner.control.envelope import Envelope
-from tuner.control.outputs import Decision, Mode, Output
-from tuner.safety.gate import ChannelLimits, Gate
-from tuner.safety.watch import RIDE_THROUGH_S, SILENT_BY_S, SensorWatch
+from tuner.balancing.sweep import Sweep
+from tuner.config.schema import CHANNELS, CORONAL_DEG, SAGITTAL_DEG
+from tuner.control.core import Core
+from tuner.control.outputs import Mode, Status
 
-_STEPPING = frozenset((HEEL_OFF, TOE_OFF))
+_NUDGE_LEVEL = 0.025
 
 
-class Controller:
+class Controller(Core):
     """Samples in, currents out. It reads no clock, so equal inputs give equal outputs.
 
-    It starts stopped. A fault stops it too, and only `arm` or `manual` starts it again.
+    It starts stopped. A fault stops it too, and only `arm` or `manual` starts it again. A channel
+    is "deep" or "superficial". Numbers that are not finite are ignored, and others held in range.
     """
-
-    def __init__(self, config: Config) -> None:
-        self._config = config
-        self._watch = SensorWatch()
-        self._estimator = InstepEstimator(config.side, config.target.before_contact_s)
-        self._planner = Planner(config)
-        self._envelope = Envelope(config.burst, config.safety.longest_burst_s)
-        self._gate = _make_gate(config)
-        self._delivery = Delivery()
-        self._mode = Mode.STOPPED
-        self._fault: str | None = None
-        self._next_ma: Pair = (config.deep.start_ma, config.superficial.start_ma)
-        self._burst_ma = self._next_ma
-
-    @property
-    def mode(self) -> Mode:
-        return self._mode
-
-    @property
-    def fault(self) -> str | None:
-        """Why output stopped by itself, until the operator starts it again."""
-        return self._fault
 
     def arm(self) -> None:
         """Automatic mode, from the amplitudes in use, or from `start_ma` after a stop."""
         self._start(Mode.AUTO)
 
-    def manual(self) -> None:
-        """Manual mode. The amplitudes stay where they are, and learning goes on."""
-        self._start(Mode.MANUAL)
-
-    def stop(self) -> None:
-        """Zero output at once."""
-        self._mode = Mode.STOPPED
-        self._gate.close()
-        self._envelope.cancel()
+    def manual(self, walking: bool = True) -> None:
+        """Manual mode, from the same amplitudes. With `walking` false, only test bursts come."""
+        self._start(Mode.MANUAL, walking)
 
     def set_amplitude(self, channel: str, current_ma: float) -> None:
-        """In manual mode, ask for a current on "deep" or "superficial" from the next burst on."""
-        if self._mode is Mode.MANUAL and isfinite(current_ma):
-            asked = list(self._next_ma)
-            asked[CHANNELS.index(channel)] = max(float(current_ma), 0.0)
-            self._next_ma = (asked[0], asked[1])
+        """In manual mode, or on a held channel, ask for this current from the next burst on."""
+        if self._by_hand(index := CHANNELS.index(channel)) and isfinite(current_ma):
+            self._chooser.ask(index, float(current_ma))
 
-    def step(self, time_s: float, acc: Sequence[float], gyr: Sequence[float]) -> Output:
-        """Take one sample: s, m/s² with gravity, deg/s. Never raises on bad data."""
-        watch = self._watch
-        last_good_s = watch.last_good_s
-        sample = watch.screen(time_s, acc, gyr, self._estimator.phase in _STEPPING)
-        if watch.fault:
-            self._trip(watch.fault.value, last_good_s)
-        stride = self._estimator.update(*sample) if sample else None
-        decision = self._decide(stride) if stride else None
-        output = self._stimulate()
-        if sample and self._envelope.shape > 0 and not self._fault:
-            currents_ma = (output.deep_ma, output.superficial_ma)
-            self._delivery.note(sample[0], currents_ma, self._mode, output.limit)
-        output.stride, output.decision = stride, decision
-        return output
+    def nudge(self, channel: str, steps: int) -> None:
+        """The same, by steps of 2.5 % of the range, and never past what the gate allows now."""
+        if self._by_hand(index := CHANNELS.index(channel)) and isfinite(steps):
+            self._withdraw_excess()
+            step_ma = max(
+                _NUDGE_LEVEL * self._config.channels[index].range_ma, self._config.step_ma
+            )
+            self._chooser.ask(index, self._chooser.next_ma[index] + steps * step_ma)
+            self._withdraw_excess()
 
-    def wait(self, silent_s: float) -> Output:
-        """No sample has come for this long. Call it often then, so that the output ramps down."""
-        self._watch.wait(silent_s)
-        if self._watch.fault:
-            self._trip(self._watch.fault.value, self._watch.last_good_s)
-        return self._stimulate()
+    def hold(self, channel: str, held: bool = True) -> None:
+        """Keep one channel by hand while the other stays automatic, or give it back."""
+        self._chooser.held[CHANNELS.index(channel)] = bool(held)
+        self._withdraw_excess()
 
-    def fail(self, cause: str, gently: bool = False) -> None:
-        """A fault found outside. `gently` lets a burst ramp down, as for a silent sensor."""
-        if gently:
-            self._trip(cause, self._watch.last_good_s)
-        else:
-            self.stop()
-        self._fault = cause
+    def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
+        if isfinite(sagittal_deg) and isfinite(coronal_deg):
+            self._chooser.planner.target_deg = (
+                float(min(max(sagittal_deg, SAGITTAL_DEG[0]), SAGITTAL_DEG[1])),
+                float(min(max(coronal_deg, CORONAL_DEG[0]), CORONAL_DEG[1])),
+            )
 
-    def _start(self, mode: Mode) -> None:
-        if self._mode is Mode.STOPPED:
-            self._fault = None
-            self._envelope.cancel()  # never begin in the middle of a swing
-            self._gate.open()
-        self._mode = mode
-        allowed_ma, _ = self._gate.allowed(self._next_ma)
-        self._next_ma = (allowed_ma[0], allowed_ma[1])
+    def set_ceiling(self, channel: str, current_ma: float) -> None:
+        """It acts at once, even within a burst, and is never above the configured `max_ma`."""
+        if isfinite(current_ma):
+            index = CHANNELS.index(channel)
+            self._chooser.ceilings_ma[index] = self._gate.set_ceiling(index, float(current_ma))
+            self._withdraw_excess()
 
-    def _trip(self, cause: str, last_good_s: float) -> None:
-        if self._mode is not Mode.STOPPED:
-            self._mode, self._fault = Mode.STOPPED, cause
-            self._gate.fade(last_good_s + RIDE_THROUGH_S, last_good_s + SILENT_BY_S)
+    def test_burst(self) -> None:
+        """One burst of a second at the present amplitudes, if armed and the foot is at rest."""
+        self._begin_test()
 
-    def _stimulate(self) -> Output:
-        now_s, phase, envelope = self._watch.now_s, self._estimator.phase, self._envelope
-        if phase is MID_STANCE:
-            envelope.shape = 0.0
-        wanted = phase in _STEPPING
-        may_start = wanted and self._gate.rested(now_s) and self._mode is not Mode.STOPPED
-        shape = envelope.update(now_s, wanted, may_start, phase is CONTACT)
-        if envelope.started:
-            self._burst_ma = self._on_steps(self._next_ma)
-        deep_ma, superficial_ma = self._gate.command(now_s, self._burst_ma, shape)
-        return Output(deep_ma, superficial_ma, self._mode, phase, self._gate.limit, self._fault)
+    def sweep(self, on: bool = True) -> None:
+        """In automatic mode, go through 0, 50 and 100 % before balancing; or skip the rest."""
+        self._chooser.sweep = Sweep() if on else None
 
-    def _on_steps(self, amplitudes_ma: Pair) -> Pair:
-        """The nearest that the stimulator can give, so that we learn from what was delivered."""
-        if not (step_ma := self._config.step_ma):
-            return amplitudes_ma
-        deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in amplitudes_ma)
-        return deep_ma, superficial_ma
+    def note(self, text: str) -> None:
+        """This and the next two change no output. They are actions so that a session holds them."""
 
-    def _decide(self, stride: Stride) -> Decision:
-        given, self._delivery = self._delivery, Delivery()
-        planner = self._planner
-        self._gate.next_stride()
-        learnt = stride.valid and given.mode is not None and given.covers(stride)
-        if learnt:
-            planner.learn(given.peak_ma, (stride.sagittal_deg, stride.coronal_deg))
-        if self._mode is Mode.STOPPED:
-            plan = planner.keep((0.0, 0.0), Reason.STOPPED)
-        else:
-            if self._mode is Mode.MANUAL:
-                plan = planner.keep(self._next_ma, Reason.MANUAL)
-            elif learnt:
-                plan = planner.plan(given.peak_ma)
-            else:
-                reason = Reason.PARTIAL_BURST if stride.valid else Reason.DOUBTFUL_STRIDE
-                plan = planner.keep(self._next_ma, reason)
-            self._next_ma = plan.amplitudes_ma
-        return Decision(
-            mode=given.mode or self._mode,
-            delivered_ma=given.peak_ma,
-            limit=given.limit,
-            learnt=learnt,
-            target_deg=planner.target_deg,
-            fatigue=planner.map.fatigue,
-            plan=plan,
+    def acknowledge(self) -> None:
+        """The operator has seen the alarms."""
+
+    def mute(self, muted: bool = True) -> None:
+        """The operator has silenced the alarm bell, or brought it back."""
+
+    def status(self) -> Status:
+        chooser, known = self._chooser, self._chooser.planner.map
+        allowed_ma, _ = self._gate.allowed(chooser.on_steps())
+        (deep_lift, superficial_lift), (deep_turn, superficial_turn) = known.whole_effects_deg()
+        return Status(
+            mode=self._mode,
+            phase=self._estimator.phase,
+            fault=self._fault,
+            next_ma=(allowed_ma[0], allowed_ma[1]),
+            ceilings_ma=(chooser.ceilings_ma[0], chooser.ceilings_ma[1]),
+            held=(chooser.held[0], chooser.held[1]),
+            target_deg=chooser.planner.target_deg,
+            effects_deg=((deep_lift, deep_turn), (superficial_lift, superficial_turn)),
+            strides_learnt=known.strides,
+            fatigue=known.fatigue,
+            sweep_point=chooser.sweep.point if chooser.sweep else None,
+            tests_done=self._tests_done,
+            test_movement_deg=self._test_movement_deg,
         )
 
+    def _resume(self, states: Sequence[Mapping[str, Any]]) -> None:
+        """Begin from an earlier session's map."""
+        self._chooser.planner.map.restore(states)
 
-def _make_gate(config: Config) -> Gate:
-    safety = config.safety
-    channels = [
-        ChannelLimits(c.threshold_ma, c.max_ma, c.start_ma, safety.rise_per_stride * c.range_ma)
-        for c in config.channels
-    ]
-    return Gate(channels, safety.longest_burst_s, safety.shortest_rest_s, config.step_ma)
+    def _by_hand(self, channel: int) -> bool:
+        held = self._mode is Mode.AUTO and self._chooser.held[channel]
+        return held or self._mode is Mode.MANUAL

@@ -25,6 +25,10 @@ class Envelope:
         self.shape = 0.0
         self._spent = True
 
+    def expect(self) -> None:
+        """The next request is a new one."""
+        self._spent = False
+
     def update(self, time_s: float, wanted: bool, may_start: bool, may_extend: bool) -> float:
         dt_s, self._time_s = time_s - self._time_s, time_s
         if not wanted:

@@ -40,3 +40,22 @@ class Output:
     fault: str | None = None  # why output stopped, until the operator arms again
     stride: Stride | None = None
     decision: Decision | None = None  # comes with each stride
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """The settings in force and what has been learnt, for a display. Pairs are deep first."""
+
+    mode: Mode
+    phase: Phase
+    fault: str | None
+    next_ma: Pair  # what the next burst would get
+    ceilings_ma: Pair
+    held: tuple[bool, bool]
+    target_deg: Pair
+    effects_deg: tuple[Pair, Pair]  # each channel's lift and eversion at its maximum
+    strides_learnt: int
+    fatigue: float
+    sweep_point: int | None  # from 0, while the sweep runs
+    tests_done: int
+    test_movement_deg: float | None  # in the last test burst

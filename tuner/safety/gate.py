@@ -71,6 +71,12 @@ class Gate:
             self._open = False
             self._fade_s = (from_s, zero_at_s)
 
+    def set_ceiling(self, channel: int, ceiling_ma: float) -> float:
+        """Returns the ceiling now in force, which is never above the configured one."""
+        configured_ma = self._channels[channel].max_ma
+        self._max_ma[channel] = min(ceiling_ma, configured_ma) if ceiling_ma > 0 else 0.0
+        return self._max_ma[channel]
+
     def next_stride(self) -> None:
         """Allow one rise above what the last stride was really given."""
         if self._stride_peak_ma is not None:

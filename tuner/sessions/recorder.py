@@ -8,14 +8,18 @@ from tuner.control.outputs import Output
 from tuner.sessions.format import decision_row, pack_curves, stride_row
 from tuner.sessions.writer import Entry
 
-# The methods of `Controller`, other than `step`, that a session may hold.
-ACTIONS = frozenset({"arm", "manual", "stop", "set_amplitude", "wait", "fail"})
+_PUBLIC = (
+    "arm", "manual", "stop", "wait", "fail", "set_amplitude", "nudge", "hold", "set_target",
+    "set_ceiling", "test_burst", "sweep", "note", "acknowledge", "mute",
+)  # fmt: skip
+# The actions that a session may hold, and the method of `Controller` that does each.
+ACTIONS = {name: name for name in _PUBLIC} | {"resume": "_resume"}
 
 
 def perform(controller: Controller, name: str, arguments: Sequence[object]) -> Output | None:
     if name not in ACTIONS:
         raise ValueError(f"unknown action {name!r}")
-    output: Output | None = getattr(controller, name)(*arguments)
+    output: Output | None = getattr(controller, ACTIONS[name])(*arguments)
     return output
 
 

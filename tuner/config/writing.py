@@ -1,0 +1,41 @@
+"""A configuration as commented TOML."""
+
+import json
+
+from tuner.config.schema import Config
+
+_COMMENTS = {
+    "side": "the affected foot",
+    "target": "the foot against the floor, just before it lands",
+    "sagittal_deg": "toes up is positive",
+    "coronal_deg": "eversion is positive",
+    "deep": "the deep peroneal nerve lifts the foot",
+    "superficial": "the superficial branch turns it outward",
+    "threshold_ma": "the least current that moves the foot",
+    "max_ma": "the most that is comfortable; never exceeded",
+    "port": "`tuner devices` lists the ports",
+    "pulse_width_us": "the currents above hold for this width only",
+}
+
+
+def as_toml(config: Config, heading: str) -> str:
+    """Only the keys that were set."""
+    lines = [f"# {line}" for line in heading.splitlines()] + [""]
+    data = config.model_dump(exclude_unset=True, exclude_none=True)
+    for name, value in sorted(data.items(), key=lambda item: isinstance(item[1], dict)):
+        if not isinstance(value, dict):
+            lines.append(_line(name, value))
+            continue
+        if value.get("start_ma") == value.get("threshold_ma"):
+            value.pop("start_ma", None)
+        lines += ["", _commented(f"[{name}]", name), *(_line(*item) for item in value.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _line(key: str, value: object) -> str:
+    # For text, numbers and booleans, JSON is valid TOML.
+    return _commented(f"{key} = {json.dumps(value, ensure_ascii=False)}", key)
+
+
+def _commented(text: str, key: str) -> str:
+    return f"{text:<24} # {_COMMENTS[key]}" if key in _COMMENTS else text

@@ -1,0 +1,57 @@
+"""What a session learnt, rebuilt from its strides, and how a new session starts from it."""
+
+from pathlib import Path
+from typing import Any
+
+from devices.errors import InputError
+from tuner.balancing.carry_over import carry_over
+from tuner.balancing.identification import ResponseMap
+from tuner.balancing.planner import Planner
+from tuner.config.schema import CHANNELS, Config, Pair
+from tuner.sessions.reader import Session, open_session
+
+
+def learnt_map(session: Session) -> tuple[ResponseMap, Pair | None]:
+    """The map at the end, and the last amplitudes that it learnt from."""
+    planner, last_ma = Planner(session.config), None
+    for action in session.actions():
+        if action.name == "resume":
+            planner.map.restore(*action.arguments)
+    for row in session.strides():
+        if row["learnt"]:
+            last_ma = (row["deep_ma"], row["superficial_ma"])
+            planner.learn(last_ma, (row["sagittal_deg"], row["coronal_deg"]))
+    return planner.map, last_ma
+
+
+def start_from(path: Path, today: Config) -> tuple[Config, list[dict[str, Any]]]:
+    """Today's configuration, starting at that session's amplitudes; and the map to resume."""
+    with open_session(path) as session:
+        then = session.config
+        if refusal := _refusal(then, today):
+            raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
+        known, last_ma = learnt_map(session)
+    if last_ma is None:
+        raise InputError(f"{path} has no stimulated stride to learn from. Leave out --from.")
+    return starting_at(today, last_ma), carry_over(known, then, today)
+
+
+def starting_at(config: Config, amplitudes_ma: Pair) -> Config:
+    channels = {
+        name: channel.model_copy(update={"start_ma": channel.current_ma(channel.level(current_ma))})
+        for name, channel, current_ma in zip(CHANNELS, config.channels, amplitudes_ma, strict=True)
+    }
+    return config.model_copy(update=channels)
+
+
+def _refusal(then: Config, today: Config) -> str | None:
+    if then.side != today.side:
+        return f"is of the {then.side} side, and today's configuration is of the {today.side}"
+    if today.stimulator is None or today.stimulator.bench:
+        return None
+    if then.stimulator is None or then.stimulator.bench:
+        return "stimulated nobody, so its amplitudes say nothing about a person"
+    pulses = [(s.pulse_width_us, s.frequency_hz) for s in (then.stimulator, today.stimulator)]
+    if pulses[0] != pulses[1]:
+        return "used another pulse width or frequency, at which the same current acts differently"
+    return None
