@@ -10,6 +10,7 @@ from devices.simulated.person import Person, draw_person
 from devices.simulated.played import PlayedWalker, Swing
 from devices.simulated.walker import Walker
 from estimation.instep import survey
+from tuner.config.loading import load_config
 from tuner.config.schema import Config
 
 
@@ -48,3 +49,10 @@ def configured_walker(config: Config, seed: int) -> tuple[Walker | PlayedWalker,
         return played, f"Simulated leg {seed}, on the gait of {Path(path).name}"
     walker = make_walker(config, seed)
     return walker, f"Simulated person {seed}, walking at {walker.person.speed_m_s:.2f} m/s"
+
+
+def seated_walker(config: Config, seed: int) -> tuple[Walker, str]:
+    """The seed's person of the default configuration: while setting up, the limits are unknown."""
+    walker = make_walker(load_config().model_copy(update={"side": config.side}), seed)
+    walker.standing = True
+    return walker, f"Simulated person {seed}, seated"

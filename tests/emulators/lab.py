@@ -58,7 +58,7 @@ class Lab(ExitStack):
     def in_mid_burst(self, action):
         self.acted_s, self._action = None, action
 
-    def wait_for(self, condition, seconds=60):
+    def wait_for(self, condition, seconds=40):
         end_s = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < end_s, "it never happened"

@@ -13,7 +13,7 @@ import pytest
 from tests.emulators.lab import Lab
 from tests.support import ROOT, record, steady_walker, write_recording
 from tuner import load_config
-from tuner.live.operator import Notice, Request, StrideDone
+from tuner.live.operator import Job, Notice, Request, StrideDone
 from tuner.live.session import run_live
 from tuner.sessions.reader import open_session
 
@@ -193,7 +193,7 @@ class Script:
 def test_after_a_reconnect_the_operator_arms_again_and_the_map_is_kept(tuner, tmp_path):
     script = Script()
     with Lab(tmp_path, "ximu3", "rehamove3") as lab:
-        arguments = (load_config(lab.config), lab.session, 0, script, True)
+        arguments = (Job(load_config(lab.config), lab.session), script, True)
         loop = threading.Thread(target=run_live, args=arguments)
         loop.start()
         lab.callback(loop.join)

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from devices.errors import DeviceError, InputError
-from tuner.cli import analyze, devices, export, replay, run
+from tuner.cli import analyze, devices, export, replay, run, setup
 
 app = typer.Typer(
     help="Balance a two-channel drop-foot stimulator from an IMU on the foot. "
@@ -16,7 +16,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, analyze.analyze, replay.replay, export.export, devices.devices):
+for command in (
+    run.run,
+    setup.setup,
+    analyze.analyze,
+    replay.replay,
+    export.export,
+    devices.devices,
+):
     app.command()(command)
 
 

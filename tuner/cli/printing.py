@@ -31,7 +31,7 @@ def summary_lines(summary: Summary) -> list[str]:
     lines = [f"{summary.strides} strides, {summary.valid} valid."]
     if not (summary.final_deg and summary.final_ma and summary.target_deg):
         return [*lines, "No valid stride was stimulated."]
-    band = f"both angles within {ON_TARGET_DEG:g}°, as a mean of five strides"
+    band = f"both within {ON_TARGET_DEG:g}°, over five strides"
     lines += [
         f"Reached the target by stride {summary.reached_at} ({band})."
         if summary.reached_at

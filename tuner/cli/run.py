@@ -1,20 +1,22 @@
 """`tuner run`."""
 
+import sys
+from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
-from itertools import count
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.options import ConfigOption
+from devices.errors import InputError
+from tuner.cli.options import ConfigOption, SeedOption, unused_name
 
 if TYPE_CHECKING:
-    from tuner.config.schema import Config
-    from tuner.live.operator import Notice
+    from tuner.live.operator import Job, Notice
 
-_SIMULATED_STRIDES = 60
+_SIMULATED_STRIDES, _SWEEP_STRIDES = 60, 45
 _SIGNAL_EXITS = {"sighup": 129, "sigint": 130, "sigterm": 143}
 
 
@@ -24,48 +26,73 @@ def run(
         Path | None,
         typer.Option(metavar="SESSION", help="The new session file. [default: by date and time]"),
     ] = None,
-    headless: Annotated[bool, typer.Option("--headless", help="Print a line per stride.")] = False,
+    headless: Annotated[
+        bool, typer.Option("--headless", help="No console: a line per stride.")
+    ] = False,
     arm: Annotated[
         bool,
         typer.Option("--arm", help="With --headless, stimulate. Not needed with no real device."),
     ] = False,
     strides: Annotated[
         int | None,
-        typer.Option(min=1, metavar="N", help="Stop after N strides. [default: 60 if simulated]"),
+        typer.Option(
+            min=1, metavar="N", help="Stop after N strides. [default: 60 if headless and simulated]"
+        ),
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="S", help="Which simulated person walks.")] = 0,
+    seed: SeedOption = 0,
+    sweep: Annotated[
+        bool, typer.Option("--sweep", help="Try 0, 50 and 100 % on both channels, then balance.")
+    ] = False,
+    earlier: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="SESSION", help="Start from its map and amplitudes."),
+    ] = None,
 ) -> None:
-    """Run a walking session and record it."""
+    """Run a walking session and record it. On a terminal this opens the console."""
     from tuner.config.loading import load_config
+    from tuner.live.operator import Job, Request
     from tuner.tables import refuse_existing
 
     settings = load_config(config)
     refuse_existing([out], "--out")
-    path = out or _unused_name()
-    _finish(path, _run_headless(settings, path, seed, arm, strides))
+    first = [Request("sweep")] if sweep else []
+    if earlier:
+        from tuner.sessions.learnt import start_from
+
+        settings, known = start_from(earlier, settings)
+        first.append(Request("resume", (known,)))
+    path = out or unused_name(Path(f"session-{datetime.now():%Y%m%d-%H%M%S}"))
+    job = Job(settings, path, seed, tuple(first), strides or inf)
+    if headless or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        _finish(path, _run_headless(job, arm or not settings.uses_hardware, sweep))
+    else:
+        from tuner.console.live import run_console
+
+        ended = run_console(job)
+        if not ended.recorded:
+            raise InputError(ended.why.message)
+        _finish(path, ended.why)
 
 
-def _run_headless(
-    settings: "Config", path: Path, seed: int, arm: bool, strides: int | None
-) -> "Notice":
-    from contextlib import closing
-
+def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
     from tuner.cli.printing import show
     from tuner.live.headless import Headless
     from tuner.live.operator import Request
 
-    first = [Request("arm")] if arm or not settings.uses_hardware else []
-    if not (settings.sensor or settings.stimulator):
-        from tuner.live.fast import run_fast
-
-        last = strides or (inf if settings.walker.recording else _SIMULATED_STRIDES)
-        return run_fast(settings, path, seed, first, show, last)
-    from tuner.live.session import run_live
-
-    if not first:
+    if armed:
+        job = replace(job, first=(*job.first, Request("arm")))
+    else:
         print("Not armed: measuring only. Add --arm to stimulate. Ctrl-C ends the session.")
-    with closing(Headless(first, show)) as operator:
-        return run_live(settings, path, seed, operator, False, strides or inf)
+    if job.config.sensor or job.config.stimulator:
+        from tuner.live.session import run_live
+
+        with closing(Headless(job.first, show)) as operator:
+            return run_live(job, operator, stays_up=False)
+    from tuner.live.fast import run_fast
+
+    if job.last_stride == inf and not job.config.walker.recording:
+        job = replace(job, last_stride=_SIMULATED_STRIDES + sweep * _SWEEP_STRIDES)
+    return run_fast(job, show)
 
 
 def _finish(path: Path, ending: "Notice") -> None:
@@ -78,9 +105,3 @@ def _finish(path: Path, ending: "Notice") -> None:
     with open_session(path) as session:
         print("", *summary_lines(summarise(session.strides())), f"Saved as {path}", sep="\n")
     raise typer.Exit(1 if ending.alarm else _SIGNAL_EXITS.get(ending.cause, 0))
-
-
-def _unused_name() -> Path:
-    stem = f"session-{datetime.now():%Y%m%d-%H%M%S}"
-    names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}.sqlite") for n in count(1))
-    return next(name for name in names if not name.exists())

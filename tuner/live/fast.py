@@ -1,35 +1,27 @@
 """A session on the simulated walker, as fast as it will go."""
 
 from collections.abc import Callable
-from pathlib import Path
 
-from tuner.config.schema import Config
 from tuner.control.controller import Controller
-from tuner.live.operator import QUIT, Event, Notice, Request, StrideDone, disk_notice
+from tuner.live.operator import QUIT, Event, Job, Notice, StrideDone, disk_notice
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
 from tuner.simulation import configured_walker
 
 
-def run_fast(
-    config: Config,
-    path: Path,
-    seed: int,
-    first: list[Request],
-    show: Callable[[Event], None],
-    last_stride: float,
-) -> Notice:
+def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
     """Returns why it ended."""
-    walker, source = configured_walker(config, seed)
+    config = job.config
+    walker, source = configured_walker(config, job.seed)
     ending = QUIT
-    with SessionWriter(path, config, {"source": source}) as writer:
+    with SessionWriter(job.path, config, {"source": source}) as writer:
         show(Notice("started", f"{source}.", alarm=False))
         recorder = Recorder(Controller(config), writer.add)
-        for request in first:
+        for request in job.first:
             recorder.act(request.name, *request.arguments)
         currents_ma = (0.0, 0.0)
         try:
-            while recorder.strides < last_stride and not (writer.failure or walker.finished):
+            while recorder.strides < job.last_stride and not (writer.failure or walker.finished):
                 output = recorder.step(*walker.step(*currents_ma))
                 currents_ma = (output.deep_ma, output.superficial_ma)
                 if done := StrideDone.of(output, recorder.strides):

@@ -1,18 +1,18 @@
 """An operator with no console: it arms once if told to, prints, and passes on signals."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from queue import SimpleQueue
 
-from tuner.live.operator import Event, Request
+from tuner.live.operator import Event, Request, Snapshot
 
 
 class Headless:
     """Prints from a thread, because a terminal or a pipe can block."""
 
-    def __init__(self, first: list[Request], show: Callable[[Event], None]) -> None:
-        self._requests = first
+    def __init__(self, first: Iterable[Request], show: Callable[[Event], None]) -> None:
+        self._requests = list(first)
         self._events: SimpleQueue[Event | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._print, args=(show,), daemon=True)
         self._thread.start()
@@ -25,7 +25,8 @@ class Headless:
         return requests
 
     def tell(self, event: Event) -> None:
-        self._events.put(event)
+        if not isinstance(event, Snapshot):
+            self._events.put(event)
 
     def close(self) -> None:
         self._events.put(None)

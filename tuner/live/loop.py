@@ -8,7 +8,8 @@ from devices.errors import DeviceError
 from devices.link import wait_readable
 from tuner.control.outputs import Mode, Output
 from tuner.live.freshness import Freshness
-from tuner.live.operator import QUIT, Notice, Operator, Request, StrideDone, disk_notice
+from tuner.live.health import Health
+from tuner.live.operator import QUIT, Notice, Operator, Request, Snapshot, StrideDone, disk_notice
 from tuner.live.pulses import PulseClock
 from tuner.live.rig import Rig
 from tuner.safety.watch import RIDE_THROUGH_S
@@ -19,7 +20,8 @@ _WAKE_EARLY_S = 0.002  # a sleep can overrun by this much, so the loop spins up 
 _OUT_OF_DATE_S = 0.04
 _STALL_S = 0.25
 _REOPEN_AFTER_S = 3.0  # of silence: the sensor may have been switched off and on
-_STARTING_ACTIONS = frozenset({"arm", "manual"})
+_STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst"})
+_SNAPSHOT_EVERY_S = 0.1
 
 
 class LiveLoop:
@@ -47,6 +49,8 @@ class LiveLoop:
         self._interruption: Notice | None = None
         self._turn_s = perf_counter()
         self._freshness = Freshness(self._turn_s)
+        self._health = Health()
+        self._snapshot_s = -inf
 
     def run(self) -> Notice:
         """Returns why it ended. The devices are closed by then."""
@@ -93,6 +97,13 @@ class LiveLoop:
         self._read_sensor(now_s)
         self._drive_stimulator()
         sensor = self._rig.sensor.device
+        if self._stays_up and now_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
+            self._snapshot_s = now_s
+            self._health.count(now_s, self._recorder.samples)
+            health = self._health.line(
+                sensor.lost if sensor else 0, self.clock.dropped, self._missing
+            )
+            self._operator.tell(Snapshot(self._controller.status(), any(self._currents_ma), health))
         wait_readable(
             [*([sensor.fileno()] if sensor else []), *self._operator.filenos()],
             min(self.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
@@ -149,6 +160,10 @@ class LiveLoop:
     def _obey(self, request: Request) -> None:
         if request.name == "quit":
             self._end(request.arguments[0] if request.arguments else QUIT)
+        elif request.name == "alarm":
+            self._fail(*request.arguments)
+        elif request.name == "stand_or_walk":
+            self._rig.stand_or_walk()
         elif request.name in _STARTING_ACTIONS and (obstacle := self._obstacle()):
             self._alarm(Notice("not_ready", f"Cannot start: {obstacle}."))
         else:

@@ -1,18 +1,32 @@
 """What passes between the live loop and whoever is in charge of it."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol, Self
 
-from tuner.control.outputs import Output
+from tuner.config.schema import Config
+from tuner.control.outputs import Output, Status
 from tuner.sessions.format import decision_row, stride_row
 from tuner.words import in_words
 
 
 class Request(NamedTuple):
-    """A method of `Controller`; or "quit", with an optional `Notice` of why."""
+    """An action of `Controller`; "quit" or "alarm", with a `Notice` of why; or "stand_or_walk"."""
 
     name: str
     arguments: tuple[Any, ...] = ()
+
+
+@dataclass(frozen=True)
+class Job:
+    """A session to run. `first` is done as soon as the devices are ready."""
+
+    config: Config
+    path: Path
+    seed: int = 0
+    first: tuple[Request, ...] = ()
+    last_stride: float = float("inf")
+    seated: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,7 +60,14 @@ class StrideDone:
         return cls(number, stride_row(output.stride) | decision_row(output.decision))
 
 
-Event = Notice | StrideDone
+@dataclass(frozen=True)
+class Snapshot:
+    status: Status
+    stimulating: bool
+    health: str
+
+
+Event = Notice | StrideDone | Snapshot
 
 
 class Operator(Protocol):

@@ -13,7 +13,7 @@ from devices.stimulators import open_stimulator
 from devices.stimulators.interface import Stimulator
 from tuner.config import schema
 from tuner.live.devices import open_checked_sensor, stimulator_settings
-from tuner.simulation import configured_walker
+from tuner.simulation import configured_walker, seated_walker
 
 _RETRY_S = 1.0
 
@@ -78,21 +78,25 @@ class Rig:
     description: str
     warnings: list[str]
 
+    def stand_or_walk(self) -> None:
+        """Tell a simulated person to do the other."""
+        if isinstance(simulated := self.sensor.device, RealTimeWalker):
+            simulated.walker.standing = not simulated.walker.standing
+
     def close(self) -> None:
         self.stimulator.close()
         self.sensor.close()
 
 
-def open_rig(config: schema.Config, seed: int) -> Rig:
+def open_rig(config: schema.Config, seed: int, seated: bool) -> Rig:
     """Raises `DeviceError` if a device does not open, or the sensor fails its check."""
     warnings: list[str] = []
     walker = None
     if config.sensor:
         sensor = Slot[Sensor]("sensor", partial(open_checked_sensor, config.sensor, warnings))
     else:
-        walker = simulated = RealTimeWalker(
-            *configured_walker(config, seed), config.pulse_frequency_hz
-        )
+        chosen = seated_walker(config, seed) if seated else configured_walker(config, seed)
+        walker = simulated = RealTimeWalker(*chosen, config.pulse_frequency_hz)
         sensor = Slot[Sensor]("sensor", lambda: simulated)
 
     def make_stimulator() -> Stimulator:

@@ -7,13 +7,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from math import inf
-from pathlib import Path
 
-from tuner.config.schema import Config
 from tuner.control.controller import Controller
 from tuner.live.loop import LiveLoop
-from tuner.live.operator import Notice, Operator, disk_notice
+from tuner.live.operator import Job, Notice, Operator, disk_notice
 from tuner.live.rig import open_rig
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
@@ -22,20 +19,14 @@ _SIGNALS = {"SIGINT": "Ctrl-C", "SIGTERM": "SIGTERM", "SIGHUP": "the loss of the
 _THREAD_SWITCH_S = 0.0003  # Python's 5 ms would let the writer's thread delay a pulse
 
 
-def run_live(
-    config: Config,
-    path: Path,
-    seed: int,
-    operator: Operator,
-    stays_up: bool,
-    last_stride: float = inf,
-) -> Notice:
+def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
     """Returns why it ended. No file is made if the devices do not open."""
+    config = job.config
     controller = Controller(config)
     with ExitStack() as stack:
-        rig = open_rig(config, seed)
+        rig = open_rig(config, job.seed, job.seated)
         stack.callback(rig.close)
-        writer = stack.enter_context(SessionWriter(path, config, {"source": rig.description}))
+        writer = stack.enter_context(SessionWriter(job.path, config, {"source": rig.description}))
         for line in (f"{rig.description}.", *rig.warnings):
             operator.tell(Notice("started", line, alarm=False))
         loop = LiveLoop(
@@ -45,7 +36,7 @@ def run_live(
             config.pulse_frequency_hz,
             lambda: writer.failure,
             stays_up,
-            last_stride,
+            job.last_stride,
         )
         with _real_time(loop):
             ending = loop.run()

@@ -1,0 +1,115 @@
+"""The console under Textual's pilot, with a simulated walk in place of the live loop."""
+
+import asyncio
+
+import pytest
+
+from tests.support import Walk
+from tuner import load_config
+from tuner.console.live import LiveConsole
+from tuner.live.operator import Notice, Snapshot, StrideDone
+from tuner.sessions.recorder import perform
+
+
+class Line:
+    ended = None
+
+    def __init__(self):
+        self.walk, self.sent, self.extra, self._told = Walk(), [], [], 0
+        self.walk.controller.stop()
+
+    def send(self, name, *arguments):
+        self.sent.append((name, *arguments))
+        perform(self.walk.controller, name, arguments)
+
+    def events(self):
+        outputs = [output for output in self.walk.outputs if output.stride]
+        events = [StrideDone.of(output, n) for n, output in enumerate(outputs, 1)][self._told :]
+        extra, self.extra, self._told = self.extra, [], len(outputs)
+        return [*events, *extra, Snapshot(self.walk.controller.status(), False, "Sensor 100 Hz")]
+
+
+def drive(script):
+    async def main():
+        line = Line()
+        app = LiveConsole(load_config(), line)
+        async with app.run_test(size=(80, 24)) as pilot:
+
+            async def press(*keys):
+                await pilot.press(*keys)
+                app._listen()
+                await pilot.pause()
+                return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+            await press()
+            await script(line, press, app)
+
+    asyncio.run(main())
+
+
+def test_it_opens_stopped_and_shows_everything_at_80_by_24():
+    async def script(line, press, app):
+        assert "STOPPED" in await press() and line.sent == []
+        await press("a")
+        line.walk.take(12)
+        screen = await press()
+        for words in (
+            "AUTO", "Stride 12", "m/s", "mid stance", "Sensor 100 Hz", "30 mA max", "target +12°",
+            "●", "Why: On target", "everts", "Fatigue", "Space/Esc STOP", "clear alarm",
+            "test burst", "walk/stand",
+        ):  # fmt: skip
+            assert words in screen
+        assert "…" not in screen
+
+    drive(script)
+
+
+@pytest.mark.parametrize("key", ["space", "escape"])
+@pytest.mark.parametrize("dialog", [(), ("t",), ("c",), ("n", "h")])
+def test_the_stop_keys_work_everywhere(key, dialog):
+    async def script(line, press, app):
+        await press("a", *dialog)
+        assert line.walk.controller.mode == "auto"
+        await press(key)
+        assert line.walk.controller.mode == "stopped"
+
+    drive(script)
+
+
+def test_manual_steps_and_holding():
+    async def script(line, press, app):
+        assert "Press m for manual" in await press("a", "up")
+        line.walk.take(1)
+        assert "13.5 mA" in await press("m", "up", "up", "down")
+        assert "HELD" in await press("a", "2")
+        assert "13.0 mA" in await press("left", "left")
+
+    drive(script)
+
+
+def test_targets_ceilings_and_notes():
+    async def script(line, press, app):
+        assert "target +9.5°" in await press("t", "9", ",", "5", "enter")
+        assert "from 0 to 30" in await press("c", "4", "0", "enter")
+        assert "25 mA max lowered" in await press("backspace", "backspace", "2", "5", "enter")
+        await press("a", "n", *"q_am", "enter")
+        assert line.sent[-1] == ("note", "q am") and line.walk.controller.mode == "auto"
+        await press("t", "5", "ctrl+x")
+        assert line.walk.controller.status().target_deg == (9.5, 0)
+
+    drive(script)
+
+
+def test_an_alarm_stays_until_it_is_acknowledged_and_the_bell_can_be_muted():
+    async def script(line, press, app):
+        rings = []
+        app.bell = lambda: rings.append(1)
+        line.extra = [Notice("x", "The [red]cable is out.")]
+        await press()
+        assert "ALARM" in await press("a") and "[red]cable" in await press("x")
+        line.extra = [Notice("y", "And another.")]
+        assert "+1 more" in await press() and len(rings) == 1
+        assert "ALARM" not in await press("enter", "enter")
+        assert line.sent[-3:] == [("mute", True), ("acknowledge",), ("acknowledge",)]
+
+    drive(script)

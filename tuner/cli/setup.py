@@ -1,0 +1,87 @@
+"""`tuner setup`."""
+
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tuner.cli.options import SeedOption, unused_name
+
+
+def setup(
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The new configuration. [default: ask]")
+    ] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the devices from this configuration."),
+    ] = None,
+    seed: SeedOption = 0,
+) -> None:
+    """Calibrate a seated person, and write their configuration."""
+    from tuner.config.loading import load_config, parse_config
+    from tuner.config.schema import CHANNELS, HIGHEST_MA
+    from tuner.config.writing import as_toml
+    from tuner.live.operator import Job
+    from tuner.setup import questions
+    from tuner.setup.calibration import calibrate, step_for
+    from tuner.setup.seated import Seated
+    from tuner.tables import refuse_existing
+
+    refuse_existing([out], "--out")
+    devices = None
+    if config:
+        devices = load_config(config).model_dump(
+            include={"sensor", "stimulator"}, exclude_unset=True
+        )
+    print(
+        "Seat the person with the heel on the floor, the electrodes on and the sensor on the shoe."
+    )
+    path = out or _ask_path()
+    data: dict[str, Any] = {"side": questions.choose("Affected side", ("left", "right"))}
+    data["target"] = questions.ask_target(data["side"])
+    data |= questions.ask_devices() if devices is None else devices
+    ceiling_ma = questions.number("Ceiling in mA: no burst will pass it", (0.1, HIGHEST_MA))
+
+    wide = {"threshold_ma": 0.0, "max_ma": ceiling_ma}
+    trial = parse_config(data | dict.fromkeys(CHANNELS, wide), "The set-up")
+    step_ma = step_for(ceiling_ma, trial.step_ma)
+    trial = parse_config(data | dict.fromkeys(CHANNELS, wide | {"start_ma": step_ma}), "The set-up")
+    record = unused_name(path.parent / f"{path.stem}-setup")
+    print("Connecting…")
+    with closing(Seated(Job(trial, record, seed, seated=True))) as seated:
+        seated.wait_until_ready()
+        for channel in CHANNELS:
+            while True:
+                data[channel] = calibrate(seated.burst, channel, ceiling_ma, step_ma)
+                seated.note(f"{channel}: {data[channel]}")
+                if _usable(data, channel, wide):
+                    break
+
+    who = "" if trial.uses_hardware else "\nFrom a SIMULATED person: never use it on a real one."
+    with path.open("x", encoding="utf-8") as file:
+        file.write(as_toml(parse_config(data, "The set-up"), f"Set up on {date.today()}.{who}"))
+    print(f"\nSaved as {path}; the bursts are recorded in {record}.")
+    print(
+        f"To walk: tuner run --config {path}" + ("" if trial.uses_hardware else f" --seed {seed}")
+    )
+
+
+def _ask_path() -> Path:
+    while (path := Path(typer.prompt("File for the configuration", "person.toml"))).exists():
+        print(f"{path} exists, and is never overwritten. Give another name.")
+    return path
+
+
+def _usable(data: dict[str, Any], channel: str, wide: dict[str, float]) -> bool:
+    from devices.errors import InputError
+    from tuner.config.loading import parse_config
+
+    try:
+        parse_config({"deep": wide, "superficial": wide} | data, "These marks")
+    except InputError as error:
+        print(f"{error} Or mark the {channel} channel again, with a wider range.")
+        return False
+    return True

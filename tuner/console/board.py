@@ -1,0 +1,41 @@
+"""What the console knows, gathered from the loop's events."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any
+
+from tuner.config.schema import Config
+from tuner.live.operator import Event, Notice, Snapshot, StrideDone
+
+
+@dataclass
+class Board:
+    config: Config
+    snapshot: Snapshot | None = None
+    strides: int = 0
+    recent: deque[dict[str, Any]] = field(default_factory=lambda: deque(maxlen=200))
+    alarms: list[str] = field(default_factory=list)
+    message: str = "Connecting…"
+    muted: bool = False
+    _at_limit: set[str] = field(default_factory=set)
+
+    def take(self, event: Event) -> bool:
+        """True when it raises a new alarm."""
+        if isinstance(event, Snapshot):
+            self.snapshot = event
+        elif isinstance(event, StrideDone):
+            self.strides = event.number
+            self.recent.append(event.row)
+            # Once a session for each channel: it comes and goes with the noise.
+            if (
+                new := {n for n in event.row["at_limit"].split() if n.endswith("_max")}
+                - self._at_limit
+            ):
+                self._at_limit |= new
+                return self.take(Notice.of(min(new)))
+        elif not event.alarm:
+            self.message = event.message
+        elif event.message not in self.alarms:
+            self.alarms.append(event.message)
+            return True
+        return False

@@ -1,0 +1,32 @@
+"""Catches the stop keys as they are read, ahead of Textual's queue and its drawing."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from textual._xterm_parser import XTermParser
+
+# Space or Esc, plain or in the kitty protocol. An Esc that begins a longer sequence is not one.
+_STOP = re.compile(r" |\x1b(?![\[O\]P_])|\x1b\[(?:27|32)[;:\d]*u")
+
+
+@contextmanager
+def on_stop_key(stop: Callable[[], None]) -> Iterator[None]:
+    """`stop` is called from the thread that reads the terminal.
+
+    Textual holds a lone Esc for 100 ms or more, in case it begins a sequence, and offers no hook
+    before that. So this wraps its parser.
+    """
+    feed = XTermParser.feed
+
+    def watching(parser: XTermParser, data: str) -> Iterable[Any]:
+        if _STOP.search(data):
+            stop()
+        return feed(parser, data)
+
+    XTermParser.feed = watching  # type: ignore[method-assign, assignment]
+    try:
+        yield
+    finally:
+        XTermParser.feed = feed  # type: ignore[method-assign]

@@ -1,0 +1,1 @@
+"""Setting up a person: the seated calibration and its questions."""

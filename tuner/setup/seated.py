@@ -1,0 +1,74 @@
+"""Test bursts for a seated person, through the live loop and its gate."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from devices.errors import DeviceError
+from tuner.config.schema import CHANNELS
+from tuner.control.outputs import Mode, Status
+from tuner.live.operator import Job, Notice, Snapshot
+from tuner.live.remote import HEARTBEAT_S, RemoteLoop
+
+_ANSWER_WITHIN_S = 8.0
+
+
+class Seated:
+    """A thread listens to the loop, because the main one waits at prompts.
+
+    That is safe here: no burst comes unless it is asked for, and each ends by itself.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self._loop = RemoteLoop(job)
+        self._status: Status | None = None
+        self._alarm: Notice | None = None
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._listen, daemon=True)
+        self._thread.start()
+
+    def wait_until_ready(self) -> None:
+        self._wait_for(lambda status: True, float("inf"))
+
+    def burst(self, channel: str, current_ma: float) -> tuple[float, float | None]:
+        """The current that the gate allowed, and how far the foot moved."""
+        self._alarm = None
+        before = self._wait_for(lambda status: status.phase == "rest")
+        if before.mode is Mode.STOPPED:
+            self._loop.send("manual", False)
+        for name in CHANNELS:
+            self._loop.send("set_amplitude", name, current_ma if name == channel else 0.0)
+        time.sleep(0.35)  # the rest between bursts, and time for a fresh status
+        allowed_ma = self._wait_for(lambda status: True).next_ma[CHANNELS.index(channel)]
+        self._loop.send("test_burst")
+        after = self._wait_for(lambda status: status.tests_done > before.tests_done)
+        return allowed_ma, after.test_movement_deg
+
+    def note(self, text: str) -> None:
+        self._loop.send("note", text)
+
+    def close(self) -> None:
+        self._loop.send("stop")
+        self._closing.set()
+        self._thread.join()
+        self._loop.close()
+
+    def _wait_for(
+        self, ready: Callable[[Status], bool], within_s: float = _ANSWER_WITHIN_S
+    ) -> Status:
+        end_s = time.monotonic() + within_s
+        while time.monotonic() < end_s:
+            if problem := self._loop.ended.why if self._loop.ended else self._alarm:
+                raise DeviceError(problem.cause, problem.message)
+            if self._status and ready(self._status):
+                return self._status
+            time.sleep(0.02)
+        raise DeviceError("restless", "The foot did not come to rest. Let it lie still.")
+
+    def _listen(self) -> None:
+        while not (self._closing.is_set() or self._loop.ended):
+            for event in self._loop.events(HEARTBEAT_S):
+                if isinstance(event, Snapshot):
+                    self._status = event.status
+                elif isinstance(event, Notice) and event.alarm:
+                    self._alarm = event
