@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import cos, radians, sin
 from random import Random
 
+from devices.simulated.body import BodySensor, Moment, Reading
 from devices.simulated.geometry import Matrix, Vector, rotation
 from devices.simulated.imu import Imu
 from devices.simulated.leg import Muscle, Pair
@@ -35,6 +36,8 @@ class Walker:
         self, person: Person, side: str, seed: int, rate_hz: float = 100.0, stand_s: float = 1.5
     ) -> None:
         self.person = person
+        self.other_sensor: BodySensor | None = None
+        self.other_reading: Reading = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), ())  # at the last step
         self.standing = False  # from the end of this stride, until it is unset
         self._dt_s = 1 / rate_hz
         self.imu = Imu(seed, self._dt_s)
@@ -77,7 +80,19 @@ class Walker:
         self._stood_s = self._stood_s + self._dt_s if isinstance(self._motion, Stand) else 0.0
         pose = self._motion.pose(ahead_s - self._began_s, effect_deg)
         self._note_truth(ahead_s, pose)
-        return time_s, *self.imu.read(*self._in_room(pose))
+        position_m, foot = self._in_room(pose)
+        if self.other_sensor:
+            step = self._motion if isinstance(self._motion, Step) else None
+            x_m, y_m, z_m = (
+                p - _INSTEP_AHEAD_M * row[0] for p, row in zip(position_m, foot, strict=True)
+            )
+            heading_deg, currents_ma = self._heading_deg + pose.yaw_deg, (deep_ma, superficial_ma)
+            self.other_reading = self.other_sensor(
+                Moment(
+                    time_s, step, ahead_s - self._began_s, (x_m, y_m, z_m), heading_deg, currents_ma
+                )
+            )
+        return time_s, *self.imu.read(position_m, foot)
 
     def _in_room(self, pose: Pose) -> tuple[Vector, Matrix]:
         """Where the sensor is, as the foot tilts about the pivot in its sole."""

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
 from devices.stimulators.ratings import RATINGS
+from estimation.triggers import settings_class
+from tuner.config.trigger_settings import parse_settings
 
 USUAL_PULSE_HZ = 40.0
 SAGITTAL_DEG, CORONAL_DEG = (-10.0, 40.0), (-20.0, 20.0)  # the range of targets
@@ -117,6 +119,7 @@ class Stimulator(Section):
     baud: int | None = Field(default=None, ge=1200, le=12_000_000)
     deep_channel: int = Field(default=1, ge=1)
     superficial_channel: int = Field(default=2, ge=1)
+    calf_channel: int | None = Field(default=None, ge=1)
     pulse_width_us: int = 300
     frequency_hz: float = Field(default=USUAL_PULSE_HZ, ge=10)
     step_ma: float | None = Field(default=None, ge=0.001, le=5)
@@ -138,7 +141,46 @@ class Stimulator(Section):
 
     @property
     def channels(self) -> tuple[int, ...]:
-        return self.deep_channel, self.superficial_channel
+        calf = (self.calf_channel,) if self.calf_channel else ()
+        return self.deep_channel, self.superficial_channel, *calf
+
+
+class Trigger(Section):
+    """Any other key is a setting of the named trigger."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: Literal[
+        "instep",
+        "shank-accel",
+        "shank-gyro",
+        "shank-tilt",
+        "waist",
+        "heel-switch",
+        "hand-switch",
+        "nerve-cuff",
+    ] = "instep"
+    instep: bool = True  # whether [sensor] is on the instep, or is the trigger's
+    sensor: Sensor | None = None
+
+    @model_validator(mode="after")
+    def _has_usable_settings(self) -> Self:
+        if self.name == "instep" and (self.model_extra or self.sensor or not self.instep):
+            raise ValueError("name is missing: say which trigger these keys are for")
+        if self.sensor and not self.instep:
+            raise ValueError(
+                "with instep = false, [sensor] is the trigger's: remove [trigger.sensor]"
+            )
+        if self.name != "instep":
+            self.settings()
+        return self
+
+    def settings(self) -> object:
+        return parse_settings(settings_class(self.name), self.model_extra or {})
+
+
+class Calf(Section):
+    current_ma: float = Field(gt=0, le=HIGHEST_MA)
 
 
 class Config(Section):
@@ -151,14 +193,50 @@ class Config(Section):
     safety: Safety = Safety()
     walker: Walker = Walker()
     console: Console = Console()
+    trigger: Trigger = Trigger()
+    calf: Calf | None = None
     sensor: Sensor | None = None
     stimulator: Stimulator | None = None
+
+    @model_validator(mode="after")
+    def _fits_the_trigger(self) -> Self:
+        trigger = self.trigger
+        if self.calf and trigger.name not in ("shank-gyro", "nerve-cuff"):
+            raise ValueError('[calf] needs trigger.name = "shank-gyro" or "nerve-cuff" to time it')
+        if self.sensor and self.trigger_apart and not trigger.sensor:
+            raise ValueError(
+                f"{trigger.name} has no sensor. Add [trigger.sensor]; or, if [sensor] is not on "
+                "the instep but is the trigger's, set trigger.instep = false"
+            )
+        if trigger.sensor and not self.sensor:
+            raise ValueError("[trigger.sensor] needs a [sensor] on the instep beside it")
+        if self.walker.recording and trigger.name != "instep":
+            raise ValueError("walker.recording holds only the foot: remove it, or [trigger]")
+        if self.stimulator and self.calf and self.stimulator.calf_channel is None:
+            raise ValueError("stimulator.calf_channel is missing: [calf] needs it")
+        if self.stimulator and self.stimulator.calf_channel and not self.calf:
+            raise ValueError("stimulator.calf_channel needs a [calf] section with its current_ma")
+        return self
+
+    @property
+    def trigger_apart(self) -> bool:
+        """The trigger has a sensor of its own. A switch can be wired to the instep's instead."""
+        trigger = self.trigger
+        shared = trigger.name == "instep" or (
+            trigger.name.endswith("switch") and not trigger.sensor
+        )
+        return trigger.instep and not shared
+
+    @property
+    def sensors(self) -> list[Sensor]:
+        return [sensor for sensor in (self.sensor, self.trigger.sensor) if sensor]
 
     @model_validator(mode="after")
     def _fits_the_stimulator(self) -> Self:
         if self.stimulator is None:
             return self
-        if not (self.stimulator.bench or (self.sensor and self.sensor.kind != "recording")):
+        real = self.sensors and all(sensor.kind != "recording" for sensor in self.sensors)
+        if not (self.stimulator.bench or real):
             raise ValueError(
                 "a real stimulator would follow a simulated or recorded sensor, not the person. "
                 "Add a real [sensor]; or, with nobody connected, set stimulator.bench = true"
@@ -184,7 +262,7 @@ class Config(Section):
 
     @property
     def uses_hardware(self) -> bool:
-        return bool(self.stimulator or (self.sensor and self.sensor.kind != "recording"))
+        return bool(self.stimulator or any(sensor.kind != "recording" for sensor in self.sensors))
 
     @property
     def channels(self) -> tuple[Channel, Channel]:

@@ -69,6 +69,11 @@ class Controller(Core):
         """In automatic mode, go through 0, 50 and 100 % before balancing; or skip the rest."""
         self._chooser.sweep = Sweep() if on else None
 
+    def press(self) -> None:
+        """With the `hand-switch` trigger: start a burst, or end the one that is running."""
+        if self._timing and (press := getattr(self._timing.trigger, "press", None)):
+            press()
+
     def note(self, text: str) -> None:
         """This and the next two change no output. They are actions so that a session holds them."""
 
@@ -94,6 +99,12 @@ class Controller(Core):
             strides_learnt=known.strides,
             fatigue=known.fatigue,
             sweep_point=chooser.sweep.point if chooser.sweep else None,
+            timing=self._config.trigger.name
+            if self.trigger_ready
+            else "instep"
+            if self._instep
+            else "none",
+            bursts=self._bursts,
             tests_done=self._tests_done,
             test_movement_deg=self._test_movement_deg,
         )

@@ -1,19 +1,24 @@
 """The controller's path from a sample to a current, and from a stride to a decision."""
 
 from collections.abc import Sequence
+from math import inf
 
 from estimation.gait import CONTACT, HEEL_OFF, MID_STANCE, REST, TOE_OFF, Stride
 from estimation.instep import InstepEstimator
+from estimation.triggers.interface import KINDS
 from tuner.balancing.planner import Reason
 from tuner.config.schema import Config
+from tuner.control.calf import CalfChannel
 from tuner.control.choice import Chooser
 from tuner.control.delivery import Delivery
 from tuner.control.envelope import Envelope
 from tuner.control.outputs import Decision, Mode, Output
+from tuner.control.timing import Timing
 from tuner.control.trial_burst import TrialBurst
 from tuner.safety.gate import ChannelLimits, Gate
 from tuner.safety.watch import RIDE_THROUGH_S, SILENT_BY_S, SensorWatch
 
+_SHORTEST_STRIDE_S = 0.7
 _STEPPING = frozenset((HEEL_OFF, TOE_OFF))
 
 
@@ -22,11 +27,16 @@ class Core:
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        self._watch = SensorWatch()
+        name, self._instep = config.trigger.name, config.trigger.instep
+        self._watch = SensorWatch(self._instep or KINDS[name].inertial)
+        self._timing = None if name == "instep" else Timing(config, name)
         self._estimator = InstepEstimator(config.side, config.target.before_contact_s)
         self._chooser = Chooser(config)
         self._envelope = Envelope(config.burst, config.safety.longest_burst_s)
         self._gate = _make_gate(config)
+        self._calf = config.calf and CalfChannel(config, config.calf.current_ma, self._gate)
+        self._gates = [self._gate, *([self._calf.gate] if self._calf else [])]
+        self._stepping, self._bursts, self._rose_s = False, 0, -inf
         self._delivery = Delivery()
         self._mode = Mode.STOPPED
         self._walking = True
@@ -45,14 +55,27 @@ class Core:
         """Why output stopped by itself, until the operator starts it again."""
         return self._fault
 
-    def step(self, time_s: float, acc: Sequence[float], gyr: Sequence[float]) -> Output:
-        """Take one sample: s, m/s² with gravity, deg/s. Never raises on bad data."""
-        watch = self._watch
+    @property
+    def trigger_ready(self) -> bool:
+        """Whether the configured trigger has calibrated itself."""
+        return self._timing is None or self._timing.trigger.ready
+
+    def trigger_values(self) -> dict[str, object]:
+        """What it has found, as keys that `[trigger]` takes."""
+        return self._timing.trigger.values() if self._timing else {}
+
+    def step(
+        self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float] = ()
+    ) -> Output:
+        """Take one sample: s, m/s² with gravity, deg/s, and analogue columns. Never raises on bad data."""
+        watch, timing = self._watch, self._timing
         last_good_s = watch.last_good_s
-        sample = watch.screen(time_s, acc, gyr, self._estimator.phase in _STEPPING)
+        sample = watch.screen(time_s, acc, gyr, self._stepping, extra)
         if watch.fault:
             self._trip(watch.fault.value, last_good_s)
-        stride = self._estimator.update(*sample) if sample else None
+        if timing and sample and not timing.apart:
+            timing.take(sample, extra)
+        stride = self._estimator.update(*sample) if sample and self._instep else None
         decision = self._decide(stride) if stride else None
         output = self._stimulate()
         if sample and self._test:
@@ -62,6 +85,14 @@ class Core:
             self._delivery.note(sample[0], currents_ma, self._mode, output.limit)
         output.stride, output.decision = stride, decision
         return output
+
+    def step_trigger(
+        self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float] = ()
+    ) -> Output:
+        """Take one sample of a trigger's sensor that runs beside the instep's, on its own clock."""
+        if self._timing and self._timing.apart:
+            self._timing.take_apart(self._watch.now_s, time_s, acc, gyr, extra)
+        return self._stimulate()
 
     def wait(self, silent_s: float) -> Output:
         """No sample has come for this long. Call it often then, so that the output ramps down."""
@@ -73,8 +104,11 @@ class Core:
     def stop(self) -> None:
         """Zero output at once."""
         self._mode = Mode.STOPPED
-        self._gate.close()
+        for gate in self._gates:
+            gate.close()
         self._envelope.cancel()
+        if self._calf:
+            self._calf.envelope.cancel()
         if self._test:
             self._end_test()
 
@@ -90,8 +124,10 @@ class Core:
         if self._mode is Mode.STOPPED:
             self.stop()  # ends any ramp, and never begins in the middle of a swing
             self._fault = None
-            self._gate.open()
-        self._mode, self._walking = mode, walking
+            for gate in self._gates:
+                gate.open()
+        self._mode = mode if self._instep else Mode.MANUAL  # nothing measures the foot
+        self._walking = walking
         self._withdraw_excess()
 
     def _withdraw_excess(self) -> None:
@@ -103,10 +139,15 @@ class Core:
     def _trip(self, cause: str, last_good_s: float) -> None:
         if self._mode is not Mode.STOPPED:
             self._mode, self._fault = Mode.STOPPED, cause
-            self._gate.fade(last_good_s + RIDE_THROUGH_S, last_good_s + SILENT_BY_S)
+            for gate in self._gates:
+                gate.fade(last_good_s + RIDE_THROUGH_S, last_good_s + SILENT_BY_S)
 
     def _begin_test(self) -> None:
-        idle = self._estimator.phase is REST and self._gate.rested(self._watch.now_s)
+        idle = (
+            self._estimator.phase is REST
+            and not self._stepping
+            and self._gate.rested(self._watch.now_s)
+        )
         if idle and self._mode is not Mode.STOPPED and not self._test:
             self._envelope.expect()
             self._test = TrialBurst(self._watch.now_s)
@@ -120,19 +161,41 @@ class Core:
 
     def _stimulate(self) -> Output:
         now_s, phase, envelope = self._watch.now_s, self._estimator.phase, self._envelope
-        if phase is MID_STANCE and not self._test:
-            envelope.shape = 0.0
-        wanted = self._walking and phase in _STEPPING
+        timing, calf_wanted = self._timing, False
+        if timing and (overdue := timing.overdue(now_s)):
+            self._trip(*overdue)
+        if timing and (timing.trigger.ready or not self._instep):
+            self._stepping, calf_wanted, may_extend = timing.trigger.lift, timing.trigger.calf, True
+        else:
+            self._stepping, may_extend = phase in _STEPPING, phase is CONTACT
+            if phase is MID_STANCE and not self._test:
+                envelope.shape = 0.0
+        wanted = self._walking and self._stepping
         if self._test and self._test.wanted(now_s):
             wanted = True
+        calf_ma = 0.0
+        if self._calf:
+            calf_ma = self._calf.current_ma(
+                now_s, calf_wanted and self._walking, wanted, envelope.shape > 0
+            )
         may_start = wanted and self._gate.rested(now_s) and self._mode is not Mode.STOPPED
-        shape = envelope.update(now_s, wanted, may_start, phase is CONTACT)
+        shape = envelope.update(now_s, wanted, may_start, may_extend)
         if envelope.started:
-            self._burst_ma = self._chooser.on_steps()
+            self._begin_burst(now_s)
         deep_ma, superficial_ma = self._gate.command(now_s, self._burst_ma, shape)
         if self._test and shape == 0:
             self._end_test()
-        return Output(deep_ma, superficial_ma, self._mode, phase, self._gate.limit, self._fault)
+        output = Output(deep_ma, superficial_ma, self._mode, phase, self._gate.limit, self._fault)
+        output.calf_ma = calf_ma
+        return output
+
+    def _begin_burst(self, now_s: float) -> None:
+        self._burst_ma = self._chooser.on_steps()
+        self._bursts += not self._test
+        # With no instep there are no strides to count, so bursts that are a stride apart stand in.
+        if not (self._instep or self._test) and now_s - self._rose_s > _SHORTEST_STRIDE_S:
+            self._rose_s = now_s
+            self._gate.next_stride()
 
     def _decide(self, stride: Stride) -> Decision:
         given, self._delivery = self._delivery, Delivery()

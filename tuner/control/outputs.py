@@ -40,6 +40,7 @@ class Output:
     fault: str | None = None  # why output stopped, until the operator arms again
     stride: Stride | None = None
     decision: Decision | None = None  # comes with each stride
+    calf_ma: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,5 +58,7 @@ class Status:
     strides_learnt: int
     fatigue: float
     sweep_point: int | None  # from 0, while the sweep runs
+    timing: str  # the trigger in charge; "none" while one is calibrating and there is no instep
+    bursts: int
     tests_done: int
     test_movement_deg: float | None  # in the last test burst

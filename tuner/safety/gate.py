@@ -16,6 +16,7 @@ class Limit(StrEnum):
     RISE = "rise_per_stride"
     LONGEST_BURST = "longest_burst"
     SHORTEST_REST = "shortest_rest"
+    OVERLAP = "overlap"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Gate:
         self._off_since_s = -inf
         self._spent = False  # this burst was cut, and stays off until the command ends
         self.limit: Limit | None = None
+        self.excludes: Gate | None = None  # no burst starts here while that one's is running
 
     def open(self) -> None:
         """After a stop or a fault the amplitudes climb again from the start."""
@@ -134,6 +136,8 @@ class Gate:
         if not self._open and (self._on_since_s is None or time_s >= self._fade_s[1]):
             return Limit.STOPPED
         if self._on_since_s is None:
+            if self.excludes and self.excludes._on_since_s is not None:
+                return Limit.OVERLAP
             if not self.rested(time_s):
                 return Limit.SHORTEST_REST
             return Limit.LONGEST_BURST if self._spent else None

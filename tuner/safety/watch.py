@@ -13,6 +13,7 @@ SILENT_BY_S = 0.2  # after the last good sample; the safety rule allows 0.25 s
 _LARGEST_M_S2 = 550.0
 _LARGEST_DPS = 7000.0
 _LARGEST_TIME_S = 1e11
+_LARGEST_EXTRA = 1e12
 _SHORTEST_STEP_S = 2e-4
 _LONGEST_USUAL_STEP_S = 0.03
 # An impact can pass these for a sample or two, but nothing real does for 100 ms.
@@ -33,7 +34,8 @@ class SensorFault(StrEnum):
 class SensorWatch:
     """`now_s` never goes back. `fault` is set once good samples have been missing for 100 ms."""
 
-    def __init__(self) -> None:
+    def __init__(self, inertial: bool = True) -> None:
+        self._inertial = inertial  # a switch or a cuff has no gravity to check
         self.now_s = 0.0
         self.last_good_s = 0.0
         self.fault: SensorFault | None = None
@@ -45,7 +47,12 @@ class SensorWatch:
         self._gyr: Vector = (0.0, 0.0, 0.0)
 
     def screen(
-        self, time_s: float, acc: Sequence[float], gyr: Sequence[float], stepping: bool
+        self,
+        time_s: float,
+        acc: Sequence[float],
+        gyr: Sequence[float],
+        stepping: bool,
+        extra: Sequence[float] = (),
     ) -> Sample | None:
         """The sample in plain floats, or None if estimation must not see it."""
         stamp_s = self._advance(time_s)
@@ -53,6 +60,8 @@ class SensorWatch:
             (ax, ay, az), (gx, gy, gz) = acc, gyr
             acc, gyr = (float(ax), float(ay), float(az)), (float(gx), float(gy), float(gz))
             size_m_s2, size_dps = hypot(*acc), hypot(*gyr)
+            if len(extra) and not abs(sum(extra)) < _LARGEST_EXTRA:
+                return self._refuse(SensorFault.IMPOSSIBLE)
         except (TypeError, ValueError, OverflowError):
             return self._refuse(SensorFault.IMPOSSIBLE)
         if stamp_s is None:
@@ -60,9 +69,14 @@ class SensorWatch:
         if not (size_m_s2 < _LARGEST_M_S2 and size_dps < _LARGEST_DPS):  # NaN fails this too
             return self._refuse(SensorFault.IMPOSSIBLE)
 
-        if not _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2 or dist(gyr, self._gyr) > _JUMP_DPS:
+        plausible = _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2 and dist(gyr, self._gyr) < _JUMP_DPS
+        if self._inertial and not plausible:
             self._refuse(SensorFault.IMPOSSIBLE)
-        elif (acc == self._acc or gyr == self._gyr) and self._frozen(acc, gyr, stepping):
+        elif (
+            self._inertial
+            and (acc == self._acc or gyr == self._gyr)
+            and self._frozen(acc, gyr, stepping)
+        ):
             self._refuse(SensorFault.FROZEN)
         else:
             self._judge()

@@ -10,7 +10,7 @@ from tuner.sessions.writer import Entry
 
 _PUBLIC = (
     "arm", "manual", "stop", "wait", "fail", "set_amplitude", "nudge", "hold", "set_target",
-    "set_ceiling", "test_burst", "sweep", "note", "acknowledge", "mute",
+    "set_ceiling", "test_burst", "sweep", "note", "acknowledge", "mute", "press", "step_trigger",
 )  # fmt: skip
 # The actions that a session may hold, and the method of `Controller` that does each.
 ACTIONS = {name: name for name in _PUBLIC} | {"resume": "_resume"}

@@ -1,0 +1,1 @@
+"""Trying a trigger on a recording: its bursts, their score and their plot."""
