@@ -35,7 +35,7 @@ def jitter_s(times_s: Array) -> Array:
 def latencies_s(lab: Lab, drawn: list[float]) -> Array:
     """From the write of the sample that turned the current on, to the first pulse."""
     with open_session(lab.session) as session:
-        samples = np.array(list(session.samples()), dtype=float)
+        samples = np.array([row[:9] for row in session.samples()], dtype=float)
     # The session starts part-way through what was sent; its first values show where.
     window = np.lib.stride_tricks.sliding_window_view(np.array(drawn), 50)
     first = int(np.abs(window - samples[:50, 5]).max(axis=1).argmin())

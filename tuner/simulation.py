@@ -6,12 +6,21 @@ import numpy as np
 
 from devices.errors import InputError
 from devices.recordings import Recording, read_recording
+from devices.simulated import body
 from devices.simulated.person import Person, draw_person
 from devices.simulated.played import PlayedWalker, Swing
 from devices.simulated.walker import Walker
+from devices.simulated.wiring import WiredWalker, Wiring
 from estimation.instep import survey
 from tuner.config.loading import load_config
 from tuner.config.schema import Config
+
+_BODY_SENSORS = dict.fromkeys(("shank-accel", "shank-gyro", "shank-tilt"), body.shank) | {
+    "waist": body.waist,
+    "heel-switch": body.heel_switch,
+    "hand-switch": body.hand_switch,
+    "nerve-cuff": body.hand_switch,
+}
 
 
 def make_person(config: Config, seed: int) -> Person:
@@ -42,17 +51,21 @@ def make_played_walker(config: Config, seed: int, recording: Recording) -> Playe
     return PlayedWalker(recording, swings, (sagittal_deg, coronal_deg), axes, leg, config.side)
 
 
-def configured_walker(config: Config, seed: int) -> tuple[Walker | PlayedWalker, str]:
-    """The walker, and a line that describes it."""
+def configured_walker(config: Config, seed: int, seated: bool = False) -> WiredWalker:
+    if (
+        seated
+    ):  # while setting up the limits are unknown, so it is the default configuration's person
+        walker = make_walker(load_config().model_copy(update={"side": config.side}), seed)
+        walker.standing = True
+        return WiredWalker(walker, f"Simulated person {seed}, seated")
     if path := config.walker.recording:
         played = make_played_walker(config, seed, read_recording(path))
-        return played, f"Simulated leg {seed}, on the gait of {Path(path).name}"
-    walker = make_walker(config, seed)
-    return walker, f"Simulated person {seed}, walking at {walker.person.speed_m_s:.2f} m/s"
-
-
-def seated_walker(config: Config, seed: int) -> tuple[Walker, str]:
-    """The seed's person of the default configuration: while setting up, the limits are unknown."""
-    walker = make_walker(load_config().model_copy(update={"side": config.side}), seed)
-    walker.standing = True
-    return walker, f"Simulated person {seed}, seated"
+        return WiredWalker(played, f"Simulated leg {seed}, on the gait of {Path(path).name}")
+    walker, trigger = make_walker(config, seed), config.trigger
+    if trigger.name != "instep":
+        walker.other_sensor = _BODY_SENSORS[trigger.name](
+            seed, config.side, 1 / config.walker.rate_hz
+        )
+    wiring: Wiring = "apart" if config.trigger_apart else "shared" if trigger.instep else "alone"
+    identity = f"Simulated person {seed}, walking at {walker.person.speed_m_s:.2f} m/s"
+    return WiredWalker(walker, identity, wiring)

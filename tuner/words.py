@@ -43,6 +43,8 @@ _WORDS = {
 
 
 def in_words(code: str) -> str:
+    if code.startswith("trigger_sensor_"):
+        return in_words(code.removeprefix("trigger_")).replace("the sensor", "the trigger's sensor")
     return _WORDS.get(code, code)
 
 

@@ -39,7 +39,9 @@ class _Arrival(NamedTuple):
     total: int
 
 
-def examine(sensor: Sensor, rate_hz: float, duration_s: float = 1.0) -> SensorReport:
+def examine(
+    sensor: Sensor, rate_hz: float, duration_s: float = 1.0, gravity: bool = True
+) -> SensorReport:
     """Listen for `duration_s`; the person may stand or walk. Raises `DeviceError`."""
     sensor.read()  # a backlog says nothing about the rate
     lost_before = sensor.lost
@@ -51,7 +53,7 @@ def examine(sensor: Sensor, rate_hz: float, duration_s: float = 1.0) -> SensorRe
 
     measured_hz, pace = _rate_and_pace(arrivals)
     gap_s = max(b.time_s - a.time_s for a, b in pairwise(samples))
-    gravity_m_s2, problems, warnings = _check_units(samples)
+    gravity_m_s2, problems, warnings = _check_units(samples) if gravity else (0.0, [], [])
     if not alive:
         problems.append("The sensor stopped sending. Check its power and cable.")
     if measured_hz < _LOWEST_HZ:

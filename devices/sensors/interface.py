@@ -19,7 +19,9 @@ class SensorSettings:
     port: str = ""
     rate_hz: float = 100.0
     baud: int | None = None  # None: the usual one for the kind
+    needs: tuple[str, ...] = ("acc", "gyr")  # what it must measure; a switch needs neither
     file: str = ""  # `recording` only
+    with_extra: bool = False  # `recording` only: play its other columns too
     time_unit: str = "us"  # these three for `generic` only
     acc_unit: str = "m/s2"
     gyr_unit: str = "deg/s"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from devices.errors import DeviceError, InputError
-from devices.recordings import read_recording
+from devices.recordings import read_signals
 from devices.sensors.interface import Sample, SensorSettings
 
 
@@ -14,7 +14,10 @@ class RecordingSensor:
     """Plays from the first `read`. Rows come as they are, faults included."""
 
     def __init__(self, settings: SensorSettings) -> None:
-        self._recording = read_recording(settings.file)
+        self._recording = read_signals(settings.file, settings.needs)
+        # Only a switch reads the other columns; for an IMU they are a magnetometer and the like.
+        others = list(self._recording.extra.values()) if settings.with_extra else []
+        self._extra = np.array(others).reshape(len(others), len(self._recording.time_s)).T
         self.identity, self.lost = f"recording {Path(settings.file).name}", 0
         steps_s = np.diff(self._recording.time_s)
         rising = np.isfinite(steps_s) & (steps_s > 0)
@@ -39,10 +42,12 @@ class RecordingSensor:
             self._start_s = now_s
         due = int(np.searchsorted(self._due_s, now_s - self._start_s, side="right"))
         rows, self._played, self.lost = slice(self._played, due), due, int(self._lost[due - 1])
-        columns = (self._recording.time_s, self._recording.acc, self._recording.gyr)
+        columns = (self._recording.time_s, self._recording.acc, self._recording.gyr, self._extra)
         return [
-            Sample(time_s, tuple(acc), tuple(gyr))
-            for time_s, acc, gyr in zip(*(column[rows].tolist() for column in columns), strict=True)
+            Sample(time_s, tuple(acc), tuple(gyr), tuple(extra))
+            for time_s, acc, gyr, extra in zip(
+                *(column[rows].tolist() for column in columns), strict=True
+            )
         ]
 
     def close(self) -> None:

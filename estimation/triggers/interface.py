@@ -34,16 +34,16 @@ class Trigger(Protocol):
 class Kind(NamedTuple):
     module: str  # within this package; it defines `Settings` and the class
     class_name: str
-    inertial: bool  # false: it reads only the extra columns
+    needs: tuple[str, ...]  # of "acc" and "gyr"; with neither, it reads only the extra columns
     bursts: tuple[str, ...]  # that its paper gives
 
 
 KINDS = {
-    "shank-accel": Kind("shank_accel", "ShankAccel", True, ("lift",)),
-    "shank-gyro": Kind("shank_gyro", "ShankGyro", True, ("calf",)),
-    "shank-tilt": Kind("shank_tilt", "ShankTilt", True, ("lift",)),
-    "waist": Kind("waist", "Waist", True, ("lift",)),
-    "heel-switch": Kind("heel_switch", "HeelSwitch", False, ("lift",)),
-    "hand-switch": Kind("hand_switch", "HandSwitch", False, ("lift",)),
-    "nerve-cuff": Kind("nerve_cuff", "NerveCuff", False, ("lift", "calf")),
+    "shank-accel": Kind("shank_accel", "ShankAccel", ("acc",), ("lift",)),
+    "shank-gyro": Kind("shank_gyro", "ShankGyro", ("gyr",), ("calf",)),
+    "shank-tilt": Kind("shank_tilt", "ShankTilt", ("acc",), ("lift",)),
+    "waist": Kind("waist", "Waist", ("acc",), ("lift",)),
+    "heel-switch": Kind("heel_switch", "HeelSwitch", (), ("lift",)),
+    "hand-switch": Kind("hand_switch", "HandSwitch", (), ("lift",)),
+    "nerve-cuff": Kind("nerve_cuff", "NerveCuff", (), ("lift", "calf")),
 }

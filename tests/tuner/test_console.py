@@ -56,7 +56,7 @@ def test_it_opens_stopped_and_shows_everything_at_80_by_24():
         for words in (
             "AUTO", "Stride 12", "m/s", "mid stance", "Sensor 100 Hz", "30 mA max", "target +12°",
             "●", "Why: On target", "everts", "Fatigue", "Space/Esc STOP", "clear alarm",
-            "test burst", "walk/stand",
+            "h switch", "walk/stand",
         ):  # fmt: skip
             assert words in screen
         assert "…" not in screen

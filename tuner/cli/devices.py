@@ -9,7 +9,7 @@ from devices.errors import DeviceError
 from tuner.cli.options import ConfigOption
 
 if TYPE_CHECKING:
-    from tuner.config.schema import Sensor, Stimulator
+    from tuner.config.schema import Config, Sensor, Stimulator
 
 _CHECK_S = 2.0
 
@@ -29,7 +29,7 @@ def devices(config: ConfigOption = None) -> None:
     settings = load_config(config)
     if not (settings.sensor or settings.stimulator):
         print(f"{config} names no [sensor] or [stimulator], so it runs on the simulated walker.")
-    problems = _check_sensor(settings.sensor) if settings.sensor else []
+    problems = [p for section in settings.sensors for p in _check_sensor(settings, section)]
     problems += _check_stimulator(settings.stimulator) if settings.stimulator else []
     for problem in problems:
         typer.echo(f"Error: {problem}", err=True)
@@ -38,19 +38,21 @@ def devices(config: ConfigOption = None) -> None:
     print("Ready.")
 
 
-def _check_sensor(section: "Sensor") -> list[str]:
+def _check_sensor(config: "Config", section: "Sensor") -> list[str]:
     from devices.sensors import examine, open_sensor
     from tuner.live.devices import sensor_settings
 
+    settings = sensor_settings(config, section)
     try:
-        with closing(open_sensor(sensor_settings(section))) as sensor:
-            report = examine(sensor, section.rate_hz, _CHECK_S)
+        with closing(open_sensor(settings)) as sensor:
+            report = examine(sensor, section.rate_hz, _CHECK_S, gravity="acc" in settings.needs)
     except DeviceError as error:
         return [error.message]
     print(f"Sensor: {report.identity}")
     print(f"  rate     {report.rate_hz:.1f} Hz")
     print(f"  gaps     {report.lost} samples lost; longest {1e3 * report.longest_gap_s:.0f} ms")
-    print(f"  gravity  {report.gravity_m_s2:.2f} m/s²")
+    if "acc" in settings.needs:
+        print(f"  gravity  {report.gravity_m_s2:.2f} m/s²")
     for warning in report.warnings:
         print(f"  Warning: {warning}")
     return report.problems

@@ -83,6 +83,8 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
         job = replace(job, first=(*job.first, Request("arm")))
     else:
         print("Not armed: measuring only. Add --arm to stimulate. Ctrl-C ends the session.")
+    if not job.config.trigger.instep:
+        print("No instep sensor: the amplitudes stay at start_ma, and --strides counts bursts.")
     if job.config.sensor or job.config.stimulator:
         from tuner.live.session import run_live
 

@@ -210,6 +210,11 @@ class Config(Section):
             )
         if trigger.sensor and not self.sensor:
             raise ValueError("[trigger.sensor] needs a [sensor] on the instep beside it")
+        cuff = trigger.name == "nerve-cuff" and (trigger.sensor or self.sensor)
+        if cuff and cuff.kind != "generic":
+            raise ValueError(
+                'nerve-cuff needs a "generic" sensor; for a file, use `tuner triggers`'
+            )
         if self.walker.recording and trigger.name != "instep":
             raise ValueError("walker.recording holds only the foot: remove it, or [trigger]")
         if self.stimulator and self.calf and self.stimulator.calf_channel is None:

@@ -1,6 +1,7 @@
 """A configuration as commented TOML."""
 
 import json
+from collections.abc import Mapping
 
 from tuner.config.schema import Config
 
@@ -30,6 +31,10 @@ def as_toml(config: Config, heading: str) -> str:
             value.pop("start_ma", None)
         lines += ["", _commented(f"[{name}]", name), *(_line(*item) for item in value.items())]
     return "\n".join(lines) + "\n"
+
+
+def as_lines(values: Mapping[str, object]) -> list[str]:
+    return [_line(key, value) for key, value in values.items() if value is not None]
 
 
 def _line(key: str, value: object) -> str:

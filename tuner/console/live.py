@@ -47,6 +47,7 @@ class LiveConsole(BoardApp):
         Binding("k,K", "send('sweep', False)"),
         Binding("x,X", "mute"),
         Binding("w,W", "send('stand_or_walk')"),
+        Binding("h,H", "send('press')"),
         Binding("enter", "acknowledge"),
     )
     KEYS = (
@@ -61,7 +62,8 @@ class LiveConsole(BoardApp):
             ("↑↓", "deep"),
             ("←→", "superficial"),
             ("1 2", "hold deep, superficial"),
-            ("b", "test burst"),
+            ("b", "test"),
+            ("h", "switch"),
         ),
         (
             ("t", "targets"),

@@ -42,13 +42,18 @@ def gait(board: Board) -> Text:
         return Text("STOPPED")
     status = snapshot.status
     sweep = "" if status.sweep_point is None else f", sweep {status.sweep_point + 1}/{len(POINTS)}"
+    walking = f"Burst {status.bursts}"
     moving = board.recent and status.phase != "rest"
     speed_m_s = board.recent[-1]["speed_m_s"] if moving else 0.0
+    if board.config.trigger.instep:
+        walking = f"Stride {board.strides}  {speed_m_s:.2f} m/s  {status.phase.replace('_', ' ')}"
+    if (name := board.config.trigger.name) != "instep":
+        walking += f"  {name}" if status.timing == name else "  calibrating"
     return Text.assemble(
         (f"{_mode(board)}{sweep}", "bold"),
         f"  {board.config.side} foot",
         ("  [CURRENT ON]" if snapshot.stimulating else "", "bold"),
-        f"\nStride {board.strides}  {speed_m_s:.2f} m/s  {status.phase.replace('_', ' ')}",
+        f"\n{walking}",
         f"\n{snapshot.health}",
     )
 
@@ -99,6 +104,10 @@ def _plot(points: Sequence[tuple[float, bool]], target_deg: float, width: int, h
 
 
 def learning(board: Board) -> Text:
+    if not board.config.trigger.instep:
+        return Text(
+            "No instep sensor: the foot is not measured, so the amplitudes are manual.", "bold"
+        )
     why = "no stride yet"
     if board.recent:
         row = board.recent[-1]

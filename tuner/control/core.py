@@ -28,7 +28,7 @@ class Core:
     def __init__(self, config: Config) -> None:
         self._config = config
         name, self._instep = config.trigger.name, config.trigger.instep
-        self._watch = SensorWatch(self._instep or KINDS[name].inertial)
+        self._watch = SensorWatch(self._instep or "acc" in KINDS[name].needs)
         self._timing = None if name == "instep" else Timing(config, name)
         self._estimator = InstepEstimator(config.side, config.target.before_contact_s)
         self._chooser = Chooser(config)
@@ -67,7 +67,7 @@ class Core:
     def step(
         self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float] = ()
     ) -> Output:
-        """Take one sample: s, m/s² with gravity, deg/s, and analogue columns. Never raises on bad data."""
+        """One sample: s, m/s² with gravity, deg/s, analogue columns. Never raises on bad data."""
         watch, timing = self._watch, self._timing
         last_good_s = watch.last_good_s
         sample = watch.screen(time_s, acc, gyr, self._stepping, extra)

@@ -42,6 +42,10 @@ class Output:
     decision: Decision | None = None  # comes with each stride
     calf_ma: float = 0.0
 
+    @property
+    def currents_ma(self) -> tuple[float, float, float]:
+        return self.deep_ma, self.superficial_ma, self.calf_ma
+
 
 @dataclass(frozen=True, slots=True)
 class Status:

@@ -14,7 +14,7 @@ class Timing:
     def __init__(self, config: Config, name: str) -> None:
         self.trigger = make_trigger(name, config.side, config.trigger.settings())
         self.apart = config.trigger_apart
-        self._watch = SensorWatch(KINDS[name].inertial)
+        self._watch = SensorWatch("acc" in KINDS[name].needs)
         self._good_s: float | None = None  # its last good sample, on the controller's clock
 
     def take(self, sample: Sample, extra: Sequence[float]) -> None:

@@ -8,22 +8,34 @@ from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
 from tuner.simulation import configured_walker
 
+_PATIENCE_S = 10.0  # of simulated time for each stride
+
 
 def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
     """Returns why it ended."""
     config = job.config
-    walker, source = configured_walker(config, job.seed)
+    wired = configured_walker(config, job.seed)
     ending = QUIT
-    with SessionWriter(job.path, config, {"source": source}) as writer:
-        show(Notice("started", f"{source}.", alarm=False))
-        recorder = Recorder(Controller(config), writer.add)
+    with SessionWriter(job.path, config, {"source": wired.identity}) as writer:
+        show(Notice("started", f"{wired.identity}.", alarm=False))
+        recorder = Recorder(Controller(config), writer.add, config.trigger.instep)
         for request in job.first:
             recorder.act(request.name, *request.arguments)
         currents_ma = (0.0, 0.0)
         try:
-            while recorder.strides < job.last_stride and not (writer.failure or walker.finished):
-                output = recorder.step(*walker.step(*currents_ma))
-                currents_ma = (output.deep_ma, output.superficial_ma)
+            while recorder.walked < job.last_stride and not (
+                writer.failure or wired.walker.finished
+            ):
+                sample, second = wired.step(*currents_ma)
+                output = recorder.step(*sample)
+                currents_ma = (
+                    (second and recorder.act("step_trigger", *second)) or output
+                ).currents_ma[:2]
+                if (
+                    sample.time_s > _PATIENCE_S * (recorder.walked + 10)
+                    and not config.walker.recording
+                ):
+                    return Notice("no_strides", "The trigger gives no bursts. Check [trigger].")
                 if done := StrideDone.of(output, recorder.strides):
                     show(done)
         except KeyboardInterrupt:

@@ -1,17 +1,29 @@
 """The live loop. It times every pulse itself, and whatever goes wrong ends in no more of them."""
 
 from collections.abc import Callable
+from functools import partial
 from math import inf
 from time import perf_counter
+from typing import Any
 
 from devices.errors import DeviceError
 from devices.link import wait_readable
+from devices.sensors.interface import Sample, Sensor
 from tuner.control.outputs import Mode, Output
 from tuner.live.freshness import Freshness
 from tuner.live.health import Health
-from tuner.live.operator import QUIT, Notice, Operator, Request, Snapshot, StrideDone, disk_notice
+from tuner.live.operator import (
+    QUIT,
+    Job,
+    Notice,
+    Operator,
+    Request,
+    Snapshot,
+    StrideDone,
+    disk_notice,
+)
 from tuner.live.pulses import PulseClock
-from tuner.live.rig import Rig
+from tuner.live.rig import Rig, Slot
 from tuner.safety.watch import RIDE_THROUGH_S
 from tuner.sessions.recorder import Recorder
 
@@ -32,23 +44,23 @@ class LiveLoop:
         recorder: Recorder,
         rig: Rig,
         operator: Operator,
-        frequency_hz: float,
+        job: Job,
         disk_failure: Callable[[], str | None],
         stays_up: bool,
-        last_stride: float = inf,
     ) -> None:
-        self.clock = PulseClock(frequency_hz)
+        self.clock = PulseClock(job.config.pulse_frequency_hz)
+        self._channels = 3 if job.config.calf else 2
         self._recorder, self._controller = recorder, recorder.controller
         self._rig, self._operator = rig, operator
         self._disk_failure = disk_failure
-        self._stays_up, self._last_stride = stays_up, last_stride
+        self._stays_up, self._last_stride = stays_up, job.last_stride
         self._currents_ma: tuple[float, ...] = ()
         self._fault: str | None = None
         self._missing: set[str] = set()
         self._ending: Notice | None = None
         self._interruption: Notice | None = None
         self._turn_s = perf_counter()
-        self._freshness = Freshness(self._turn_s)
+        self._freshness = [Freshness(self._turn_s) for _ in rig.sensors]
         self._health = Health()
         self._snapshot_s = -inf
 
@@ -73,8 +85,8 @@ class LiveLoop:
     def _catch_up(self) -> None:
         """Take in what piled up while the rest was opening, so that arming meets fresh samples."""
         for _ in range(100):
-            self._read_sensor(perf_counter())
-            fresh = self._freshness.age_s(perf_counter()) < RIDE_THROUGH_S / 3
+            self._read_sensors(perf_counter())
+            fresh = self._age_s(perf_counter()) < RIDE_THROUGH_S / 3
             if self._ending or (fresh and self._recorder.samples):
                 break
             wait_readable([], _LONGEST_SLEEP_S)
@@ -92,51 +104,67 @@ class LiveLoop:
         if self._interruption:
             self._end(self._interruption)
         # A pulse that is due goes before the samples' work, unless the samples are overdue too.
-        if now_s >= self.clock.due_s and self._freshness.age_s(now_s) < _OUT_OF_DATE_S:
+        if now_s >= self.clock.due_s and self._age_s(now_s) < _OUT_OF_DATE_S:
             self._drive_stimulator()
-        self._read_sensor(now_s)
+        self._read_sensors(now_s)
         self._drive_stimulator()
-        sensor = self._rig.sensor.device
+        sensors = [slot.device for slot in self._rig.sensors if slot.device]
         if self._stays_up and now_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
             self._snapshot_s = now_s
             self._health.count(now_s, self._recorder.samples)
             health = self._health.line(
-                sensor.lost if sensor else 0, self.clock.dropped, self._missing
+                sum(sensor.lost for sensor in sensors), self.clock.dropped, self._missing
             )
             self._operator.tell(Snapshot(self._controller.status(), any(self._currents_ma), health))
         wait_readable(
-            [*([sensor.fileno()] if sensor else []), *self._operator.filenos()],
+            [*(sensor.fileno() for sensor in sensors), *self._operator.filenos()],
             min(self.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
         )
 
-    def _read_sensor(self, now_s: float) -> None:
-        slot, armed = self._rig.sensor, self._controller.mode is not Mode.STOPPED
+    def _read_sensors(self, now_s: float) -> None:
+        for number, slot in enumerate(self._rig.sensors):
+            armed = self._controller.mode is not Mode.STOPPED
+            samples = self._samples(slot)
+            for sample in samples:
+                if self._recorder.walked >= self._last_stride:
+                    return
+                step = (
+                    partial(self._recorder.act, "step_trigger") if number else self._recorder.step
+                )
+                self._take(step(*sample))
+            if samples:
+                if self._regained(slot.name):
+                    self._freshness[number] = Freshness(now_s)
+                self._freshness[number].arrived(now_s, samples[-1].time_s, armed)
+            self._heed_age(number, self._freshness[number].age_s(now_s))
+
+    def _samples(self, slot: Slot[Sensor]) -> list[Sample]:
         try:
-            samples = slot.device.read() if slot.device else []
+            return slot.device.read() if slot.device else []
         except DeviceError as error:
-            samples = []
             if error.cause == "finished":
                 slot.lose(reconnect=False)
                 self._end(Notice(error.cause, error.message, alarm=False))
             else:
-                self._lose(slot.name, error, gently=True)
-                slot.lose(self._stays_up)
-        for sample in samples:
-            if self._recorder.strides >= self._last_stride:
-                return
-            self._take(self._recorder.step(sample.time_s, sample.acc, sample.gyr))
-        if samples:
-            if self._regained(slot.name):
-                self._freshness = Freshness(now_s)
-            self._freshness.arrived(now_s, samples[-1].time_s, armed)
-        age_s = self._freshness.age_s(now_s)
-        if age_s >= RIDE_THROUGH_S and (armed or any(self._currents_ma)):
+                self._lose(slot, error, gently=True)
+            return []
+
+    def _heed_age(self, number: int, age_s: float) -> None:
+        if age_s < RIDE_THROUGH_S:
+            return
+        slot, armed = self._rig.sensors[number], self._controller.mode is not Mode.STOPPED
+        if number == 0 and (armed or any(self._currents_ma)):
             self._take(self._recorder.act("wait", age_s))
+        elif (
+            armed and age_s > 1.3 * RIDE_THROUGH_S
+        ):  # a backlog; silence the controller sees itself
+            self._fail(Notice.of("trigger_sensor_gap"), gently=True)
         elif age_s > _REOPEN_AFTER_S and slot.device and slot.name not in self._missing:
-            self._lose(
-                slot.name, DeviceError("silent", Notice.of("sensor_gap").message), gently=True
-            )
-            slot.lose(self._stays_up)
+            message = f"The {slot.name} sends nothing. Check its cable and battery."
+            self._lose(slot, DeviceError("silent", message), gently=True)
+
+    def _age_s(self, now_s: float) -> float:
+        return max(freshness.age_s(now_s) for freshness in self._freshness)
 
     def _drive_stimulator(self) -> None:
         slot = self._rig.stimulator
@@ -153,8 +181,7 @@ class LiveLoop:
             ):
                 self.clock.dropped += 1
         except DeviceError as error:
-            self._lose(slot.name, error, gently=False)
-            slot.lose(self._stays_up)
+            self._lose(slot, error, gently=False)
             self.clock.fire(perf_counter(), on=False)
 
     def _obey(self, request: Request) -> None:
@@ -176,24 +203,25 @@ class LiveLoop:
             return "the session is ending"
         if self._missing:
             return f"the {' and the '.join(sorted(self._missing))} must be connected first"
-        if self._freshness.age_s(perf_counter()) >= RIDE_THROUGH_S:
-            return "the sensor is sending nothing"
+        if self._age_s(perf_counter()) >= RIDE_THROUGH_S:
+            return "a sensor is sending nothing"
         return None
 
     def _take(self, output: Output | None) -> None:
         if output:
-            self._currents_ma = (output.deep_ma, output.superficial_ma)
+            self._currents_ma = output.currents_ma[: self._channels]
             if done := StrideDone.of(output, self._recorder.strides):
                 self._operator.tell(done)
-                if self._recorder.strides >= self._last_stride:
-                    self._end(QUIT)
+            if self._recorder.walked >= self._last_stride:
+                self._end(QUIT)
         before, self._fault = self._fault, self._controller.fault
         if self._fault and self._fault != before:
             self._alarm(Notice.of(self._fault))
 
-    def _lose(self, name: str, error: DeviceError, gently: bool) -> None:
-        self._missing.add(name)
-        self._fail(Notice(f"{name}_{error.cause}", error.message), gently)
+    def _lose(self, slot: Slot[Any], error: DeviceError, gently: bool) -> None:
+        self._missing.add(slot.name)
+        self._fail(Notice(f"{slot.name} {error.cause}".replace(" ", "_"), error.message), gently)
+        slot.lose(self._stays_up)
 
     def _regained(self, name: str) -> bool:
         if name not in self._missing:

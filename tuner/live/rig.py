@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from typing import Generic, TypeVar
@@ -12,8 +13,8 @@ from devices.simulated.realtime import RealTimeWalker
 from devices.stimulators import open_stimulator
 from devices.stimulators.interface import Stimulator
 from tuner.config import schema
-from tuner.live.devices import open_checked_sensor, stimulator_settings
-from tuner.simulation import configured_walker, seated_walker
+from tuner.live.devices import open_checked_sensor, sensor_settings, stimulator_settings
+from tuner.simulation import configured_walker
 
 _RETRY_S = 1.0
 
@@ -73,41 +74,49 @@ class NoStimulator:
 
 @dataclass
 class Rig:
-    sensor: Slot[Sensor]
+    sensors: list[Slot[Sensor]]  # the main one, then the trigger's own if it has one
     stimulator: Slot[Stimulator]
     description: str
     warnings: list[str]
 
     def stand_or_walk(self) -> None:
         """Tell a simulated person to do the other."""
-        if isinstance(simulated := self.sensor.device, RealTimeWalker):
+        if isinstance(simulated := self.sensors[0].device, RealTimeWalker):
             simulated.walker.standing = not simulated.walker.standing
 
     def close(self) -> None:
         self.stimulator.close()
-        self.sensor.close()
+        for sensor in self.sensors:
+            sensor.close()
 
 
 def open_rig(config: schema.Config, seed: int, seated: bool) -> Rig:
-    """Raises `DeviceError` if a device does not open, or the sensor fails its check."""
+    """Raises `DeviceError` if a device does not open, or a sensor fails its check."""
     warnings: list[str] = []
+    openers: list[Callable[[], Sensor]] = [
+        partial(open_checked_sensor, sensor_settings(config, section), warnings)
+        for section in config.sensors
+    ]
     walker = None
-    if config.sensor:
-        sensor = Slot[Sensor]("sensor", partial(open_checked_sensor, config.sensor, warnings))
-    else:
-        chosen = seated_walker(config, seed) if seated else configured_walker(config, seed)
-        walker = simulated = RealTimeWalker(*chosen, config.pulse_frequency_hz)
-        sensor = Slot[Sensor]("sensor", lambda: simulated)
+    if not openers:
+        wired = configured_walker(config, seed, seated)
+        walker = simulated = RealTimeWalker(wired, config.pulse_frequency_hz)
+        openers.append(lambda: simulated)
+        if config.trigger_apart:
+            openers.append(lambda: simulated.second)
 
     def make_stimulator() -> Stimulator:
         if config.stimulator:
             return open_stimulator(stimulator_settings(config.stimulator))
         return walker or NoStimulator()
 
-    try:
+    with ExitStack() as opened:
+        sensors = []
+        for name, opener in zip(("sensor", "trigger sensor"), openers, strict=False):
+            sensors.append(Slot[Sensor](name, opener))
+            opened.callback(sensors[-1].close)
         stimulator = Slot[Stimulator]("stimulator", make_stimulator)
-    except BaseException:
-        sensor.close()
-        raise
-    names = dict.fromkeys(slot.device.identity for slot in (sensor, stimulator) if slot.device)
-    return Rig(sensor, stimulator, " with ".join(names), warnings)
+        opened.pop_all()
+    devices = [*(slot.device for slot in sensors), stimulator.device]
+    names = dict.fromkeys(device.identity for device in devices if device)
+    return Rig(sensors, stimulator, " with ".join(names), warnings)

@@ -30,13 +30,12 @@ def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
         for line in (f"{rig.description}.", *rig.warnings):
             operator.tell(Notice("started", line, alarm=False))
         loop = LiveLoop(
-            Recorder(controller, writer.add),
+            Recorder(controller, writer.add, config.trigger.instep),
             rig,
             operator,
-            config.pulse_frequency_hz,
+            job,
             lambda: writer.failure,
             stays_up,
-            job.last_stride,
         )
         with _real_time(loop):
             ending = loop.run()

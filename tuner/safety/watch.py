@@ -35,7 +35,7 @@ class SensorWatch:
     """`now_s` never goes back. `fault` is set once good samples have been missing for 100 ms."""
 
     def __init__(self, inertial: bool = True) -> None:
-        self._inertial = inertial  # a switch or a cuff has no gravity to check
+        self._inertial = inertial  # a switch, a cuff or a lone gyroscope has no gravity to check
         self.now_s = 0.0
         self.last_good_s = 0.0
         self.fault: SensorFault | None = None
@@ -72,11 +72,7 @@ class SensorWatch:
         plausible = _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2 and dist(gyr, self._gyr) < _JUMP_DPS
         if self._inertial and not plausible:
             self._refuse(SensorFault.IMPOSSIBLE)
-        elif (
-            self._inertial
-            and (acc == self._acc or gyr == self._gyr)
-            and self._frozen(acc, gyr, stepping)
-        ):
+        elif (acc == self._acc or gyr == self._gyr) and self._frozen(acc, gyr, stepping):
             self._refuse(SensorFault.FROZEN)
         else:
             self._judge()
@@ -126,6 +122,6 @@ class SensorWatch:
     def _frozen(self, acc: Vector, gyr: Vector, stepping: bool) -> bool:
         """Coarse sensors repeat themselves at rest, so only a repeat in motion is suspect."""
         if hypot(*gyr) > _TURNING_DPS:
-            return True
-        both = acc == self._acc and gyr == self._gyr
+            return self._inertial or gyr == self._gyr
+        both = self._inertial and acc == self._acc and gyr == self._gyr
         return both and (stepping or abs(hypot(*acc) - GRAVITY_M_S2) > 2.0)

@@ -11,11 +11,16 @@ from tuner.tables import refuse_existing, write_csv
 def export(session: Session, folder: Path) -> list[Path]:
     tables: dict[str, tuple[Sequence[str], Iterable[Iterable[object]]]] = {
         "strides": (session.stride_columns(), (row.values() for row in session.strides())),
-        "samples": (SAMPLE_COLUMNS, (row[1:] for row in session.samples())),
+        "samples": ((*SAMPLE_COLUMNS, "extra"), (row[1:] for row in session.samples())),
         "events": (("sample", "time_s", "kind", "name", "detail"), _events(session)),
         "curves": (("stride", *CURVE_COLUMNS), _curve_points(session)),
         "session": (("key", "value"), session.meta.items()),
     }
+    if session.config.trigger_apart:
+        tables["trigger_samples"] = (
+            ("sample", *SAMPLE_COLUMNS, "extra"),
+            _trigger_samples(session),
+        )
     paths = [folder / f"{name}.csv" for name in tables]
     refuse_existing(paths, "--to")
     for path, (columns, rows) in zip(paths, tables.values(), strict=True):
@@ -27,9 +32,17 @@ def _events(session: Session) -> list[tuple[int, float | None, str, str, str]]:
     events = [
         (a.sample, a.time_s, "action", a.name, " ".join(map(str, a.arguments)))
         for a in session.actions()
+        if a.name != "step_trigger"
     ]
     events += [(f.sample, f.time_s, "fault", f.cause, "") for f in session.faults()]
     return sorted(events, key=lambda event: event[0])
+
+
+def _trigger_samples(session: Session) -> Iterator[tuple[object, ...]]:
+    for action in session.actions():
+        if action.name == "step_trigger":
+            time_s, acc, gyr, extra = action.arguments
+            yield action.sample, time_s, *acc, *gyr, *action.currents_ma, extra or ""
 
 
 def _curve_points(session: Session) -> Iterator[tuple[object, ...]]:

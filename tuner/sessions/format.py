@@ -6,12 +6,13 @@ from estimation.gait import Curves, Stride
 from tuner.control.outputs import Decision
 
 APPLICATION_ID = 0x50544E52  # "PTNR"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Row = dict[str, float | int | str | None]
 
 SAMPLE_COLUMNS = (
-    "time_s", "acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z", "deep_ma", "superficial_ma",
+    "time_s", "acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z",
+    "deep_ma", "superficial_ma", "calf_ma",
 )  # fmt: skip
 CURVE_COLUMNS = ("time_s", "sagittal_deg", "coronal_deg", "forward_m", "outward_m", "lift_m")
 
@@ -21,9 +22,11 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE samples (
-    sample INTEGER PRIMARY KEY, {", ".join(f"{name} REAL" for name in SAMPLE_COLUMNS)});
+    sample INTEGER PRIMARY KEY, {", ".join(f"{name} REAL" for name in SAMPLE_COLUMNS)},
+    extra TEXT);
 CREATE TABLE actions (
-    sample INTEGER, time_s REAL, name TEXT, arguments TEXT, deep_ma REAL, superficial_ma REAL);
+    sample INTEGER, time_s REAL, name TEXT, arguments TEXT,
+    deep_ma REAL, superficial_ma REAL, calf_ma REAL);
 CREATE TABLE faults (sample INTEGER, time_s REAL, cause TEXT);
 CREATE TABLE strides (
     stride INTEGER PRIMARY KEY, sample INTEGER,

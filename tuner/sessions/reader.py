@@ -21,8 +21,7 @@ class Action(NamedTuple):
     time_s: float | None
     name: str
     arguments: list[Any]
-    deep_ma: float | None
-    superficial_ma: float | None
+    currents_ma: tuple[float | None, ...]
 
 
 class Fault(NamedTuple):
@@ -32,7 +31,11 @@ class Fault(NamedTuple):
 
 
 class Session:
-    def __init__(self, path: Path, db: sqlite3.Connection) -> None:
+    def __init__(self, path: Path, db: sqlite3.Connection, version: int) -> None:
+        # Format 1 had no calf channel and no extra columns.
+        self._more_of_samples, self._more_of_actions = (
+            (", 0.0, ''", ", deep_ma * 0") if version == 1 else ("", "")
+        )
         self.path = path
         self._db = db
         self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
@@ -42,12 +45,12 @@ class Session:
         return int(self._db.execute("SELECT count(*) FROM samples").fetchone()[0])
 
     def samples(self) -> Iterator[tuple[Any, ...]]:
-        """`sample`, then `SAMPLE_COLUMNS`. SQLite keeps NaN as NULL, which comes back as None."""
-        return self._db.execute("SELECT * FROM samples ORDER BY sample")
+        """`sample`, `SAMPLE_COLUMNS`, then `extra` as JSON. NaN comes back as None."""
+        return self._db.execute(f"SELECT *{self._more_of_samples} FROM samples ORDER BY sample")
 
     def actions(self) -> Iterator[Action]:
-        for row in self._db.execute("SELECT * FROM actions ORDER BY rowid"):
-            yield Action(row[0], row[1], row[2], json.loads(row[3]), row[4], row[5])
+        for row in self._db.execute(f"SELECT *{self._more_of_actions} FROM actions ORDER BY rowid"):
+            yield Action(row[0], row[1], row[2], json.loads(row[3]), row[4:7])
 
     def faults(self) -> list[Fault]:
         return [Fault(*row) for row in self._db.execute("SELECT * FROM faults ORDER BY rowid")]
@@ -95,7 +98,7 @@ def open_session(path: Path) -> Iterator[Session]:
                     f"{FORMAT_VERSION}. Upgrade peroneal-tuner to open it."
                 )
             try:
-                session = Session(path, db)
+                session = Session(path, db, found)
             except (KeyError, TypeError) as error:
                 raise damaged(path, f"its configuration is missing: {error}") from None
             yield session

@@ -24,21 +24,37 @@ def perform(controller: Controller, name: str, arguments: Sequence[object]) -> O
 
 
 class Recorder:
-    def __init__(self, controller: Controller, store: Callable[[Entry], None]) -> None:
+    def __init__(
+        self, controller: Controller, store: Callable[[Entry], None], instep: bool = True
+    ) -> None:
         self.controller = controller
-        self.samples = 0
-        self.strides = 0
-        self._store = store
+        self.samples = self.strides = 0
+        self._store, self._instep = store, instep
         self._time_s: float | None = None
         self._fault: str | None = None
+        self._bursts, self._bursting = 0, False
 
-    def step(self, time_s: float, acc: Sequence[float], gyr: Sequence[float]) -> Output:
-        output = self.controller.step(time_s, acc, gyr)
+    @property
+    def walked(self) -> int:
+        """Strides; with no instep sensor to find them, the lifting bursts that have ended."""
+        return self.strides if self._instep else self._bursts
+
+    def step(
+        self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float] = ()
+    ) -> Output:
+        output = self.controller.step(time_s, acc, gyr, extra)
         self._time_s = time_s
-        currents_ma = (output.deep_ma, output.superficial_ma)
-        rows: list[tuple[str, Sequence[object]]] = [
-            ("samples", (self.samples, time_s, *acc, *gyr, *currents_ma))
-        ]
+        bursting = output.deep_ma > 0 or output.superficial_ma > 0
+        self._bursts, self._bursting = self._bursts + (self._bursting > bursting), bursting
+        row = (
+            self.samples,
+            time_s,
+            *acc,
+            *gyr,
+            *output.currents_ma,
+            json.dumps(extra) if extra else "",
+        )
+        rows: list[tuple[str, Sequence[object]]] = [("samples", row)]
         if output.stride and output.decision:
             self.strides += 1
             rows += [
@@ -52,7 +68,7 @@ class Recorder:
 
     def act(self, name: str, *arguments: object) -> Output | None:
         output = perform(self.controller, name, arguments)
-        currents_ma = (output.deep_ma, output.superficial_ma) if output else (None, None)
+        currents_ma = output.currents_ma if output else (None, None, None)
         row = (self.samples, self._time_s, name, json.dumps(arguments), *currents_ma)
         self._store([("actions", row), *self._new_fault()])
         return output

@@ -1,5 +1,6 @@
 """Feeds a session through the controller again, and compares every output."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import nan
@@ -14,6 +15,7 @@ from tuner.sessions.writer import software
 
 # Other processors and library builds round differently. In mA, degrees, metres and seconds alike.
 TOLERANCE_ELSEWHERE = 1e-6
+_CURRENTS = ("deep_ma now", "superficial_ma now", "calf_ma now")
 
 
 class Moment(NamedTuple):
@@ -22,7 +24,7 @@ class Moment(NamedTuple):
     sample: int
     time_s: float | None
     output: Output | None  # most actions return nothing
-    recorded_ma: tuple[float | None, float | None]
+    recorded_ma: tuple[float | None, ...]
     action: Action | None = None
 
 
@@ -44,7 +46,8 @@ def feed(session: Session, controller: Controller) -> Iterator[Moment]:
         while action and action.sample <= row[0]:
             yield _act(session, controller, action)
             action = next(actions, None)
-        yield Moment(row[0], row[1], controller.step(row[1], row[2:5], row[5:8]), row[8:10])
+        extra = json.loads(row[11]) if row[11] else ()
+        yield Moment(row[0], row[1], controller.step(row[1], row[2:5], row[5:8], extra), row[8:11])
     while action:
         yield _act(session, controller, action)
         action = next(actions, None)
@@ -55,8 +58,7 @@ def _act(session: Session, controller: Controller, action: Action) -> Moment:
         output = perform(controller, action.name, action.arguments)
     except (TypeError, ValueError) as error:
         raise damaged(session.path, f"at sample {action.sample}: {error}") from None
-    recorded_ma = (action.deep_ma, action.superficial_ma)
-    return Moment(action.sample, action.time_s, output, recorded_ma, action)
+    return Moment(action.sample, action.time_s, output, action.currents_ma, action)
 
 
 def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> Verdict:
@@ -68,9 +70,9 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
         was: dict[str, Any] = {}
         now: dict[str, Any] = {}
         output = moment.output
-        if output and (output.deep_ma, output.superficial_ma) != moment.recorded_ma:
-            was |= zip(("deep_ma now", "superficial_ma now"), moment.recorded_ma, strict=True)
-            now |= {"deep_ma now": output.deep_ma, "superficial_ma now": output.superficial_ma}
+        if output and output.currents_ma != moment.recorded_ma:
+            was |= zip(_CURRENTS, moment.recorded_ma, strict=True)
+            now |= zip(_CURRENTS, output.currents_ma, strict=True)
         if output and output.stride and output.decision:
             verdict.strides += 1
             was |= next(strides, {})

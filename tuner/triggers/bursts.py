@@ -81,7 +81,8 @@ def find_bursts(
         block, values = max(round(_CUFF_BLOCK_S * rate_hz), 1), {"rate_hz": rate_hz}
     controller = Controller(trial_config(name, side, base, values))
     controller.arm()
-    found, faults, ready_s, time_s = [], [], None, 0.0
+    found, ready_s, time_s = [], None, 0.0
+    faults: list[tuple[float, str]] = []
     on_s: dict[str, float] = {}
     for time_s, acc, gyr, more in _rows(recording, extra, block):
         output = controller.step(time_s, acc, gyr, more)
@@ -101,7 +102,7 @@ def find_bursts(
 
 
 def _rows(recording: Recording, extra: Array, block: int) -> Iterator[Any]:
-    """With `block` above 1, that many rows of `extra` go as one sample, under the last one's time."""
+    """`block` rows of `extra` go as one sample, under the last one's time."""
     count = len(extra) // block
     last = slice(block - 1, count * block, block)
     columns = (recording.time_s[last], recording.acc[last], recording.gyr[last])
