@@ -1,0 +1,204 @@
+"""Lift from the forward tilt of the shank (Dai 1996, chapter 3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import atan2, degrees, inf
+
+import numpy as np
+
+from estimation.gait import Array, Side, Vector, as_vector
+from estimation.triggers.shank_axes import (
+    GAP_S,
+    ROW_S,
+    Window,
+    bounded,
+    check_axis,
+    check_ranges,
+    dot,
+    find_walk,
+    is_walking,
+    rounded,
+    unit,
+)
+from estimation.triggers.shank_gravity import Gravity
+
+_ON_SHARE, _OFF_SHARE = 0.7, 0.2  # of a stride's range of tilt: after heel-off; late in swing
+_ON_PERCENTILE, _OFF_PERCENTILE = 75, 20  # the same without a gyroscope, as shares of the time
+_SMALLEST_RANGE_DEG = 10.0
+_LEAST_HYSTERESIS_DEG = 2.0
+_LEAST_RISE_DPS = 10.0  # a slower lean is a shift of weight
+_RISE_SMOOTHING_S = 0.05
+_FALL_ROWS = round(0.35 / ROW_S)  # about a swing
+_LAG_ROWS = round(0.1 / ROW_S)  # of the low-pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    up_axis: Vector | None = None  # in the sensor's axes; tilt is 0 when it points up
+    forward_axis: Vector | None = None  # tilt is positive when it dips
+    on_deg: float | None = None
+    off_deg: float | None = None
+    longest_burst_s: float = 1.5
+    lockout_s: float = 0.25
+    cutoff_hz: float = 2.0  # Dai's; only without a gyroscope
+
+    def __post_init__(self) -> None:
+        check_axis("up_axis", self.up_axis)
+        check_axis("forward_axis", self.forward_axis)
+        check_ranges(
+            self,
+            on_deg=(-90, 90),
+            off_deg=(-90, 90),
+            longest_burst_s=(0.2, 2.5),
+            lockout_s=(0, 3),
+            cutoff_hz=(0.5, 10),
+        )
+        if self.on_deg is not None and self.off_deg is not None and self.off_deg >= self.on_deg:
+            raise ValueError("off_deg must be below on_deg")
+        up, forward = self.up_axis, self.forward_axis
+        if up and forward and abs(dot(unit(up), unit(forward))) > 0.5:
+            raise ValueError("forward_axis must be about square to up_axis")
+
+
+def _tilts_deg(ups: Array, up: Array, forward: Array) -> Array:
+    return np.degrees(np.arctan2(-ups @ forward, ups @ up))
+
+
+def _forward_without_gyroscope(rows: Array, up: Array) -> Array:
+    """The direction of most tilt, signed so that tilt falls towards the jolt of contact."""
+    level = rows[:, 6:] - np.outer(rows[:, 6:] @ up, up)
+    forward: Array = np.linalg.eigh(level.T @ level)[1][:, -1]
+    tilt_deg = _tilts_deg(rows[:, 6:], up, forward)
+    jolt = np.r_[0.0, (np.diff(rows[:, :3], 2, axis=0) ** 2).sum(axis=1), 0.0]
+    span = _FALL_ROWS + _LAG_ROWS
+    fall_deg = tilt_deg[:-span] - tilt_deg[span:]
+    return forward if jolt[_FALL_ROWS:-_LAG_ROWS] @ fall_deg > 0 else -forward
+
+
+def _cycle_starts(tilt_deg: Array) -> list[int]:
+    """The rows at which tilt has fallen from high to low."""
+    low_deg, high_deg = np.percentile(tilt_deg, (3, 97))
+    if high_deg - low_deg < _SMALLEST_RANGE_DEG:
+        return []
+    share = (tilt_deg - low_deg) / (high_deg - low_deg)
+    clear = np.flatnonzero(np.abs(share - 0.5) > 0.15)
+    starts: list[int] = clear[1:][np.diff(np.sign(share[clear] - 0.5)) < 0].tolist()
+    return starts
+
+
+class ShankTilt:
+    calf = False
+
+    def __init__(self, side: Side, settings: Settings) -> None:
+        self._settings, self._window = settings, Window(9)
+        self._gravity = Gravity(settings.cutoff_hz)
+        self._up = unit(settings.up_axis) if settings.up_axis else None
+        self._forward = unit(settings.forward_axis) if settings.forward_axis else None
+        self._on_deg, self._off_deg = settings.on_deg, settings.off_deg
+        self._has_gyroscope = False
+        self._time_s = -inf
+        self._restart()
+
+    def _restart(self) -> None:
+        self.lift = self._armed = False
+        self._state_s = self._rise_dps = 0.0  # since the burst began or ended
+        self._last_up: Vector | None = None
+
+    @property
+    def ready(self) -> bool:
+        return None not in (self._up, self._forward, self._on_deg, self._off_deg)
+
+    def values(self) -> dict[str, object]:
+        if not self._up or not self._forward or self._on_deg is None or self._off_deg is None:
+            return {}
+        return {
+            "up_axis": rounded(self._up),
+            "forward_axis": rounded(self._forward),
+            "on_deg": round(self._on_deg, 2),
+            "off_deg": round(self._off_deg, 2),
+        }
+
+    def update(self, time_s: float, acc: Vector, gyr: Vector, extra: Sequence[float]) -> None:
+        dt_s, self._time_s = time_s - self._time_s, time_s
+        acc, gyr = bounded(acc), bounded(gyr)
+        if not 0 <= dt_s <= GAP_S or (any(gyr) and not self._has_gyroscope):
+            self._has_gyroscope |= any(gyr)
+            self._gravity.restart(acc)
+            self._restart()
+            return
+        bias = self._window.bias_dps
+        rate = (gyr[0] - bias[0], gyr[1] - bias[1], gyr[2] - bias[2])
+        self._gravity.update(dt_s, acc, rate if self._has_gyroscope else None)
+        if self._window.add(dt_s, (*acc, *gyr, *self._gravity.up)):
+            self._fit()
+        self._switch(dt_s)
+
+    def _switch(self, dt_s: float) -> None:
+        up, forward, on_deg, off_deg = self._up, self._forward, self._on_deg, self._off_deg
+        if up is None or forward is None or on_deg is None or off_deg is None:
+            return
+        # Both under today's axes, so that a new fit does not look like movement.
+        last_deg, tilt_deg = (
+            degrees(atan2(-dot(seen, forward), dot(seen, up)))
+            for seen in (self._last_up or self._gravity.up, self._gravity.up)
+        )
+        self._last_up = self._gravity.up
+        self._rise_dps += (tilt_deg - last_deg - self._rise_dps * dt_s) / (_RISE_SMOOTHING_S + dt_s)
+        self._state_s += dt_s
+        # A short or last step lands before the off threshold: the tilt comes back, then stops.
+        landed = (
+            self._has_gyroscope
+            and tilt_deg < on_deg - 0.3 * (on_deg - off_deg)
+            and self._rise_dps > -_LEAST_RISE_DPS
+        )
+        back = tilt_deg < off_deg or landed
+        if self.lift:
+            if back or self._state_s >= self._settings.longest_burst_s:
+                self.lift, self._armed, self._state_s = False, back, 0.0
+        elif back:
+            self._armed = True
+        elif (
+            self._armed
+            and tilt_deg > on_deg
+            and self._rise_dps > _LEAST_RISE_DPS
+            and self._state_s >= self._settings.lockout_s
+        ):
+            self.lift, self._state_s = True, 0.0
+
+    def _fit(self) -> None:
+        given, rows = self._settings, self._window.rows
+        up = np.array(unit(given.up_axis or as_vector(rows[:, :3].mean(axis=0))))
+        walk = find_walk(self._window) if self._has_gyroscope else None
+        if self._has_gyroscope and walk is None:
+            return
+        if given.forward_axis:
+            forward = np.array(unit(given.forward_axis))
+        elif walk:
+            forward = np.array(unit(as_vector(np.cross(up, walk.swing_axis))))
+        else:
+            forward = _forward_without_gyroscope(rows, up)
+        if not up.any() or not forward.any() or abs(up @ forward) > 0.5:
+            return
+        tilt_deg = _tilts_deg(rows[:, 6:], up, forward)
+        starts = walk.starts if walk else _cycle_starts(tilt_deg)
+        if not is_walking(starts, len(rows)):
+            return
+        strides = [tilt_deg[a:b] for a, b in pairwise(starts[-4:])]
+        if np.median([np.ptp(stride) for stride in strides]) < _SMALLEST_RANGE_DEG:
+            return
+        levels = [
+            stride.min() + np.ptp(stride) * np.array([_ON_SHARE, _OFF_SHARE])
+            if walk
+            else np.percentile(stride, (_ON_PERCENTILE, _OFF_PERCENTILE))
+            for stride in strides
+        ]
+        on_deg, off_deg = np.clip(np.median(levels, axis=0), -90, 90).tolist()
+        on_deg = on_deg if given.on_deg is None else given.on_deg
+        off_deg = off_deg if given.off_deg is None else given.off_deg
+        if on_deg - off_deg < _LEAST_HYSTERESIS_DEG:
+            return
+        if self._forward and dot(self._forward, as_vector(forward)) < 0.5:  # the sensor was moved
+            self._restart()
+        self._up, self._forward = as_vector(up), as_vector(forward)
+        self._on_deg, self._off_deg = on_deg, off_deg
