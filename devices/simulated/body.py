@@ -78,17 +78,21 @@ def waist(seed: int, side: str, dt_s: float) -> BodySensor:
         state[1] += dt_s / state[2]
         state[0] += (float(step is not None) - state[0]) * dt_s / 0.3
         size, angle = smooth(state[0]), tau * state[1]  # the angle is 0 at this foot's contact
-        ahead_m = -0.014 * size * cos(2 * angle)
-        left_m = 0.03 * size * outward * sin(angle)
+        # As in the recordings: forward acceleration climbs through the step and drops at contact,
+        # upward acceleration peaks just after, and sideways it points away from the stance foot.
+        # A slow walker's trunk travels further, so its accelerations fall less than its cadence.
+        size_m = size * state[2]
+        ahead_m = 0.008 * size_m * sum(sin(2 * n * angle) / n**3 for n in (1, 2, 3))
+        left_m = 0.025 * size_m * outward * sin(angle)
         heading_rad = radians(moment.heading_deg)
         position_m = (
             ahead_m * cos(heading_rad) - left_m * sin(heading_rad),
             ahead_m * sin(heading_rad) + left_m * cos(heading_rad),
-            -0.015 * size * cos(2 * angle - 0.7),
+            -0.012 * size_m * cos(2 * angle - 0.5),
         )
         # The pelvis turns to carry the landing leg forward.
         yaw_deg = moment.heading_deg - 4 * size * outward * cos(angle)
-        return *imu.read(position_m, rotation(yaw_deg, 0.0, 2 * size * outward * sin(angle))), ()
+        return *imu.read(position_m, rotation(yaw_deg, 0.0, -size * outward * sin(angle))), ()
 
     return read
 
