@@ -60,7 +60,7 @@ class HandSwitch:
         return asdict(self._settings)
 
     def _take_press(self, now_s: float) -> None:
-        """A held key's first repeat looks like a second press: it may end a burst, not start one."""
+        """A key's first repeat looks like a second press: it may end a burst, not start one."""
         repeating, self._pressed_s = now_s - self._pressed_s < _REPEAT_S, now_s
         if repeating:
             return

@@ -11,7 +11,8 @@ _EDGE_TICKS = 20
 _LEAST_TICKS = 50  # with less history, any drift fills its own range
 _STRIKE_SHARE = 0.55  # of the range within 0.2 s: sway would have to be faster than 0.9 Hz
 _MOST_OF_READING = 0.7  # a sensor with little offset reads near zero only when unloaded
-_DWARFS = 6.0  # times the range of the standing before it
+_START_TICKS = 120  # the shift of weight that leads into a first step
+_DWARFS = 8.0  # times the range of the standing before that
 _REPEATED_SHARE = 0.7
 _ABOVE_NOISE = 12.0  # median second differences: 20 standard deviations of white noise
 _ABOVE_QUANTUM = 25.0  # a still sensor creeps by a few counts
@@ -67,7 +68,7 @@ class HeelLevels:
         span = high - low
         if span > _MOST_OF_READING * max(abs(low), abs(high)):
             return True
-        before = list(self._window)[:-_LEAST_TICKS]
+        before = list(self._window)[:-_START_TICKS]
         if len(before) >= _LEAST_TICKS and span > _DWARFS * (max(before) - min(before)):
             return True
         if self.rise < _REPEATED_SHARE * span:
