@@ -1,5 +1,6 @@
 """How a sensor sits on the shank, and the size of the strides, from the last seconds of walking."""
 
+from itertools import pairwise
 from math import hypot
 from typing import NamedTuple
 
@@ -121,20 +122,38 @@ def is_walking(starts: list[int], rows: int) -> bool:
     )
 
 
+def lopsided(values: Array) -> float:
+    """From -1 to 1: the side on which the large values lie."""
+    return float(np.sum(values**3) / (np.sum(np.abs(values) ** 3) + 1e-9))
+
+
+def _swing_sign(rate: Array) -> float:
+    """The sign of the rate in swing; 0 if unsure, as for a leg swung while seated.
+
+    A wrong sign would put push-off into swing, and a weak swing can be slower than its push-off.
+    So two other marks must agree: the rate leaps from push-off straight into swing, and the lean
+    at toe-off is the shank's furthest from its usual angle.
+    """
+    rate = rate - rate.mean()
+    lag, rows = round(0.3 / ROW_S), np.arange(len(rate))
+    lean = -np.cumsum(rate)
+    lean -= np.polyval(np.polyfit(rows, lean, 1), rows)
+    marks = np.array([lopsided(rate[lag:] - rate[:-lag]), lopsided(lean), lopsided(rate)])
+    sign = float(np.sign(marks[0]))
+    # In the public walks each of the two is above 0.07, and the three add up to well over 0.4.
+    return sign if (sign * marks[:2]).min() > 0.03 and sign * marks.sum() > 0.4 else 0.0
+
+
 def find_walk(window: Window, swing_axis: Vector | None = None) -> Walk | None:
-    """The shank turns most about the knee's axis, and faster in swing than back in stance."""
+    """The shank turns most about the knee's axis."""
     rows = window.rows
     gyr, up = rows[:, 3:6] - window.bias_dps, np.array(unit(as_vector(rows[:, :3].mean(axis=0))))
     if swing_axis is None:
         level = gyr - np.outer(gyr @ up, up)  # without the turns of the whole body
         axis = np.linalg.eigh(level.T @ level)[1][:, -1]
-        rate = gyr @ axis
-        rate -= rate.mean()
-        lopsided = float(rate @ np.abs(rate) / (rate @ rate + 1e-9))
-        # Near 0 for a leg swung while seated, whose forward cannot be told; 0.2 to 0.5 in walking.
-        if abs(lopsided) < 0.08 or lopsided * np.sum(rate**3) <= 0:
+        if not (sign := _swing_sign(gyr @ axis)):
             return None
-        axis = axis * np.sign(lopsided)
+        axis = axis * sign
     else:
         axis = np.array(unit(swing_axis))
     rate = gyr @ axis
@@ -151,7 +170,7 @@ def find_walk(window: Window, swing_axis: Vector | None = None) -> Walk | None:
     if not is_walking(starts, len(rows)):
         return None
     # Over a whole stride the shank comes back to where it was, so the mean rate is bias.
-    drifts = [rate[a:b].mean() for a, b in zip(starts, starts[1:], strict=False)]
+    drifts = [rate[a:b].mean() for a, b in pairwise(starts)]
     drift_dps = float(np.median(drifts))
     if abs(drift_dps) > _LARGEST_BIAS_DPS:
         return None

@@ -26,12 +26,13 @@ _STILL_DPS = 8.0  # a rate this near zero has crossed it, whatever bias is left
 _THRESHOLD_SHARE = 0.4  # of the recent peaks; the paper's fixed two thirds missed weak steps
 _PUSH_SHARE = 0.3  # of the swing's peak: the least forward rate before a toe-off
 _RECOVERY = 0.8  # toe-off is taken when the forward rate has eased to this share of its peak
+_CALF_RECOVERY = 0.97
 _SWING_DUE_S = 0.5  # after a toe-off; without a swing by then, it was none
 _LEAST_LEAN_DEG = 4.0  # every step starts by leaning the shank forward
 _LEAN_FADES_S = 1.0  # while standing, so that bias and sway do not add up
 # Shares of the usual sweep of the shank:
-_CALF_SHARE = 0.45  # the paper's mid-stance
-_CALF_END_SHARE = 0.88  # the toe leaves a little before the shank turns back
+_CALF_SHARE = 0.42  # the paper's mid-stance, 17 to 25 degrees
+_CALF_END_SHARE = 0.8  # the toe leaves a little before the shank turns back
 _TOE_OFF_SHARE = 0.65  # past the dip in rate that follows contact
 _FIRST_TOE_OFF_SHARE = 0.3  # from upright
 _FULL_SWING_SHARE = 0.7  # a shorter swing brings the feet together
@@ -176,6 +177,10 @@ class ShankGyro:
         else:
             self._time_calf(dt_s)
 
+    @property
+    def _pushed(self) -> bool:
+        return self._push_dps > _PUSH_SHARE / _THRESHOLD_SHARE * self._threshold_dps
+
     def _toe_leaves(self, standing: bool) -> bool:
         share = _FIRST_TOE_OFF_SHARE if standing else _TOE_OFF_SHARE
         if self._lean_deg < share * self._sweep_deg:
@@ -183,14 +188,12 @@ class ShankGyro:
             self._toe_off_armed |= self._lean_deg < _LEAST_LEAN_DEG
             return False
         self._push_dps = max(self._push_dps, -self._rate_dps)
-        return (
-            self._toe_off_armed
-            and self._push_dps > _PUSH_SHARE / _THRESHOLD_SHARE * self._threshold_dps
-            and -self._rate_dps < _RECOVERY * self._push_dps
-        )
+        return self._toe_off_armed and self._pushed and -self._rate_dps < _RECOVERY * self._push_dps
 
     def _time_calf(self, dt_s: float) -> None:
-        late = self._lean_deg > _CALF_END_SHARE * self._sweep_deg
+        # The forward rate peaks at toe-off, and push-off must be over by then.
+        past_peak = self._pushed and -self._rate_dps < _CALF_RECOVERY * self._push_dps
+        late = past_peak or self._lean_deg > _CALF_END_SHARE * self._sweep_deg
         if self.calf:
             self._calf_s += dt_s
             self.calf = (

@@ -7,30 +7,30 @@ from math import atan2, degrees, inf
 
 import numpy as np
 
-from estimation.gait import Array, Side, Vector, as_vector
+from estimation.gait import Side, Vector, as_vector
 from estimation.triggers.shank_axes import (
     GAP_S,
-    ROW_S,
     Window,
     bounded,
     check_axis,
     check_ranges,
     dot,
     find_walk,
-    is_walking,
     rounded,
     unit,
 )
 from estimation.triggers.shank_gravity import Gravity
+from estimation.triggers.shank_sway import (
+    SMALLEST_RANGE_DEG,
+    find_forward,
+    find_levels_deg,
+    tilts_deg,
+)
 
 _ON_SHARE, _OFF_SHARE = 0.7, 0.2  # of a stride's range of tilt: after heel-off; late in swing
-_ON_PERCENTILE, _OFF_PERCENTILE = 75, 20  # the same without a gyroscope, as shares of the time
-_SMALLEST_RANGE_DEG = 10.0
 _LEAST_HYSTERESIS_DEG = 2.0
 _LEAST_RISE_DPS = 10.0  # a slower lean is a shift of weight
 _RISE_SMOOTHING_S = 0.05
-_FALL_ROWS = round(0.35 / ROW_S)  # about a swing
-_LAG_ROWS = round(0.1 / ROW_S)  # of the low-pass
 
 
 @dataclass(frozen=True)
@@ -59,32 +59,6 @@ class Settings:
         up, forward = self.up_axis, self.forward_axis
         if up and forward and abs(dot(unit(up), unit(forward))) > 0.5:
             raise ValueError("forward_axis must be about square to up_axis")
-
-
-def _tilts_deg(ups: Array, up: Array, forward: Array) -> Array:
-    return np.degrees(np.arctan2(-ups @ forward, ups @ up))
-
-
-def _forward_without_gyroscope(rows: Array, up: Array) -> Array:
-    """The direction of most tilt, signed so that tilt falls towards the jolt of contact."""
-    level = rows[:, 6:] - np.outer(rows[:, 6:] @ up, up)
-    forward: Array = np.linalg.eigh(level.T @ level)[1][:, -1]
-    tilt_deg = _tilts_deg(rows[:, 6:], up, forward)
-    jolt = np.r_[0.0, (np.diff(rows[:, :3], 2, axis=0) ** 2).sum(axis=1), 0.0]
-    span = _FALL_ROWS + _LAG_ROWS
-    fall_deg = tilt_deg[:-span] - tilt_deg[span:]
-    return forward if jolt[_FALL_ROWS:-_LAG_ROWS] @ fall_deg > 0 else -forward
-
-
-def _cycle_starts(tilt_deg: Array) -> list[int]:
-    """The rows at which tilt has fallen from high to low."""
-    low_deg, high_deg = np.percentile(tilt_deg, (3, 97))
-    if high_deg - low_deg < _SMALLEST_RANGE_DEG:
-        return []
-    share = (tilt_deg - low_deg) / (high_deg - low_deg)
-    clear = np.flatnonzero(np.abs(share - 0.5) > 0.15)
-    starts: list[int] = clear[1:][np.diff(np.sign(share[clear] - 0.5)) < 0].tolist()
-    return starts
 
 
 class ShankTilt:
@@ -177,22 +151,24 @@ class ShankTilt:
         elif walk:
             forward = np.array(unit(as_vector(np.cross(up, walk.swing_axis))))
         else:
-            forward = _forward_without_gyroscope(rows, up)
+            before = np.array(self._forward) if self._forward else None
+            if (found := find_forward(rows[:, 6:], up, before)) is None:
+                return
+            forward = found
         if not up.any() or not forward.any() or abs(up @ forward) > 0.5:
             return
-        tilt_deg = _tilts_deg(rows[:, 6:], up, forward)
-        starts = walk.starts if walk else _cycle_starts(tilt_deg)
-        if not is_walking(starts, len(rows)):
+        tilt_deg = tilts_deg(rows[:, 6:], up, forward)
+        if walk:
+            strides = [tilt_deg[a:b] for a, b in pairwise(walk.starts[-4:])]
+            levels = [
+                (s.min() + _ON_SHARE * np.ptp(s), s.min() + _OFF_SHARE * np.ptp(s))
+                for s in strides
+                if np.ptp(s) > SMALLEST_RANGE_DEG
+            ]
+        else:
+            levels = find_levels_deg(tilt_deg)
+        if not levels:
             return
-        strides = [tilt_deg[a:b] for a, b in pairwise(starts[-4:])]
-        if np.median([np.ptp(stride) for stride in strides]) < _SMALLEST_RANGE_DEG:
-            return
-        levels = [
-            stride.min() + np.ptp(stride) * np.array([_ON_SHARE, _OFF_SHARE])
-            if walk
-            else np.percentile(stride, (_ON_PERCENTILE, _OFF_PERCENTILE))
-            for stride in strides
-        ]
         on_deg, off_deg = np.clip(np.median(levels, axis=0), -90, 90).tolist()
         on_deg = on_deg if given.on_deg is None else given.on_deg
         off_deg = off_deg if given.off_deg is None else given.off_deg
