@@ -1,11 +1,11 @@
 """Swing from the radial acceleration of the shank (Willemsen, Bloemhof and Boom 1990)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from math import inf
-from typing import Any
 
 import numpy as np
+from scipy.constants import g
 
 from estimation.gait import Array, Side, Vector
 from estimation.triggers.shank_accel_input import Ankle, Resampler, unit
@@ -17,6 +17,7 @@ from estimation.triggers.shank_accel_learning import (
     by_hand,
     learn,
     shape,
+    unrest_m_s2,
 )
 from estimation.triggers.shank_accel_settings import RATE_HZ, Settings
 
@@ -30,8 +31,11 @@ _LARGEST_M_S2 = 320.0  # 32 g, the widest range of a wearable sensor
 _RAMP = shape(np.arange(0.2 * RATE_HZ))  # the paper's slope template
 _BOX = np.ones(SMOOTHING) / SMOOTHING
 _FOOT_DOWN_S = 0.25  # the paper's
+_PAPER_SWING_S = 0.6  # a longer usual swing stretches the time-outs in proportion
 # Shares of the usual swing: no heel strike counts before the first, no burst outlasts the second.
 _EARLIEST, _LATEST = 0.75, 1.5
+_DUE = 1.15  # most heel strikes have come by this share
+_RESTING = 30  # samples: no swing stays level for so long
 
 
 class Phase(Enum):
@@ -54,14 +58,15 @@ class ShankAccel:
         self._resampler: Resampler | None = None
         self._history = np.zeros((2 * _HISTORY, 3))  # written twice, so that any span is a slice
         self._count = self._unbroken = self._learned_at = 0
-        self._by_hand: dict[str, Any] = by_hand(settings)
+        self._by_hand = by_hand(settings)
         self._model: Model | None = None
         self._adapts = len(self._by_hand) < len(Model._fields)
         if not self._adapts:
             self._adopt(Model(**self._by_hand))
         self.phase, self.lift = Phase.STANCE, False
         self._began_s = self._entered_s = self._struck_s = -inf
-        self._top_m_s2 = 0.0
+        self._top_m_s2, self._low_m_s2, self._restarted = 0.0, 0.0, False
+        self._learning: Iterator[Model | None] = iter(())
 
     @property
     def ready(self) -> bool:
@@ -89,8 +94,9 @@ class ShankAccel:
                 self._advance(self._model, self._last(_RECENT) @ self._axis)
         if self._adapts and not self.lift and self._count - self._learned_at >= _LEARN_EVERY:
             self._learned_at = self._count
-            if model := learn(self._last(min(self._count, _HISTORY)), self._settings):
-                self._adopt(model._replace(**self._by_hand))
+            self._learning = learn(self._last(min(self._count, _HISTORY)).copy(), self._settings)
+        elif not self.lift and (model := next(self._learning, None)):
+            self._adopt(model._replace(**self._by_hand))
 
     def _last(self, count: int) -> Array:
         end = self._count % _HISTORY + _HISTORY
@@ -108,6 +114,7 @@ class ShankAccel:
         if phase is Phase.STANCE:
             if now_s - self._struck_s >= model.rest_s and self._pushes_off(model, radial, smooth):
                 phase, self._began_s, self._top_m_s2 = Phase.PUSH_OFF, now_s, smooth[-1]
+                self._low_m_s2, self._restarted = smooth[-1], False
         elif phase is Phase.FOOT_DOWN:
             if now_s - self._entered_s >= _FOOT_DOWN_S:
                 phase = Phase.STANCE
@@ -129,24 +136,40 @@ class ShankAccel:
             window[-TOP:].mean() >= model.mean_floor_m_s2
             and window.std() >= model.sd_floor_m_s2
             and shape(window) @ self._template >= model.push_off_correlation
-            # The paper's proposed cure for taking late swing as a push-off: a limit on the SD.
-            and radial[-LEAD_IN[0] : -LEAD_IN[1]].std() <= model.lead_in_ceiling_m_s2
+            # Against taking late swing for a push-off; the paper proposes a limit of this kind.
+            and unrest_m_s2(radial[-LEAD_IN[0] : -LEAD_IN[1]]) <= model.lead_in_ceiling_m_s2
         )
 
     def _in_swing(self, model: Model, radial: Array, smooth: Array, now_s: float) -> Phase:
-        """The next phase. A return to stance is one of the paper's three time-outs."""
+        """The next phase, by the paper's transitions and its three time-outs."""
         settings, phase = self._settings, self.phase
         share, waited_s = (now_s - self._began_s) / model.swing_s, now_s - self._entered_s
+        waited_s /= max(model.swing_s / _PAPER_SWING_S, 1)
         slope = shape(smooth[-len(_RAMP) :]) @ _RAMP
-        if share >= _LATEST:
-            return Phase.FOOT_DOWN
+        strikes = abs(radial[-1] - radial[-3]) * RATE_HZ / 2 >= model.heel_strike_m_s3
+        self._low_m_s2 = min(self._low_m_s2, smooth[-1])
+        # A second push-off, with no trough of a swing between, shows that the first was false.
+        if (
+            not self._restarted
+            and not strikes
+            and share >= 0.5
+            and g - self._low_m_s2 < 0.7 * (self._top_m_s2 - g)
+            and smooth[-1] > 0.9 * self._top_m_s2
+            and self._pushes_off(model, radial, smooth)
+        ):
+            self._restarted, self._top_m_s2 = True, smooth[-1]
+            self._began_s = self._entered_s = now_s
+            return Phase.PUSH_OFF
+        # A landing too soft to show, or a false start. No rest follows: it could hide a push-off.
+        rests = smooth[-_RESTING:].std() < 0.6 * model.sd_floor_m_s2 and abs(smooth[-1] - g) < 1
+        if share >= _LATEST or (rests and share >= _EARLIEST):
+            return Phase.STANCE
         if phase is Phase.PUSH_OFF:
             if smooth[-1] > self._top_m_s2:  # the first time-out runs from the push-off's maximum
                 self._top_m_s2, self._entered_s = smooth[-1], now_s
             elif slope <= -settings.slope_correlation:
                 return Phase.SWING_DOWN
             return Phase.STANCE if waited_s > settings.descent_timeout_s else phase
-        strikes = abs(radial[-1] - radial[-3]) * RATE_HZ / 2 >= model.heel_strike_m_s3
         # Where swing has no clear ascent, the impact alone will do once it is nearly due.
         if strikes and share >= (_EARLIEST if phase is Phase.SWING_UP else 0.9):
             return Phase.FOOT_DOWN
@@ -154,4 +177,5 @@ class ShankAccel:
             return Phase.SWING_UP
         down = phase is Phase.SWING_DOWN
         timeout_s = settings.ascent_timeout_s if down else settings.strike_timeout_s
-        return Phase.STANCE if waited_s > timeout_s else phase
+        # After a true descent the foot may be in the air: never give up before the strike is due.
+        return Phase.STANCE if waited_s > timeout_s and share >= _DUE else phase

@@ -23,7 +23,7 @@ class Ankle:
         """`extra` is the second sensor: three axes parallel to the first's, or one radial value."""
         main, second = self._weights
         if len(extra) >= 3:
-            return main * acc + second * np.array(extra[:3])
+            return np.asarray(main * acc + second * np.array(extra[:3]))
         if len(extra) != 1:
             return None
         self._count = min(self._count + 1, _GRAVITY_SAMPLES)
