@@ -10,6 +10,7 @@ _FALL_SHARE = 0.2  # of a peak's rise: a smaller dip is a shoulder on the way up
 _LEAST_SWAY_M_S2 = 0.04
 _SWAY_STRIDES = 0.2  # sway is read over the swing that is ending, since the impact disturbs it
 _STOPPED_STRIDES = 1.3  # with no strike for this long, the walk has ended
+_DUE_SHARE = 0.85  # of the affected step: a weak peak before this is likely a hitch in mid-swing
 _LATE_SHARE = 1.3  # of the affected step: the burst ends though its strike was missed
 
 
@@ -79,7 +80,8 @@ class Strikes:
             return
         early = since_s < self._early_share * step_s
         usual_m_s2 = fmean(foot.peaks_m_s2)
-        due = not early and since_s < self._stride_time_s
+        due_share = _DUE_SHARE if foot is self._affected else self._early_share
+        due = due_share * step_s <= since_s < self._stride_time_s
         if rise_m_s2 < (self._weak_share if due else self._peak_share) * usual_m_s2:
             if not early:  # the threshold follows weak peaks down, or it would never recover
                 foot.peaks_m_s2.append(max(rise_m_s2, 0.5 * usual_m_s2))
