@@ -122,7 +122,8 @@ def _fit(
         return None
     # The template ends three quarters up the hump, so that the burst leads the toe-off.
     rise = _around(smooth, peaks, -20, 3).mean(axis=0) - level
-    ends = peaks - 20 + int(np.argmax(rise >= 0.75 * rise.max()))
+    top = np.convolve(rise, np.ones(TOP) / TOP)[: len(rise)]  # must clear the floor of the mean
+    ends = peaks - 20 + int(np.argmax((rise >= 0.75 * rise.max()) & (top >= 0.4 * top.max())))
     given = settings.template_m_s2
     length = len(given) if given else _TEMPLATE
     template = np.array(given) if given else _around(smooth, ends, 1 - length, 1).mean(axis=0)
