@@ -14,7 +14,7 @@ from estimation.triggers.shank_axes import ROW_S, SHORTEST_STRIDE_S, is_walking,
 
 SMALLEST_RANGE_DEG = 10.0
 _DIP_ROWS = round(0.4 / ROW_S)  # from heel-off to the hump
-_RISE_ROWS = round(0.2 / ROW_S)
+_LATE_ROWS = round(0.56 / ROW_S)  # holds the whole of a broad dip; less than the shortest stride
 _DEEP_DIP = 0.08  # of the range, below anything else in the stride
 _DIP_HYSTERESIS = 0.06  # so that a walk near the border keeps one timing
 
@@ -24,9 +24,8 @@ def tilts_deg(ups: Array, up: Array, forward: Array) -> Array:
 
 
 def _hump_sign(tilt_deg: Array) -> float:
-    """The hump is the brief excursion, and rises faster than it falls."""
-    rise_deg = tilt_deg[_RISE_ROWS:] - tilt_deg[:-_RISE_ROWS]
-    return 1.0 if lopsided(tilt_deg - tilt_deg.mean()) + lopsided(rise_deg) > 0 else -1.0
+    """The hump is the brief excursion, so it sets the skew."""
+    return 1.0 if lopsided(tilt_deg - tilt_deg.mean()) > 0 else -1.0
 
 
 def _humps(tilt_deg: Array) -> list[int]:
@@ -51,7 +50,7 @@ def find_forward(ups: Array, up: Array, before: Array | None) -> Array | None:
     strides = [tilt_deg[a:b] for a, b in pairwise(_humps(tilt_deg))]
     if not strides:
         return None
-    dip = np.median([(s[:-_DIP_ROWS].min() - s[-_DIP_ROWS:].min()) / np.ptp(s) for s in strides])
+    dip = np.median([(s[:-_LATE_ROWS].min() - s[-_LATE_ROWS:].min()) / np.ptp(s) for s in strides])
     lean = 0.0 if before is None else _DIP_HYSTERESIS * np.sign(before @ forward)
     return -forward if dip > _DEEP_DIP + lean else forward
 

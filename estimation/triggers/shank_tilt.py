@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from math import atan2, degrees, inf
+from math import atan2, degrees, hypot, inf
 
 import numpy as np
 
@@ -142,7 +142,10 @@ class ShankTilt:
 
     def _fit(self) -> None:
         given, rows = self._settings, self._window.rows
-        up = np.array(unit(given.up_axis or as_vector(rows[:, :3].mean(axis=0))))
+        mean = as_vector(rows[:, :3].mean(axis=0))
+        if not 6 < hypot(*mean) < 15:  # m/s²: over whole strides a working sensor reads gravity
+            return
+        up = np.array(unit(given.up_axis or mean))
         walk = find_walk(self._window) if self._has_gyroscope else None
         if self._has_gyroscope and walk is None:
             return
