@@ -7,6 +7,7 @@ import numpy as np
 from devices.errors import InputError
 from devices.recordings import Recording, read_recording
 from devices.simulated import body
+from devices.simulated.cuff import cuff
 from devices.simulated.person import Person, draw_person
 from devices.simulated.played import PlayedWalker, Swing
 from devices.simulated.walker import Walker
@@ -19,7 +20,7 @@ _BODY_SENSORS = dict.fromkeys(("shank-accel", "shank-gyro", "shank-tilt"), body.
     "waist": body.waist,
     "heel-switch": body.heel_switch,
     "hand-switch": body.hand_switch,
-    "nerve-cuff": body.hand_switch,
+    "nerve-cuff": cuff,
 }
 
 

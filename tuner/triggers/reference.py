@@ -1,6 +1,7 @@
 """Reads reference events: `time_s`, `event` and, optionally, `side`."""
 
 import csv
+from math import isfinite, nan
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from tuner.triggers.scoring import swings_s
 
 _LARGEST_BYTES = 20_000_000
 _EVENTS = ("toe_off", "initial_contact")
+_UNUSED = ("heel_off", "foot_flat", "mid_stance", "mid_swing")
+_SIDES = ("left", "right", "l", "r", "")
 
 
 def read_swings(path: Path, side: str) -> list[tuple[float, float]]:
@@ -24,13 +27,20 @@ def read_swings(path: Path, side: str) -> list[tuple[float, float]]:
     names = [name.strip() for name in next(rows)]
     for number, cells in enumerate(rows, head + 2):
         row = dict(zip(names, (cell.strip() for cell in cells), strict=False))
-        if row.get("event") in times_s and row.get("side", side) in (side, side[0], ""):
-            try:
-                times_s[row["event"]].append(float(row["time_s"].replace(",", ".")))
-            except (KeyError, ValueError):
-                raise InputError(
-                    f"{path}, line {number}: time_s is no number. Correct it."
-                ) from None
+        if not any(row.values()) or cells[0].startswith("# "):
+            continue
+        event, foot = row.get("event", ""), row.get("side", "")
+        try:
+            time_s = float(row["time_s"].replace(",", "."))
+        except (KeyError, ValueError):
+            time_s = nan
+        if not isfinite(time_s) or event not in (*_EVENTS, *_UNUSED) or foot not in _SIDES:
+            raise InputError(
+                f"{path}, line {number}: it needs a number for time_s, toe_off or initial_contact "
+                "for event, and left or right for any side. Correct it, or remove that line."
+            )
+        if event in _EVENTS and foot[:1] in (side[0], ""):
+            times_s[event].append(time_s)
     if not (swings := swings_s(*(np.array(times_s[event]) for event in _EVENTS))):
         raise InputError(
             f"{path} has no toe_off followed by an initial_contact on the {side}. "
