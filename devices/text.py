@@ -19,6 +19,8 @@ _MARKS = (
 def read_text(path: Path, largest_bytes: int) -> str:
     """The text of a plain or gzipped file, with every line ending as a line feed."""
     data = _read_bytes(path, largest_bytes)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a zip file or a workbook. Unpack it, or save it as CSV.")
     text = _decode(data).rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{path} is not a text file. Save it as plain text and try again.")

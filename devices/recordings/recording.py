@@ -1,0 +1,26 @@
+"""A recording, and what a user can say about a file that does not explain itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    time_s: Array  # (n)
+    acc: Array  # (n, 3), m/s² with gravity
+    gyr: Array  # (n, 3), deg/s
+    extra: Mapping[str, Array] = field(default_factory=dict)  # other columns, by lower-case name
+    notes: tuple[str, ...] = ()  # what was inferred or left out
+
+
+@dataclass(frozen=True)
+class Hints:
+    rate_hz: float | None = None
+    columns: Sequence[str] | str | None = None
+    acc_unit: str | None = None
+    gyr_unit: str | None = None
