@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from estimation.gait import Array
+from tuner import summary
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -26,9 +27,7 @@ def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 
 def settled_at(errors_deg: Array) -> int:
-    """The first of five strides running with both angles within 2°, counting from 1."""
-    inside = (np.abs(errors_deg) <= 2.0).all(axis=1)
-    return next((n + 1 for n in range(len(inside) - 4) if inside[n : n + 5].all()), NEVER)
+    return summary.settled_at(errors_deg) or NEVER
 
 
 def stride_percentile(strides: Iterable[int], percent: float) -> str:

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from estimation.gait import Array
 from tuner.config.schema import Pair
+from tuner.words import in_words
 
 ON_TARGET_DEG = 2.0
 # Single strides scatter by more than the band, so the target is judged on a running mean.
@@ -35,7 +37,7 @@ def summarise(rows: Iterable[Mapping[str, Any]]) -> Summary:
     for row in rows:
         strides += 1
         valid += row["valid"]
-        if row["valid"] and row["mode"] != "stopped":
+        if row["valid"] and row["mode"] != "stopped" and row["decision"] != "sweep":
             table.append([row[name] for name in names])
             last = row
     if last is None:
@@ -59,3 +61,26 @@ def summarise(rows: Iterable[Mapping[str, Any]]) -> Summary:
         fatigue=last["fatigue"],
         at_limit=last["at_limit"],
     )
+
+
+def summary_lines(summary: Summary) -> list[str]:
+    lines = [f"{summary.strides} strides, {summary.valid} valid."]
+    if not (summary.final_deg and summary.final_ma and summary.target_deg):
+        return [*lines, "No valid stride was balanced or set by hand."]
+    band = f"both within {ON_TARGET_DEG:g}°, over five strides"
+    lines += [
+        f"Reached the target by stride {summary.reached_at} ({band})."
+        if summary.reached_at
+        else f"Did not reach the target ({band}).",
+        "Last strides: sagittal {:.1f}°, coronal {:.1f}°".format(*summary.final_deg)
+        + " (target {:g}°, {:g}°).".format(*summary.target_deg),
+        "Final amplitudes: deep {:.2f} mA, superficial {:.2f} mA.".format(*summary.final_ma),
+    ]
+    return lines + [f"{in_words(name).capitalize()}." for name in summary.at_limit.split()]
+
+
+def settled_at(errors_deg: Array) -> int | None:
+    """The first of five strides running with both errors in the band, counting from 1."""
+    inside = np.abs(errors_deg).max(axis=1) <= ON_TARGET_DEG
+    starts = range(len(inside) - _RUN_STRIDES + 1)
+    return next((n + 1 for n in starts if inside[n : n + _RUN_STRIDES].all()), None)

@@ -1,8 +1,10 @@
-"""Writes CSV files that are safe to open in a spreadsheet, and never over an existing file."""
+"""Writes new files, never over existing ones; and CSV that is safe to open in a spreadsheet."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from devices.errors import InputError
 
@@ -15,17 +17,23 @@ def refuse_existing(paths: Iterable[Path | None], option: str) -> None:
             raise InputError(f"{path} exists, and is never overwritten. Choose another {option}.")
 
 
-def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+@contextmanager
+def new_file(path: Path) -> Iterator[TextIO]:
     path.parent.mkdir(parents=True, exist_ok=True)
-    file = path.open("x", newline="", encoding="utf-8")
+    file = path.open("x", newline="", encoding="utf-8", errors="replace")
     try:
         with file:
-            writer = csv.writer(file)
-            writer.writerow(columns)
-            writer.writerows(map(_as_text, row) for row in rows)
+            yield file
     except BaseException:
-        path.unlink()  # half a table would pass for a whole one
+        path.unlink()  # half a file would pass for a whole one
         raise
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    with new_file(path) as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows(map(_as_text, row) for row in rows)
 
 
 def _as_text(value: object) -> object:

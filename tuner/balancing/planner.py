@@ -43,11 +43,12 @@ class Plan:
 
 
 class Planner:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, rises: Sequence[float] = ()) -> None:
+        """`rises` replaces the configured rise per stride, for each channel."""
         self.map = ResponseMap()
         self.target_deg: Pair = (config.target.sagittal_deg, config.target.coronal_deg)
         self._channels = config.channels
-        self._rise = config.safety.rise_per_stride
+        self._rises = rises or (config.safety.rise_per_stride,) * 2
         self._deep_first_strides = _DEEP_SETTLED_STRIDES if config.strategy == "sequential" else 0
         self._limited_strides = 0
 
@@ -59,11 +60,10 @@ class Planner:
 
     def head_for(self, levels: Pair, applied_ma: Pair, reason: Reason) -> Plan:
         """As far towards these levels as one stride may go."""
+        now = self._levels(applied_ma)
         deep_ma, superficial_ma = (
-            channel.current_ma(self._this_stride(Span(level, level), now).highest)
-            for channel, level, now in zip(
-                self._channels, levels, self._levels(applied_ma), strict=True
-            )
+            channel.current_ma(self._this_stride(c, Span(levels[c], levels[c]), now[c]).highest)
+            for c, channel in enumerate(self._channels)
         )
         return self.keep((deep_ma, superficial_ma), reason)
 
@@ -83,7 +83,7 @@ class Planner:
             find_reach(self.map, c, spans[c], goal[c], self.target_deg[c] - expected_deg[c], probe)
             for c in (0, 1)
         ]
-        spans = [self._this_stride(reaches[c].span, now[c]) for c in (0, 1)]
+        spans = [self._this_stride(c, reaches[c].span, now[c]) for c in (0, 1)]
         levels, predicted_deg = goal, expected_deg
         if not all(spans[c].lowest <= goal[c] <= spans[c].highest for c in (0, 1)):
             levels = best(spans)
@@ -100,9 +100,9 @@ class Planner:
         amplitudes_ma = (deep.current_ma(levels[0]), superficial.current_ma(levels[1]))
         return Plan(amplitudes_ma, predicted_deg, sd_deg, reason, tuple(r.name for r in limited))
 
-    def _this_stride(self, span: Span, now: float) -> Span:
-        lowest = min(max(span.lowest, now - _LARGEST_FALL), now + self._rise)
-        return Span(lowest, max(min(span.highest, now + self._rise), lowest))
+    def _this_stride(self, channel: int, span: Span, now: float) -> Span:
+        lowest = min(max(span.lowest, now - _LARGEST_FALL), now + self._rises[channel])
+        return Span(lowest, max(min(span.highest, now + self._rises[channel]), lowest))
 
     def _reason(self, predicted_deg: Pair, limited: list[Reach]) -> Reason:
         if self._deep_first_strides:

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from devices.errors import DeviceError, InputError
-from tuner.cli import analyze, devices, export, replay, run, setup, triggers
+from tuner.cli import analyze, compare, devices, export, replay, report, run, setup, triggers
 
 app = typer.Typer(
     help="Balance a two-channel drop-foot stimulator from an IMU on the foot. "
@@ -22,6 +22,8 @@ for command in (
     analyze.analyze,
     replay.replay,
     export.export,
+    report.report,
+    compare.compare,
     triggers.triggers,
     devices.devices,
 ):

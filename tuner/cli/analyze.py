@@ -7,13 +7,17 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from statistics import fmean, pstdev
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from devices.errors import InputError
+from tuner.cli import options
 from tuner.cli.options import CsvOption, Foot
 from tuner.words import in_words
+
+if TYPE_CHECKING:
+    from devices.recordings import Hints
 
 Rows = list[dict[str, Any]]
 
@@ -24,18 +28,24 @@ def analyze(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Foot recordings.")],
     side: Annotated[Foot, typer.Option(help="The foot that wore the sensor.")],
     csv: CsvOption = None,
+    rate: options.RateOption = None,
+    columns: options.ColumnsOption = None,
+    acc_unit: options.AccUnitOption = None,
+    gyr_unit: options.GyrUnitOption = None,
 ) -> None:
     """Find the strides in recordings.
 
     One file gets a line per stride; several get a summary each.
     """
+    from devices.recordings import Hints
     from tuner.sessions.format import STRIDE_COLUMNS
     from tuner.tables import refuse_existing, write_csv
 
     refuse_existing([csv], "--csv")
     table: list[tuple[object, ...]] = []
     failures = 0
-    for file, result in zip(files, _analyze_all(files, side), strict=True):
+    hints = Hints(rate, columns, acc_unit, gyr_unit)
+    for file, result in zip(files, _analyze_all(files, side, hints), strict=True):
         if isinstance(result, InputError):
             failures += 1
             print(f"Error: {result}", file=sys.stderr)
@@ -50,8 +60,8 @@ def analyze(
         raise typer.Exit(2)
 
 
-def _analyze_all(files: list[Path], side: Foot) -> Iterator[Rows | InputError]:
-    work = partial(_analyze_one, side=side)
+def _analyze_all(files: list[Path], side: Foot, hints: "Hints") -> Iterator[Rows | InputError]:
+    work = partial(_analyze_one, side=side, hints=hints)
     if len(files) == 1:
         yield work(files[0])
         return
@@ -68,13 +78,14 @@ def _analyze_all(files: list[Path], side: Foot) -> Iterator[Rows | InputError]:
         yield from track(results, "Analysing", len(files), console=errors, disable=hidden)
 
 
-def _analyze_one(file: Path, side: Foot) -> Rows | InputError:
-    from devices.recordings import read_recording
+def _analyze_one(file: Path, side: Foot, hints: "Hints") -> Rows | InputError:
+    from devices.recordings import read_signals
 
     try:
-        recording = read_recording(file)
+        recording = read_signals(file, ("acc", "gyr"), hints)
     except InputError as error:
         return error
+    options.print_notes(recording.notes)
     from tuner.analysis import find_strides
     from tuner.sessions.format import stride_row
 

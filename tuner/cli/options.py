@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 from itertools import count
 from pathlib import Path
@@ -21,6 +22,22 @@ CsvOption = Annotated[
     Path | None, typer.Option("--csv", metavar="OUT", help="Also write the rows to this new file.")
 ]
 SeedOption = Annotated[int, typer.Option(metavar="S", help="Which simulated person.")]
+OptionalSide = Annotated[Foot | None, typer.Option(help="The foot, for plain recordings.")]
+
+# These settle what a recording leaves unclear.
+RateOption = Annotated[
+    float | None, typer.Option(metavar="HZ", help="The sample rate, in place of the file's times.")
+]
+ColumnsOption = Annotated[
+    str | None, typer.Option(metavar="LIST", help="time,ax,ay,az,gx,gy,gz, by name or number.")
+]
+AccUnitOption = Annotated[str | None, typer.Option(metavar="UNIT", help="m/s2, g or mg.")]
+GyrUnitOption = Annotated[str | None, typer.Option(metavar="UNIT", help="deg/s or rad/s.")]
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)
 
 
 def unused_name(stem: Path) -> Path:

@@ -1,29 +1,122 @@
 """`tuner replay`."""
 
+import sys
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from devices.errors import InputError
 from tuner.cli.options import ConfigOption, SessionArgument
+from tuner.words import explain
+
+if TYPE_CHECKING:
+    from tuner.config.schema import Config
+    from tuner.sessions.reader import Session
+
+_CANNOT_REACT = (
+    "WHAT IF, open loop: a recording cannot react. Each line is what the other\n"
+    "settings would have chosen next, having learnt from the amplitudes really\n"
+    "delivered. For a closed loop, add --predict."
+)
 
 
-def replay(session: SessionArgument, config: ConfigOption = None) -> None:
-    """Run a session again offline. Exits with 0 when every output matches."""
+def replay(
+    session: SessionArgument,
+    config: ConfigOption = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Play it in the console.")] = False,
+    predict: Annotated[
+        bool, typer.Option("--predict", help="Predict the closed loop on the session's map.")
+    ] = False,
+) -> None:
+    """Run a session again offline. Exits with 0 when every output matches.
+
+    With --config it also shows what those settings would have decided. It never opens a device.
+    """
     from tuner.config.loading import load_config
     from tuner.sessions.reader import open_session
 
     with open_session(session) as opened:
         settings = load_config(config) if config else opened.config
-        from tuner.control.controller import Controller
-        from tuner.sessions.replay import TOLERANCE_ELSEWHERE, recorded_here, verify
+        if predict:
+            _predict(opened, settings)
+        if watch:
+            _watch(opened, settings)
+        if not (predict or watch or _verify(opened, settings)):
+            raise typer.Exit(1)
 
-        here = recorded_here(opened)
-        verdict = verify(opened, Controller(settings), 0.0 if here else TOLERANCE_ELSEWHERE)
-        if not here:
-            print(
-                f"Recorded with version {opened.meta.get('package_version')} "
-                f"on {opened.meta.get('machine')}."
-            )
-    if verdict.difference:
-        print(f"The replay differs, first at {verdict.difference}.")
-        raise typer.Exit(1)
-    closeness = "is identical" if verdict.exact else f"matches within {TOLERANCE_ELSEWHERE:g}"
-    print(f"Every output {closeness}: {verdict.samples} samples, {verdict.strides} strides.")
+
+def _verify(session: "Session", settings: "Config") -> bool:
+    from tuner.control.controller import Controller
+    from tuner.sessions.replay import TOLERANCE_ELSEWHERE, recorded_here, verify
+
+    if not (here := recorded_here(session)):
+        meta = session.meta
+        print(f"Recorded with version {meta.get('package_version')} on {meta.get('machine')}.")
+    verdict = verify(session, Controller(settings), 0.0 if here else TOLERANCE_ELSEWHERE)
+    if verdict.difference is None:
+        closeness = "is identical" if verdict.exact else f"matches within {TOLERANCE_ELSEWHERE:g}"
+        print(f"Every output {closeness}: {verdict.samples} samples, {verdict.strides} strides.")
+        return True
+    if settings != session.config:
+        _what_if(session, settings)
+    print(f"The replay differs, first at {verdict.difference}.")
+    return False
+
+
+def _what_if(session: "Session", settings: "Config") -> None:
+    from tuner.offline.what_if import what_if
+
+    print(_CANNOT_REACT)
+    print("stride  delivered mA   sagittal coronal  real next mA   other next mA  why")
+    for row, plan in what_if(session, settings):
+        print(
+            f"{row['stride']:6d}  {row['deep_ma']:6.2f} {row['superficial_ma']:6.2f}  "
+            f"{row['sagittal_deg']:7.1f}° {row['coronal_deg']:6.1f}°  "
+            f"{row['next_deep_ma']:6.2f} {row['next_superficial_ma']:6.2f}  "
+            + "{:6.2f} {:6.2f}  ".format(*plan.amplitudes_ma)
+            + explain(plan.reason, " ".join(plan.at_limit), row["reason"])
+        )
+
+
+def _predict(session: "Session", settings: "Config") -> None:
+    from statistics import median_high
+
+    from tuner.offline.prediction import RUNS, STRIDES, predict
+
+    result = predict(session, settings)
+    settled = [stride for stride in result.settled_at if stride]
+    print(
+        f"PREDICTION, not a measurement: {RUNS} closed-loop walks of {STRIDES} strides on the map "
+        "identified\nin this session, with its residuals as noise."
+    )
+    when = f", at stride {median_high(settled)} (median)" if settled else ""
+    print(f"The target is reached in {len(settled)} of {RUNS}{when}.")
+    for name, values, unit in (
+        ("Deep", result.final_ma[:, 0], " mA"),
+        ("Superficial", result.final_ma[:, 1], " mA"),
+        ("Sagittal", result.final_deg[:, 0], "°"),
+        ("Coronal", result.final_deg[:, 1], "°"),
+    ):
+        print(f"{name}: {values.mean():.2f} ± {values.std():.2f}{unit} at the end.")
+    print(
+        "The map itself is uncertain there by {:.1f}° and {:.1f}° (SD).".format(*result.map_sd_deg)
+    )
+    if result.beyond_the_session:
+        print("The session tried no amplitudes near these, so this rests on general anatomy.")
+
+
+def _watch(session: "Session", settings: "Config") -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError("--watch needs a terminal. Run it in one, or leave it out.")
+    from tuner.console.watch import WatchConsole
+    from tuner.offline.what_if import what_if
+
+    lines = {
+        row[
+            "stride"
+        ]: "What if (the recording cannot react): deep {:.2f}, superficial {:.2f} mA".format(
+            *plan.amplitudes_ma
+        )
+        for row, plan in (what_if(session, settings) if settings != session.config else [])
+    }
+    WatchConsole(session, lines).run(mouse=False)

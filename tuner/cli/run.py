@@ -98,9 +98,8 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
 
 
 def _finish(path: Path, ending: "Notice") -> None:
-    from tuner.cli.printing import summary_lines
     from tuner.sessions.reader import open_session
-    from tuner.summary import summarise
+    from tuner.summary import summarise, summary_lines
 
     if ending.cause != "quit":
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)

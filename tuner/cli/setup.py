@@ -28,7 +28,7 @@ def setup(
     from tuner.setup import questions
     from tuner.setup.calibration import calibrate, step_for
     from tuner.setup.seated import Seated
-    from tuner.tables import refuse_existing
+    from tuner.tables import new_file, refuse_existing
 
     refuse_existing([out], "--out")
     devices = None
@@ -61,7 +61,7 @@ def setup(
                     break
 
     who = "" if trial.uses_hardware else "\nFrom a SIMULATED person: never use it on a real one."
-    with path.open("x", encoding="utf-8") as file:
+    with new_file(path) as file:
         file.write(as_toml(parse_config(data, "The set-up"), f"Set up on {date.today()}.{who}"))
     print(f"\nSaved as {path}; the bursts are recorded in {record}.")
     print(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from devices.errors import InputError
+from tuner.cli import options
 from tuner.cli.options import ConfigOption, CsvOption, Foot
 
 if TYPE_CHECKING:
@@ -38,9 +39,13 @@ def triggers(
         ),
     ] = None,
     config: ConfigOption = None,
+    rate: options.RateOption = None,
+    columns: options.ColumnsOption = None,
+    acc_unit: options.AccUnitOption = None,
+    gyr_unit: options.GyrUnitOption = None,
 ) -> None:
     """List the bursts that a trigger would give on a recording."""
-    from devices.recordings import read_signals
+    from devices.recordings import Hints, read_signals
     from estimation.triggers.interface import KINDS
     from tuner.config.loading import load_config
     from tuner.tables import refuse_existing, write_csv
@@ -53,7 +58,9 @@ def triggers(
     refuse_existing([csv], "--csv")
     refuse_existing([plot], "--plot")
     base = load_config(config) if config else None
-    recording = read_signals(file, KINDS[trigger].needs if trigger in KINDS else ("acc", "gyr"))
+    needs = KINDS[trigger].needs if trigger in KINDS else ("acc", "gyr")
+    recording = read_signals(file, needs, Hints(rate, columns, acc_unit, gyr_unit))
+    options.print_notes(recording.notes)
 
     from tuner.config.writing import as_lines
     from tuner.triggers.bursts import find_bursts, signals

@@ -83,7 +83,8 @@ class Core:
         elif sample and self._envelope.shape > 0 and not self._fault:
             currents_ma = (output.deep_ma, output.superficial_ma)
             self._delivery.note(sample[0], currents_ma, self._mode, output.limit)
-        output.stride, output.decision = stride, decision
+        if stride:
+            output.stride, output.decision = stride, decision
         return output
 
     def step_trigger(
@@ -185,9 +186,8 @@ class Core:
         deep_ma, superficial_ma = self._gate.command(now_s, self._burst_ma, shape)
         if self._test and shape == 0:
             self._end_test()
-        output = Output(deep_ma, superficial_ma, self._mode, phase, self._gate.limit, self._fault)
-        output.calf_ma = calf_ma
-        return output
+        mode, limit = self._mode, self._gate.limit
+        return Output(deep_ma, superficial_ma, mode, phase, limit, self._fault, None, None, calf_ma)
 
     def _begin_burst(self, now_s: float) -> None:
         self._burst_ma = self._chooser.on_steps()

@@ -45,6 +45,9 @@ class Gate:
         self._max_ma = [channel.max_ma for channel in self._channels]
         self._rise_to_ma = [channel.start_ma for channel in self._channels]
         self._stride_peak_ma: Currents | None = None
+        # `allowed` for the last request and limits, which stay the same through most of a burst.
+        self._case: Currents = ()
+        self._verdict: tuple[Currents, Limit | None] = (self._zero, None)
         self._open = False
         self._fade_s = (-inf, -inf)
         self._on_since_s: float | None = None
@@ -119,7 +122,9 @@ class Gate:
             return self._off(time_s)
         if self._on_since_s is None:
             self._on_since_s = time_s
-        allowed_ma, self.limit = self.allowed(request_ma)
+        if (case := (*request_ma, *self._max_ma, *self._rise_to_ma)) != self._case:
+            self._case, self._verdict = case, self.allowed(request_ma)
+        allowed_ma, self.limit = self._verdict
         from_s, zero_at_s = self._fade_s
         if not self._open:
             self.limit = Limit.FAULT

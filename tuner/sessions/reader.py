@@ -5,7 +5,9 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from itertools import islice, pairwise
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
@@ -14,6 +16,8 @@ from estimation.gait import Curves
 from tuner.config.loading import parse_config
 from tuner.config.schema import Config
 from tuner.sessions.format import APPLICATION_ID, FORMAT_VERSION, unpack_curves
+
+_TEXTS = {"reason", "mode", "gate_limit", "decision", "at_limit"}
 
 
 class Action(NamedTuple):
@@ -41,8 +45,13 @@ class Session:
         self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
         self.config: Config = parse_config(json.loads(self.meta["config"]), str(path))
 
-    def sample_count(self) -> int:
-        return int(self._db.execute("SELECT count(*) FROM samples").fetchone()[0])
+    def current_integrals_ma_s(self) -> list[float]:
+        """Of deep, superficial and calf, taking the samples as evenly spaced."""
+        times_s = [row[1] for row in islice(self.samples(), 2000) if row[1] is not None]
+        steps_s = [b - a for a, b in pairwise(times_s) if 0 < b - a < 0.1]
+        calf = "0" if self._more_of_samples else "calf_ma"
+        query = f"SELECT total(deep_ma), total(superficial_ma), total({calf}) FROM samples"
+        return [total * fmean(steps_s or [0]) for total in self._db.execute(query).fetchone()]
 
     def samples(self) -> Iterator[tuple[Any, ...]]:
         """`sample`, `SAMPLE_COLUMNS`, then `extra` as JSON. NaN comes back as None."""
@@ -61,11 +70,19 @@ class Session:
     def strides(self) -> Iterator[dict[str, Any]]:
         """Each stride joined with its decision."""
         names = self.stride_columns()
-        return (dict(zip(names, row, strict=True)) for row in self._stride_cursor())
+        for row in self._stride_cursor():
+            values = dict(zip(names, row, strict=True))
+            if not all(isinstance(values[n], str if n in _TEXTS else int | float) for n in names):
+                raise damaged(self.path, f"a value of stride {row[0]} is missing")
+            yield values
 
     def curves(self) -> Iterator[tuple[int, Curves]]:
         for stride, points in self._db.execute("SELECT * FROM curves ORDER BY stride"):
-            yield stride, unpack_curves(points)
+            try:
+                curves = unpack_curves(points)
+            except (TypeError, ValueError):
+                raise damaged(self.path, f"the curves of stride {stride}") from None
+            yield stride, curves
 
     def _stride_cursor(self) -> sqlite3.Cursor:
         return self._db.execute("SELECT * FROM strides JOIN decisions USING (stride) ORDER BY 1")

@@ -66,10 +66,13 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
     strides, faults = session.strides(), iter(session.faults())
     fault: str | None = None
     for moment in feed(session, controller):
+        output = moment.output
         verdict.samples += moment.action is None
+        plain = output and not output.stride and output.fault == fault
+        if output and plain and output.currents_ma == moment.recorded_ma:
+            continue
         was: dict[str, Any] = {}
         now: dict[str, Any] = {}
-        output = moment.output
         if output and output.currents_ma != moment.recorded_ma:
             was |= zip(_CURRENTS, moment.recorded_ma, strict=True)
             now |= zip(_CURRENTS, output.currents_ma, strict=True)

@@ -1,0 +1,90 @@
+"""`tuner compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from devices.errors import InputError
+from tuner.cli import options
+
+
+def compare(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="A B...", help="Sessions or recordings. A is the baseline."),
+    ],
+    side: options.OptionalSide = None,
+    skip: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Leave out the first N strides of each.")
+    ] = 0,
+    csv: options.CsvOption = None,
+    rate: options.RateOption = None,
+    columns: options.ColumnsOption = None,
+    acc_unit: options.AccUnitOption = None,
+    gyr_unit: options.GyrUnitOption = None,
+) -> None:
+    """Set walks side by side, with differences, confidence intervals and a test."""
+    from tuner.tables import refuse_existing, write_csv
+
+    if len(files) < 2:
+        raise InputError("Only one walk was given. Name at least two to compare.")
+    refuse_existing([csv], "--csv")
+    import numpy as np
+
+    from devices.recordings import Hints
+    from tuner.offline.comparison import FEWEST_STRIDES, MEASURES, difference, estimate
+    from tuner.offline.walks import load_walk
+
+    hints, estimates, headings = Hints(rate, columns, acc_unit, gyr_unit), [], []
+    for file in files:
+        walk = load_walk(file, side.value if side else None, hints)
+        options.print_notes(walk.remarks)
+        if len(rows := [row for row in walk.valid if row["stride"] > skip]) < FEWEST_STRIDES:
+            raise InputError(
+                f"{file} has {len(rows)} valid strides to compare; it needs {FEWEST_STRIDES}. "
+                "Use a longer walk, or a smaller --skip."
+            )
+        estimates.append({key: estimate(np.array([row[key] for row in rows])) for key in MEASURES})
+        stimulated = (
+            f", {sum(row['mode'] != 'stopped' for row in rows)} stimulated" if walk.config else ""
+        )
+        headings.append(f"{file} ({walk.side}; {len(rows)} valid strides{stimulated})")
+
+    table: list[tuple[object, ...]] = [
+        (str(files[0]), key, *own[:3], *[""] * 4) for key, own in estimates[0].items()
+    ]
+    for file, heading, others in zip(files[1:], headings[1:], estimates[1:], strict=True):
+        print(f"A: {headings[0]}\nB: {heading}")
+        print(
+            f"{'':18}{'A, mean ± SD':>15}{'B, mean ± SD':>15}{'B - A':>8}"
+            f"{'95 % interval':>18}{'p':>7}"
+        )
+        for key, (label, digits) in MEASURES.items():
+            a, b = estimates[0][key], others[key]
+            change = difference(a, b)
+            means = "".join(
+                f"{f'{each.mean:.{digits}f} ± {each.sd:.{digits}f}':>15}" for each in (a, b)
+            )
+            interval = f"{change.low:+z.{digits}f} to {change.high:+z.{digits}f}"
+            p = "<0.001" if change.p < 0.001 else f"{change.p:.3f}"
+            print(f"{label:18}{means}{change.value:+z8.{digits}f}{interval:>18}{p:>7}")
+            table.append((str(file), key, *b[:3], *change))
+        print()
+    print(
+        "Welch's t-test on effective numbers of strides, since successive ones are alike.\n"
+        "It compares these walks, not days or people, with no correction for seven measures."
+    )
+    if csv:
+        names = (
+            "file",
+            "measure",
+            "mean",
+            "sd",
+            "effective_strides",
+            "difference",
+            "low",
+            "high",
+            "p",
+        )
+        write_csv(csv, names, table)

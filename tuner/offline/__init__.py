@@ -1,0 +1,1 @@
+"""Work on finished walks: loading them, comparing them, and asking what if."""

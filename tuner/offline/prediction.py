@@ -1,0 +1,79 @@
+"""The closed loop on the map that a session identified, with its residuals as noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from devices.errors import InputError
+from estimation.gait import Array
+from tuner.balancing.planner import Planner
+from tuner.config.schema import Config, Pair
+from tuner.sessions.learnt import learnt_map
+from tuner.sessions.reader import Session
+from tuner.summary import settled_at
+
+RUNS, STRIDES = 20, 50
+_FEWEST_STRIDES = 10
+_BLOCK_STRIDES = 5  # residuals are drawn in runs, because neighbours are alike
+_FINAL_STRIDES = 20
+_NEAR_LEVEL = 0.15
+
+
+@dataclass(frozen=True)
+class Prediction:
+    settled_at: list[int | None]  # for each run
+    final_ma: Array  # (runs, 2)
+    final_deg: Array
+    map_sd_deg: Pair  # at the final amplitudes
+    beyond_the_session: bool  # they lie far from any that it tried
+
+
+def predict(session: Session, other: Config) -> Prediction:
+    rows = [row for row in session.strides() if row["learnt"]]
+    if len(rows) < _FEWEST_STRIDES or other.side != session.config.side:
+        raise InputError(
+            f"A prediction needs {_FEWEST_STRIDES} stimulated, valid strides of the {other.side} "
+            f"side; {session.path} has {len(rows)} of the {session.config.side}. "
+            "Use another session."
+        )
+    known, (deep, superficial) = learnt_map(session)[0], session.config.channels
+
+    def levels(currents_ma: Pair) -> Pair:
+        return deep.level(currents_ma[0]), superficial.level(currents_ma[1])
+
+    tried = [levels((row["deep_ma"], row["superficial_ma"])) for row in rows]
+    residuals_deg = np.array([(row["sagittal_deg"], row["coronal_deg"]) for row in rows])
+    residuals_deg -= [known.predict(each)[0] for each in tried]
+    residuals_deg -= residuals_deg.mean(axis=0)
+
+    rng, runs = np.random.default_rng(0), []
+    for _ in range(RUNS):
+        starts = rng.integers(len(rows), size=STRIDES // _BLOCK_STRIDES)
+        drawn = (starts[:, None] + np.arange(_BLOCK_STRIDES)).ravel() % len(rows)
+        planner, applied_ma, run = (
+            Planner(other),
+            (other.deep.start_ma, other.superficial.start_ma),
+            [],
+        )
+        for sagittal_deg, coronal_deg in residuals_deg[drawn].tolist():
+            expected_deg, _ = known.predict(levels(applied_ma))
+            run.append((*applied_ma, *expected_deg))
+            planner.learn(
+                applied_ma, (expected_deg[0] + sagittal_deg, expected_deg[1] + coronal_deg)
+            )
+            applied_ma = planner.plan(applied_ma).amplitudes_ma
+        runs.append(run)
+    table = np.array(runs)
+    final = table[:, -_FINAL_STRIDES:].mean(axis=1)
+    deep_ma, superficial_ma = final[:, :2].mean(axis=0).tolist()
+    ranges_ma = np.array([deep.range_ma, superficial.range_ma])
+    tried_ma = np.array([(row["deep_ma"], row["superficial_ma"]) for row in rows])
+    nearest = (np.abs(tried_ma - (deep_ma, superficial_ma)) / ranges_ma).max(axis=1).min()
+    target_deg = (other.target.sagittal_deg, other.target.coronal_deg)
+    return Prediction(
+        settled_at=[settled_at(run[:, 2:] - target_deg) for run in table],
+        final_ma=final[:, :2],
+        final_deg=final[:, 2:],
+        map_sd_deg=known.predict(levels((deep_ma, superficial_ma)))[1],
+        beyond_the_session=bool(nearest > _NEAR_LEVEL),
+    )

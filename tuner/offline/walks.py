@@ -1,0 +1,92 @@
+"""A session or a plain recording, as rows of strides."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from devices.errors import InputError
+from devices.recordings import Hints, read_signals
+from estimation.gait import Curves, Side
+from tuner.analysis import find_strides
+from tuner.balancing.identification import ResponseMap
+from tuner.config.schema import Config
+from tuner.sessions.format import stride_row
+from tuner.sessions.learnt import learnt_map
+from tuner.sessions.reader import Session, is_session, open_session
+from tuner.words import in_words
+
+_USUAL_PULSE_US = 300
+_UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}
+
+
+class Mark(NamedTuple):
+    stride: int  # strides completed before it
+    time_s: float | None
+    kind: str  # "note", "fault" or "action"
+    text: str
+
+
+@dataclass
+class Walk:
+    name: str
+    side: Side
+    rows: list[dict[str, Any]]
+    curves: dict[int, Curves]
+    remarks: list[str] = field(default_factory=list)
+    # The rest is for sessions only.
+    config: Config | None = None
+    meta: dict[str, str] = field(default_factory=dict)
+    marks: list[Mark] = field(default_factory=list)
+    charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
+    known: ResponseMap | None = None
+
+    @property
+    def valid(self) -> list[dict[str, Any]]:
+        return [row for row in self.rows if row["valid"]]
+
+
+def load_walk(path: Path, side: Side | None, hints: Hints) -> Walk:
+    if is_session(path) or path.suffix in (".sqlite", ".db"):
+        with open_session(path) as session:
+            return _from_session(session)
+    recording = read_signals(path, ("acc", "gyr"), hints)
+    if side is None:
+        raise InputError(f"{path} is a recording, which does not say its foot. Add --side.")
+    strides = dict(enumerate(find_strides(recording, side), 1))
+    rows = [{"stride": n, "mode": "stopped"} | stride_row(stride) for n, stride in strides.items()]
+    curves = {n: stride.curves for n, stride in strides.items()}
+    return Walk(str(path), side, rows, curves, list(recording.notes))
+
+
+def _from_session(session: Session) -> Walk:
+    config, rows = session.config, list(session.strides())
+    events = [
+        (a.sample, a.time_s, "note", " ".join(map(str, a.arguments)))
+        if a.name == "note"
+        else (a.sample, a.time_s, "action", _in_words(a.name, a.arguments))
+        for a in session.actions()
+        if a.name not in _UNMARKED
+    ]
+    events += [(f.sample, f.time_s, "fault", in_words(f.cause)) for f in session.faults()]
+    ends = [row["sample"] for row in rows]
+    marks = [Mark(bisect_left(ends, e[0]), *e[1:]) for e in sorted(events, key=lambda e: e[0])]
+    width_us = config.stimulator.pulse_width_us if config.stimulator else _USUAL_PULSE_US
+    duty = config.pulse_frequency_hz * width_us * 1e-6
+    return Walk(
+        name=str(session.path),
+        side=config.side,
+        rows=rows,
+        curves=dict(session.curves()),
+        config=config,
+        meta=session.meta,
+        marks=marks,
+        charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),
+        known=learnt_map(session)[0],
+    )
+
+
+def _in_words(name: str, arguments: list[Any]) -> str:
+    if name == "resume":
+        return "started from an earlier session"
+    return " ".join([{"arm": "automatic"}.get(name, name.replace("_", " ")), *map(str, arguments)])

@@ -1,0 +1,68 @@
+"""What other settings would have decided at each stride of a session."""
+
+from typing import Any, NamedTuple
+
+from tuner.balancing.planner import Plan, Planner, Reason
+from tuner.balancing.solve import Span
+from tuner.config.schema import CHANNELS, Channel, Config
+from tuner.control.controller import Controller
+from tuner.sessions.format import stride_row
+from tuner.sessions.reader import Session
+from tuner.sessions.replay import feed
+
+
+class Alternative(NamedTuple):
+    row: dict[str, Any]  # the stride, with what was really delivered and decided
+    plan: Plan
+
+
+def what_if(session: Session, other: Config) -> list[Alternative]:
+    """It learns from the amplitudes really delivered: a recording cannot react to other ones."""
+    planner, spans = _planner(session.config, other)
+    alternatives = []
+    next_ma = (other.deep.start_ma, other.superficial.start_ma)
+    for row in _strides(session, other):
+        delivered_ma = (row["deep_ma"], row["superficial_ma"])
+        if row["learnt"]:
+            planner.learn(delivered_ma, (row["sagittal_deg"], row["coronal_deg"]))
+            plan = planner.plan(delivered_ma, spans)
+            deep_ma, superficial_ma = (
+                channel.current_ma(channel.level(current_ma))
+                for channel, current_ma in zip(other.channels, plan.amplitudes_ma, strict=True)
+            )
+            if (next_ma := (deep_ma, superficial_ma)) != plan.amplitudes_ma:
+                plan = planner.keep(next_ma, plan.reason)
+        else:
+            unlearnt = Reason.PARTIAL_BURST if row["valid"] else Reason.DOUBTFUL_STRIDE
+            plan = planner.keep(next_ma, Reason.STOPPED if row["mode"] == "stopped" else unlearnt)
+        alternatives.append(Alternative(row, plan))
+    return alternatives
+
+
+def _planner(real: Config, other: Config) -> tuple[Planner, list[Span]]:
+    """Its levels span both ranges, so that it can learn from currents that it may not choose."""
+    wide = {}
+    for name, ours, theirs in zip(CHANNELS, real.channels, other.channels, strict=True):
+        low_ma = min(ours.threshold_ma, theirs.threshold_ma)
+        wide[name] = Channel(
+            threshold_ma=low_ma, max_ma=max(ours.max_ma, theirs.max_ma), start_ma=low_ma
+        )
+    spans = [
+        Span(channel.level(allowed.threshold_ma), channel.level(allowed.max_ma))
+        for channel, allowed in zip(wide.values(), other.channels, strict=True)
+    ]
+    rises = [other.safety.rise_per_stride * (span.highest - span.lowest) for span in spans]
+    return Planner(other.model_copy(update=wide), rises), spans
+
+
+def _strides(session: Session, other: Config) -> list[dict[str, Any]]:
+    """As recorded, but with the angles found again if the other settings measure them otherwise."""
+    rows, real = {row["sample"]: row for row in session.strides()}, session.config
+    if (real.side, real.target.before_contact_s) != (other.side, other.target.before_contact_s):
+        remeasuring = Controller(
+            real.model_copy(update={"side": other.side, "target": other.target})
+        )
+        for moment in feed(session, remeasuring):
+            if moment.output and moment.output.stride and moment.sample in rows:
+                rows[moment.sample] |= stride_row(moment.output.stride)
+    return list(rows.values())
