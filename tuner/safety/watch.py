@@ -110,6 +110,11 @@ class SensorWatch:
             self._stamp_now_s += step_s if step_s < 3600.0 else 3600.0
             if self._stamp_now_s > self.now_s:
                 self.now_s = self._stamp_now_s
+            elif self.now_s - self._stamp_now_s > _LONGEST_USUAL_STEP_S:
+                # Time was counted while the stamps stood still. If they do not make it up at
+                # once they never will, and waiting for them would stop our clock.
+                self.now_s += min(step_s, self._step_s)
+                self._stamp_now_s = self.now_s
             return stamp_s
         if believable and (
             self._stamp_s is None or (self.fault and stamp_s < self._stamp_s - _SHORTEST_STEP_S)
