@@ -21,6 +21,8 @@ def read_text(path: Path, largest_bytes: int) -> str:
     data = _read_bytes(path, largest_bytes)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a zip file or a workbook. Unpack it, or save it as CSV.")
+    if data.startswith(b"SQLite format 3"):
+        raise InputError(f"{path} is a session. Give it to `tuner report`, `replay` or `export`.")
     text = _decode(data).rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{path} is not a text file. Save it as plain text and try again.")

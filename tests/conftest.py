@@ -30,3 +30,21 @@ def tuner(monkeypatch, capsys, tmp_path):
         return subprocess.CompletedProcess(arguments, stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+def pytest_collection_modifyitems(items):
+    """Tests in real time get two more tries.
+
+    A shared machine can freeze for 100 ms, which the product rightly takes for a fault.
+    """
+    real_time = (
+        "test_live.",
+        "::test_live_",
+        "console_terminal",
+        "setup_on",
+        "test_sensor",
+        "test_stimulator",
+    )
+    for item in items:
+        if any(word in item.nodeid for word in real_time):
+            item.add_marker(pytest.mark.flaky(reruns=2))

@@ -31,8 +31,12 @@ def test_arm_stop_freeze_and_quit(tuner, tmp_path):
             lab.wait_for(lambda: lab.acted_s)
             time.sleep(1.5 + within_s)
             assert lab.pulses_went_on_s() < within_s
+        keyboard.type(b"a")  # into the frozen console: it must not arm when that wakes
+        pulses = len(lab.stimulator.pulses)
         keyboard.process.send_signal(signal.SIGCONT)
         lab.wait_for(lambda: b"ALARM" in keyboard.shown)
+        time.sleep(2)
+        assert len(lab.stimulator.pulses) == pulses
         keyboard.type(b"q")
         assert keyboard.process.wait(30) == 0
         lab.wait_for(lambda: b"Saved as" in keyboard.shown)

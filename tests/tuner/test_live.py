@@ -129,12 +129,18 @@ def test_an_exception_in_mid_burst(tuner, tmp_path, monkeypatch):
 def test_a_signal_in_mid_burst(tuner, tmp_path, name, status, words):
     with Lab(tmp_path, stimulator="p24") as lab:
         process = lab.start("--arm")
+        lab.wait_for(lambda: len(lab.stimulator.pulses) > 100)
         lab.in_mid_burst(lambda: process.send_signal(getattr(signal, name)))
         _, errors = process.communicate(timeout=60)
         time.sleep(0.2)
     assert process.returncode == status and words in errors and "Traceback" not in errors
     assert lab.pulses_went_on_s() < 0.1
     assert_intact(tuner, lab)
+    with open_session(lab.session) as session:
+        times_s, currents_ma = np.array([(row[1], row[8]) for row in session.samples()]).T
+    recorded_s = times_s[-1] - times_s[currents_ma > 0][0]
+    assert recorded_s > lab.acted_s - lab.pulse_times_s()[0] - 0.5
+    assert tuner("report", lab.session, "--out", "r.html").returncode == 0
 
 
 def test_a_frozen_host_sends_nothing_and_does_not_resume(tuner, tmp_path):

@@ -48,6 +48,21 @@ def test_a_gap_is_ridden_through_up_to_100_ms(lost, share):
     assert output.fault == (None if share == 1 else "sensor_gap")
 
 
+def test_the_clock_runs_on_after_stamps_that_stood_still():
+    walk = Walk().take(1)
+    for _ in range(250):
+        walk.feed(walk.times_s[-1], *walk.sample()[1:])
+    for n in range(200):
+        time_s, acc, gyr = walk.sample()
+        walk.feed(time_s - 2.5, acc, gyr)
+        if n == 0:
+            walk.controller.arm()
+    assert max(output.deep_ma for output in walk.outputs[-200:]) >= 10
+    for n in range(1, 13):
+        walk.feed(time_s - 2.5 + n / 100, (nan, 0, 0), gyr)
+    assert walk.controller.fault == "sensor_impossible"
+
+
 def test_a_sensor_that_repeats_itself_at_rest_is_no_fault():
     controller = Controller(load_config())
     controller.arm()

@@ -1,4 +1,6 @@
 import io
+import os
+import time
 
 import pytest
 
@@ -24,6 +26,28 @@ def test_calibration_goes_by_confirmed_steps_under_the_ceiling(monkeypatch, caps
     assert calibrate(burst, "deep", 5.5, 1) == {"threshold_ma": 3, "max_ma": 4}
     assert given_ma == [1, 2, 3, 4, 5, 4]
     assert "3 mA: the foot moved 1.0°.\n  The sensor suggests" in capsys.readouterr().out
+
+
+def test_keys_typed_during_a_burst_are_forgotten(monkeypatch):
+    pytest.importorskip("termios")
+    master, slave = os.openpty()
+    given_ma, answers = [], iter([b"\n", b"t\n", b"\n", b"m\n"])
+
+    def burst(channel, current_ma):
+        given_ma.append(current_ma)
+        os.write(master, b"\n" * 8)
+        time.sleep(0.05)
+        return current_ma, 0.0
+
+    def prompt(*_, **__):
+        os.write(master, next(answers))
+        return os.read(slave, 100).decode()
+
+    with open(slave) as terminal, open(master):
+        monkeypatch.setattr("sys.stdin", terminal)
+        monkeypatch.setattr("typer.prompt", prompt)
+        assert calibrate(burst, "deep", 30, 1) == {"threshold_ma": 1, "max_ma": 2}
+    assert given_ma == [1, 2]
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 
 Rows = list[dict[str, Any]]
 
+_CHECK = (
+    "If this is level walking, check the rate and the units, and that the sensor was on the foot; "
+    "for the shank or the waist, use `tuner triggers`."
+)
 _HEADING = "stride  contact s  sagittal  coronal  length m  time s  speed m/s  not valid"
 
 
@@ -102,7 +106,7 @@ def _line(number: int, row: dict[str, Any]) -> str:
 
 def _summary(rows: Rows) -> str:
     if not rows:
-        return "no strides. Was the sensor on the foot of someone walking?"
+        return f"no strides. {_CHECK}"
     valid = [row for row in rows if row["valid"]]
     doubts = Counter(row["reason"] for row in rows if not row["valid"])
     text = f"{len(rows)} strides, {len(valid)} valid"
@@ -113,4 +117,4 @@ def _summary(rows: Rows) -> str:
             angles_deg = [row[f"{name}_deg"] for row in valid]
             text += f"; {name} {fmean(angles_deg):.1f} ± {pstdev(angles_deg):.1f}°"
         text += f"; {fmean(row['speed_m_s'] for row in valid):.2f} m/s"
-    return text
+    return text if len(valid) > len(rows) / 3 else f"{text}. Few are valid. {_CHECK}"

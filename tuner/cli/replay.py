@@ -37,6 +37,11 @@ def replay(
 
     with open_session(session) as opened:
         settings = load_config(config) if config else opened.config
+        if settings.trigger.name != opened.config.trigger.name and not predict:
+            raise InputError(
+                f"{session} was timed by {opened.config.trigger.name}, and holds no signal for "
+                f"{settings.trigger.name}. Name the same trigger in {config}."
+            )
         if predict:
             _predict(opened, settings)
         if watch:

@@ -36,9 +36,7 @@ def setup(
         devices = load_config(config).model_dump(
             include={"sensor", "stimulator"}, exclude_unset=True
         )
-    print(
-        "Seat the person with the heel on the floor, the electrodes on and the sensor on the shoe."
-    )
+    print("Seat the person: heel on the floor, electrodes on, and sensor on the shoe.")
     path = out or _ask_path()
     data: dict[str, Any] = {"side": questions.choose("Affected side", ("left", "right"))}
     data["target"] = questions.ask_target(data["side"])

@@ -34,7 +34,13 @@ def as_toml(config: Config, heading: str) -> str:
 
 
 def as_lines(values: Mapping[str, object]) -> list[str]:
-    return [_line(key, value) for key, value in values.items() if value is not None]
+    return [_line(key, _rounded(value)) for key, value in values.items() if value is not None]
+
+
+def _rounded(value: object) -> object:
+    if isinstance(value, list | tuple):
+        return [_rounded(part) for part in value]
+    return float(f"{value:.5g}") if isinstance(value, float) else value
 
 
 def _line(key: str, value: object) -> str:

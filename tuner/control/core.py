@@ -113,10 +113,10 @@ class Core:
         if self._test:
             self._end_test()
 
-    def fail(self, cause: str, gently: bool = False) -> None:
-        """A fault found outside. `gently` lets a burst ramp down, as for a silent sensor."""
+    def fail(self, cause: str, gently: bool = False, age_s: float = 0.0) -> None:
+        """A fault found outside. `gently` lets a burst ramp down, as if silent for `age_s`."""
         if gently:
-            self._trip(cause, self._watch.last_good_s)
+            self._trip(cause, self._watch.last_good_s - (age_s if age_s > 0 else 0.0))
         else:
             self.stop()
         self._fault = cause

@@ -14,6 +14,7 @@ from tuner.live.freshness import Freshness
 from tuner.live.health import Health
 from tuner.live.operator import (
     QUIT,
+    STARTING_ACTIONS,
     Job,
     Notice,
     Operator,
@@ -32,7 +33,6 @@ _WAKE_EARLY_S = 0.002  # a sleep can overrun by this much, so the loop spins up 
 _OUT_OF_DATE_S = 0.04
 _STALL_S = 0.25
 _REOPEN_AFTER_S = 3.0  # of silence: the sensor may have been switched off and on
-_STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst"})
 _SNAPSHOT_EVERY_S = 0.1
 
 
@@ -61,6 +61,8 @@ class LiveLoop:
         self._interruption: Notice | None = None
         self._turn_s = perf_counter()
         self._freshness = [Freshness(self._turn_s) for _ in rig.sensors]
+        self._devices = [slot.device for slot in rig.sensors]
+        self._opened_s = [self._turn_s] * len(rig.sensors)
         self._health = Health()
         self._snapshot_s = -inf
 
@@ -85,7 +87,7 @@ class LiveLoop:
     def _catch_up(self) -> None:
         """Take in what piled up while the rest was opening, so that arming meets fresh samples."""
         for _ in range(100):
-            self._read_sensors(perf_counter())
+            self._read_sensors()
             fresh = self._age_s(perf_counter()) < RIDE_THROUGH_S / 3
             if self._ending or (fresh and self._recorder.samples):
                 break
@@ -106,7 +108,7 @@ class LiveLoop:
         # A pulse that is due goes before the samples' work, unless the samples are overdue too.
         if now_s >= self.clock.due_s and self._age_s(now_s) < _OUT_OF_DATE_S:
             self._drive_stimulator()
-        self._read_sensors(now_s)
+        self._read_sensors()
         self._drive_stimulator()
         sensors = [slot.device for slot in self._rig.sensors if slot.device]
         if self._stays_up and now_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
@@ -121,10 +123,12 @@ class LiveLoop:
             min(self.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
         )
 
-    def _read_sensors(self, now_s: float) -> None:
+    def _read_sensors(self) -> None:
         for number, slot in enumerate(self._rig.sensors):
             armed = self._controller.mode is not Mode.STOPPED
-            samples = self._samples(slot)
+            samples, now_s = self._samples(slot), perf_counter()
+            if slot.device is not self._devices[number]:  # lost, or opened again
+                self._devices[number], self._opened_s[number] = slot.device, now_s
             for sample in samples:
                 if self._recorder.walked >= self._last_stride:
                     return
@@ -158,8 +162,8 @@ class LiveLoop:
         elif (
             armed and age_s > 1.3 * RIDE_THROUGH_S
         ):  # a backlog; silence the controller sees itself
-            self._fail(Notice.of("trigger_sensor_gap"), gently=True)
-        elif age_s > _REOPEN_AFTER_S and slot.device and slot.name not in self._missing:
+            self._fail(Notice.of("trigger_sensor_gap"), gently=True, age_s=age_s)
+        elif slot.device and min(age_s, perf_counter() - self._opened_s[number]) > _REOPEN_AFTER_S:
             message = f"The {slot.name} sends nothing. Check its cable and battery."
             self._lose(slot, DeviceError("silent", message), gently=True)
 
@@ -191,7 +195,7 @@ class LiveLoop:
             self._fail(*request.arguments)
         elif request.name == "stand_or_walk":
             self._rig.stand_or_walk()
-        elif request.name in _STARTING_ACTIONS and (obstacle := self._obstacle()):
+        elif request.name in STARTING_ACTIONS and (obstacle := self._obstacle()):
             self._alarm(Notice("not_ready", f"Cannot start: {obstacle}."))
         else:
             self._take(self._recorder.act(request.name, *request.arguments))
@@ -230,8 +234,8 @@ class LiveLoop:
         self._operator.tell(Notice("regained", f"The {name} is back. Arm to go on.", alarm=False))
         return True
 
-    def _fail(self, notice: Notice, gently: bool = False) -> None:
-        self._recorder.act("fail", notice.cause, gently)
+    def _fail(self, notice: Notice, gently: bool = False, age_s: float = 0.0) -> None:
+        self._recorder.act("fail", notice.cause, gently, age_s)
         self._fault = notice.cause
         if not gently:
             self._currents_ma = ()

@@ -9,6 +9,8 @@ from tuner.control.outputs import Output, Status
 from tuner.sessions.format import decision_row, stride_row
 from tuner.words import in_words
 
+STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst"})
+
 
 class Request(NamedTuple):
     """An action of `Controller`; "quit" or "alarm", with a `Notice` of why; or "stand_or_walk"."""

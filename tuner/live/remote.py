@@ -10,12 +10,13 @@ import sys
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 from queue import SimpleQueue
 from time import perf_counter
 from typing import Any
 
 from devices.errors import DeviceError, InputError
-from tuner.live.operator import Event, Job, Notice, Request, Snapshot
+from tuner.live.operator import STARTING_ACTIONS, Event, Job, Notice, Request, Snapshot
 
 HEARTBEAT_S = 0.1
 _HUNG_AFTER_S = 1.0
@@ -76,6 +77,7 @@ class PipeOperator:
         self._pipe = pipe
         self._first = list(first)
         self._heard_s: float | None = None
+        self._deaf_until_s = -inf
         self._gone = False
         self._outbox: SimpleQueue[Event | Ended] = SimpleQueue()
         self._thread = threading.Thread(target=self._keep_sending, daemon=True)
@@ -90,14 +92,18 @@ class PipeOperator:
         requests, self._first, now_s = self._first, [], perf_counter()
         try:
             while not self._gone and self._pipe.poll():
-                self._heard_s = now_s
-                if (request := self._pipe.recv()).name != "alive":
+                if self._deaf_until_s == inf:
+                    self._deaf_until_s = now_s + _HUNG_AFTER_S
+                self._heard_s, request = now_s, self._pipe.recv()
+                # Keys typed during a hang arrive after it, before its alarm can have been seen.
+                stale = request.name in STARTING_ACTIONS and now_s < self._deaf_until_s
+                if request.name != "alive" and not stale:
                     requests.append(request)
         except (EOFError, OSError):
             self._gone = True
             return [Request("quit", (Notice.of("console_lost"),))]
         if self._heard_s is not None and now_s - self._heard_s > _HUNG_AFTER_S:
-            self._heard_s = None
+            self._heard_s, self._deaf_until_s = None, inf
             requests.append(Request("alarm", (Notice.of("console_hung"),)))
         return requests
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from devices.errors import InputError
 from tuner.sessions.format import CURVE_COLUMNS, SAMPLE_COLUMNS
 from tuner.sessions.reader import Session
 from tuner.tables import refuse_existing, write_csv
@@ -22,6 +23,8 @@ def export(session: Session, folder: Path) -> list[Path]:
             _trigger_samples(session),
         )
     paths = [folder / f"{name}.csv" for name in tables]
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give --to a folder.")
     refuse_existing(paths, "--to")
     for path, (columns, rows) in zip(paths, tables.values(), strict=True):
         write_csv(path, columns, rows)

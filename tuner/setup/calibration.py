@@ -1,5 +1,7 @@
 """Finds one channel's threshold and maximum, a confirmed step at a time."""
 
+import sys
+import time
 from collections.abc import Callable
 from math import ceil, floor
 
@@ -11,7 +13,8 @@ Burst = Callable[[str, float], tuple[float, float | None]]
 
 _STEPS_TO_CEILING = 30
 _MOVED_DEG = 1.0
-_HELP = "Enter: next step   r: repeat   b: back a step   t: mark threshold   m: mark maximum"
+_KEY_REPEAT_S = 0.3
+_HELP = "Enter: next step   r: repeat   b: back   t: mark threshold   m: mark maximum"
 
 
 def step_for(ceiling_ma: float, device_step_ma: float) -> float:
@@ -32,6 +35,7 @@ def calibrate(burst: Burst, channel: str, ceiling_ma: float, step_ma: float) -> 
     while True:
         up_ma = round(min(felt_ma + step_ma, top_ma), 3)
         offer = f"Enter gives {up_ma:g} mA" if up_ma > felt_ma else "At the ceiling: t, m, r or b"
+        _wait_for_keys_to_rest()
         answer = typer.prompt(offer, "", show_default=False).strip().lower()
         asked_ma = {"": up_ma, "r": felt_ma, "b": round(felt_ma - step_ma, 3)}.get(answer, 0.0)
         if answer == "t" and felt_ma:
@@ -49,6 +53,28 @@ def calibrate(burst: Burst, channel: str, ceiling_ma: float, step_ma: float) -> 
             if moved_deg >= _MOVED_DEG and not suggested and threshold_ma is None:
                 suggested = True
                 print("  The sensor suggests that this is the threshold. If you agree, type t.")
+
+
+def _wait_for_keys_to_rest() -> None:
+    """An Enter that was pressed during a burst, or is held down, confirms nothing."""
+    while sys.stdin.isatty() and _forget_typed():
+        time.sleep(_KEY_REPEAT_S)
+
+
+def _forget_typed() -> bool:
+    if sys.platform == "win32":
+        import msvcrt
+
+        typed = msvcrt.kbhit()
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import select
+        import termios
+
+        typed = select.select([sys.stdin], [], [], 0)[0]
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)
+    return bool(typed)
 
 
 def _give(burst: Burst, channel: str, asked_ma: float) -> tuple[float, float] | None:
