@@ -1,7 +1,8 @@
 """The keys of the `shank-accel` trigger."""
 
 from dataclasses import dataclass
-from math import hypot
+
+from estimation.triggers.checks import check_axis, check_ranges
 
 RATE_HZ = 100  # of the detector and its template: the rate that the paper proposes for real time
 
@@ -44,12 +45,9 @@ class Settings:
     ankle_distances_m: tuple[float, float] | None = None  # of the main and the second sensor
 
     def __post_init__(self) -> None:
-        for key, (low, high) in _RANGES.items():
-            if (value := getattr(self, key)) is not None and not low <= value <= high:
-                raise ValueError(f"{key} must be between {low:g} and {high:g}")
-        axis, template, distances = self.radial_axis, self.template_m_s2, self.ankle_distances_m
-        if axis is not None and not (len(axis) == 3 and 1e-3 < hypot(*axis) < 1e3):
-            raise ValueError("radial_axis must be a direction: three numbers, not all zero")
+        check_ranges(self, **_RANGES)
+        check_axis("radial_axis", self.radial_axis)
+        template, distances = self.template_m_s2, self.ankle_distances_m
         if template is not None and not (
             10 <= len(template) <= 60
             and all(abs(value) < 200 for value in template)

@@ -1,12 +1,12 @@
 """How a sensor sits on the shank, and the size of the strides, from the last seconds of walking."""
 
 from itertools import pairwise
-from math import hypot
 from typing import NamedTuple
 
 import numpy as np
 
 from estimation.gait import Array, Vector, as_vector
+from estimation.triggers.vectors import unit
 
 ROW_S = 0.02
 GAP_S = 0.25  # after a longer hole the phase of the stride is unknown
@@ -19,7 +19,6 @@ _REST_SPREAD_DPS = 2.5
 _LARGEST_BIAS_DPS = 25.0
 _SMALLEST_SWING_DEG = 10.0
 _SWINGS = 3  # before a fit is believed
-_LARGEST_READING = 5000.0  # beyond any sensor's range, in either unit
 
 
 class Walk(NamedTuple):
@@ -29,35 +28,6 @@ class Walk(NamedTuple):
     sweep_deg: float
     stride_s: float
     starts: list[int]  # the row at which each swing begins
-
-
-def dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def unit(vector: Vector) -> Vector:
-    size = hypot(*vector) or 1.0
-    return vector[0] / size, vector[1] / size, vector[2] / size
-
-
-def bounded(vector: Vector) -> Vector:
-    x, y, z = (min(max(float(v), -_LARGEST_READING), _LARGEST_READING) for v in vector)
-    return x, y, z
-
-
-def rounded(vector: Vector) -> Vector:
-    return round(vector[0], 4), round(vector[1], 4), round(vector[2], 4)
-
-
-def check_ranges(settings: object, **ranges: tuple[float, float]) -> None:
-    for key, (low, high) in ranges.items():
-        if (value := getattr(settings, key)) is not None and not low <= value <= high:
-            raise ValueError(f"{key} must be between {low:g} and {high:g}, not {value}")
-
-
-def check_axis(key: str, axis: Vector | None) -> None:
-    if axis is not None and (len(axis) != 3 or not 1e-3 < hypot(*axis) < 1e3):
-        raise ValueError(f"{key} must be a direction of three numbers, such as [0, 0, 1]")
 
 
 class Window:

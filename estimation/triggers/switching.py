@@ -1,13 +1,6 @@
-"""What the switches and the cuff share: range checks, steady time and debounce."""
+"""What the switches and the cuff share: steady time and debounce."""
 
 _LONGEST_GAP_S = 0.25  # half a swing: after more, the phase of the stride is unknown
-
-
-def check_ranges(settings: object, **ranges: tuple[float, float]) -> None:
-    for key, (least, most) in ranges.items():
-        value = getattr(settings, key)
-        if value is not None and not least <= value <= most:
-            raise ValueError(f"{key} must be between {least:g} and {most:g}, not {value}")
 
 
 class SteadyTime:

@@ -6,7 +6,10 @@ from math import cos, hypot, inf, radians
 
 import numpy as np
 
-from estimation.gait import Side, Vector, as_vector, cross, unit
+from estimation import gait
+from estimation.gait import Side, Vector, as_vector, cross
+from estimation.triggers.checks import check_axis, check_ranges
+from estimation.triggers.vectors import dot, unit
 from estimation.triggers.waist_mounting import RATE_HZ, STRIDES_S, Mounting, MountingFinder
 from estimation.triggers.waist_strikes import Strikes
 
@@ -47,13 +50,9 @@ class Settings:
     delay_s: float = 0.0  # from the sound heel's strike to the burst
 
     def __post_init__(self) -> None:
-        for key, (low, high) in _LIMITS.items():
-            if (value := getattr(self, key)) is not None and not low <= value <= high:
-                raise ValueError(f"{key} must be between {low} and {high}")
-        for key in ("up_axis", "forward_axis"):
-            axis = getattr(self, key)
-            if axis is not None and (len(axis) != 3 or not 1e-6 < hypot(*axis) < inf):
-                raise ValueError(f"{key} must be three finite numbers, not all zero")
+        check_ranges(self, **_LIMITS)
+        check_axis("up_axis", self.up_axis)
+        check_axis("forward_axis", self.forward_axis)
         if self.up_axis and self.forward_axis and not _apart(self.up_axis, self.forward_axis):
             raise ValueError("forward_axis must be at least 35 degrees off the line of up_axis")
 
@@ -129,19 +128,19 @@ class Waist:
             return
         motion = [a - g for a, g in zip(acc, self._gravity, strict=True)]
         forward, sideways, upward = (
-            low_pass(_dot(motion, axis))
+            low_pass(dot(motion, axis))
             for low_pass, axis in zip(self._filters, self._axes, strict=True)
         )
         self._bounce += (upward**2 - self._bounce) / (_BOUNCE_S * RATE_HZ)
-        upright = _dot(self._gravity, self._axes[2]) > _UPRIGHT * hypot(*self._gravity)
+        upright = dot(self._gravity, self._axes[2]) > _UPRIGHT * hypot(*self._gravity)
         self._strikes.update(forward, sideways, upright and self._bounce > _LEAST_BOUNCE_M_S2**2)
 
     def _weigh(self, found: Mounting) -> None:
         """The search never stops, so that a belt that has turned is noticed."""
         given = self._settings
         found = Mounting(
-            _unit(given.up_axis or found.up),
-            _unit(given.forward_axis or found.forward),
+            unit(given.up_axis or found.up),
+            unit(given.forward_axis or found.forward),
             given.peak_m_s2 or found.peak_m_s2,
             given.stride_time_s or found.stride_time_s,
         )
@@ -153,15 +152,15 @@ class Waist:
                 self._finder.clear()
             return
         # Walking backwards looks like a belt turned half round, and would swap the legs.
-        if self._axes and _dot(found.forward, self._axes[0]) < _REVERSED:
+        if self._axes and dot(found.forward, self._axes[0]) < _REVERSED:
             return
         self._candidates = [*(c for c in self._candidates if _agree(c, found)), found]
         if len(self._candidates) >= _AGREEING_FITS:
             self._adopt(found)
 
     def _adopt(self, mounting: Mounting) -> None:
-        up = unit(np.array(mounting.up, float))
-        left = unit(cross(up, np.array(mounting.forward, float)))
+        up = gait.unit(np.array(mounting.up, float))
+        left = gait.unit(cross(up, np.array(mounting.forward, float)))
         self._axes = as_vector(cross(left, up)), as_vector(self._to_affected * left), as_vector(up)
         self._mounting = mounting._replace(up=self._axes[2], forward=self._axes[0])
         self._restart()
@@ -196,17 +195,9 @@ class _LowPass:
         return y
 
 
-def _dot(a: Sequence[float], b: Sequence[float]) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def _unit(axis: Vector) -> Vector:
-    return as_vector(unit(np.array(axis, float)))
-
-
 def _apart(a: Vector, b: Vector) -> bool:
-    return abs(_dot(_unit(a), _unit(b))) < _UPRIGHT
+    return abs(dot(unit(a), unit(b))) < _UPRIGHT
 
 
 def _agree(a: Mounting, b: Mounting) -> bool:
-    return min(_dot(a.up, b.up), _dot(a.forward, b.forward)) > _SAME_WAY
+    return min(dot(a.up, b.up), dot(a.forward, b.forward)) > _SAME_WAY
