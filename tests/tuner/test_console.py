@@ -4,8 +4,7 @@ import asyncio
 
 import pytest
 
-from tests.support import Walk
-from tuner import load_config
+from tests.support import Walk, configured
 from tuner.console.live import LiveConsole
 from tuner.live.operator import Notice, Snapshot, StrideDone
 from tuner.sessions.recorder import perform
@@ -14,8 +13,8 @@ from tuner.sessions.recorder import perform
 class Line:
     ended = None
 
-    def __init__(self):
-        self.walk, self.sent, self.extra, self._told = Walk(), [], [], 0
+    def __init__(self, config):
+        self.walk, self.sent, self.extra, self._told = Walk(config), [], [], 0
         self.walk.controller.stop()
 
     def send(self, name, *arguments):
@@ -29,10 +28,10 @@ class Line:
         return [*events, *extra, Snapshot(self.walk.controller.status(), False, "Sensor 100 Hz")]
 
 
-def drive(script):
+def drive(script, **changes):
     async def main():
-        line = Line()
-        app = LiveConsole(load_config(), line)
+        line = Line(configured(**changes))
+        app = LiveConsole(line.walk.config, line)
         async with app.run_test(size=(80, 24)) as pilot:
 
             async def press(*keys):
@@ -113,3 +112,15 @@ def test_an_alarm_stays_until_it_is_acknowledged_and_the_bell_can_be_muted():
         assert line.sent[-3:] == [("mute", True), ("acknowledge",), ("acknowledge",)]
 
     drive(script)
+
+
+def test_with_no_instep_it_says_so_and_the_key_is_the_hand_switch():
+    async def script(line, press, app):
+        screen = await press("a")
+        assert "MANUAL" in screen and "No instep sensor" in screen
+        assert len(line.walk.wait(3).bursts()) == 0
+        await press("h")
+        assert len(line.walk.wait(3).bursts()) == 1
+        assert "Burst 1" in await press()
+
+    drive(script, trigger={"name": "hand-switch", "instep": False})
