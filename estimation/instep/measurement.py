@@ -46,13 +46,13 @@ class StrideMeasurer:
         swing = find_swing(path, pitch_deg)
         doubt = doubt or (Doubt.STUMBLE if stumbled(path, swing) else None)
         swing_time_s = swing.contact_s - swing.toe_off_s
+        start_s, end_s = path.stance_s
         stride_time_s = swing.contact_s - self._last_contact_s
         if not swing_time_s < stride_time_s < _LONGEST_STRIDE_S:  # the first of a walk
-            stride_time_s = float(path.time_s[-1] - path.time_s[0])
+            stride_time_s = max(end_s - start_s, swing_time_s, 1e-3)
         self._last_contact_s = swing.contact_s
 
         # Each curve is read at its 101 points, then before foot-strike, then in mid-swing.
-        start_s, end_s = path.stance_s
         before_s = min(swing.contact_s - self._before_contact_s, swing.last_clean_s)
         times_s = np.empty(len(_CURVE_POINTS) + 2)
         times_s[:-2] = start_s + _CURVE_POINTS * (end_s - start_s)

@@ -73,7 +73,7 @@ def compare(
         print()
     print(
         "Welch's t-test on effective numbers of strides, since successive ones are alike.\n"
-        "It compares these walks, not days or people, with no correction for seven measures."
+        "It compares these walks, not days or people, and each measure by itself."
     )
     if csv:
         names = (
