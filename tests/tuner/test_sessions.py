@@ -114,3 +114,10 @@ def test_every_released_format_opens_whole(tuner, sample):
     assert [row["mode"] for row in read_table("out/strides.csv")] == ["auto", "auto"]
     assert len(read_table("out/samples.csv")) > 100
     assert tuner("replay", sample).returncode in (0, 1)  # a later estimator may differ
+
+
+def test_a_fast_simulation_waits_for_the_disk(tuner, monkeypatch):
+    monkeypatch.setattr("tuner.sessions.writer._PATIENT_BACKLOG", 100)
+    monkeypatch.setattr("tuner.sessions.writer._LARGEST_BACKLOG", 102)
+    assert tuner("run", "--headless", "--strides", 3, "--out", "s").returncode == 0
+    assert "3 strides" in tuner("replay", "s").stdout

@@ -18,7 +18,7 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
     ending = QUIT
     with SessionWriter(job.path, config, {"source": wired.identity}) as writer:
         show(Notice("started", f"{wired.identity}.", alarm=False))
-        recorder = Recorder(Controller(config), writer.add, config.trigger.instep)
+        recorder = Recorder(Controller(config), writer.add_patiently, config.trigger.instep)
         for request in job.first:
             recorder.act(request.name, *request.arguments)
         currents_ma = (0.0, 0.0)

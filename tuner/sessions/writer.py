@@ -3,6 +3,7 @@
 import platform
 import sqlite3
 import threading
+import time
 from collections import deque
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
@@ -16,6 +17,7 @@ from tuner.config.schema import Config
 from tuner.sessions.format import SCHEMA
 
 _COMMIT_EVERY_S = 0.15  # a killed session loses this much, and the time of one commit
+_PATIENT_BACKLOG = 3000
 _LARGEST_BACKLOG = 200_000  # entries; minutes of walking
 
 Entry = Sequence[tuple[str, Sequence[object]]]  # rows, by table, that are stored all or not at all
@@ -53,6 +55,12 @@ class SessionWriter:
             self._waiting.append(entry)
         elif self.failure is None:
             self.failure = "the disk cannot keep up"
+
+    def add_patiently(self, entry: Entry) -> None:
+        """For a producer that is not in real time, and could outrun the disk."""
+        while len(self._waiting) > _PATIENT_BACKLOG and self.failure is None:
+            time.sleep(0.01)
+        self.add(entry)
 
     def __enter__(self) -> Self:
         return self
