@@ -1,0 +1,108 @@
+"""Records the sessions that pin a method down: `python -m tests.samples.record FOLDER`.
+
+To keep them small the signals are rounded as a coarse sensor would, and the curves are left out.
+"""
+
+import lzma
+import sqlite3
+import sys
+from contextlib import closing
+from math import nan
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from estimation.triggers.interface import KINDS
+from tests.support import configured
+from tuner import Controller
+from tuner.sessions.learnt import start_from
+from tuner.sessions.recorder import Recorder
+from tuner.sessions.writer import SessionWriter
+from tuner.simulation import configured_walker
+
+WALKER = {"speed_m_s": 1.1, "rate_hz": 50.0}
+BENCH = {"kind": "p24", "port": "none", "bench": True}  # for its steps of 0.5 mA
+CUFF = {"tibial_threshold": 1.6, "peroneal_threshold": 1.8}  # finding them takes megabytes
+
+# A script is a list of actions, and of what the person does between them.
+ARM = ("arm",)
+BY_HAND = [
+    ("strides", 1), ("manual",), ("set_amplitude", "deep", 99), ("strides", 2),
+    ("nudge", "superficial", 3), ("note", "firmer now"), ("strides", 1),
+    ARM, ("hold", "superficial", True), ("set_target", 14, -1), ("strides", 2),
+    ("set_ceiling", "deep", 17.2), ("hold", "superficial", False), ("strides", 4),
+    ("stand", 3), ("test_burst",), ("stand", 1.5), ("strides", 1), ("spoil", 0.3), ("strides", 1),
+    ARM, ("strides", 2), ("fail", "host_stall", False), ("acknowledge",), ("strides", 1),
+]  # fmt: skip
+
+
+def record(path, config, script, seed=4):
+    wired = configured_walker(config, seed)
+    with SessionWriter(path, config, {"source": wired.identity}) as writer:
+        recorder = Recorder(Controller(config), writer.add_patiently, config.trigger.instep)
+        currents_ma = (0.0, 0.0)
+
+        def step(spoilt=False):
+            nonlocal currents_ma
+            sample, second = wired.step(*currents_ma)
+            time_s, acc, gyr, extra = _coarse(*sample)
+            output = recorder.step(time_s, (nan, 0, 0) if spoilt else acc, gyr, extra)
+            if second:
+                output = recorder.act("step_trigger", *_coarse(*second))
+            currents_ma = output.currents_ma[:2]
+
+        for name, *arguments in [*script, ("stop",)]:
+            if name == "strides":
+                wired.walker.standing, last = False, recorder.walked + arguments[0]
+                while recorder.walked < last:
+                    step()
+            elif name in ("stand", "spoil"):
+                wired.walker.standing = name == "stand"
+                for _ in range(round(arguments[0] * config.walker.rate_hz)):
+                    step(spoilt=name == "spoil")
+            else:
+                recorder.act(name, *arguments)
+
+
+def _coarse(time_s, acc, gyr, extra):
+    digits = 2 if len(extra) < 9 else None  # a cuff sends hundreds of values, in microvolts
+    return (
+        round(time_s, 2),
+        [round(float(x) * 64) / 64 for x in acc],
+        [round(float(x) * 8) / 8 for x in gyr],
+        [round(x, digits) for x in extra],
+    )
+
+
+def record_all(folder):
+    plain = configured(walker=WALKER)
+    record(folder / "plain", plain, [ARM, ("strides", 20)])
+    record(
+        folder / "sweep", plain, [("sweep",), ARM, ("strides", 9), ("sweep", False), ("strides", 3)]
+    )
+    record(folder / "by-hand", configured(walker=WALKER, stimulator=BENCH), BY_HAND)
+    resumed, known = start_from(folder / "plain", plain)
+    record(folder / "from", resumed, [("resume", known), ARM, ("strides", 4)])
+    for name, kind in KINDS.items():
+        calf = {"calf": {"current_ma": 17}} if "calf" in kind.bursts else {}
+        given, strides = (CUFF, 2) if name == "nerve-cuff" else ({}, 10)
+        config = configured(walker=WALKER, trigger={"name": name} | given, **calf)
+        record(folder / name, config, [ARM, ("strides", strides)])
+    alone = configured(walker=WALKER, trigger={"name": "hand-switch", "instep": False})
+    script = [ARM, ("set_amplitude", "deep", 99), ("strides", 3), ("stand", 2), ("press",)]
+    record(folder / "no-instep", alone, [*script, ("stand", 2)])
+
+
+def main(folder):
+    if folder.exists():
+        sys.exit(f"{folder} exists. A changed method needs a new number: see CONTRIBUTING.md.")
+    with TemporaryDirectory() as scratch:
+        record_all(Path(scratch))
+        folder.mkdir()
+        for path in Path(scratch).iterdir():
+            with closing(sqlite3.connect(path)) as db:
+                db.executescript("DELETE FROM curves; VACUUM")
+            (folder / f"{path.name}.sqlite.xz").write_bytes(lzma.compress(path.read_bytes()))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
