@@ -1,4 +1,8 @@
-"""Timing from the shank, the waist, switches or a nerve cuff."""
+"""Timing from the shank, the waist, switches or a nerve cuff.
+
+Each trigger is one module or subpackage, named in `interface.KINDS`.
+What they share is in `common`.
+"""
 
 from importlib import import_module
 from typing import Any

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from math import inf
 
 from estimation.gait import Side, Vector
-from estimation.triggers.checks import check_ranges
-from estimation.triggers.switching import Debounce, SteadyTime
+from estimation.triggers.common.checks import check_ranges
+from estimation.triggers.common.switching import Debounce, SteadyTime
 
 _FIRST_REPEAT_S = 0.7  # keyboards start to repeat after 0.25 to 0.66 s
 _REPEAT_S = 0.2  # and then repeat at least five times a second

@@ -8,9 +8,9 @@ from statistics import median
 from typing import Literal
 
 from estimation.gait import Side, Vector
-from estimation.triggers.checks import check_axis, check_ranges
-from estimation.triggers.shank_axes import GAP_S, SLOWEST_SWING_DPS, Window, find_walk
-from estimation.triggers.vectors import bounded, dot, rounded, unit
+from estimation.triggers.common.checks import check_axis, check_ranges
+from estimation.triggers.common.shank_axes import GAP_S, SLOWEST_SWING_DPS, Window, find_walk
+from estimation.triggers.common.vectors import bounded, dot, rounded, unit
 
 _SMOOTHING_S = 0.012
 _STILL_DPS = 8.0  # a rate this near zero has crossed it, whatever bias is left

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.gait import Array, Vector, as_vector
-from estimation.triggers.vectors import unit
+from estimation.triggers.common.vectors import unit
 
 ROW_S = 0.02
 GAP_S = 0.25  # after a longer hole the phase of the stride is unknown

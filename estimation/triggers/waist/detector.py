@@ -8,10 +8,10 @@ import numpy as np
 
 from estimation import gait
 from estimation.gait import Side, Vector, as_vector, cross
-from estimation.triggers.checks import check_axis, check_ranges
-from estimation.triggers.vectors import dot, unit
-from estimation.triggers.waist_mounting import RATE_HZ, STRIDES_S, Mounting, MountingFinder
-from estimation.triggers.waist_strikes import Strikes
+from estimation.triggers.common.checks import check_axis, check_ranges
+from estimation.triggers.common.vectors import dot, unit
+from estimation.triggers.waist.mounting import RATE_HZ, STRIDES_S, Mounting, MountingFinder
+from estimation.triggers.waist.strikes import Strikes
 
 _GAP_S = 0.25  # over a longer one a heel strike may have been lost
 _RANGE_M_S2 = 160.0  # 16 g, the widest range of common sensors

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from estimation.gait import Array, Vector
-from estimation.triggers.shank_accel_settings import RATE_HZ
+from estimation.gait import Array, Vector, unit
+from estimation.triggers.shank_accel.settings import RATE_HZ
 
 _GRAVITY_SAMPLES = 5000  # the mean that tells which way is up spans five seconds or more
 
@@ -51,7 +51,3 @@ class Resampler:
                 self._sum, self._filled = np.zeros(3), 0.0
         self.time_s, self._acc = time_s, acc
         return done
-
-
-def unit(vector: Array) -> Array:
-    return vector / max(float(np.linalg.norm(vector)), 1e-9)

@@ -11,10 +11,10 @@ from math import inf
 from statistics import median
 
 from estimation.gait import Side, Vector
-from estimation.triggers.checks import check_ranges
-from estimation.triggers.cuff_envelope import CuffEnvelope
-from estimation.triggers.cuff_thresholds import TICK_S, NerveThreshold
-from estimation.triggers.switching import Debounce, SteadyTime
+from estimation.triggers.common.checks import check_ranges
+from estimation.triggers.common.switching import Debounce, SteadyTime
+from estimation.triggers.nerve_cuff.envelope import CuffEnvelope
+from estimation.triggers.nerve_cuff.thresholds import TICK_S, NerveThreshold
 
 _PAPER_CALF_S, _PAPER_LIFT_S = 0.307, 0.420  # until this walker's own times are known
 _CALF_SHARE = 0.8  # of stance, so that it ends before lift-off

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from estimation.triggers.checks import check_axis, check_ranges
+from estimation.triggers.common.checks import check_axis, check_ranges
 
 RATE_HZ = 100  # of the detector and its template: the rate that the paper proposes for real time
 

@@ -8,16 +8,16 @@ from math import atan2, degrees, hypot, inf
 import numpy as np
 
 from estimation.gait import Side, Vector, as_vector
-from estimation.triggers.checks import check_axis, check_ranges
-from estimation.triggers.shank_axes import GAP_S, Window, find_walk
-from estimation.triggers.shank_gravity import Gravity
-from estimation.triggers.shank_sway import (
+from estimation.triggers.common.checks import check_axis, check_ranges
+from estimation.triggers.common.shank_axes import GAP_S, Window, find_walk
+from estimation.triggers.common.vectors import bounded, dot, rounded, unit
+from estimation.triggers.shank_tilt.gravity import Gravity
+from estimation.triggers.shank_tilt.sway import (
     SMALLEST_RANGE_DEG,
     find_forward,
     find_levels_deg,
     tilts_deg,
 )
-from estimation.triggers.vectors import bounded, dot, rounded, unit
 
 _ON_SHARE, _OFF_SHARE = 0.7, 0.2  # of a stride's range of tilt: after heel-off; late in swing
 _LEAST_HYSTERESIS_DEG = 2.0

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from estimation.gait import Array
-from estimation.triggers.shank_axes import ROW_S, SHORTEST_STRIDE_S, is_walking, lopsided
+from estimation.triggers.common.shank_axes import ROW_S, SHORTEST_STRIDE_S, is_walking, lopsided
 
 SMALLEST_RANGE_DEG = 10.0
 _DIP_ROWS = round(0.4 / ROW_S)  # from heel-off to the hump

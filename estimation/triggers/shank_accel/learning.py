@@ -9,9 +9,8 @@ from scipy.constants import g
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal import find_peaks
 
-from estimation.gait import Array
-from estimation.triggers.shank_accel_input import unit
-from estimation.triggers.shank_accel_settings import RATE_HZ, Settings
+from estimation.gait import Array, unit
+from estimation.triggers.shank_accel.settings import RATE_HZ, Settings
 
 # Lengths without a unit are in samples at RATE_HZ.
 SMOOTHING = 5  # takes out the ringing of the strap, for 20 ms of delay

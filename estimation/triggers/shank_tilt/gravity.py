@@ -6,7 +6,7 @@ from math import radians, sqrt, tau
 import numpy as np
 
 from estimation.gait import Vector, as_vector
-from estimation.triggers.vectors import unit
+from estimation.triggers.common.vectors import unit
 
 _STEP_S = 0.009  # ahrs costs over 100 µs a call, so faster sensors are averaged to about 100 Hz
 _PULL_PER_S = 0.7  # towards the accelerometer: slow against a swing, settled within a few strides

@@ -8,9 +8,9 @@ from statistics import median
 from typing import Literal
 
 from estimation.gait import Side, Vector
-from estimation.triggers.checks import check_ranges
-from estimation.triggers.heel_levels import HeelLevels
-from estimation.triggers.switching import Debounce, SteadyTime
+from estimation.triggers.common.checks import check_ranges
+from estimation.triggers.common.switching import Debounce, SteadyTime
+from estimation.triggers.heel_switch.levels import HeelLevels
 
 _UNLOADED_SHARE, _LOADED_SHARE = 0.2, 0.38  # of the way from the unloaded level to the loaded
 # The shoe presses the sensor again at push-off. So soon after heel-off, only more is a landing.

@@ -4,7 +4,7 @@ from collections import deque
 from math import inf
 from statistics import fmean, median
 
-from estimation.triggers.waist_mounting import RATE_HZ, STRIDES_S
+from estimation.triggers.waist.mounting import RATE_HZ, STRIDES_S
 
 _FALL_SHARE = 0.2  # of a peak's rise: a smaller dip is a shoulder on the way up
 _LEAST_SWAY_M_S2 = 0.04

@@ -7,9 +7,8 @@ from math import inf
 import numpy as np
 from scipy.constants import g
 
-from estimation.gait import Array, Side, Vector
-from estimation.triggers.shank_accel_input import Ankle, Resampler, unit
-from estimation.triggers.shank_accel_learning import (
+from estimation.gait import Array, Side, Vector, unit
+from estimation.triggers.shank_accel.learning import (
     LEAD_IN,
     SMOOTHING,
     TOP,
@@ -19,9 +18,8 @@ from estimation.triggers.shank_accel_learning import (
     shape,
     unrest_m_s2,
 )
-from estimation.triggers.shank_accel_settings import RATE_HZ, Settings
-
-__all__ = ["Phase", "Settings", "ShankAccel"]
+from estimation.triggers.shank_accel.settings import RATE_HZ, Settings
+from estimation.triggers.shank_accel.signal import Ankle, Resampler
 
 _HISTORY = 32 * RATE_HZ  # seven strides of 4 s
 _RECENT = 70  # samples: the longest template and its smoothing
