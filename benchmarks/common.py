@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from estimation.gait import Array
-from tuner import summary
+from tuner.offline import summary
 
 T = TypeVar("T")
 R = TypeVar("R")

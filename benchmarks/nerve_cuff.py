@@ -12,9 +12,9 @@ from devices.simulated.cuff import RATE_HZ, cuff
 from estimation.gait import Array
 from estimation.triggers.nerve_cuff import NerveCuff, Settings
 from tuner import load_config
+from tuner.offline.trigger_trial.bursts import find_bursts
+from tuner.offline.trigger_trial.scoring import score
 from tuner.simulation import make_walker
-from tuner.triggers.bursts import find_bursts
-from tuner.triggers.scoring import score
 
 ZERO = (0.0, 0.0, 0.0)
 

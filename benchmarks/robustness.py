@@ -10,7 +10,7 @@ from benchmarks.common import on_all_cores, print_table
 from benchmarks.trials import DATA, Trial, trials
 from devices.recordings import Recording
 from estimation.gait import Side, Stride
-from tuner.analysis import find_strides
+from tuner.offline.analysis import find_strides
 
 Change = Callable[[Recording, np.random.Generator], Recording]
 

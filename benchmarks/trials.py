@@ -12,7 +12,7 @@ import numpy as np
 from devices.recordings import Recording
 from estimation.gait import Array, Side, Stride
 from tuner import Controller, load_config, read_recording
-from tuner.analysis import play
+from tuner.offline.analysis import play
 
 DATA = Path(os.environ.get("TUNER_DATA", Path(__file__).parents[2] / "shared" / "data"))
 

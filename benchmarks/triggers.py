@@ -11,8 +11,8 @@ from benchmarks.timing import turning_dps
 from benchmarks.trials import Trial, trials
 from estimation.gait import Side
 from estimation.triggers.interface import KINDS
-from tuner.triggers.bursts import find_bursts
-from tuner.triggers.scoring import Score, score, swings_s
+from tuner.offline.trigger_trial.bursts import find_bursts
+from tuner.offline.trigger_trial.scoring import Score, score, swings_s
 
 SETS = {
     "shank-gyro": ("shank/stroke_treadmill",),

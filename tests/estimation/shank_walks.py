@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from devices.simulated import body
 from devices.simulated.motions import Stand
 from tests.support import bursts, steady_walker
-from tuner.triggers.bursts import Burst
-from tuner.triggers.scoring import score
+from tuner.offline.trigger_trial.bursts import Burst
+from tuner.offline.trigger_trial.scoring import score
 
 
 @cache

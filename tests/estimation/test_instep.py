@@ -6,7 +6,7 @@ from devices.simulated.motions import Stand
 from estimation.gait import Phase
 from estimation.instep import InstepEstimator
 from tests.support import Walk, configured, record, steady_walker
-from tuner.analysis import find_strides
+from tuner.offline.analysis import find_strides
 
 
 def errors(strides, truth):

@@ -8,8 +8,8 @@ import pytest
 from benchmarks.nerve_cuff import ZERO, cuff_walk
 from estimation.triggers.nerve_cuff import NerveCuff, Settings
 from tests.support import bursts
-from tuner.triggers.bursts import Burst
-from tuner.triggers.scoring import score
+from tuner.offline.trigger_trial.bursts import Burst
+from tuner.offline.trigger_trial.scoring import score
 
 
 @cache

@@ -12,8 +12,8 @@ from devices.simulated import body
 from estimation.triggers.shank_accel import Phase, Settings, ShankAccel
 from tests.support import bursts, needs_data, steady_walker
 from tuner.config.trigger_settings import parse_settings
-from tuner.triggers.bursts import Burst
-from tuner.triggers.scoring import score
+from tuner.offline.trigger_trial.bursts import Burst
+from tuner.offline.trigger_trial.scoring import score
 
 STILL = (0.0, 0.0, 0.0)
 G = 9.81

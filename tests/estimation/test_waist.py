@@ -10,8 +10,8 @@ from benchmarks.trials import trials
 from devices.simulated import body
 from estimation.triggers.waist import Settings, Waist
 from tests.support import bursts, configured, needs_data, steady_walker
-from tuner.triggers.bursts import Burst
-from tuner.triggers.scoring import score, swings_s
+from tuner.offline.trigger_trial.bursts import Burst
+from tuner.offline.trigger_trial.scoring import score, swings_s
 
 STILL = (0.0, 0.0, 0.0)
 BRISK = (0, 1.2, "left")

@@ -4,7 +4,7 @@ import pytest
 from devices.simulated.motions import Stand
 from tests.support import DATA, Walk, bursts, configured, needs_data, record, steady_walker
 from tuner import Controller, load_config, read_recording
-from tuner.analysis import play
+from tuner.offline.analysis import play
 
 
 @pytest.mark.parametrize(("seed", "speed_m_s"), [(0, 1.2), (1, 0.3), (4, 0.7)])

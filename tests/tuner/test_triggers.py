@@ -14,11 +14,11 @@ from tests.emulators.lab import Lab
 from tests.emulators.sensors import SENSORS
 from tests.support import ROOT, bursts, configured, write_recording
 from tuner import Controller, InputError
+from tuner.offline.trigger_trial.bursts import Burst
+from tuner.offline.trigger_trial.scoring import score
 from tuner.safety.gate import ChannelLimits, Gate
 from tuner.sessions.reader import open_session
 from tuner.simulation import configured_walker
-from tuner.triggers.bursts import Burst
-from tuner.triggers.scoring import score
 
 DEFAULT = (ROOT / "configs" / "default.toml").read_text(encoding="utf-8")
 

@@ -14,7 +14,7 @@ import typer
 from devices.errors import InputError
 from tuner.cli import options
 from tuner.cli.options import CsvOption, Foot
-from tuner.words import in_words
+from tuner.text.words import in_words
 
 if TYPE_CHECKING:
     from devices.recordings import Hints
@@ -43,7 +43,7 @@ def analyze(
     """
     from devices.recordings import Hints
     from tuner.sessions.format import STRIDE_COLUMNS
-    from tuner.tables import refuse_existing, write_csv
+    from tuner.text.tables import refuse_existing, write_csv
 
     refuse_existing([csv], "--csv")
     table: list[tuple[object, ...]] = []
@@ -90,7 +90,7 @@ def _analyze_one(file: Path, side: Foot, hints: "Hints") -> Rows | InputError:
     except InputError as error:
         return error
     options.print_notes(recording.notes)
-    from tuner.analysis import find_strides
+    from tuner.offline.analysis import find_strides
     from tuner.sessions.format import stride_row
 
     return [stride_row(stride) for stride in find_strides(recording, side.value)]

@@ -25,7 +25,7 @@ def compare(
     gyr_unit: options.GyrUnitOption = None,
 ) -> None:
     """Set walks side by side, with differences, confidence intervals and a test."""
-    from tuner.tables import refuse_existing, write_csv
+    from tuner.text.tables import refuse_existing, write_csv
 
     if len(files) < 2:
         raise InputError("Only one walk was given. Name at least two to compare.")

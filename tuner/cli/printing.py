@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tuner.live.operator import Event, Notice, StrideDone
-from tuner.words import explain
+from tuner.text.words import explain
 
 _HEADING = "stride  deep mA  superf. mA  sagittal  coronal  next"
 

@@ -7,7 +7,7 @@ import typer
 
 from devices.errors import InputError
 from tuner.cli.options import ConfigOption, SessionArgument
-from tuner.words import explain
+from tuner.text.words import explain
 
 if TYPE_CHECKING:
     from tuner.config.schema import Config

@@ -20,7 +20,7 @@ def report(
     gyr_unit: options.GyrUnitOption = None,
 ) -> None:
     """Write a report: one page that opens offline and prints."""
-    from tuner.tables import new_file, refuse_existing
+    from tuner.text.tables import new_file, refuse_existing
 
     refuse_existing([out], "--out")
     from devices.recordings import Hints

@@ -51,7 +51,7 @@ def run(
     """Run a walking session and record it. On a terminal this opens the console."""
     from tuner.config.loading import load_config
     from tuner.live.operator import Job, Request
-    from tuner.tables import refuse_existing
+    from tuner.text.tables import refuse_existing
 
     settings = load_config(config)
     refuse_existing([out], "--out")
@@ -98,8 +98,8 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
 
 
 def _finish(path: Path, ending: "Notice") -> None:
+    from tuner.offline.summary import summarise, summary_lines
     from tuner.sessions.reader import open_session
-    from tuner.summary import summarise, summary_lines
 
     if ending.cause != "quit":
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)

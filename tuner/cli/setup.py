@@ -28,7 +28,7 @@ def setup(
     from tuner.setup import questions
     from tuner.setup.calibration import calibrate, step_for
     from tuner.setup.seated import Seated
-    from tuner.tables import new_file, refuse_existing
+    from tuner.text.tables import new_file, refuse_existing
 
     refuse_existing([out], "--out")
     devices = None

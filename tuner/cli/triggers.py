@@ -11,7 +11,7 @@ from tuner.cli import options
 from tuner.cli.options import ConfigOption, CsvOption, Foot
 
 if TYPE_CHECKING:
-    from tuner.triggers.scoring import Score
+    from tuner.offline.trigger_trial.scoring import Score
 
 _NAMES = "instep, shank-accel, shank-gyro, shank-tilt, waist, heel-switch, hand-switch, nerve-cuff"
 
@@ -48,7 +48,7 @@ def triggers(
     from devices.recordings import Hints, read_signals
     from estimation.triggers.interface import KINDS
     from tuner.config.loading import load_config
-    from tuner.tables import refuse_existing, write_csv
+    from tuner.text.tables import refuse_existing, write_csv
 
     if trigger != "instep" and trigger not in KINDS:
         raise InputError(f"There is no trigger {trigger}. Choose from {_NAMES}.")
@@ -63,16 +63,16 @@ def triggers(
     options.print_notes(recording.notes)
 
     from tuner.config.writing import as_lines
-    from tuner.triggers.bursts import find_bursts, signals
-    from tuner.triggers.reference import read_swings
-    from tuner.triggers.scoring import score
-    from tuner.words import in_words
+    from tuner.offline.trigger_trial.bursts import find_bursts, signals
+    from tuner.offline.trigger_trial.reference import read_swings
+    from tuner.offline.trigger_trial.scoring import score
+    from tuner.text.words import in_words
 
     swings = read_swings(events, side.value) if events else []
     result = find_bursts(recording, trigger, side.value, base, signal or ())
     found = [each for each in result.found if each.burst in kinds]
     if plot:
-        from tuner.triggers.plot import draw
+        from tuner.offline.trigger_trial.plot import draw
 
         draw(
             plot,

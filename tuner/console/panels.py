@@ -7,7 +7,7 @@ from rich.text import Text
 from tuner.balancing.sweep import POINTS
 from tuner.config.schema import CHANNELS
 from tuner.console.board import Board
-from tuner.words import explain
+from tuner.text.words import explain
 
 _LETTERS = {
     "A": ("▄▀▄", "█▀█", "▀ ▀"),

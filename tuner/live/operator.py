@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol, Self
 from tuner.config.schema import Config
 from tuner.control.outputs import Output, Status
 from tuner.sessions.format import decision_row, stride_row
-from tuner.words import in_words
+from tuner.text.words import in_words
 
 STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst"})
 

@@ -1,1 +1,1 @@
-"""Work on finished walks: loading them, comparing them, and asking what if."""
+"""Work on finished walks and recordings: strides, summaries, comparisons and what-ifs."""

@@ -8,9 +8,9 @@ from devices.errors import InputError
 from estimation.gait import Array
 from tuner.balancing.planner import Planner
 from tuner.config.schema import Config, Pair
+from tuner.offline.summary import settled_at
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session
-from tuner.summary import settled_at
 
 RUNS, STRIDES = 20, 50
 _FEWEST_STRIDES = 10

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from devices.errors import InputError
 from devices.recordings import Hints, read_signals
 from estimation.gait import Curves, Side
-from tuner.analysis import find_strides
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
+from tuner.offline.analysis import find_strides
 from tuner.sessions.format import stride_row
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
-from tuner.words import in_words
+from tuner.text.words import in_words
 
 _USUAL_PULSE_US = 300
 _UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}

@@ -10,10 +10,10 @@ import matplotlib as mpl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tuner.offline.comparison import MEASURES
+from tuner.offline.summary import summarise, summary_lines
 from tuner.offline.walks import Walk
 from tuner.reports import figures
-from tuner.summary import summarise, summary_lines
-from tuner.words import in_words
+from tuner.text.words import in_words
 
 
 def render(walks: Sequence[Walk]) -> str:

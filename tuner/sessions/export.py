@@ -6,7 +6,7 @@ from pathlib import Path
 from devices.errors import InputError
 from tuner.sessions.format import CURVE_COLUMNS, SAMPLE_COLUMNS
 from tuner.sessions.reader import Session
-from tuner.tables import refuse_existing, write_csv
+from tuner.text.tables import refuse_existing, write_csv
 
 
 def export(session: Session, folder: Path) -> list[Path]:

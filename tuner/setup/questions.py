@@ -67,7 +67,7 @@ def ask_target(side: str) -> dict[str, float]:
 
 
 def other_foot_deg(path: str, side: str) -> tuple[float, float]:
-    from tuner.analysis import find_strides
+    from tuner.offline.analysis import find_strides
 
     strides = find_strides(read_recording(path), "right" if side == "left" else "left")
     if len(valid := [stride for stride in strides if stride.valid]) < _FEWEST_STRIDES:

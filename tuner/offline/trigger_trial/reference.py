@@ -8,7 +8,7 @@ import numpy as np
 
 from devices.errors import InputError
 from devices.text import read_text
-from tuner.triggers.scoring import swings_s
+from tuner.offline.trigger_trial.scoring import swings_s
 
 _LARGEST_BYTES = 20_000_000
 _EVENTS = ("toe_off", "initial_contact")

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from estimation.gait import Array
-from tuner.triggers.bursts import Burst
+from tuner.offline.trigger_trial.bursts import Burst
 
 _LONGEST_SWING_S = 2.0
 _REFERENCE_ERROR_S = 0.05

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from devices.errors import InputError
 from devices.recordings import Recording
 from estimation.gait import Array
-from tuner.triggers.bursts import Burst
+from tuner.offline.trigger_trial.bursts import Burst
 
 _ROW_S, _MOST_ROWS = 20.0, 12
 _COLOURS = {"lift": "#0072b2", "calf": "#e69f00"}

@@ -1,4 +1,4 @@
-"""The simulated walker that a configuration and a seed describe."""
+"""A walker for each use: made up, played from a recording, seated, or wired to a trigger."""
 
 from pathlib import Path
 
@@ -53,9 +53,8 @@ def make_played_walker(config: Config, seed: int, recording: Recording) -> Playe
 
 
 def configured_walker(config: Config, seed: int, seated: bool = False) -> WiredWalker:
-    if (
-        seated
-    ):  # while setting up the limits are unknown, so it is the default configuration's person
+    if seated:
+        # While setting up the limits are unknown, so it is the default configuration's person.
         walker = make_walker(load_config().model_copy(update={"side": config.side}), seed)
         walker.standing = True
         return WiredWalker(walker, f"Simulated person {seed}, seated")

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.config.schema import Pair
-from tuner.words import in_words
+from tuner.text.words import in_words
 
 ON_TARGET_DEG = 2.0
 # Single strides scatter by more than the band, so the target is judged on a running mean.

@@ -1,0 +1,1 @@
+"""What people read: stored codes in plain words, and new files and tables."""
