@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from devices.stimulators.ratings import USUAL_PULSE_HZ, USUAL_PULSE_US
+
 
 @dataclass(frozen=True)
 class StimulatorSettings:
     kind: str
     port: str
     channels: tuple[int, ...] = (1, 2)  # as printed on the device, from 1; one for each current
-    pulse_width_us: int = 300  # of each phase
-    frequency_hz: float = 40.0
+    pulse_width_us: int = USUAL_PULSE_US  # of each phase
+    frequency_hz: float = USUAL_PULSE_HZ
     baud: int | None = None  # `generic` only
 
 

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+# What a stimulator is set to unless the configuration says otherwise.
+USUAL_PULSE_US, USUAL_PULSE_HZ = 300, 40.0
+
 
 class Rating(NamedTuple):
     channels: int

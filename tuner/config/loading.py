@@ -30,7 +30,16 @@ def load_config(path: str | os.PathLike[str] | None = None) -> Config:
 
 
 def parse_config(data: Mapping[str, Any], source: str, folder: Path | None = None) -> Config:
-    context = {"resolve": lambda name: folder / os.path.expanduser(name)} if folder else None
+    context = {"resolve": lambda name: folder / os.path.expanduser(name)} if folder else {}
+    return _validate(data, source, context)
+
+
+def parse_stored_config(data: Mapping[str, Any], source: str) -> Config:
+    """That of a session, for reading it. It is not cross-checked, so it must drive no device."""
+    return _validate(data, source, {"stored": True})
+
+
+def _validate(data: Mapping[str, Any], source: str, context: Mapping[str, object]) -> Config:
     try:
         return Config.model_validate(data, context=context)
     except ValidationError as error:

@@ -1,14 +1,14 @@
-"""Every configuration key, with its default and its limits."""
+"""The configuration's sections: every key, with its default and its limits."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
-from devices.stimulators.ratings import RATINGS
+from devices.stimulators.ratings import RATINGS, USUAL_PULSE_HZ, USUAL_PULSE_US
 from estimation.triggers import settings_class
+from tuner.config.cross_checks import cross_check
 from tuner.config.trigger_settings import parse_settings
 
-USUAL_PULSE_HZ = 40.0
 SAGITTAL_DEG, CORONAL_DEG = (-10.0, 40.0), (-20.0, 20.0)  # the range of targets
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
@@ -19,7 +19,8 @@ CHANNELS = ("deep", "superficial")
 
 
 def _beside_config(path: str, info: ValidationInfo) -> str:
-    return str(info.context["resolve"](path)) if info.context else path
+    resolve = (info.context or {}).get("resolve")
+    return str(resolve(path)) if resolve else path
 
 
 # A file's name. A relative one starts from the folder of the configuration.
@@ -120,7 +121,7 @@ class Stimulator(Section):
     deep_channel: int = Field(default=1, ge=1)
     superficial_channel: int = Field(default=2, ge=1)
     calf_channel: int | None = Field(default=None, ge=1)
-    pulse_width_us: int = 300
+    pulse_width_us: int = USUAL_PULSE_US
     frequency_hz: float = Field(default=USUAL_PULSE_HZ, ge=10)
     step_ma: float | None = Field(default=None, ge=0.001, le=5)
     bench: bool = False
@@ -199,28 +200,10 @@ class Config(Section):
     stimulator: Stimulator | None = None
 
     @model_validator(mode="after")
-    def _fits_the_trigger(self) -> Self:
-        trigger = self.trigger
-        if self.calf and trigger.name not in ("shank-gyro", "nerve-cuff"):
-            raise ValueError('[calf] needs trigger.name = "shank-gyro" or "nerve-cuff" to time it')
-        if self.sensor and self.trigger_apart and not trigger.sensor:
-            raise ValueError(
-                f"{trigger.name} has no sensor. Add [trigger.sensor]; or, if [sensor] is not on "
-                "the instep but is the trigger's, set trigger.instep = false"
-            )
-        if trigger.sensor and not self.sensor:
-            raise ValueError("[trigger.sensor] needs a [sensor] on the instep beside it")
-        cuff = trigger.name == "nerve-cuff" and (trigger.sensor or self.sensor)
-        if cuff and cuff.kind != "generic":
-            raise ValueError(
-                'nerve-cuff needs a "generic" sensor; for a file, use `tuner triggers`'
-            )
-        if self.walker.recording and trigger.name != "instep":
-            raise ValueError("walker.recording holds only the foot: remove it, or [trigger]")
-        if self.stimulator and self.calf and self.stimulator.calf_channel is None:
-            raise ValueError("stimulator.calf_channel is missing: [calf] needs it")
-        if self.stimulator and self.stimulator.calf_channel and not self.calf:
-            raise ValueError("stimulator.calf_channel needs a [calf] section with its current_ma")
+    def _sections_fit(self, info: ValidationInfo) -> Self:
+        # A stored session has already run. A rule made since then must not keep it from opening.
+        if not (info.context or {}).get("stored"):
+            cross_check(self)
         return self
 
     @property
@@ -236,24 +219,6 @@ class Config(Section):
     def sensors(self) -> list[Sensor]:
         return [sensor for sensor in (self.sensor, self.trigger.sensor) if sensor]
 
-    @model_validator(mode="after")
-    def _fits_the_stimulator(self) -> Self:
-        if self.stimulator is None:
-            return self
-        real = self.sensors and all(sensor.kind != "recording" for sensor in self.sensors)
-        if not (self.stimulator.bench or real):
-            raise ValueError(
-                "a real stimulator would follow a simulated or recorded sensor, not the person. "
-                "Add a real [sensor]; or, with nobody connected, set stimulator.bench = true"
-            )
-        for name, channel in zip(CHANNELS, self.channels, strict=True):
-            if (rise_ma := self.safety.rise_per_stride * channel.range_ma) < self.step_ma - 1e-9:
-                raise ValueError(
-                    f"{name} may rise by {rise_ma:g} mA a stride, less than the stimulator's step "
-                    f"of {self.step_ma:g} mA. Use a shorter pulse_width_us, for a wider range"
-                )
-        return self
-
     @property
     def step_ma(self) -> float:
         """Of the stimulator; 0 with none."""
@@ -264,6 +229,10 @@ class Config(Section):
     @property
     def pulse_frequency_hz(self) -> float:
         return self.stimulator.frequency_hz if self.stimulator else USUAL_PULSE_HZ
+
+    @property
+    def pulse_width_us(self) -> int:
+        return self.stimulator.pulse_width_us if self.stimulator else USUAL_PULSE_US
 
     @property
     def uses_hardware(self) -> bool:

@@ -16,7 +16,6 @@ from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
 from tuner.text.words import in_words
 
-_USUAL_PULSE_US = 300
 _UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}
 
 
@@ -71,8 +70,7 @@ def _from_session(session: Session) -> Walk:
     events += [(f.sample, f.time_s, "fault", in_words(f.cause)) for f in session.faults()]
     ends = [row["sample"] for row in rows]
     marks = [Mark(bisect_left(ends, e[0]), *e[1:]) for e in sorted(events, key=lambda e: e[0])]
-    width_us = config.stimulator.pulse_width_us if config.stimulator else _USUAL_PULSE_US
-    duty = config.pulse_frequency_hz * width_us * 1e-6
+    duty = config.pulse_frequency_hz * config.pulse_width_us * 1e-6
     return Walk(
         name=str(session.path),
         side=config.side,

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from devices.errors import InputError
 from estimation.gait import Curves
-from tuner.config.loading import parse_config
+from tuner.config.loading import parse_stored_config
 from tuner.config.schema import Config
 from tuner.sessions.format import APPLICATION_ID, FORMAT_VERSION, unpack_curves
 
@@ -43,7 +43,7 @@ class Session:
         self.path = path
         self._db = db
         self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
-        self.config: Config = parse_config(json.loads(self.meta["config"]), str(path))
+        self.config: Config = parse_stored_config(json.loads(self.meta["config"]), str(path))
 
     def current_integrals_ma_s(self) -> list[float]:
         """Of deep, superficial and calf, taking the samples as evenly spaced."""

@@ -8,7 +8,7 @@ import typer
 
 from devices.errors import InputError
 from devices.recordings import read_recording
-from devices.stimulators.ratings import RATINGS
+from devices.stimulators.ratings import RATINGS, USUAL_PULSE_US
 from tuner.config.schema import CORONAL_DEG, SAGITTAL_DEG
 
 _FEWEST_STRIDES = 5
@@ -46,7 +46,8 @@ def ask_devices() -> dict[str, Any]:
     for default, name in enumerate(("deep", "superficial"), 1):
         question = f"Its channel for the {name} nerve"
         stimulator[f"{name}_channel"] = int(number(question, (1, rating.channels), default))
-    stimulator["pulse_width_us"] = int(number("Pulse width, µs", rating.pulse_width_us, 300))
+    width_us = number("Pulse width, µs", rating.pulse_width_us, USUAL_PULSE_US)
+    stimulator["pulse_width_us"] = int(width_us)
     sensor = {"kind": choose("Foot sensor", ("ximu3", "xsens", "witmotion", "generic"))}
     return {"stimulator": stimulator, "sensor": sensor | {"port": typer.prompt("Its port")}}
 

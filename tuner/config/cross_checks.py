@@ -1,0 +1,56 @@
+"""The rules that span several sections of a configuration."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tuner.config.schema import Config
+
+
+def cross_check(config: "Config") -> None:
+    """Raises `ValueError` at the first rule that is broken, naming the keys and the cure."""
+    _check_trigger(config)
+    _check_calf(config)
+    _check_stimulator(config)
+
+
+def _check_trigger(config: "Config") -> None:
+    trigger = config.trigger
+    if config.sensor and config.trigger_apart and not trigger.sensor:
+        raise ValueError(
+            f"{trigger.name} has no sensor. Add [trigger.sensor]; or, if [sensor] is not on "
+            "the instep but is the trigger's, set trigger.instep = false"
+        )
+    if trigger.sensor and not config.sensor:
+        raise ValueError("[trigger.sensor] needs a [sensor] on the instep beside it")
+    cuff = trigger.name == "nerve-cuff" and (trigger.sensor or config.sensor)
+    if cuff and cuff.kind != "generic":
+        raise ValueError('nerve-cuff needs a "generic" sensor; for a file, use `tuner triggers`')
+    if config.walker.recording and trigger.name != "instep":
+        raise ValueError("walker.recording holds only the foot: remove it, or [trigger]")
+
+
+def _check_calf(config: "Config") -> None:
+    calf, stimulator = config.calf, config.stimulator
+    if calf and config.trigger.name not in ("shank-gyro", "nerve-cuff"):
+        raise ValueError('[calf] needs trigger.name = "shank-gyro" or "nerve-cuff" to time it')
+    if stimulator and calf and stimulator.calf_channel is None:
+        raise ValueError("stimulator.calf_channel is missing: [calf] needs it")
+    if stimulator and stimulator.calf_channel and not calf:
+        raise ValueError("stimulator.calf_channel needs a [calf] section with its current_ma")
+
+
+def _check_stimulator(config: "Config") -> None:
+    if config.stimulator is None:
+        return
+    real = config.sensors and all(sensor.kind != "recording" for sensor in config.sensors)
+    if not (config.stimulator.bench or real):
+        raise ValueError(
+            "a real stimulator would follow a simulated or recorded sensor, not the person. "
+            "Add a real [sensor]; or, with nobody connected, set stimulator.bench = true"
+        )
+    for name, channel in (("deep", config.deep), ("superficial", config.superficial)):
+        if (rise_ma := config.safety.rise_per_stride * channel.range_ma) < config.step_ma - 1e-9:
+            raise ValueError(
+                f"{name} may rise by {rise_ma:g} mA a stride, less than the stimulator's step "
+                f"of {config.step_ma:g} mA. Use a shorter pulse_width_us, for a wider range"
+            )
