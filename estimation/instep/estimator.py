@@ -2,6 +2,7 @@
 
 from array import array
 from bisect import bisect_left
+from struct import Struct
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from estimation.instep.strapdown import Strapdown
 _OPENING_STANCE_S = 0.5
 _HISTORY_S = 9.0  # the longest movement that the phase detector follows, and its stances
 _LONGEST_GAP_S = 0.3  # beyond this the orientation is lost
+_pack_row = Struct(f"{COLUMNS}d").pack  # quicker than `array.fromlist`
 
 
 class InstepEstimator:
@@ -38,10 +40,7 @@ class InstepEstimator:
         self._history = array("d")
         self._reconstructed: tuple[Path, Array, float] | None = None
         self._time_s = float("inf")
-
-    @property
-    def phase(self) -> Phase:
-        return self._phases.phase
+        self.phase: Phase = self._phases.phase
 
     @property
     def axes(self) -> Array | None:
@@ -57,16 +56,17 @@ class InstepEstimator:
         if not 0 < dt_s < _LONGEST_GAP_S:
             motion.restart(acc)
             phases.restart()
+            self.phase = phases.phase
             del history[:]
             return stride
         motion.update(dt_s, acc, gyr)
-        history.fromlist([time_s, *motion.quaternion, *motion.force, *gyr])
+        history.frombytes(_pack_row(time_s, *motion.quaternion, *motion.force, *gyr))
         if time_s - history[TIME] > 2 * _HISTORY_S:
             del history[: self._row_at(time_s - _HISTORY_S) * COLUMNS]
 
-        before = phases.phase
         phases.update(time_s, dt_s, acc)
-        if before is FOOT_FLAT and phases.phase is MID_STANCE:
+        before, self.phase = self.phase, phases.phase
+        if before is FOOT_FLAT and self.phase is MID_STANCE:
             self._reconstruct()
         elif phases.stance.calm_s > 0.2 and (before is REST or before is MID_STANCE):
             self._bias.while_still(dt_s, gyr)

@@ -142,8 +142,10 @@ class PhaseDetector:
             # An impact can add 1 m/s of error, so only speed gained after it counts.
             self._struck(time_s)
             jarred = time_s - self._impact_s < 0.04
-            self._slowest_m_s = speed if jarred else min(self._slowest_m_s, speed)
-            if speed > max(self._slowest_m_s + 0.35, 0.4 * self._peak_m_s) and stance.calm_s == 0:
+            if jarred or speed < self._slowest_m_s:
+                self._slowest_m_s = speed
+            gained = speed > self._slowest_m_s + 0.35 and speed > 0.4 * self._peak_m_s
+            if gained and stance.calm_s == 0:
                 self.phase = TOE_OFF  # it only scuffed the floor
 
         if stance.still_s > 0 and self._has_landed(time_s):

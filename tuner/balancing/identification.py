@@ -37,6 +37,7 @@ class AngleModel:
 
     def __init__(self, axis: int) -> None:
         self._filter = KalmanFilter(dim_x=SIZE, dim_z=1)
+        self._filter.inv = np.reciprocal  # of a 1 × 1 matrix, at a tenth of the cost
         self._filter.x, self._filter.P = basis.prior(axis)
         self._prior_variance = np.maximum(self._filter.P.diagonal(), 1e-12)
         self._shifts = ShiftDetector()
@@ -151,9 +152,14 @@ class ResponseMap:
         steps = states[:, ALL_STEPS].reshape(2, 2, basis.STEPS)
         return states[:, OFFSET], steps @ self._GRID_STEPS.T
 
-    def whole_effects_deg(self) -> list[list[float]]:
-        """At level 1, by [angle][channel]."""
-        return [[float(m.state[steps].sum()) for steps in CHANNEL_STEPS] for m in self.angles]
+    def whole_effects_deg(self) -> tuple[Pair, Pair]:
+        """Each channel's lift and eversion at level 1."""
+        sagittal, coronal = self.angles
+        deep, superficial = (
+            (float(sagittal.state[steps].sum()), float(coronal.state[steps].sum()))
+            for steps in CHANNEL_STEPS
+        )
+        return deep, superficial
 
     def gain_deg(self, channel: int, low: float, high: float) -> Pair:
         """What a channel adds to its own angle between two levels: mean and SD."""

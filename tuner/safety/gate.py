@@ -42,12 +42,12 @@ class Gate:
         self._shortest_rest_s = shortest_rest_s
         self._step_ma = step_ma  # of the stimulator
         self._zero = (0.0,) * len(self._channels)
-        self._max_ma = [channel.max_ma for channel in self._channels]
-        self._rise_to_ma = [channel.start_ma for channel in self._channels]
+        self._max_ma = tuple(channel.max_ma for channel in self._channels)
+        self._rise_to_ma = tuple(channel.start_ma for channel in self._channels)
         self._stride_peak_ma: Currents | None = None
         # `allowed` for the last request and limits, which stay the same through most of a burst.
-        self._case: Currents = ()
-        self._verdict: tuple[Currents, Limit | None] = (self._zero, None)
+        self._case: tuple[Currents, ...] = ()
+        self._verdict: tuple[Currents, Limit | None]
         self._open = False
         self._fade_s = (-inf, -inf)
         self._on_since_s: float | None = None
@@ -61,10 +61,8 @@ class Gate:
         if not self._open:
             self._open = True
             self._stride_peak_ma = None
-            self._rise_to_ma = [
-                min(now_ma, channel.start_ma)
-                for now_ma, channel in zip(self._rise_to_ma, self._channels, strict=True)
-            ]
+            starts_ma = (channel.start_ma for channel in self._channels)
+            self._rise_to_ma = tuple(map(min, self._rise_to_ma, starts_ma))
 
     def close(self) -> None:
         self._open = False
@@ -78,17 +76,18 @@ class Gate:
 
     def set_ceiling(self, channel: int, ceiling_ma: float) -> float:
         """Returns the ceiling now in force, which is never above the configured one."""
-        configured_ma = self._channels[channel].max_ma
-        self._max_ma[channel] = min(ceiling_ma, configured_ma) if ceiling_ma > 0 else 0.0
-        return self._max_ma[channel]
+        max_ma = list(self._max_ma)
+        max_ma[channel] = min(ceiling_ma, self._channels[channel].max_ma) if ceiling_ma > 0 else 0.0
+        self._max_ma = tuple(max_ma)
+        return max_ma[channel]
 
     def next_stride(self) -> None:
         """Allow one rise above what the last stride was really given."""
         if self._stride_peak_ma is not None:
-            self._rise_to_ma = [
+            self._rise_to_ma = tuple(
                 max(peak_ma + channel.rise_ma, channel.threshold_ma)
                 for peak_ma, channel in zip(self._stride_peak_ma, self._channels, strict=True)
-            ]
+            )
             self._stride_peak_ma = None
 
     def rested(self, time_s: float) -> bool:
@@ -122,11 +121,11 @@ class Gate:
             return self._off(time_s)
         if self._on_since_s is None:
             self._on_since_s = time_s
-        if (case := (*request_ma, *self._max_ma, *self._rise_to_ma)) != self._case:
+        if (case := (tuple(request_ma), self._max_ma, self._rise_to_ma)) != self._case:
             self._case, self._verdict = case, self.allowed(request_ma)
         allowed_ma, self.limit = self._verdict
-        from_s, zero_at_s = self._fade_s
         if not self._open:
+            from_s, zero_at_s = self._fade_s
             self.limit = Limit.FAULT
             shape *= min((zero_at_s - time_s) / (zero_at_s - from_s), 1.0)
         if shape < 1:

@@ -17,9 +17,11 @@ def unit(vector: Vector) -> Vector:
     return vector[0] / size, vector[1] / size, vector[2] / size
 
 
-def bounded(vector: Vector) -> Vector:
-    x, y, z = (min(max(float(v), -_LARGEST_READING), _LARGEST_READING) for v in vector)
-    return x, y, z
+def bounded(vector: Vector, largest: float = _LARGEST_READING) -> Vector:
+    x, y, z = vector
+    if not hypot(x, y, z) < largest:
+        x, y, z = (min(max(v, -largest), largest) for v in vector)
+    return float(x), float(y), float(z)
 
 
 def rounded(vector: Vector) -> Vector:

@@ -9,7 +9,7 @@ import numpy as np
 from estimation import gait
 from estimation.gait import Side, Vector, as_vector, cross
 from estimation.triggers.common.checks import check_axis, check_ranges
-from estimation.triggers.common.vectors import dot, unit
+from estimation.triggers.common.vectors import bounded, dot, unit
 from estimation.triggers.waist.mounting import RATE_HZ, STRIDES_S, Mounting, MountingFinder
 from estimation.triggers.waist.strikes import Strikes
 
@@ -106,8 +106,8 @@ class Waist:
             self._finder.clear()
             self._restart()
             self._sum, self._count, self._owed_s, dt_s = [0.0, 0.0, 0.0], 0, 0.0, 1 / RATE_HZ
-        for i in range(3):
-            self._sum[i] += min(max(acc[i], -_RANGE_M_S2), _RANGE_M_S2)
+        (a, b, c), (x, y, z) = self._sum, bounded(acc, _RANGE_M_S2)
+        self._sum = [a + x, b + y, c + z]
         self._count += 1
         self._owed_s += dt_s
         if ticks := int(self._owed_s * RATE_HZ + 0.01):  # the margin absorbs rounded time stamps
