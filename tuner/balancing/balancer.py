@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from math import isfinite
 
-from tuner.balancing.planner import Plan, Planner, Reason
+from tuner.balancing.law import Law
+from tuner.balancing.planner import Plan, Reason
 from tuner.config.schema import Config, Pair
 
 _LARGEST_ANGLE_DEG = 90.0
@@ -16,10 +17,10 @@ class Balancer:
     """
 
     def __init__(self, config: Config) -> None:
-        self._planner = Planner(config)
+        self._law = Law(config)
         self._channels = config.channels
         start_ma = (config.deep.start_ma, config.superficial.start_ma)
-        self.plan: Plan = self._planner.keep(start_ma, Reason.APPROACHING)
+        self.plan: Plan = self._law.keep(start_ma, Reason.APPROACHING)
 
     def update(self, applied_ma: Sequence[float], measured_deg: Sequence[float]) -> Pair:
         """(deep, superficial) as delivered and (sagittal, coronal) as measured, for one stride.
@@ -29,15 +30,15 @@ class Balancer:
         deep_ma, superficial_ma = map(float, applied_ma)
         sagittal_deg, coronal_deg = map(float, measured_deg)
         if not (isfinite(deep_ma) and isfinite(superficial_ma)):
-            self.plan = self._planner.keep(self.plan.amplitudes_ma, Reason.DOUBTFUL_STRIDE)
+            self.plan = self._law.keep(self.plan.amplitudes_ma, Reason.DOUBTFUL_STRIDE)
         elif abs(sagittal_deg) <= _LARGEST_ANGLE_DEG and abs(coronal_deg) <= _LARGEST_ANGLE_DEG:
-            self._planner.learn((deep_ma, superficial_ma), (sagittal_deg, coronal_deg))
-            self.plan = self._planner.plan((deep_ma, superficial_ma))
+            self._law.learn((deep_ma, superficial_ma), (sagittal_deg, coronal_deg))
+            self.plan = self._law.plan((deep_ma, superficial_ma))
         else:
             deep, superficial = self._channels
             held_ma = (
                 min(max(deep_ma, 0.0), deep.max_ma),
                 min(max(superficial_ma, 0.0), superficial.max_ma),
             )
-            self.plan = self._planner.keep(held_ma, Reason.DOUBTFUL_STRIDE)
+            self.plan = self._law.keep(held_ma, Reason.DOUBTFUL_STRIDE)
         return self.plan.amplitudes_ma

@@ -1,1 +1,1 @@
-"""The sample-level controller: estimation, balancing and safety joined together."""
+"""The sample-level controller, and the parts that it is made of. Each part owns its state."""

@@ -1,80 +1,115 @@
-"""Who chooses the next amplitudes: the law, the sweep or the operator's hand."""
+"""Choose: who sets the amplitudes, the law or the operator's hand, and what a stride teaches."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
-from tuner.balancing.planner import Plan, Planner, Reason
-from tuner.balancing.solve import Span
-from tuner.balancing.sweep import Sweep
-from tuner.config.schema import Config, Pair
-from tuner.control.outputs import Mode
+from estimation.gait import Stride
+from tuner.balancing.law import Law
+from tuner.balancing.planner import Plan, Reason
+from tuner.config.schema import CORONAL_DEG, SAGITTAL_DEG, Config, Pair
+from tuner.control.delivery import Delivery
+from tuner.control.outputs import Decision, Mode
+from tuner.safety.gate import Currents, Limit
 
-_AT_POINT_LEVEL = 0.02
+_NUDGE_LEVEL = 0.025
 
 
 class Chooser:
-    """`next_ma` is only ever a request: the gate comes after it."""
+    """Its amplitudes are only ever requests: the gate comes after it."""
 
-    def __init__(self, config: Config) -> None:
-        self.planner = Planner(config)
-        self.next_ma: Pair = (config.deep.start_ma, config.superficial.start_ma)
+    def __init__(
+        self, config: Config, allowed: Callable[[Pair], tuple[Currents, Limit | None]]
+    ) -> None:
+        """`allowed` tells what the gate would make of a request now."""
+        self.law = Law(config)
         self.held = [False, False]
-        self.ceilings_ma = [channel.max_ma for channel in config.channels]
-        self.sweep: Sweep | None = None
-        self._channels = config.channels
-        self._step_ma = config.step_ma
+        self.delivery = Delivery()  # of the stride in progress
+        self._next_ma: Pair = (config.deep.start_ma, config.superficial.start_ma)
+        self.burst_ma = self._next_ma  # of the burst in progress
+        self._allowed = allowed
+        self._channels, self._step_ma = config.channels, config.step_ma
+
+    def begin_burst(self) -> None:
+        """Amplitudes change between bursts, never within one."""
+        self.burst_ma = self._on_steps()
+
+    def next_burst_ma(self) -> Pair:
+        """What a burst would get if it began now."""
+        (deep_ma, superficial_ma), _ = self._allowed(self._on_steps())
+        return deep_ma, superficial_ma
+
+    def decide(self, stride: Stride, mode: Mode) -> Decision:
+        """Learn from the stride if it can teach, and choose for the next."""
+        given, self.delivery = self.delivery, Delivery()
+        unlearnt = None
+        if not stride.valid:
+            unlearnt = Reason.DOUBTFUL_STRIDE
+        elif not given.covers(stride):
+            unlearnt = Reason.PARTIAL_BURST
+        else:
+            self.law.learn(given.peak_ma, (stride.sagittal_deg, stride.coronal_deg))
+        return Decision(
+            mode=given.mode or mode,
+            delivered_ma=given.peak_ma,
+            limit=given.limit,
+            learnt=unlearnt is None,
+            target_deg=self.law.planner.target_deg,
+            fatigue=self.law.planner.map.fatigue,
+            plan=self._plan(mode, given.peak_ma, unlearnt),
+        )
+
+    def by_hand(self, channel: int, mode: Mode) -> bool:
+        return mode is Mode.MANUAL or (mode is Mode.AUTO and self.held[channel])
 
     def ask(self, channel: int, current_ma: float) -> None:
         current_ma = max(current_ma, 0.0)
-        deep_ma, superficial_ma = self.next_ma
-        self.next_ma = (deep_ma, current_ma) if channel else (current_ma, superficial_ma)
+        deep_ma, superficial_ma = self._next_ma
+        self._next_ma = (deep_ma, current_ma) if channel else (current_ma, superficial_ma)
 
-    def on_steps(self) -> Pair:
+    def nudge(self, channel: int, steps: int) -> None:
+        self.withdraw_excess()
+        step_ma = max(_NUDGE_LEVEL * self._channels[channel].range_ma, self._step_ma)
+        self.ask(channel, self._next_ma[channel] + steps * step_ma)
+        self.withdraw_excess()
+
+    def hold(self, channel: int, held: bool) -> None:
+        self.held[channel] = held
+        self.withdraw_excess()
+
+    def set_ceiling(self, channel: int, ceiling_ma: float) -> None:
+        self.law.ceilings_ma[channel] = ceiling_ma
+        self.withdraw_excess()
+
+    def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
+        self.law.planner.target_deg = target_in_range(sagittal_deg, coronal_deg)
+
+    def withdraw_excess(self) -> None:
+        """Ask for no more than the gate allows, so that no rise is left waiting."""
+        (deep_ma, superficial_ma), limit = self._allowed(self._next_ma)
+        if limit:
+            self._next_ma = (deep_ma, superficial_ma)
+
+    def _on_steps(self) -> Pair:
         """The nearest that the stimulator can give, so that we learn from what was delivered."""
         if not (step_ma := self._step_ma):
-            return self.next_ma
-        deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in self.next_ma)
+            return self._next_ma
+        deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in self._next_ma)
         return deep_ma, superficial_ma
 
-    def after_stride(self, mode: Mode, delivered_ma: Pair, unlearnt: Reason | None) -> Plan:
-        """`unlearnt` is why the stride taught nothing, if it did not."""
+    def _plan(self, mode: Mode, delivered_ma: Pair, unlearnt: Reason | None) -> Plan:
         if mode is Mode.STOPPED:
-            return self.planner.keep((0.0, 0.0), Reason.STOPPED)
-        if mode is Mode.MANUAL or unlearnt:
-            reason = unlearnt if unlearnt and mode is Mode.AUTO else Reason.MANUAL
-            return self.planner.keep(self.next_ma, reason)
-        spans = [self._span(channel) for channel in (0, 1)]
-        plan = self._sweep_on(delivered_ma, spans) or self.planner.plan(delivered_ma, spans)
-        deep_ma, superficial_ma = (
-            self.next_ma[c] if self.held[c] else min(plan.amplitudes_ma[c], self.ceilings_ma[c])
-            for c in (0, 1)
-        )
-        self.next_ma = (deep_ma, superficial_ma)
-        return (
-            plan
-            if plan.amplitudes_ma == self.next_ma
-            else replace(plan, amplitudes_ma=self.next_ma)
-        )
+            return self.law.keep((0.0, 0.0), Reason.STOPPED)
+        if mode is Mode.MANUAL:
+            return self.law.keep(self._next_ma, Reason.MANUAL)
+        if unlearnt:
+            return self.law.keep(self._next_ma, unlearnt)
+        held_ma = [ma if held else None for ma, held in zip(self._next_ma, self.held, strict=True)]
+        plan = self.law.plan(delivered_ma, held_ma)
+        self._next_ma = plan.amplitudes_ma
+        return plan
 
-    def _span(self, channel: int) -> Span:
-        level = self._channels[channel].level
-        highest = level(self.ceilings_ma[channel])
-        if self.held[channel]:
-            highest = min(level(self.next_ma[channel]), highest)
-        return Span(highest if self.held[channel] else 0.0, highest)
 
-    def _sweep_on(self, delivered_ma: Pair, spans: list[Span]) -> Plan | None:
-        if self.sweep is None:
-            return None
-        if all(
-            abs(channel.level(current_ma) - span.clip(wanted))
-            <= _AT_POINT_LEVEL + self._step_ma / channel.range_ma
-            for channel, current_ma, span, wanted in zip(
-                self._channels, delivered_ma, spans, self.sweep.levels, strict=True
-            )
-        ):
-            self.sweep.count_stride()
-        if self.sweep.finished:
-            self.sweep = None
-            return None
-        deep, superficial = map(Span.clip, spans, self.sweep.levels)
-        return self.planner.head_for((deep, superficial), delivered_ma, Reason.SWEEP)
+def target_in_range(sagittal_deg: float, coronal_deg: float) -> Pair:
+    return (
+        float(min(max(sagittal_deg, SAGITTAL_DEG[0]), SAGITTAL_DEG[1])),
+        float(min(max(coronal_deg, CORONAL_DEG[0]), CORONAL_DEG[1])),
+    )

@@ -1,77 +1,210 @@
-"""The one controller behind live runs, simulation, analysis and replay: its operator's side."""
+"""The one controller behind live runs, simulation, analysis and replay."""
 
 from collections.abc import Mapping, Sequence
 from math import isfinite
 from typing import Any
 
+from estimation.gait import REST, Stride
+from estimation.instep import InstepEstimator
+from estimation.triggers import make_trigger
+from estimation.triggers.interface import KINDS, Trigger
 from tuner.balancing.sweep import Sweep
-from tuner.config.schema import CHANNELS, CORONAL_DEG, SAGITTAL_DEG
-from tuner.control.core import Core
-from tuner.control.outputs import Mode, Status
+from tuner.config.schema import CHANNELS, Config
+from tuner.control.choice import Chooser
+from tuner.control.gating import Gates
+from tuner.control.outputs import Decision, Mode, Output, Status
+from tuner.control.shaping import Shaper
+from tuner.control.timing import Cue, InstepSource, Source, Timing, TriggerSource
+from tuner.control.trial_burst import TrialBursts
+from tuner.control.trigger_sensor import TriggerSensor
+from tuner.safety.watch import Sample, SensorWatch
 
-_NUDGE_LEVEL = 0.025
 
-
-class Controller(Core):
+class Controller:
     """Samples in, currents out. It reads no clock, so equal inputs give equal outputs.
 
     It starts stopped. A fault stops it too, and only `arm` or `manual` starts it again. A channel
     is "deep" or "superficial". Numbers that are not finite are ignored, and others held in range.
     """
 
+    def __init__(self, config: Config) -> None:
+        name, self._has_instep = config.trigger.name, config.trigger.instep
+        inertial = name not in KINDS or "acc" in KINDS[name].needs
+        self._watch = SensorWatch(self._has_instep or inertial)
+        self._trigger_sensor = TriggerSensor(inertial) if config.trigger_apart else None
+        self._estimator = InstepEstimator(config.side, config.target.before_contact_s)
+        self._trigger: Trigger | None = None
+        sources: list[Source] = []
+        if name in KINDS:
+            self._trigger = make_trigger(name, config.side, config.trigger.settings())
+            sources.append(TriggerSource(name, self._trigger))
+        if self._has_instep:
+            sources.append(InstepSource(self._estimator))
+        self._tests = TrialBursts()
+        self._timing = Timing(sources, self._tests)
+        self._gates = Gates(config)
+        self._chooser = Chooser(config, self._gates.lift.allowed)
+        self._shaper = Shaper(config)
+
+    # The loop
+
+    def step(
+        self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float] = ()
+    ) -> Output:
+        """One sample: s, m/s² with gravity, deg/s, analogue columns. Never raises on bad data."""
+        sample = self._screen(time_s, acc, gyr, extra)
+        now_s = self._watch.now_s
+        stride = self._estimate(sample, extra) if sample else None
+        cue = self._timing.cue(now_s)
+        decision = self._choose(stride) if stride else None
+        self._shape(now_s, cue)
+        output = self._gate(now_s, stride, decision)
+        if sample and self._shaper.lift.shape > 0:
+            self._note_burst(sample, output)
+        return output
+
+    def step_trigger(
+        self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float] = ()
+    ) -> Output:
+        """Take one sample of a trigger's sensor that runs beside the instep's, on its own clock."""
+        sensor, trigger, now_s = self._trigger_sensor, self._trigger, self._watch.now_s
+        if (
+            sensor
+            and trigger
+            and (sample := sensor.screen(now_s, time_s, acc, gyr, trigger.lift, extra))
+        ):
+            trigger.update(*sample, extra)
+        self._shape(now_s, self._timing.cue(now_s))
+        return self._gate(now_s, None, None)
+
+    def wait(self, silent_s: float) -> Output:
+        """No sample has come for this long. Call it often then, so that the output ramps down."""
+        watch = self._watch
+        watch.wait(silent_s)
+        if watch.fault:
+            self._gates.trip(watch.fault.value, watch.last_good_s)
+        self._shape(watch.now_s, self._timing.cue(watch.now_s))
+        return self._gate(watch.now_s, None, None)
+
+    def _screen(
+        self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float]
+    ) -> Sample | None:
+        watch = self._watch
+        last_good_s = watch.last_good_s  # the sample that ends a gap is good itself
+        sample = watch.screen(time_s, acc, gyr, self._timing.stepping, extra)
+        if watch.fault:
+            self._gates.trip(watch.fault.value, last_good_s)
+        return sample
+
+    def _estimate(self, sample: Sample, extra: Sequence[float]) -> Stride | None:
+        time_s, acc, gyr = sample
+        if self._trigger and not self._trigger_sensor:
+            self._trigger.update(time_s, acc, gyr, extra)
+        return self._estimator.update(time_s, acc, gyr) if self._has_instep else None
+
+    def _choose(self, stride: Stride) -> Decision:
+        self._gates.lift.next_stride()
+        return self._chooser.decide(stride, self._gates.mode)
+
+    def _shape(self, now_s: float, cue: Cue) -> None:
+        if self._trigger_sensor and (overdue := self._trigger_sensor.overdue(now_s)):
+            self._gates.trip(*overdue)  # the cue is stale, and must start nothing
+        if self._shaper.update(now_s, cue, self._gates):
+            self._chooser.begin_burst()
+            if not (self._has_instep or cue.test):
+                self._gates.burst_as_stride(now_s)
+
+    def _gate(self, now_s: float, stride: Stride | None, decision: Decision | None) -> Output:
+        gates, shaper = self._gates, self._shaper
+        calf_ma = gates.calf_ma(now_s, shaper.calf.shape) if shaper.calf else 0.0
+        shape = shaper.lift.shape
+        deep_ma, superficial_ma = gates.lift.command(now_s, self._chooser.burst_ma, shape)
+        if self._tests.running and shape == 0:
+            self._end_test()
+        mode, phase, limit = gates.mode, self._estimator.phase, gates.lift.limit
+        return Output(
+            deep_ma, superficial_ma, mode, phase, limit, gates.fault, stride, decision, calf_ma
+        )
+
+    def _note_burst(self, sample: Sample, output: Output) -> None:
+        """What was really given is what the foot's response is set against."""
+        if self._tests.running:
+            self._tests.observe(self._watch.now_s, sample[1])
+        elif not output.fault:
+            currents_ma = (output.deep_ma, output.superficial_ma)
+            self._chooser.delivery.note(sample[0], currents_ma, output.mode, output.limit)
+
+    def _end_test(self) -> None:
+        self._tests.end()
+        if not self._timing.walking:  # with no strides, each burst earns the rise of one
+            self._gates.lift.next_stride()
+
+    # The operator's actions
+
     def arm(self) -> None:
         """Automatic mode, from the amplitudes in use, or from `start_ma` after a stop."""
-        self._start(Mode.AUTO)
+        self._start(Mode.AUTO, walking=True)
 
     def manual(self, walking: bool = True) -> None:
         """Manual mode, from the same amplitudes. With `walking` false, only test bursts come."""
         self._start(Mode.MANUAL, walking)
 
+    def stop(self) -> None:
+        """Zero output at once."""
+        self._gates.close()
+        self._shaper.cancel()
+        if self._tests.running:
+            self._end_test()
+
+    def fail(self, cause: str, gently: bool = False, age_s: float = 0.0) -> None:
+        """A fault found outside. `gently` lets a burst ramp down, as if silent for `age_s`."""
+        if gently:
+            self._gates.trip(cause, self._watch.last_good_s - (age_s if age_s > 0 else 0.0))
+        else:
+            self.stop()
+        self._gates.fault = cause
+
     def set_amplitude(self, channel: str, current_ma: float) -> None:
         """In manual mode, or on a held channel, ask for this current from the next burst on."""
-        if self._by_hand(index := CHANNELS.index(channel)) and isfinite(current_ma):
+        index = CHANNELS.index(channel)
+        if self._chooser.by_hand(index, self.mode) and isfinite(current_ma):
             self._chooser.ask(index, float(current_ma))
 
     def nudge(self, channel: str, steps: int) -> None:
         """The same, by steps of 2.5 % of the range, and never past what the gate allows now."""
-        if self._by_hand(index := CHANNELS.index(channel)) and isfinite(steps):
-            self._withdraw_excess()
-            step_ma = max(
-                _NUDGE_LEVEL * self._config.channels[index].range_ma, self._config.step_ma
-            )
-            self._chooser.ask(index, self._chooser.next_ma[index] + steps * step_ma)
-            self._withdraw_excess()
+        index = CHANNELS.index(channel)
+        if self._chooser.by_hand(index, self.mode) and isfinite(steps):
+            self._chooser.nudge(index, steps)
 
     def hold(self, channel: str, held: bool = True) -> None:
         """Keep one channel by hand while the other stays automatic, or give it back."""
-        self._chooser.held[CHANNELS.index(channel)] = bool(held)
-        self._withdraw_excess()
+        self._chooser.hold(CHANNELS.index(channel), bool(held))
 
     def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
         if isfinite(sagittal_deg) and isfinite(coronal_deg):
-            self._chooser.planner.target_deg = (
-                float(min(max(sagittal_deg, SAGITTAL_DEG[0]), SAGITTAL_DEG[1])),
-                float(min(max(coronal_deg, CORONAL_DEG[0]), CORONAL_DEG[1])),
-            )
+            self._chooser.set_target(sagittal_deg, coronal_deg)
 
     def set_ceiling(self, channel: str, current_ma: float) -> None:
         """It acts at once, even within a burst, and is never above the configured `max_ma`."""
         if isfinite(current_ma):
             index = CHANNELS.index(channel)
-            self._chooser.ceilings_ma[index] = self._gate.set_ceiling(index, float(current_ma))
-            self._withdraw_excess()
+            self._chooser.set_ceiling(index, self._gates.lift.set_ceiling(index, float(current_ma)))
 
     def test_burst(self) -> None:
         """One burst of a second at the present amplitudes, if armed and the foot is at rest."""
-        self._begin_test()
+        now_s = self._watch.now_s
+        at_rest = self._estimator.phase is REST and not self._timing.stepping
+        if at_rest and self._gates.may_lift(now_s) and not self._tests.running:
+            self._shaper.lift.expect()
+            self._tests.begin(now_s)
 
     def sweep(self, on: bool = True) -> None:
         """In automatic mode, go through 0, 50 and 100 % before balancing; or skip the rest."""
-        self._chooser.sweep = Sweep() if on else None
+        self._chooser.law.sweep = Sweep() if on else None
 
     def press(self) -> None:
         """With the `hand-switch` trigger: start a burst, or end the one that is running."""
-        if self._timing and (press := getattr(self._timing.trigger, "press", None)):
+        if press := getattr(self._trigger, "press", None):
             press()
 
     def note(self, text: str) -> None:
@@ -83,36 +216,54 @@ class Controller(Core):
     def mute(self, muted: bool = True) -> None:
         """The operator has silenced the alarm bell, or brought it back."""
 
-    def status(self) -> Status:
-        chooser, known = self._chooser, self._chooser.planner.map
-        allowed_ma, _ = self._gate.allowed(chooser.on_steps())
-        (deep_lift, superficial_lift), (deep_turn, superficial_turn) = known.whole_effects_deg()
-        return Status(
-            mode=self._mode,
-            phase=self._estimator.phase,
-            fault=self._fault,
-            next_ma=(allowed_ma[0], allowed_ma[1]),
-            ceilings_ma=(chooser.ceilings_ma[0], chooser.ceilings_ma[1]),
-            held=(chooser.held[0], chooser.held[1]),
-            target_deg=chooser.planner.target_deg,
-            effects_deg=((deep_lift, deep_turn), (superficial_lift, superficial_turn)),
-            strides_learnt=known.strides,
-            fatigue=known.fatigue,
-            sweep_point=chooser.sweep.point if chooser.sweep else None,
-            timing=self._config.trigger.name
-            if self.trigger_ready
-            else "instep"
-            if self._instep
-            else "none",
-            bursts=self._bursts,
-            tests_done=self._tests_done,
-            test_movement_deg=self._test_movement_deg,
-        )
-
     def _resume(self, states: Sequence[Mapping[str, Any]]) -> None:
         """Begin from an earlier session's map."""
-        self._chooser.planner.map.restore(states)
+        self._chooser.law.planner.map.restore(states)
 
-    def _by_hand(self, channel: int) -> bool:
-        held = self._mode is Mode.AUTO and self._chooser.held[channel]
-        return held or self._mode is Mode.MANUAL
+    def _start(self, mode: Mode, walking: bool) -> None:
+        if self.mode is Mode.STOPPED:
+            self.stop()  # ends any ramp, and never begins in the middle of a swing
+        self._gates.open(mode if self._has_instep else Mode.MANUAL)  # nothing measures the foot
+        self._timing.walking = walking
+        self._chooser.withdraw_excess()
+
+    # What it tells
+
+    @property
+    def mode(self) -> Mode:
+        return self._gates.mode
+
+    @property
+    def fault(self) -> str | None:
+        """Why output stopped by itself, until the operator starts it again."""
+        return self._gates.fault
+
+    @property
+    def trigger_ready(self) -> bool:
+        """Whether the configured trigger has calibrated itself."""
+        return self._trigger is None or self._trigger.ready
+
+    def trigger_values(self) -> dict[str, object]:
+        """What it has found, as keys that `[trigger]` takes."""
+        return self._trigger.values() if self._trigger else {}
+
+    def status(self) -> Status:
+        chooser, law = self._chooser, self._chooser.law
+        known = law.planner.map
+        return Status(
+            mode=self.mode,
+            phase=self._estimator.phase,
+            fault=self.fault,
+            next_ma=chooser.next_burst_ma(),
+            ceilings_ma=(law.ceilings_ma[0], law.ceilings_ma[1]),
+            held=(chooser.held[0], chooser.held[1]),
+            target_deg=law.planner.target_deg,
+            effects_deg=known.whole_effects_deg(),
+            strides_learnt=known.strides,
+            fatigue=known.fatigue,
+            sweep_point=law.sweep.point if law.sweep else None,
+            timing=self._timing.in_charge,
+            bursts=self._shaper.bursts,
+            tests_done=self._tests.done,
+            test_movement_deg=self._tests.movement_deg,
+        )

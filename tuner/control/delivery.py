@@ -11,6 +11,7 @@ from tuner.safety.gate import Limit
 # long to let go.
 _STEADY_S = 0.1
 _LETS_GO_S = 0.06
+_BROKEN_S = 0.1  # away from the peak for this long, the steady part starts anew
 
 
 class Delivery:
@@ -18,20 +19,22 @@ class Delivery:
         self.peak_ma: Pair = (0.0, 0.0)
         self.mode: Mode | None = None
         self.limit: Limit | None = None
-        self._steady_s = (inf, -inf)
+        self._steady_since_s, self._steady_until_s = inf, -inf
 
     def note(self, time_s: float, currents_ma: Pair, mode: Mode, limit: Limit | None) -> None:
         """Take in one sample of a burst."""
-        peak_ma, (since_s, until_s) = self.peak_ma, self._steady_s
+        peak_ma = self.peak_ma
         if currents_ma == peak_ma:
-            self._steady_s = (since_s if time_s - until_s < 0.1 else time_s, time_s)
+            if time_s - self._steady_until_s >= _BROKEN_S:
+                self._steady_since_s = time_s
+            self._steady_until_s = time_s
         elif currents_ma[0] > peak_ma[0] or currents_ma[1] > peak_ma[1]:
             self.peak_ma = max(peak_ma[0], currents_ma[0]), max(peak_ma[1], currents_ma[1])
-            self._steady_s = (time_s, time_s)
+            self._steady_since_s = self._steady_until_s = time_s
         self.limit = limit or self.limit
         self.mode = mode
 
     def covers(self, stride: Stride) -> bool:
         """Whether the angles at contact show the effect of `peak_ma`."""
-        since_s, until_s = self._steady_s
+        since_s, until_s = self._steady_since_s, self._steady_until_s
         return since_s <= stride.contact_s - _STEADY_S and until_s >= stride.contact_s - _LETS_GO_S

@@ -20,6 +20,10 @@ class Envelope:
         self._began_s = self._wanted_s = -inf
         self._spent = False  # the present request has had its burst, or has lost it
 
+    def cut(self) -> None:
+        """End now, without a fall."""
+        self.shape = 0.0
+
     def cancel(self) -> None:
         """End now, and wait for the trigger to ask anew."""
         self.shape = 0.0
@@ -46,10 +50,8 @@ class Envelope:
             if wanted:
                 self._wanted_s = time_s
             holding = wanted or (may_extend and time_s - self._wanted_s <= self._burst.extension_s)
-        change = dt_s / self._burst.rise_s if holding else -dt_s / self._burst.fall_s
-        self.shape += change
-        if self.shape > 1 - 1e-6:
-            self.shape = 1.0
-        elif self.shape < 1e-6:
-            self.shape = 0.0
+        if holding and self.shape == 1:
+            return 1.0
+        shape = self.shape + (dt_s / self._burst.rise_s if holding else -dt_s / self._burst.fall_s)
+        self.shape = 1.0 if shape > 1 - 1e-6 else 0.0 if shape < 1e-6 else shape
         return self.shape

@@ -1,4 +1,4 @@
-"""One burst on the operator's word, and how far it moved the foot."""
+"""Test bursts: one at a time on the operator's word, and how far each moved the foot."""
 
 import numpy as np
 
@@ -9,24 +9,31 @@ _BEFORE_S = 0.04  # no muscle moves the foot sooner than this
 _AFTER_S = 0.6  # and by now it has had time to
 
 
-class TrialBurst:
+class TrialBursts:
     """The movement is the turn of gravity in the sensor's frame, so it needs no alignment."""
 
-    def __init__(self, began_s: float) -> None:
-        self.began_s = began_s
-        self._before, self._after = np.zeros(3), np.zeros(3)
+    def __init__(self) -> None:
+        self.running = False
+        self.done = 0
+        self.movement_deg: float | None = None  # in the last one; None if it was cut short
+        self._began_s = 0.0
+        self._before, self._after = np.zeros((2, 3))
+
+    def begin(self, now_s: float) -> None:
+        self.running, self._began_s = True, now_s
+        self._before, self._after = np.zeros((2, 3))
 
     def wanted(self, now_s: float) -> bool:
-        return now_s - self.began_s < _DURATION_S
+        return now_s - self._began_s < _DURATION_S
 
     def observe(self, now_s: float, acc: Vector) -> None:
-        if now_s - self.began_s < _BEFORE_S:
+        if now_s - self._began_s < _BEFORE_S:
             self._before += acc
-        elif _AFTER_S < now_s - self.began_s < _DURATION_S:
+        elif _AFTER_S < now_s - self._began_s < _DURATION_S:
             self._after += acc
 
-    @property
-    def movement_deg(self) -> float | None:
-        """None if the burst was cut short."""
+    def end(self) -> None:
         seen = self._before.any() and self._after.any()
-        return angle_deg(unit(self._before), unit(self._after)) if seen else None
+        self.movement_deg = angle_deg(unit(self._before), unit(self._after)) if seen else None
+        self.running = False
+        self.done += 1

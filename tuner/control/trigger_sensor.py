@@ -1,0 +1,36 @@
+"""Screen: the watch on a trigger's own sensor, which runs beside the instep's on another clock."""
+
+from collections.abc import Sequence
+
+from tuner.safety.watch import RIDE_THROUGH_S, Sample, SensorWatch
+
+
+class TriggerSensor:
+    """`now_s` is always on the controller's clock, so that silence is noticed too."""
+
+    def __init__(self, inertial: bool) -> None:
+        self._watch = SensorWatch(inertial)
+        self._good_s: float | None = None  # its last good sample
+
+    def screen(
+        self,
+        now_s: float,
+        time_s: float,
+        acc: Sequence[float],
+        gyr: Sequence[float],
+        stepping: bool,
+        extra: Sequence[float],
+    ) -> Sample | None:
+        watch = self._watch
+        sample = watch.screen(time_s, acc, gyr, stepping, extra)
+        if watch.last_good_s == watch.now_s:
+            self._good_s = now_s
+        return sample
+
+    def overdue(self, now_s: float) -> tuple[str, float] | None:
+        """Its fault, and when it was last good."""
+        if self._good_s is None:
+            self._good_s = now_s
+        if now_s - self._good_s < RIDE_THROUGH_S - 1e-6:
+            return None
+        return f"trigger_{self._watch.fault or 'sensor_gap'}", self._good_s
