@@ -35,7 +35,7 @@ def measure(hours: float, folder: Path) -> list[str]:
     strides = round(3600 * hours / make_person(load_config(), 0).stride_time_s(SPEED_M_S))
     timed("run", "--headless", "--config", config, "--strides", strides, "--out", session)
     with open_session(session) as opened:
-        duration_s = max(row["contact_s"] for row in opened.strides())
+        duration_s = max(row.contact_s for row in opened.strides())
     replay_s, replay_mb = timed("replay", session)
     report_s, _ = timed("report", session, "--out", folder / "report.html")
     replay = f"{replay_s:.0f} s, {duration_s / replay_s:.0f} × real time"

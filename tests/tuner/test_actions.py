@@ -118,8 +118,8 @@ def test_run_from_a_session_keeps_to_todays_limits_and_side(tuner, tmp_path):
     )
     with open_session(tmp_path / "next") as session:
         first = next(session.strides())
-    assert first["deep_ma"] == 19 and first["superficial_ma"] > 17
-    assert first["predicted_coronal_sd_deg"] < 2
+    assert first.deep_ma == 19 and first.superficial_ma > 17
+    assert first.predicted_coronal_sd_deg < 2
     assert tuner("replay", "next").returncode == 0
     today.write_text(text.replace('"left"', '"right"'), encoding="utf-8")
     refused = tuner("run", "--headless", "--from", "monday", "--config", today)

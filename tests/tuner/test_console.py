@@ -6,8 +6,9 @@ import pytest
 
 from tests.support import Walk, configured
 from tuner.console.live import LiveConsole
-from tuner.live.operator import Notice, Snapshot, StrideDone
+from tuner.live.operator import Notice, Snapshot
 from tuner.sessions.recorder import perform
+from tuner.sessions.strides import StrideRecord
 
 
 class Line:
@@ -22,9 +23,9 @@ class Line:
         perform(self.walk.controller, name, arguments)
 
     def events(self):
-        outputs = [output for output in self.walk.outputs if output.stride]
-        events = [StrideDone.of(output, n) for n, output in enumerate(outputs, 1)][self._told :]
-        extra, self.extra, self._told = self.extra, [], len(outputs)
+        found = enumerate(zip(self.walk.strides, self.walk.decisions, strict=True), 1)
+        events = [StrideRecord.of(n, 0, *pair) for n, pair in found][self._told :]
+        extra, self.extra, self._told = self.extra, [], len(self.walk.strides)
         return [*events, *extra, Snapshot(self.walk.controller.status(), False, "Sensor 100 Hz")]
 
 

@@ -13,9 +13,10 @@ import pytest
 from tests.emulators.lab import Lab
 from tests.support import ROOT, record, steady_walker, write_recording
 from tuner import load_config
-from tuner.live.operator import Job, Notice, Request, StrideDone
+from tuner.live.operator import Job, Notice, Request
 from tuner.live.session import run_live
 from tuner.sessions.reader import open_session
+from tuner.sessions.strides import StrideRecord
 
 DEFAULT = (ROOT / "configs" / "default.toml").read_text(encoding="utf-8")
 
@@ -193,7 +194,7 @@ class Script:
         return sum(isinstance(event, Notice) and event.cause == cause for event in self.events)
 
     def rows(self):
-        return [event.row for event in self.events if isinstance(event, StrideDone)]
+        return [event for event in self.events if isinstance(event, StrideRecord)]
 
 
 def test_after_a_reconnect_the_operator_arms_again_and_the_map_is_kept(tuner, tmp_path):
@@ -205,7 +206,7 @@ def test_after_a_reconnect_the_operator_arms_again_and_the_map_is_kept(tuner, tm
         lab.callback(loop.join)
         lab.callback(script.queue.put, Request("quit"))
         script.queue.put(Request("arm"))
-        lab.wait_for(lambda: sum(row["learnt"] for row in script.rows()) == 4)
+        lab.wait_for(lambda: sum(row.learnt for row in script.rows()) == 4)
         for device in (lab.sensor, lab.stimulator):
             device.unplug()
         lab.wait_for(lambda: script.heard("sensor_unplugged"))
@@ -219,10 +220,10 @@ def test_after_a_reconnect_the_operator_arms_again_and_the_map_is_kept(tuner, tm
         lab.wait_for(lambda: len(script.rows()) > strides + 1)
         assert len(lab.stimulator.pulses) == pulses
         script.queue.put(Request("arm"))
-        lab.wait_for(lambda: script.rows()[-1]["deep_ma"])
-    first, again = next(row for row in script.rows() if row["learnt"]), script.rows()[-1]
-    assert again["deep_ma"] == 10
-    assert again["predicted_sagittal_sd_deg"] < first["predicted_sagittal_sd_deg"]
+        lab.wait_for(lambda: script.rows()[-1].deep_ma)
+    first, again = next(row for row in script.rows() if row.learnt), script.rows()[-1]
+    assert again.deep_ma == 10
+    assert again.predicted_sagittal_sd_deg < first.predicted_sagittal_sd_deg
     assert tuner("replay", lab.session).returncode == 0
 
 

@@ -37,7 +37,7 @@ def test_beside_the_instep_it_times_the_bursts_and_balancing_goes_on(tuner, name
     output = run(tuner, f'[walker]\nspeed_m_s = 0.8\n[trigger]\nname = "{name}"\n{calf}', 26)
     assert "Reached the target" in output
     with open_session(Path("s")) as session:
-        assert sum(row["learnt"] for row in list(session.strides())[-10:]) >= 8
+        assert sum(row.learnt for row in list(session.strides())[-10:]) >= 8
         currents_ma = np.array([row[8:11] for row in session.samples()])
     assert not (currents_ma[:, 0] * currents_ma[:, 2]).any()
     assert currents_ma[:, 2].max() == (17 if calf else 0)

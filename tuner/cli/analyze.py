@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from statistics import fmean, pstdev
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,8 +18,9 @@ from tuner.text.words import in_words
 
 if TYPE_CHECKING:
     from devices.recordings import Hints
+    from tuner.sessions.strides import StrideRecord
 
-Rows = list[dict[str, Any]]
+Rows = list["StrideRecord"]
 
 _CHECK = (
     "If this is level walking, check the rate and the units, and that the sensor was on the foot; "
@@ -42,7 +43,7 @@ def analyze(
     One file gets a line per stride; several get a summary each.
     """
     from devices.recordings import Hints
-    from tuner.sessions.format import STRIDE_COLUMNS
+    from tuner.sessions.strides import MEASURED
     from tuner.text.tables import refuse_existing, write_csv
 
     refuse_existing([csv], "--csv")
@@ -55,11 +56,11 @@ def analyze(
             print(f"Error: {result}", file=sys.stderr)
             continue
         if len(files) == 1 and result:
-            print(_HEADING, *(_line(n, row) for n, row in enumerate(result, 1)), sep="\n")
+            print(_HEADING, *map(_line, result), sep="\n")
         print(f"{file}: {_summary(result)}")
-        table += [(str(file), n, *row.values()) for n, row in enumerate(result, 1)]
+        table += [(str(file), row.stride, *row.cells(MEASURED)) for row in result]
     if csv and failures < len(files):
-        write_csv(csv, ("file", "stride", *STRIDE_COLUMNS), table)
+        write_csv(csv, ("file", "stride", *MEASURED), table)
     if failures:
         raise typer.Exit(2)
 
@@ -90,31 +91,30 @@ def _analyze_one(file: Path, side: Foot, hints: "Hints") -> Rows | InputError:
     except InputError as error:
         return error
     options.print_notes(recording.notes)
-    from tuner.offline.analysis import find_strides
-    from tuner.sessions.format import stride_row
+    from tuner.offline.analysis import find_records
 
-    return [stride_row(stride) for stride in find_strides(recording, side.value)]
+    return [row for row, _ in find_records(recording, side.value)]
 
 
-def _line(number: int, row: dict[str, Any]) -> str:
+def _line(row: "StrideRecord") -> str:
     return (
-        f"{number:6d}  {row['contact_s']:9.2f}  {row['sagittal_deg']:7.1f}°  "
-        f"{row['coronal_deg']:6.1f}°  {row['stride_length_m']:8.2f}  {row['stride_time_s']:6.2f}  "
-        f"{row['speed_m_s']:9.2f}  {in_words(row['reason'])}"
+        f"{row.stride:6d}  {row.contact_s:9.2f}  {row.sagittal_deg:7.1f}°  "
+        f"{row.coronal_deg:6.1f}°  {row.stride_length_m:8.2f}  {row.stride_time_s:6.2f}  "
+        f"{row.speed_m_s:9.2f}  {in_words(row.reason)}"
     ).rstrip()
 
 
 def _summary(rows: Rows) -> str:
     if not rows:
         return f"no strides. {_CHECK}"
-    valid = [row for row in rows if row["valid"]]
-    doubts = Counter(row["reason"] for row in rows if not row["valid"])
+    valid = [row for row in rows if row.valid]
+    doubts = Counter(row.reason for row in rows if not row.valid)
     text = f"{len(rows)} strides, {len(valid)} valid"
     if doubts:
         text += " (" + ", ".join(f"{n} {reason}" for reason, n in doubts.most_common()) + ")"
     if valid:
-        for name in ("sagittal", "coronal"):
-            angles_deg = [row[f"{name}_deg"] for row in valid]
+        for axis, name in enumerate(("sagittal", "coronal")):
+            angles_deg = [row.angles_deg[axis] for row in valid]
             text += f"; {name} {fmean(angles_deg):.1f} ± {pstdev(angles_deg):.1f}°"
-        text += f"; {fmean(row['speed_m_s'] for row in valid):.2f} m/s"
+        text += f"; {fmean(row.speed_m_s for row in valid):.2f} m/s"
     return text if len(valid) > len(rows) / 3 else f"{text}. Few are valid. {_CHECK}"

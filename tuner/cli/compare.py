@@ -30,24 +30,24 @@ def compare(
     if len(files) < 2:
         raise InputError("Only one walk was given. Name at least two to compare.")
     refuse_existing([csv], "--csv")
-    import numpy as np
 
     from devices.recordings import Hints
     from tuner.offline.comparison import FEWEST_STRIDES, MEASURES, difference, estimate
     from tuner.offline.walks import load_walk
+    from tuner.sessions.strides import column
 
     hints, estimates, headings = Hints(rate, columns, acc_unit, gyr_unit), [], []
     for file in files:
         walk = load_walk(file, side.value if side else None, hints)
         options.print_notes(walk.remarks)
-        if len(rows := [row for row in walk.valid if row["stride"] > skip]) < FEWEST_STRIDES:
+        if len(rows := [row for row in walk.valid if row.stride > skip]) < FEWEST_STRIDES:
             raise InputError(
                 f"{file} has {len(rows)} valid strides to compare; it needs {FEWEST_STRIDES}. "
                 "Use a longer walk, or a smaller --skip."
             )
-        estimates.append({key: estimate(np.array([row[key] for row in rows])) for key in MEASURES})
+        estimates.append({key: estimate(column(rows, key)) for key in MEASURES})
         stimulated = (
-            f", {sum(row['mode'] != 'stopped' for row in rows)} stimulated" if walk.config else ""
+            f", {sum(row.mode != 'stopped' for row in rows)} stimulated" if walk.config else ""
         )
         headings.append(f"{file} ({walk.side}; {len(rows)} valid strides{stimulated})")
 

@@ -75,11 +75,11 @@ def _what_if(session: "Session", settings: "Config") -> None:
     print("stride  delivered mA   sagittal coronal  real next mA   other next mA  why")
     for row, plan in what_if(session, settings):
         print(
-            f"{row['stride']:6d}  {row['deep_ma']:6.2f} {row['superficial_ma']:6.2f}  "
-            f"{row['sagittal_deg']:7.1f}° {row['coronal_deg']:6.1f}°  "
-            f"{row['next_deep_ma']:6.2f} {row['next_superficial_ma']:6.2f}  "
+            f"{row.stride:6d}  {row.deep_ma:6.2f} {row.superficial_ma:6.2f}  "
+            f"{row.sagittal_deg:7.1f}° {row.coronal_deg:6.1f}°  "
+            f"{row.next_deep_ma:6.2f} {row.next_superficial_ma:6.2f}  "
             + "{:6.2f} {:6.2f}  ".format(*plan.amplitudes_ma)
-            + explain(plan.reason, " ".join(plan.at_limit), row["reason"])
+            + explain(plan.reason, " ".join(plan.at_limit), row.reason)
         )
 
 
@@ -117,9 +117,7 @@ def _watch(session: "Session", settings: "Config") -> None:
     from tuner.offline.what_if import what_if
 
     lines = {
-        row[
-            "stride"
-        ]: "What if (the recording cannot react): deep {:.2f}, superficial {:.2f} mA".format(
+        row.stride: "What if (the recording cannot react): deep {:.2f}, superficial {:.2f} mA".format(
             *plan.amplitudes_ma
         )
         for row, plan in (what_if(session, settings) if settings != session.config else [])

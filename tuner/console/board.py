@@ -2,10 +2,10 @@
 
 from collections import deque
 from dataclasses import dataclass, field
-from typing import Any
 
 from tuner.config.schema import Config
-from tuner.live.operator import Event, Notice, Snapshot, StrideDone
+from tuner.live.operator import Event, Notice, Snapshot
+from tuner.sessions.strides import StrideRecord
 
 
 @dataclass
@@ -13,7 +13,7 @@ class Board:
     config: Config
     snapshot: Snapshot | None = None
     strides: int = 0
-    recent: deque[dict[str, Any]] = field(default_factory=lambda: deque(maxlen=200))
+    recent: deque[StrideRecord] = field(default_factory=lambda: deque(maxlen=200))
     alarms: list[str] = field(default_factory=list)
     message: str = "Connecting…"
     muted: bool = False
@@ -23,14 +23,11 @@ class Board:
         """True when it raises a new alarm."""
         if isinstance(event, Snapshot):
             self.snapshot = event
-        elif isinstance(event, StrideDone):
-            self.strides = event.number
-            self.recent.append(event.row)
+        elif isinstance(event, StrideRecord):
+            self.strides = event.stride
+            self.recent.append(event)
             # Once a session for each channel: it comes and goes with the noise.
-            if (
-                new := {n for n in event.row["at_limit"].split() if n.endswith("_max")}
-                - self._at_limit
-            ):
+            if new := {n for n in event.at_limit.split() if n.endswith("_max")} - self._at_limit:
                 self._at_limit |= new
                 return self.take(Notice.of(min(new)))
         elif not event.alarm:

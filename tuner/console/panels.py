@@ -44,7 +44,7 @@ def gait(board: Board) -> Text:
     sweep = "" if status.sweep_point is None else f", sweep {status.sweep_point + 1}/{len(POINTS)}"
     walking = f"Burst {status.bursts}"
     moving = board.recent and status.phase != "rest"
-    speed_m_s = board.recent[-1]["speed_m_s"] if moving else 0.0
+    speed_m_s = board.recent[-1].speed_m_s if moving else 0.0
     if board.config.trigger.instep:
         walking = f"Stride {board.strides}  {speed_m_s:.2f} m/s  {status.phase.replace('_', ' ')}"
     if (name := board.config.trigger.name) != "instep":
@@ -78,16 +78,15 @@ def amplitudes(board: Board) -> Text:
 
 def angle(board: Board, axis: int, width: int, height: int) -> Text:
     """A heading, and under it the recent strides about the target line."""
-    name = ("sagittal", "coronal")[axis]
     target = board.config.target
     targets_deg = (target.sagittal_deg, target.coronal_deg)
     target_deg = (board.snapshot.status.target_deg if board.snapshot else targets_deg)[axis]
     rows = list(board.recent)[-max(width - 6, 1) :]
-    last = f"{rows[-1][f'{name}_deg']:+.1f}°" if rows else "–"
+    last = f"{rows[-1].angles_deg[axis]:+.1f}°" if rows else "–"
     heading = Text.assemble(
         ("Toes up ", "Eversion ")[axis], (last, "bold"), f"  target {target_deg:+g}°\n"
     )
-    points = [(row[f"{name}_deg"] - target_deg, row["valid"]) for row in rows]
+    points = [(row.angles_deg[axis] - target_deg, row.valid) for row in rows]
     return heading + _plot(points, target_deg, width, max(height - 1, 3))
 
 
@@ -111,7 +110,7 @@ def learning(board: Board) -> Text:
     why = "no stride yet"
     if board.recent:
         row = board.recent[-1]
-        why = explain(row["decision"], row["at_limit"], row["reason"])
+        why = explain(row.decision, row.at_limit, row.reason)
     text = Text.assemble("Why: ", (why[0].upper() + why[1:], "bold"), "\n")
     if board.snapshot is None or not board.snapshot.status.strides_learnt:
         return text + "Learnt: nothing yet"

@@ -9,9 +9,10 @@ from textual.binding import Binding
 from tuner.console.board import Board
 from tuner.console.screen import BoardApp
 from tuner.control.controller import Controller
-from tuner.live.operator import Notice, Snapshot, StrideDone
+from tuner.live.operator import Notice, Snapshot
 from tuner.sessions.reader import Session
 from tuner.sessions.replay import feed
+from tuner.sessions.strides import StrideRecord
 
 _FRAME_S = 0.1
 _SPEEDS = (0.25, 0.5, 1, 2, 4, 8, 16, 32)
@@ -31,7 +32,7 @@ class Player:
     def __init__(self, session: Session) -> None:
         self._controller = Controller(session.config)
         self._moments = feed(session, self._controller)
-        self.strides: list[StrideDone] = []
+        self.strides: list[StrideRecord] = []
         self.finished = False
         self._time_s = self._due_s = 0.0
         self._stamp_s: float | None = None
@@ -77,7 +78,10 @@ class Player:
             self._remark = f"Fault: {Notice.of(fault).message}"
         if output := moment.output:
             self._stimulating = any(output.currents_ma)
-            if done := StrideDone.of(output, len(self.strides) + 1):
+            if output.stride:
+                done = StrideRecord.of(
+                    len(self.strides) + 1, moment.sample, output.stride, output.decision
+                )
                 self.strides.append(done)
                 self._frames.append(self._frame_now())
 
@@ -128,7 +132,7 @@ class WatchConsole(BoardApp):
         board.snapshot = Snapshot(frame.snapshot.status, frame.snapshot.stimulating, health)
         board.strides = frame.strides
         shown = player.strides[max(frame.strides - 200, 0) : frame.strides]
-        board.recent = deque(done.row for done in shown)
+        board.recent = deque(shown)
         board.message = "\n".join(
             filter(None, (self._other_lines.get(frame.strides), frame.remark))
         )

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from tuner.control.controller import Controller
-from tuner.live.operator import QUIT, Event, Job, Notice, StrideDone, disk_notice
+from tuner.live.operator import QUIT, Event, Job, Notice, disk_notice
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
 from tuner.simulation import configured_walker
@@ -36,8 +36,8 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
                     and not config.walker.recording
                 ):
                     return Notice("no_strides", "The trigger gives no bursts. Check [trigger].")
-                if done := StrideDone.of(output, recorder.strides):
-                    show(done)
+                if output.stride and recorder.stride:
+                    show(recorder.stride)
         except KeyboardInterrupt:
             return Notice("sigint", "Stopped by Ctrl-C.", alarm=False)
         if fault := recorder.controller.fault:  # only a played recording can cause one

@@ -20,7 +20,6 @@ from tuner.live.operator import (
     Operator,
     Request,
     Snapshot,
-    StrideDone,
     disk_notice,
 )
 from tuner.live.pulses import PulseClock
@@ -214,8 +213,8 @@ class LiveLoop:
     def _take(self, output: Output | None) -> None:
         if output:
             self._currents_ma = output.currents_ma[: self._channels]
-            if done := StrideDone.of(output, self._recorder.strides):
-                self._operator.tell(done)
+            if output.stride and self._recorder.stride:
+                self._operator.tell(self._recorder.stride)
             if self._recorder.walked >= self._last_stride:
                 self._end(QUIT)
         before, self._fault = self._fault, self._controller.fault

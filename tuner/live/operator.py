@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, Self
 
 from tuner.config.schema import Config
-from tuner.control.outputs import Output, Status
-from tuner.sessions.format import decision_row, stride_row
+from tuner.control.outputs import Status
+from tuner.sessions.strides import StrideRecord
 from tuner.text.words import in_words
 
 STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst"})
@@ -51,25 +51,13 @@ def disk_notice(failure: str) -> Notice:
 
 
 @dataclass(frozen=True)
-class StrideDone:
-    number: int
-    row: dict[str, Any]  # the stride and its decision, as a session stores them
-
-    @classmethod
-    def of(cls, output: Output, number: int) -> Self | None:
-        if not (output.stride and output.decision):
-            return None
-        return cls(number, stride_row(output.stride) | decision_row(output.decision))
-
-
-@dataclass(frozen=True)
 class Snapshot:
     status: Status
     stimulating: bool
     health: str
 
 
-Event = Notice | StrideDone | Snapshot
+Event = Notice | StrideRecord | Snapshot
 
 
 class Operator(Protocol):

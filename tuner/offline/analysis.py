@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from devices.recordings import Recording
-from estimation.gait import Side, Stride
+from estimation.gait import Curves, Side, Stride
 from tuner.config.loading import load_config
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
+from tuner.sessions.strides import StrideRecord
 
 _CHUNK = 10_000  # rows turned into Python floats at a time, to keep memory flat
 
@@ -20,5 +21,17 @@ def play(recording: Recording, controller: Controller) -> Iterator[Output]:
 
 
 def find_strides(recording: Recording, side: Side) -> list[Stride]:
+    return [stride for _, stride in _found(recording, side)]
+
+
+def find_records(recording: Recording, side: Side) -> list[tuple[StrideRecord, Curves]]:
+    return [
+        (StrideRecord.of(number, sample, stride), stride.curves)
+        for number, (sample, stride) in enumerate(_found(recording, side), 1)
+    ]
+
+
+def _found(recording: Recording, side: Side) -> Iterator[tuple[int, Stride]]:
+    """Each stride, after the sample that completed it."""
     controller = Controller(load_config().model_copy(update={"side": side}))
-    return [output.stride for output in play(recording, controller) if output.stride]
+    return ((n, out.stride) for n, out in enumerate(play(recording, controller)) if out.stride)

@@ -29,7 +29,7 @@ class Prediction:
 
 
 def predict(session: Session, other: Config) -> Prediction:
-    rows = [row for row in session.strides() if row["learnt"]]
+    rows = [row for row in session.strides() if row.learnt]
     if len(rows) < _FEWEST_STRIDES or other.side != session.config.side:
         raise InputError(
             f"A prediction needs {_FEWEST_STRIDES} stimulated, valid strides of the {other.side} "
@@ -41,8 +41,8 @@ def predict(session: Session, other: Config) -> Prediction:
     def levels(currents_ma: Pair) -> Pair:
         return deep.level(currents_ma[0]), superficial.level(currents_ma[1])
 
-    tried = [levels((row["deep_ma"], row["superficial_ma"])) for row in rows]
-    residuals_deg = np.array([(row["sagittal_deg"], row["coronal_deg"]) for row in rows])
+    tried = [levels(row.delivered_ma) for row in rows]
+    residuals_deg = np.array([row.angles_deg for row in rows])
     residuals_deg -= [known.predict(each)[0] for each in tried]
     residuals_deg -= residuals_deg.mean(axis=0)
 
@@ -67,7 +67,7 @@ def predict(session: Session, other: Config) -> Prediction:
     final = table[:, -_FINAL_STRIDES:].mean(axis=1)
     deep_ma, superficial_ma = final[:, :2].mean(axis=0).tolist()
     ranges_ma = np.array([deep.range_ma, superficial.range_ma])
-    tried_ma = np.array([(row["deep_ma"], row["superficial_ma"]) for row in rows])
+    tried_ma = np.array([row.delivered_ma for row in rows])
     nearest = (np.abs(tried_ma - (deep_ma, superficial_ma)) / ranges_ma).max(axis=1).min()
     target_deg = (other.target.sagittal_deg, other.target.coronal_deg)
     return Prediction(

@@ -1,13 +1,13 @@
 """How a walk went, from its rows of strides and decisions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from estimation.gait import Array
 from tuner.config.schema import Pair
+from tuner.sessions.strides import StrideRecord
 from tuner.text.words import in_words
 
 ON_TARGET_DEG = 2.0
@@ -29,16 +29,15 @@ class Summary:
     at_limit: str = ""
 
 
-def summarise(rows: Iterable[Mapping[str, Any]]) -> Summary:
+def summarise(rows: Iterable[StrideRecord]) -> Summary:
     strides = valid = 0
     table: list[list[float]] = []
-    last: Mapping[str, Any] | None = None
-    names = ("stride", "sagittal_deg", "coronal_deg", "target_sagittal_deg", "target_coronal_deg")
+    last: StrideRecord | None = None
     for row in rows:
         strides += 1
-        valid += row["valid"]
-        if row["valid"] and row["mode"] != "stopped" and row["decision"] != "sweep":
-            table.append([row[name] for name in names])
+        valid += row.valid
+        if row.valid and row.mode != "stopped" and row.decision != "sweep":
+            table.append([row.stride, *row.angles_deg, *row.target_deg])
             last = row
     if last is None:
         return Summary(strides, valid)
@@ -56,10 +55,10 @@ def summarise(rows: Iterable[Mapping[str, Any]]) -> Summary:
         else None,
         share_on_target=float(on_target.mean()) if len(on_target) else 0.0,
         final_deg=(sagittal_deg, coronal_deg),
-        final_ma=(last["deep_ma"], last["superficial_ma"]),
-        target_deg=(last["target_sagittal_deg"], last["target_coronal_deg"]),
-        fatigue=last["fatigue"],
-        at_limit=last["at_limit"],
+        final_ma=last.delivered_ma,
+        target_deg=last.target_deg,
+        fatigue=last.fatigue,
+        at_limit=last.at_limit,
     )
 
 

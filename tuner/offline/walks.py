@@ -10,10 +10,10 @@ from devices.recordings import Hints, read_signals
 from estimation.gait import Curves, Side
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
-from tuner.offline.analysis import find_strides
-from tuner.sessions.format import stride_row
+from tuner.offline.analysis import find_records
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
+from tuner.sessions.strides import StrideRecord
 from tuner.text.words import in_words
 
 _UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}
@@ -30,7 +30,7 @@ class Mark(NamedTuple):
 class Walk:
     name: str
     side: Side
-    rows: list[dict[str, Any]]
+    rows: list[StrideRecord]
     curves: dict[int, Curves]
     remarks: list[str] = field(default_factory=list)
     # The rest is for sessions only.
@@ -41,8 +41,8 @@ class Walk:
     known: ResponseMap | None = None
 
     @property
-    def valid(self) -> list[dict[str, Any]]:
-        return [row for row in self.rows if row["valid"]]
+    def valid(self) -> list[StrideRecord]:
+        return [row for row in self.rows if row.valid]
 
 
 def load_walk(path: Path, side: Side | None, hints: Hints) -> Walk:
@@ -52,9 +52,8 @@ def load_walk(path: Path, side: Side | None, hints: Hints) -> Walk:
     recording = read_signals(path, ("acc", "gyr"), hints)
     if side is None:
         raise InputError(f"{path} is a recording, which does not say its foot. Add --side.")
-    strides = dict(enumerate(find_strides(recording, side), 1))
-    rows = [{"stride": n, "mode": "stopped"} | stride_row(stride) for n, stride in strides.items()]
-    curves = {n: stride.curves for n, stride in strides.items()}
+    found = find_records(recording, side)
+    rows, curves = [row for row, _ in found], {row.stride: curves for row, curves in found}
     return Walk(str(path), side, rows, curves, list(recording.notes))
 
 
@@ -68,7 +67,7 @@ def _from_session(session: Session) -> Walk:
         if a.name not in _UNMARKED
     ]
     events += [(f.sample, f.time_s, "fault", in_words(f.cause)) for f in session.faults()]
-    ends = [row["sample"] for row in rows]
+    ends = [row.sample for row in rows]
     marks = [Mark(bisect_left(ends, e[0]), *e[1:]) for e in sorted(events, key=lambda e: e[0])]
     duty = config.pulse_frequency_hz * config.pulse_width_us * 1e-6
     return Walk(

@@ -1,18 +1,18 @@
 """What other settings would have decided at each stride of a session."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tuner.balancing.planner import Plan, Planner, Reason
 from tuner.balancing.solve import Span
 from tuner.config.schema import CHANNELS, Channel, Config
 from tuner.control.controller import Controller
-from tuner.sessions.format import stride_row
 from tuner.sessions.reader import Session
 from tuner.sessions.replay import feed
+from tuner.sessions.strides import MEASURED, StrideRecord
 
 
 class Alternative(NamedTuple):
-    row: dict[str, Any]  # the stride, with what was really delivered and decided
+    row: StrideRecord  # the stride, with what was really delivered and decided
     plan: Plan
 
 
@@ -22,9 +22,9 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
     for row in _strides(session, other):
-        delivered_ma = (row["deep_ma"], row["superficial_ma"])
-        if row["learnt"]:
-            planner.learn(delivered_ma, (row["sagittal_deg"], row["coronal_deg"]))
+        delivered_ma = row.delivered_ma
+        if row.learnt:
+            planner.learn(delivered_ma, row.angles_deg)
             plan = planner.plan(delivered_ma, spans)
             deep_ma, superficial_ma = (
                 channel.current_ma(channel.level(current_ma))
@@ -33,8 +33,8 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
             if (next_ma := (deep_ma, superficial_ma)) != plan.amplitudes_ma:
                 plan = planner.keep(next_ma, plan.reason)
         else:
-            unlearnt = Reason.PARTIAL_BURST if row["valid"] else Reason.DOUBTFUL_STRIDE
-            plan = planner.keep(next_ma, Reason.STOPPED if row["mode"] == "stopped" else unlearnt)
+            unlearnt = Reason.PARTIAL_BURST if row.valid else Reason.DOUBTFUL_STRIDE
+            plan = planner.keep(next_ma, Reason.STOPPED if row.mode == "stopped" else unlearnt)
         alternatives.append(Alternative(row, plan))
     return alternatives
 
@@ -55,14 +55,17 @@ def _planner(real: Config, other: Config) -> tuple[Planner, list[Span]]:
     return Planner(other.model_copy(update=wide), rises), spans
 
 
-def _strides(session: Session, other: Config) -> list[dict[str, Any]]:
+def _strides(session: Session, other: Config) -> list[StrideRecord]:
     """As recorded, but with the angles found again if the other settings measure them otherwise."""
-    rows, real = {row["sample"]: row for row in session.strides()}, session.config
+    rows, real = {row.sample: row for row in session.strides()}, session.config
     if (real.side, real.target.before_contact_s) != (other.side, other.target.before_contact_s):
         remeasuring = Controller(
             real.model_copy(update={"side": other.side, "target": other.target})
         )
         for moment in feed(session, remeasuring):
             if moment.output and moment.output.stride and moment.sample in rows:
-                rows[moment.sample] |= stride_row(moment.output.stride)
+                found = StrideRecord.of(0, 0, moment.output.stride)
+                rows[moment.sample] = rows[moment.sample]._replace(
+                    **{n: getattr(found, n) for n in MEASURED}
+                )
     return list(rows.values())

@@ -1,6 +1,6 @@
 """The report's figures, as SVG. They hold no text of the user's, and read in black and white."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from io import BytesIO
 from itertools import groupby
 from typing import Any
@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import CHANNELS, Config
 from tuner.offline.walks import Walk
+from tuner.sessions.strides import StrideRecord, column
 
 _BLUE, _ORANGE, _RED = "#0072b2", "#d55e00", "#b00020"
 _ANGLES = (("sagittal_deg", "Sagittal (°)\ntoes up +"), ("coronal_deg", "Coronal (°)\neversion +"))
@@ -33,8 +34,8 @@ def as_svg(figure: Figure) -> bytes:
     return picture.getvalue()
 
 
-def _column(rows: Sequence[dict[str, Any]], key: str) -> Any:
-    return np.array([row[key] for row in rows], dtype=float)
+def _levels(row: StrideRecord, config: Config) -> list[float]:
+    return [c.level(ma) for c, ma in zip(config.channels, row.delivered_ma, strict=True)]
 
 
 def _legend(figure: Any, handles: Iterable[Any], labels: Iterable[str]) -> None:
@@ -45,10 +46,10 @@ def by_stride(walk: Walk) -> Figure:
     rows, config = walk.rows, walk.config
     figure = Figure(figsize=(9, 6.2), layout="constrained")
     panels = figure.subplots(3, sharex=True)
-    numbers, valid = _column(rows, "stride"), _column(rows, "valid") > 0
+    numbers, valid = column(rows, "stride"), column(rows, "valid") > 0
     many = len(rows) > _MANY_STRIDES
     for axes, (key, label) in zip(panels, _ANGLES, strict=False):
-        values, size = _column(rows, key), 1.5 if many else 4
+        values, size = column(rows, key), 1.5 if many else 4
         axes.plot(
             numbers[valid], values[valid], "o", color=_BLUE, ms=size, label="valid", rasterized=many
         )
@@ -62,14 +63,14 @@ def by_stride(walk: Walk) -> Figure:
             rasterized=many,
         )
         if config:
-            target = _column(rows, f"target_{key}")
+            target = column(rows, f"target_{key}")
             axes.plot(numbers, target, color="black", lw=1, drawstyle="steps-mid", label="target")
         axes.set_ylabel(label)
     if config:
         for name, channel, colour, dashes in zip(
             CHANNELS, config.channels, (_BLUE, _ORANGE), ("-", "--"), strict=True
         ):
-            currents_ma = _column(rows, f"{name}_ma")
+            currents_ma = column(rows, f"{name}_ma")
             panels[2].plot(
                 numbers, currents_ma, dashes, color=colour, drawstyle="steps-mid", label=name
             )
@@ -77,7 +78,7 @@ def by_stride(walk: Walk) -> Figure:
         panels[2].set_ylabel("Amplitude (mA)\ndotted: maximum")
         _mark_modes_and_events(walk, panels)
     else:
-        panels[2].plot(numbers[valid], _column(rows, "speed_m_s")[valid], "o", color=_BLUE, ms=3)
+        panels[2].plot(numbers[valid], column(rows, "speed_m_s")[valid], "o", color=_BLUE, ms=3)
         panels[2].set_ylabel("Speed (m/s)")
     panels[2].set_xlabel("Stride")
     panels[2].xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -90,8 +91,8 @@ def by_stride(walk: Walk) -> Figure:
 
 
 def _mark_modes_and_events(walk: Walk, panels: Any) -> None:
-    for mode, group in groupby(walk.rows, key=lambda row: row["mode"]):
-        numbers = [row["stride"] for row in group]
+    for mode, group in groupby(walk.rows, key=lambda row: row.mode):
+        numbers = [row.stride for row in group]
         for axes in panels if mode in _SHADES else ():
             axes.axvspan(
                 numbers[0] - 0.5, numbers[-1] + 0.5, color=_SHADES[mode], lw=0, label=mode, zorder=0
@@ -108,8 +109,8 @@ def _mark_modes_and_events(walk: Walk, panels: Any) -> None:
 
 def over_the_stride(walk: Walk) -> Figure:
     """After Veltink 2003, figure 6."""
-    numbers = [row["stride"] for row in walk.valid]
-    stimulated = [row["stride"] for row in walk.valid if row.get("learnt")]
+    numbers = [row.stride for row in walk.valid]
+    stimulated = [row.stride for row in walk.valid if row.learnt]
     count = max(min(_CURVE_STRIDES, len(numbers) // 2), 1)
     # The loop settles within a few strides, so "early" must be fewer to show where it began.
     early = numbers[: min(count, 3) if walk.config else count]
@@ -142,13 +143,8 @@ def over_the_stride(walk: Walk) -> Figure:
 
 def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
     """Each angle against each channel, with the other channel at its last amplitude."""
-    rows = [row for row in walk.rows if row["learnt"]]
-    levels = np.array(
-        [
-            [c.level(row[f"{n}_ma"]) for n, c in zip(CHANNELS, config.channels, strict=True)]
-            for row in rows
-        ]
-    )
+    rows = [row for row in walk.rows if row.learnt]
+    levels = np.array([_levels(row, config) for row in rows])
     _, effects_deg = known.curves_deg()
     figure = Figure(figsize=(9, 5), layout="constrained")
     panels, grid = figure.subplots(2, 2, sharex="col", sharey="row"), np.linspace(0, 1, 41)
@@ -173,9 +169,9 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
             of_other = np.interp(
                 [other, *levels[:, 1 - own]], known.GRID, effects_deg[angle, 1 - own]
             )
-            points_deg = _column(rows, key) + of_other[0] - of_other[1:]
+            points_deg = column(rows, key) + of_other[0] - of_other[1:]
             axes.plot(
-                _column(rows, f"{name}_ma"),
+                column(rows, f"{name}_ma"),
                 points_deg,
                 ".",
                 color="black",
@@ -183,7 +179,7 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
                 label="strides",
                 rasterized=len(rows) > _MANY_STRIDES,
             )
-            axes.axhline(rows[-1][f"target_{key}"], color="black", lw=0.7, ls="--", label="target")
+            axes.axhline(rows[-1].target_deg[angle], color="black", lw=0.7, ls="--", label="target")
             axes.set_ylabel("" if own else label)
         panels[1, own].set_xlabel(f"{name.capitalize()} (mA)")
     _legend(figure, *axes.get_legend_handles_labels())
@@ -192,13 +188,11 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
 
 def sweep(walk: Walk, config: Config) -> Figure | None:
     """After Veltink 2003, figure 8. None if there was no sweep."""
-    points: dict[tuple[float, ...], list[dict[str, Any]]] = {}
-    swept = [row["stride"] for row in walk.rows if row["decision"] == "sweep"]
+    points: dict[tuple[float, ...], list[StrideRecord]] = {}
+    swept = [row.stride for row in walk.rows if row.decision == "sweep"]
     for row in walk.rows:
-        if swept and row["learnt"] and row["stride"] <= swept[-1] + 1:
-            levels = [
-                c.level(row[f"{n}_ma"]) for n, c in zip(CHANNELS, config.channels, strict=True)
-            ]
+        if swept and row.learnt and row.stride <= swept[-1] + 1:
+            levels = _levels(row, config)
             nearest = tuple(round(2 * level) / 2 for level in levels)
             slack = [0.03 + config.step_ma / channel.range_ma / 2 for channel in config.channels]
             if (np.abs(np.subtract(levels, nearest)) <= slack).all():
@@ -211,7 +205,7 @@ def sweep(walk: Walk, config: Config) -> Figure | None:
             (0, 0.5, 1), ("o-", "s--", "^:"), (_BLUE, _ORANGE, "black"), strict=True
         ):
             deep = [level for level in (0, 0.5, 1) if (level, superficial) in points]
-            values = [_column(points[level, superficial], key) for level in deep]
+            values = [column(points[level, superficial], key) for level in deep]
             means, sds = [v.mean() for v in values], [v.std() for v in values]
             axes.errorbar(
                 [100 * d for d in deep],

@@ -28,10 +28,10 @@ def render(walks: Sequence[Walk]) -> str:
 def _section(walk: Walk) -> dict[str, Any]:
     left_out: dict[str, list[int]] = {}
     for row in walk.rows:
-        if not row["valid"]:
-            left_out.setdefault(in_words(row["reason"]), []).append(row["stride"])
-        elif walk.config and not row["learnt"] and row["mode"] != "stopped":
-            left_out.setdefault("the burst did not cover it", []).append(row["stride"])
+        if not row.valid:
+            left_out.setdefault(in_words(row.reason), []).append(row.stride)
+        elif walk.config and not row.learnt and row.mode != "stopped":
+            left_out.setdefault("the burst did not cover it", []).append(row.stride)
     valid = walk.valid
     return {
         "walk": walk,
@@ -39,7 +39,7 @@ def _section(walk: Walk) -> dict[str, Any]:
         "measures": [
             (label, f"{fmean(values):.{digits}f} ± {pstdev(values):.{digits}f}")
             for key, (label, digits) in MEASURES.items()
-            if (values := [row[key] for row in valid])
+            if (values := [getattr(row, key) for row in valid])
         ],
         "figures": _figures(walk),
         "events": [mark for mark in walk.marks if mark.kind != "action"],
@@ -83,7 +83,7 @@ def _figures(walk: Walk) -> list[tuple[str, str, str]]:
     if walk.valid and len(walk.curves) == len(walk.rows):
         caption = "Mean ± SD of valid strides, early against late."
         drawn.append(("Over the stride", caption, figures.over_the_stride(walk)))
-    if walk.config and walk.known and any(row["learnt"] for row in walk.rows):
+    if walk.config and walk.known and any(row.learnt for row in walk.rows):
         if swept := figures.sweep(walk, walk.config):
             drawn.append(("The sweep", "Mean ± SD at each pair of levels.", swept))
         caption = (

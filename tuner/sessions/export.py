@@ -6,12 +6,13 @@ from pathlib import Path
 from devices.errors import InputError
 from tuner.sessions.format import CURVE_COLUMNS, SAMPLE_COLUMNS
 from tuner.sessions.reader import Session
+from tuner.sessions.strides import COLUMNS
 from tuner.text.tables import refuse_existing, write_csv
 
 
 def export(session: Session, folder: Path) -> list[Path]:
     tables: dict[str, tuple[Sequence[str], Iterable[Iterable[object]]]] = {
-        "strides": (session.stride_columns(), (row.values() for row in session.strides())),
+        "strides": (COLUMNS, (row.cells(COLUMNS) for row in session.strides())),
         "samples": ((*SAMPLE_COLUMNS, "extra"), (row[1:] for row in session.samples())),
         "events": (("sample", "time_s", "kind", "name", "detail"), _events(session)),
         "curves": (("stride", *CURVE_COLUMNS), _curve_points(session)),

@@ -1,14 +1,12 @@
-"""The tables of a session file, and how the controller's results become their rows."""
+"""The tables of a session file, and how a stride's curves are packed."""
 
 import numpy as np
 
-from estimation.gait import Curves, Stride
-from tuner.control.outputs import Decision
+from estimation.gait import Curves
 
 APPLICATION_ID = 0x50544E52  # "PTNR"
 FORMAT_VERSION = 2
 
-Row = dict[str, float | int | str | None]
 
 SAMPLE_COLUMNS = (
     "time_s", "acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z",
@@ -43,41 +41,6 @@ CREATE TABLE decisions (
     predicted_sagittal_sd_deg REAL, predicted_coronal_sd_deg REAL);
 CREATE TABLE curves (stride INTEGER PRIMARY KEY, points BLOB);
 """
-
-_STRIDE_FIELDS = (
-    "contact_s", "sagittal_deg", "coronal_deg", "valid", "reason",
-    "stride_length_m", "stride_time_s", "speed_m_s", "stance_time_s", "swing_time_s",
-    "mid_swing_pitch_deg", "mid_swing_lift_m", "turn_deg",
-    "heel_off_s", "toe_off_s", "mid_stance_s",
-)  # fmt: skip
-STRIDE_COLUMNS = (*_STRIDE_FIELDS, "travel_x_m", "travel_y_m", "travel_z_m")
-
-
-def stride_row(stride: Stride) -> Row:
-    values = (*(getattr(stride, name) for name in _STRIDE_FIELDS), *stride.travel_m)
-    return dict(zip(STRIDE_COLUMNS, values, strict=True)) | {"valid": int(stride.valid)}
-
-
-def decision_row(decision: Decision) -> Row:
-    plan = decision.plan
-    return {
-        "mode": decision.mode.value,
-        "deep_ma": decision.delivered_ma[0],
-        "superficial_ma": decision.delivered_ma[1],
-        "gate_limit": decision.limit.value if decision.limit else "",
-        "learnt": int(decision.learnt),
-        "target_sagittal_deg": decision.target_deg[0],
-        "target_coronal_deg": decision.target_deg[1],
-        "fatigue": decision.fatigue,
-        "decision": plan.reason.value,
-        "at_limit": " ".join(plan.at_limit),
-        "next_deep_ma": plan.amplitudes_ma[0],
-        "next_superficial_ma": plan.amplitudes_ma[1],
-        "predicted_sagittal_deg": plan.predicted_deg[0],
-        "predicted_coronal_deg": plan.predicted_deg[1],
-        "predicted_sagittal_sd_deg": plan.predicted_sd_deg[0],
-        "predicted_coronal_sd_deg": plan.predicted_sd_deg[1],
-    }
 
 
 def pack_curves(curves: Curves) -> bytes:

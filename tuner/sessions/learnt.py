@@ -18,9 +18,9 @@ def learnt_map(session: Session) -> tuple[ResponseMap, Pair | None]:
         if action.name == "resume":
             planner.map.restore(*action.arguments)
     for row in session.strides():
-        if row["learnt"]:
-            last_ma = (row["deep_ma"], row["superficial_ma"])
-            planner.learn(last_ma, (row["sagittal_deg"], row["coronal_deg"]))
+        if row.learnt:
+            last_ma = row.delivered_ma
+            planner.learn(last_ma, row.angles_deg)
     return planner.map, last_ma
 
 

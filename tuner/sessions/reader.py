@@ -9,15 +9,16 @@ from itertools import islice, pairwise
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_type_hints
 
 from devices.errors import InputError
 from estimation.gait import Curves
 from tuner.config.loading import parse_stored_config
 from tuner.config.schema import Config
 from tuner.sessions.format import APPLICATION_ID, FORMAT_VERSION, unpack_curves
+from tuner.sessions.strides import COLUMNS, StrideRecord
 
-_TEXTS = {"reason", "mode", "gate_limit", "decision", "at_limit"}
+_STORED_AS = [int if kind is bool else kind for kind in get_type_hints(StrideRecord).values()]
 
 
 class Action(NamedTuple):
@@ -64,17 +65,13 @@ class Session:
     def faults(self) -> list[Fault]:
         return [Fault(*row) for row in self._db.execute("SELECT * FROM faults ORDER BY rowid")]
 
-    def stride_columns(self) -> list[str]:
-        return [column[0] for column in self._stride_cursor().description]
-
-    def strides(self) -> Iterator[dict[str, Any]]:
-        """Each stride joined with its decision."""
-        names = self.stride_columns()
-        for row in self._stride_cursor():
-            values = dict(zip(names, row, strict=True))
-            if not all(isinstance(values[n], str if n in _TEXTS else int | float) for n in names):
+    def strides(self) -> Iterator[StrideRecord]:
+        query = f"SELECT {', '.join(COLUMNS)} FROM strides JOIN decisions USING (stride) ORDER BY 1"
+        for row in self._db.execute(query):
+            if not all(map(isinstance, row, _STORED_AS)):
                 raise damaged(self.path, f"a value of stride {row[0]} is missing")
-            yield values
+            record = StrideRecord._make(row)
+            yield record._replace(valid=bool(record.valid), learnt=bool(record.learnt))
 
     def curves(self) -> Iterator[tuple[int, Curves]]:
         for stride, points in self._db.execute("SELECT * FROM curves ORDER BY stride"):
@@ -83,9 +80,6 @@ class Session:
             except (TypeError, ValueError):
                 raise damaged(self.path, f"the curves of stride {stride}") from None
             yield stride, curves
-
-    def _stride_cursor(self) -> sqlite3.Cursor:
-        return self._db.execute("SELECT * FROM strides JOIN decisions USING (stride) ORDER BY 1")
 
 
 def is_session(path: Path) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
-from tuner.sessions.format import decision_row, pack_curves, stride_row
+from tuner.sessions.format import pack_curves
+from tuner.sessions.strides import DECIDED, MEASURED, StrideRecord
 from tuner.sessions.writer import Entry
 
 _PUBLIC = (
@@ -29,6 +30,7 @@ class Recorder:
     ) -> None:
         self.controller = controller
         self.samples = self.strides = 0
+        self.stride: StrideRecord | None = None  # the latest
         self._store, self._instep = store, instep
         self._time_s: float | None = None
         self._fault: str | None = None
@@ -57,9 +59,12 @@ class Recorder:
         rows: list[tuple[str, Sequence[object]]] = [("samples", row)]
         if output.stride and output.decision:
             self.strides += 1
+            self.stride = StrideRecord.of(
+                self.strides, self.samples, output.stride, output.decision
+            )
             rows += [
-                ("strides", (self.strides, self.samples, *stride_row(output.stride).values())),
-                ("decisions", (self.strides, *decision_row(output.decision).values())),
+                ("strides", (self.strides, self.samples, *self.stride.cells(MEASURED))),
+                ("decisions", (self.strides, *self.stride.cells(DECIDED))),
                 ("curves", (self.strides, pack_curves(output.stride.curves))),
             ]
         self._store([*rows, *self._new_fault()])

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
-from tuner.sessions.format import decision_row, stride_row
 from tuner.sessions.reader import Action, Session, damaged
 from tuner.sessions.recorder import perform
+from tuner.sessions.strides import StrideRecord
 from tuner.sessions.writer import software
 
 # Other processors and library builds round differently. In mA, degrees, metres and seconds alike.
@@ -78,9 +78,10 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
             now |= zip(_CURRENTS, output.currents_ma, strict=True)
         if output and output.stride and output.decision:
             verdict.strides += 1
-            was |= next(strides, {})
-            now |= {"stride": verdict.strides, "sample": moment.sample}
-            now |= stride_row(output.stride) | decision_row(output.decision)
+            if then := next(strides, None):
+                was |= then._asdict()
+            found = StrideRecord.of(verdict.strides, moment.sample, output.stride, output.decision)
+            now |= found._asdict()
         if controller.fault != fault and (fault := controller.fault):
             recorded = next(faults, None)
             was["fault"], now["fault"] = recorded and recorded.cause, fault
@@ -91,7 +92,7 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
             )
             return verdict
     if left := next(strides, None):
-        verdict.difference = f"stride {left['stride']}: it was recorded, and was not found again"
+        verdict.difference = f"stride {left.stride}: it was recorded, and was not found again"
     elif recorded := next(faults, None):
         verdict.difference = f"sample {recorded.sample}: the fault {recorded.cause} did not recur"
     return verdict

@@ -1,0 +1,118 @@
+"""The one record in which a stride travels: to the console, into a session and back out."""
+
+from collections.abc import Iterable
+from math import nan
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from estimation.gait import Array, Stride
+from tuner.config.schema import Pair
+from tuner.control.outputs import Decision
+
+
+class StrideRecord(NamedTuple):
+    """Its fields are a session's columns, in their order.
+
+    Codes are plain text, since a file may hold those of another release.
+    """
+
+    stride: int  # from 1
+    sample: int  # the one that completed it
+    # What was measured.
+    contact_s: float
+    sagittal_deg: float
+    coronal_deg: float
+    valid: bool
+    reason: str
+    stride_length_m: float
+    stride_time_s: float
+    speed_m_s: float
+    stance_time_s: float
+    swing_time_s: float
+    mid_swing_pitch_deg: float
+    mid_swing_lift_m: float
+    turn_deg: float
+    heel_off_s: float
+    toe_off_s: float
+    mid_stance_s: float
+    travel_x_m: float
+    travel_y_m: float
+    travel_z_m: float
+    # What was given and decided. The defaults are those of a plain recording.
+    mode: str = "stopped"
+    deep_ma: float = 0.0
+    superficial_ma: float = 0.0
+    gate_limit: str = ""
+    learnt: bool = False
+    target_sagittal_deg: float = nan
+    target_coronal_deg: float = nan
+    fatigue: float = 0.0
+    decision: str = "stopped"
+    at_limit: str = ""  # names, with spaces between
+    next_deep_ma: float = 0.0
+    next_superficial_ma: float = 0.0
+    predicted_sagittal_deg: float = nan
+    predicted_coronal_deg: float = nan
+    predicted_sagittal_sd_deg: float = nan
+    predicted_coronal_sd_deg: float = nan
+
+    @classmethod
+    def of(cls, number: int, sample: int, stride: Stride, decision: Decision | None = None) -> Self:
+        x_m, y_m, z_m = stride.travel_m
+        measured = {name: getattr(stride, name) for name in MEASURED if hasattr(stride, name)}
+        record = cls(number, sample, **measured, travel_x_m=x_m, travel_y_m=y_m, travel_z_m=z_m)
+        if decision is None:
+            return record
+        plan = decision.plan
+        return record._replace(
+            mode=decision.mode.value,
+            deep_ma=decision.delivered_ma[0],
+            superficial_ma=decision.delivered_ma[1],
+            gate_limit=decision.limit.value if decision.limit else "",
+            learnt=decision.learnt,
+            target_sagittal_deg=decision.target_deg[0],
+            target_coronal_deg=decision.target_deg[1],
+            fatigue=decision.fatigue,
+            decision=plan.reason.value,
+            at_limit=" ".join(plan.at_limit),
+            next_deep_ma=plan.amplitudes_ma[0],
+            next_superficial_ma=plan.amplitudes_ma[1],
+            predicted_sagittal_deg=plan.predicted_deg[0],
+            predicted_coronal_deg=plan.predicted_deg[1],
+            predicted_sagittal_sd_deg=plan.predicted_sd_deg[0],
+            predicted_coronal_sd_deg=plan.predicted_sd_deg[1],
+        )
+
+    @property
+    def angles_deg(self) -> Pair:
+        return self.sagittal_deg, self.coronal_deg
+
+    @property
+    def target_deg(self) -> Pair:
+        return self.target_sagittal_deg, self.target_coronal_deg
+
+    @property
+    def delivered_ma(self) -> Pair:
+        return self.deep_ma, self.superficial_ma
+
+    @property
+    def next_ma(self) -> Pair:
+        return self.next_deep_ma, self.next_superficial_ma
+
+    def measured_as(self, other: "StrideRecord") -> Self:
+        return self._replace(**{name: getattr(other, name) for name in MEASURED})
+
+    def cells(self, names: tuple[str, ...]) -> list[object]:
+        """These fields for a table, in which true and false are 1 and 0."""
+        values = (getattr(self, name) for name in names)
+        return [int(value) if isinstance(value, bool) else value for value in values]
+
+
+COLUMNS = StrideRecord._fields
+MEASURED = COLUMNS[COLUMNS.index("contact_s") : COLUMNS.index("mode")]
+DECIDED = COLUMNS[COLUMNS.index("mode") :]
+
+
+def column(records: Iterable[StrideRecord], name: str) -> Array:
+    return np.array([getattr(record, name) for record in records], dtype=float)
