@@ -1,5 +1,8 @@
 """Configurations, walks and recordings for the tests."""
 
+import lzma
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +26,18 @@ def configured(**changes):
     for key, value in changes.items():
         data[key] = data.get(key, {}) | value if isinstance(value, dict) else value
     return parse_config(data, "test")
+
+
+def unpacked(sample, folder):
+    """A session of `tests/samples`, as a file of its own in `folder`."""
+    path = folder / sample.stem
+    path.write_bytes(lzma.decompress(sample.read_bytes()))
+    return path
+
+
+def change(path, statements):
+    with closing(sqlite3.connect(path)) as db:
+        db.executescript(statements)
 
 
 def steady_walker(seed=0, speed_m_s=0.8, config=None):

@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import SAMPLES, Walk
-from tuner import Controller, load_config
+from tests.support import SAMPLES, Walk, change, configured
+from tuner import Controller, InputError, load_config
+from tuner.sessions.reader import open_session
 from tuner.sessions.recorder import Recorder
+from tuner.sessions.strides import StrideRecord
 from tuner.sessions.writer import SessionWriter
 
 
@@ -34,11 +36,6 @@ def recorded(tmp_path_factory):
 @pytest.fixture
 def session(recorded, tmp_path):
     return shutil.copy(recorded, tmp_path / "copy.sqlite")
-
-
-def change(path, statement):
-    with closing(sqlite3.connect(path)) as db, db:
-        db.execute(statement)
 
 
 def read_table(path):
@@ -70,8 +67,9 @@ def test_replay_names_the_first_difference(tuner, session, statement, words):
     assert result.returncode == 1 and words in result.stdout
 
 
-def test_another_machine_gets_the_stated_tolerance(tuner, session):
-    change(session, "UPDATE meta SET value = 'elsewhere' WHERE key = 'machine'")
+@pytest.mark.parametrize("key", ["machine", "rounding"])
+def test_another_machine_gets_the_stated_tolerance(tuner, session, key):
+    change(session, f"UPDATE meta SET value = 'elsewhere' WHERE key = '{key}'")
     change(session, "UPDATE strides SET coronal_deg = coronal_deg + 1e-9")
     assert "matches within 1e-06" in tuner("replay", session).stdout
     change(session, "UPDATE strides SET coronal_deg = coronal_deg + 1e-5")
@@ -83,6 +81,7 @@ def test_export_has_every_stride_in_every_mode(tuner, session):
     rows = read_table("out/strides.csv")
     assert [row["mode"] for row in rows] == ["stopped"] + 3 * ["auto"] + 2 * ["manual"]
     assert [float(rows[n]["deep_ma"]) for n in (0, 1, 5)] == [0, 10, 12.5]
+    assert [rows[1][name] for name in ("valid", "learnt")] == ["1", "1"]
     events = [row["name"] for row in read_table("out/events.csv")]
     assert events == ["arm", "manual", "set_amplitude", "sensor_impossible", "stop"]
     assert len(read_table("out/curves.csv")) == 6 * 101
@@ -98,6 +97,7 @@ def test_export_has_every_stride_in_every_mode(tuner, session):
         (lambda path: change(path, "PRAGMA application_id = 1"), "not a session"),
         (lambda path: change(path, "PRAGMA user_version = 99"), "Upgrade"),
         (lambda path: change(path, "DELETE FROM meta"), "damaged"),
+        (lambda path: change(path, "UPDATE meta SET value = 'x' WHERE key LIKE 'me%'"), "damaged"),
         (lambda path: change(path, "UPDATE actions SET name = '__init__'"), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:50_000]), "damaged"),
     ],
@@ -114,6 +114,22 @@ def test_every_released_format_opens_whole(tuner, sample):
     assert [row["mode"] for row in read_table("out/strides.csv")] == ["auto", "auto"]
     assert len(read_table("out/samples.csv")) > 100
     assert tuner("replay", sample).returncode in (0, 1)  # a later estimator may differ
+
+
+def test_the_record_is_the_two_tables_joined(session):
+    with closing(sqlite3.connect(session)) as db:
+        joined = db.execute("SELECT * FROM strides JOIN decisions USING (stride)")
+        assert tuple(column[0] for column in joined.description) == StrideRecord._fields
+        with open_session(session) as opened:
+            assert list(opened.strides()) == joined.fetchall()
+
+
+def test_a_session_opens_though_its_settings_would_now_be_refused(tuner, session):
+    stored = "json_set(value, '$.calf', json('{\"current_ma\": 17}'))"
+    change(session, f"UPDATE meta SET value = {stored} WHERE key = 'config'")
+    with pytest.raises(InputError):
+        configured(calf={"current_ma": 17})
+    assert tuner("export", session, "--to", "out").returncode == 0
 
 
 def test_a_fast_simulation_waits_for_the_disk(tuner, monkeypatch):

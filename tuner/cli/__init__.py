@@ -2,11 +2,13 @@
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 
 from devices.errors import DeviceError, InputError
 from tuner.cli import analyze, compare, devices, export, replay, report, run, setup, triggers
+from tuner.sessions.versions import THIS
 
 app = typer.Typer(
     help="Balance a two-channel drop-foot stimulator from an IMU on the foot. "
@@ -28,6 +30,27 @@ for command in (
     devices.devices,
 ):
     app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"{THIS} (method {THIS.method}, session format {THIS.format})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            help="Show the release, its method and its session format.",
+        ),
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -37,9 +37,11 @@ def compare(
     from tuner.sessions.strides import column
 
     hints, estimates, headings = Hints(rate, columns, acc_unit, gyr_unit), [], []
+    methods = []
     for file in files:
         walk = load_walk(file, side.value if side else None, hints)
         options.print_notes(walk.remarks)
+        methods.append(walk.method)
         if len(rows := [row for row in walk.valid if row.stride > skip]) < FEWEST_STRIDES:
             raise InputError(
                 f"{file} has {len(rows)} valid strides to compare; it needs {FEWEST_STRIDES}. "
@@ -49,13 +51,19 @@ def compare(
         stimulated = (
             f", {sum(row.mode != 'stopped' for row in rows)} stimulated" if walk.config else ""
         )
-        headings.append(f"{file} ({walk.side}; {len(rows)} valid strides{stimulated})")
+        how = "as recorded" if walk.config else "computed now"
+        headings.append(f"{file} ({walk.side}; {len(rows)} valid strides{stimulated}; {how})")
 
     table: list[tuple[object, ...]] = [
         (str(files[0]), key, *own[:3], *[""] * 4) for key, own in estimates[0].items()
     ]
-    for file, heading, others in zip(files[1:], headings[1:], estimates[1:], strict=True):
-        print(f"A: {headings[0]}\nB: {heading}")
+    for n, (file, others) in enumerate(zip(files[1:], estimates[1:], strict=True), 1):
+        print(f"A: {headings[0]}\nB: {headings[n]}")
+        if methods[n] != methods[0]:
+            print(
+                f"A is by method {methods[0]} and B by method {methods[n]}, "
+                "which may account for some of the difference."
+            )
         print(
             f"{'':18}{'A, mean ± SD':>15}{'B, mean ± SD':>15}{'B - A':>8}"
             f"{'95 % interval':>18}{'p':>7}"

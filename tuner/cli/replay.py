@@ -7,6 +7,7 @@ import typer
 
 from devices.errors import InputError
 from tuner.cli.options import ConfigOption, SessionArgument
+from tuner.sessions.versions import EARLY_FORMAT_2
 from tuner.text.words import explain
 
 if TYPE_CHECKING:
@@ -23,7 +24,9 @@ _CANNOT_REACT = (
 def replay(
     session: SessionArgument,
     config: ConfigOption = None,
-    watch: Annotated[bool, typer.Option("--watch", help="Play it in the console.")] = False,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Play it in the console, as recorded.")
+    ] = False,
     predict: Annotated[
         bool, typer.Option("--predict", help="Predict the closed loop on the session's map.")
     ] = False,
@@ -36,6 +39,7 @@ def replay(
     from tuner.sessions.reader import open_session
 
     with open_session(session) as opened:
+        _tell_of_another_method(opened)
         settings = load_config(config) if config else opened.config
         if settings.trigger.name != opened.config.trigger.name and not predict:
             raise InputError(
@@ -50,28 +54,50 @@ def replay(
             raise typer.Exit(1)
 
 
+def _tell_of_another_method(session: "Session") -> None:
+    origin = session.origin
+    if not origin.same_method:
+        print(origin.notice(), origin.reproduced_by(), sep="\n")
+        if not origin.maps_fit and next(session.actions("resume"), None):
+            print("The map that it started from is of that method, so this one starts afresh.")
+
+
 def _verify(session: "Session", settings: "Config") -> bool:
     from tuner.control.controller import Controller
+    from tuner.offline.departure import departure, departure_lines
     from tuner.sessions.replay import TOLERANCE_ELSEWHERE, recorded_here, verify
 
-    if not (here := recorded_here(session)):
-        meta = session.meta
-        print(f"Recorded with version {meta.get('package_version')} on {meta.get('machine')}.")
+    here, origin = recorded_here(session), session.origin
     verdict = verify(session, Controller(settings), 0.0 if here else TOLERANCE_ELSEWHERE)
+    elsewhere = f"Recorded with version {origin.release.version} on {session.meta.get('machine')}."
     if verdict.difference is None:
+        if not verdict.exact:
+            print(elsewhere)
         closeness = "is identical" if verdict.exact else f"matches within {TOLERANCE_ELSEWHERE:g}"
         print(f"Every output {closeness}: {verdict.samples} samples, {verdict.strides} strides.")
         return True
-    if settings != session.config:
+    own_settings = settings == session.config
+    if early := own_settings and origin.same_method and not origin.stated:
+        print(
+            "The file stores no method version, and this release's method does not reproduce it.\n"
+            f"Unless it was altered, it is from an early build: try {EARLY_FORMAT_2}."
+        )
+    if early or not origin.same_method:
+        print("", *departure_lines(departure(session)), "", sep="\n")
+    elif own_settings and not here:
+        print(elsewhere)
+    if not own_settings:
         _what_if(session, settings)
     print(f"The replay differs, first at {verdict.difference}.")
     return False
 
 
 def _what_if(session: "Session", settings: "Config") -> None:
-    from tuner.offline.what_if import what_if
+    from tuner.offline.what_if import measures_otherwise, what_if
 
     print(_CANNOT_REACT)
+    if measures_otherwise(session.config, settings):
+        print("The angles are RECOMPUTED: the other settings measure them otherwise.")
     print("stride  delivered mA   sagittal coronal  real next mA   other next mA  why")
     for row, plan in what_if(session, settings):
         print(
@@ -92,7 +118,7 @@ def _predict(session: "Session", settings: "Config") -> None:
     settled = [stride for stride in result.settled_at if stride]
     print(
         f"PREDICTION, not a measurement: {RUNS} closed-loop walks of {STRIDES} strides on the map "
-        "identified\nin this session, with its residuals as noise."
+        "that this\nrelease identifies from the session's strides, with their residuals as noise."
     )
     when = f", at stride {median_high(settled)} (median)" if settled else ""
     print(f"The target is reached in {len(settled)} of {RUNS}{when}.")
@@ -116,10 +142,9 @@ def _watch(session: "Session", settings: "Config") -> None:
     from tuner.console.watch import WatchConsole
     from tuner.offline.what_if import what_if
 
+    words = "What if (recomputed; the recording cannot react): next, {:.2f} and {:.2f} mA"
     lines = {
-        row.stride: "What if (the recording cannot react): deep {:.2f}, superficial {:.2f} mA".format(
-            *plan.amplitudes_ma
-        )
+        row.stride: words.format(*plan.amplitudes_ma)
         for row, plan in (what_if(session, settings) if settings != session.config else [])
     }
     WatchConsole(session, lines).run(mouse=False)

@@ -17,6 +17,7 @@ class Board:
     alarms: list[str] = field(default_factory=list)
     message: str = "Connecting…"
     muted: bool = False
+    replayed: bool = False  # it shows a session, which holds neither the map nor every phase
     _at_limit: set[str] = field(default_factory=set)
 
     def take(self, event: Event) -> bool:

@@ -43,10 +43,12 @@ def gait(board: Board) -> Text:
     status = snapshot.status
     sweep = "" if status.sweep_point is None else f", sweep {status.sweep_point + 1}/{len(POINTS)}"
     walking = f"Burst {status.bursts}"
-    moving = board.recent and status.phase != "rest"
-    speed_m_s = board.recent[-1].speed_m_s if moving else 0.0
     if board.config.trigger.instep:
-        walking = f"Stride {board.strides}  {speed_m_s:.2f} m/s  {status.phase.replace('_', ' ')}"
+        resting = status.phase == "rest"
+        moving = board.recent and (board.replayed or not resting)
+        speed_m_s = board.recent[-1].speed_m_s if moving else 0.0
+        phase = "" if board.replayed and resting else status.phase.replace("_", " ")
+        walking = f"Stride {board.strides}  {speed_m_s:.2f} m/s  {phase}"
     if (name := board.config.trigger.name) != "instep":
         walking += f"  {name}" if status.timing == name else "  calibrating"
     return Text.assemble(
@@ -118,6 +120,8 @@ def learning(board: Board) -> Text:
     for lead, name, (lift, turn) in zip(("Learnt:", ""), CHANNELS, status.effects_deg, strict=True):
         text.append(f"{lead:<8}{name:<11} at max lifts {lift:+z3.0f}°, everts {turn:+z3.0f}°")
         text.append(f"    Fatigue about {status.fatigue:.0%}\n" if lead else "")
+    if board.replayed:
+        text.append("    (map recomputed)")
     return text
 
 

@@ -1,96 +1,22 @@
-"""A session played in the console. It opens no device."""
+"""A session played in the console, as it was recorded. It opens no device."""
 
 from collections import deque
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
 from textual.binding import Binding
 
 from tuner.console.board import Board
+from tuner.console.playback import Frame, Player
 from tuner.console.screen import BoardApp
-from tuner.control.controller import Controller
-from tuner.live.operator import Notice, Snapshot
+from tuner.live.operator import Snapshot
 from tuner.sessions.reader import Session
-from tuner.sessions.replay import feed
-from tuner.sessions.strides import StrideRecord
 
 _FRAME_S = 0.1
 _SPEEDS = (0.25, 0.5, 1, 2, 4, 8, 16, 32)
-_LONGEST_PAUSE_S = 1.0  # a gap in the samples is not waited out
-
-
-class Frame(NamedTuple):
-    time_s: float
-    snapshot: Snapshot
-    strides: int
-    remark: str  # the last note or fault
-
-
-class Player:
-    """Feeds the session on demand, and keeps a frame for each stride so that it can step back."""
-
-    def __init__(self, session: Session) -> None:
-        self._controller = Controller(session.config)
-        self._moments = feed(session, self._controller)
-        self.strides: list[StrideRecord] = []
-        self.finished = False
-        self._time_s = self._due_s = 0.0
-        self._stamp_s: float | None = None
-        self._stimulating, self._remark = False, ""
-        self._frames = [self._frame_now()]
-        self._back: int | None = None  # the stride shown, while that is not the newest state
-
-    @property
-    def frame(self) -> Frame:
-        return self._frame_now() if self._back is None else self._frames[self._back]
-
-    def play(self, seconds: float) -> None:
-        self._due_s += seconds
-        while (
-            self._back is not None
-            and self._due_s >= self._frames[self._back].time_s + _LONGEST_PAUSE_S
-        ):
-            due_s = self._due_s
-            self.step(1)
-            self._due_s = max(due_s, self._due_s)
-        while self._back is None and self._time_s < self._due_s and not self.finished:
-            self._feed_one()
-
-    def step(self, strides: int) -> None:
-        shown = len(self.strides) if self._back is None else self._back
-        wanted = max(shown + strides, 0)
-        while len(self.strides) < wanted and not self.finished:
-            self._feed_one()
-        self._back = wanted if wanted < len(self.strides) else None
-        self._due_s = self.frame.time_s
-
-    def _feed_one(self) -> None:
-        if (moment := next(self._moments, None)) is None:
-            self.finished = True
-            return
-        if moment.action is None and moment.time_s is not None:
-            if self._stamp_s is not None and moment.time_s > self._stamp_s:
-                self._time_s += min(moment.time_s - self._stamp_s, _LONGEST_PAUSE_S)
-            self._stamp_s = moment.time_s
-        elif moment.action and moment.action.name == "note":
-            self._remark = f"Note: {moment.action.arguments[0]}"
-        if fault := self._controller.fault:
-            self._remark = f"Fault: {Notice.of(fault).message}"
-        if output := moment.output:
-            self._stimulating = any(output.currents_ma)
-            if output.stride:
-                done = StrideRecord.of(
-                    len(self.strides) + 1, moment.sample, output.stride, output.decision
-                )
-                self.strides.append(done)
-                self._frames.append(self._frame_now())
-
-    def _frame_now(self) -> Frame:
-        snapshot = Snapshot(self._controller.status(), self._stimulating, "")
-        return Frame(self._time_s, snapshot, len(self.strides), self._remark)
 
 
 class WatchConsole(BoardApp):
+    CSS = BoardApp.CSS + "#alarms { height: 4; }"
     BINDINGS = (  # type: ignore[assignment]
         Binding("space,escape,p", "pause"),
         Binding("right", "step(1)"),
@@ -104,7 +30,8 @@ class WatchConsole(BoardApp):
     def __init__(self, session: Session, other_lines: Mapping[int, str]) -> None:
         """`other_lines` says, by stride, what other settings would have decided."""
         super().__init__()
-        self.board = Board(session.config)
+        self.board = Board(session.config, replayed=True)
+        self._notice = session.origin.notice()
         self._player, self._other_lines = Player(session), other_lines
         self._speed, self._paused = _SPEEDS.index(1), False
 
@@ -126,14 +53,22 @@ class WatchConsole(BoardApp):
         if not self._paused:
             player.play(_FRAME_S * _SPEEDS[self._speed])
         frame = player.frame
-        ended = player.finished and frame.strides == len(player.strides)
-        state = "ended" if ended else "paused" if self._paused else "playing"
+        state = "ended" if player.ended else "paused" if self._paused else "playing"
         health = f"REPLAY, no current: {state}, {_SPEEDS[self._speed]:g}×, {frame.time_s:.1f} s"
-        board.snapshot = Snapshot(frame.snapshot.status, frame.snapshot.stimulating, health)
+        board.snapshot = Snapshot(frame.status, frame.stimulating, health)
         board.strides = frame.strides
-        shown = player.strides[max(frame.strides - 200, 0) : frame.strides]
-        board.recent = deque(shown)
-        board.message = "\n".join(
-            filter(None, (self._other_lines.get(frame.strides), frame.remark))
-        )
+        board.recent = deque(player.records[max(frame.strides - 200, 0) : frame.strides])
+        board.message = "\n".join(filter(None, self._lines(frame)))
         self.draw()
+
+    def _lines(self, frame: Frame) -> Iterator[str]:
+        yield self._notice
+        if frame.strides:
+            stride = self._player.records[frame.strides - 1]
+            yield (
+                f"As recorded: stride {stride.stride} got "
+                + "{:.2f} and {:.2f} mA".format(*stride.delivered_ma)
+                + "; next, {:.2f} and {:.2f} mA".format(*stride.next_ma)
+            )
+            yield self._other_lines.get(stride.stride, "")
+        yield frame.remark

@@ -14,6 +14,7 @@ from tuner.offline.analysis import find_records
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
 from tuner.sessions.strides import StrideRecord
+from tuner.sessions.versions import THIS, Origin
 from tuner.text.words import in_words
 
 _UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}
@@ -38,7 +39,13 @@ class Walk:
     meta: dict[str, str] = field(default_factory=dict)
     marks: list[Mark] = field(default_factory=list)
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
-    known: ResponseMap | None = None
+    known: ResponseMap | None = None  # recomputed: a session does not hold its map
+    origin: Origin | None = None
+
+    @property
+    def method(self) -> int:
+        """The one that measured its strides."""
+        return (self.origin.release if self.origin else THIS).method
 
     @property
     def valid(self) -> list[StrideRecord]:
@@ -80,6 +87,7 @@ def _from_session(session: Session) -> Walk:
         marks=marks,
         charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),
         known=learnt_map(session)[0],
+        origin=session.origin,
     )
 
 

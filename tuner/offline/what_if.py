@@ -1,14 +1,14 @@
 """What other settings would have decided at each stride of a session."""
 
+from math import nan
 from typing import NamedTuple
 
 from tuner.balancing.planner import Plan, Planner, Reason
 from tuner.balancing.solve import Span
 from tuner.config.schema import CHANNELS, Channel, Config
-from tuner.control.controller import Controller
+from tuner.offline.remeasuring import remeasure
 from tuner.sessions.reader import Session
-from tuner.sessions.replay import feed
-from tuner.sessions.strides import MEASURED, StrideRecord
+from tuner.sessions.strides import StrideRecord
 
 
 class Alternative(NamedTuple):
@@ -55,17 +55,18 @@ def _planner(real: Config, other: Config) -> tuple[Planner, list[Span]]:
     return Planner(other.model_copy(update=wide), rises), spans
 
 
+def measures_otherwise(real: Config, other: Config) -> bool:
+    return (real.side, real.target.before_contact_s) != (other.side, other.target.before_contact_s)
+
+
 def _strides(session: Session, other: Config) -> list[StrideRecord]:
     """As recorded, but with the angles found again if the other settings measure them otherwise."""
-    rows, real = {row.sample: row for row in session.strides()}, session.config
-    if (real.side, real.target.before_contact_s) != (other.side, other.target.before_contact_s):
-        remeasuring = Controller(
-            real.model_copy(update={"side": other.side, "target": other.target})
-        )
-        for moment in feed(session, remeasuring):
-            if moment.output and moment.output.stride and moment.sample in rows:
-                found = StrideRecord.of(0, 0, moment.output.stride)
-                rows[moment.sample] = rows[moment.sample]._replace(
-                    **{n: getattr(found, n) for n in MEASURED}
-                )
-    return list(rows.values())
+    if not measures_otherwise(session.config, other):
+        return list(session.strides())
+    config = session.config.model_copy(update={"side": other.side, "target": other.target})
+    return [
+        then.measured_as(now)
+        if now
+        else then._replace(sagittal_deg=nan, coronal_deg=nan, valid=False, learnt=False)
+        for then, now in remeasure(session, config).pairs
+    ]

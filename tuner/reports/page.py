@@ -2,7 +2,6 @@
 
 from base64 import b64encode
 from collections.abc import Sequence
-from importlib.metadata import version
 from statistics import fmean, pstdev
 from typing import Any
 
@@ -13,6 +12,7 @@ from tuner.offline.comparison import MEASURES
 from tuner.offline.summary import summarise, summary_lines
 from tuner.offline.walks import Walk
 from tuner.reports import figures
+from tuner.sessions.versions import THIS
 from tuner.text.words import in_words
 
 
@@ -22,7 +22,7 @@ def render(walks: Sequence[Walk]) -> str:
     with mpl.rc_context(figures.STYLE):
         sections = [_section(walk) for walk in walks]
     template = environment.get_template("page.html")
-    return template.render(sections=sections, version=version("peroneal-tuner"))
+    return template.render(sections=sections, release=THIS)
 
 
 def _section(walk: Walk) -> dict[str, Any]:
@@ -35,6 +35,7 @@ def _section(walk: Walk) -> dict[str, Any]:
     valid = walk.valid
     return {
         "walk": walk,
+        "origin": _origin(walk),
         "summary": _summary(walk),
         "measures": [
             (label, f"{fmean(values):.{digits}f} ± {pstdev(values):.{digits}f}")
@@ -46,6 +47,15 @@ def _section(walk: Walk) -> dict[str, Any]:
         "actions": [mark for mark in walk.marks if mark.kind == "action"],
         "left_out": left_out,
     }
+
+
+def _origin(walk: Walk) -> str:
+    if (origin := walk.origin) is None:
+        return f"The strides are computed from the recording, by method {THIS.method}."
+    text = (
+        f"Currents, strides and decisions are those that release {origin.release.version} stored."
+    )
+    return f"{text} {origin.notice()}".strip()
 
 
 def _summary(walk: Walk) -> list[str]:
@@ -87,12 +97,13 @@ def _figures(walk: Walk) -> list[tuple[str, str, str]]:
         if swept := figures.sweep(walk, walk.config):
             drawn.append(("The sweep", "Mean ± SD at each pair of levels.", swept))
         caption = (
-            "The map at the end of the session, with the other channel at its last amplitude. Each "
-            "stride is corrected to that amplitude. Away from strides the map is mostly assumed."
+            "The map at the end of the session, recomputed from its strides by method "
+            f"{THIS.method}, with the other channel at its last amplitude. Each stride is "
+            "corrected to that amplitude. Away from strides the map is mostly assumed."
         )
         drawn.append(
             (
-                "How current moves the foot",
+                "How current moves the foot (recomputed)",
                 caption,
                 figures.response_map(walk, walk.config, walk.known),
             )

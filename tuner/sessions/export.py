@@ -43,10 +43,9 @@ def _events(session: Session) -> list[tuple[int, float | None, str, str, str]]:
 
 
 def _trigger_samples(session: Session) -> Iterator[tuple[object, ...]]:
-    for action in session.actions():
-        if action.name == "step_trigger":
-            time_s, acc, gyr, extra = action.arguments
-            yield action.sample, time_s, *acc, *gyr, *action.currents_ma, extra or ""
+    for action in session.actions("step_trigger"):
+        time_s, acc, gyr, extra = action.arguments
+        yield action.sample, time_s, *acc, *gyr, *action.currents_ma, extra or ""
 
 
 def _curve_points(session: Session) -> Iterator[tuple[object, ...]]:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from estimation.gait import Curves
+from tuner.sessions.versions import THIS
 
 APPLICATION_ID = 0x50544E52  # "PTNR"
-FORMAT_VERSION = 2
 
 
 SAMPLE_COLUMNS = (
@@ -17,7 +17,7 @@ CURVE_COLUMNS = ("time_s", "sagittal_deg", "coronal_deg", "forward_m", "outward_
 # `sample` counts from 0. In `actions` it is the sample that the action came before.
 SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
+PRAGMA user_version = {THIS.format};
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE samples (
     sample INTEGER PRIMARY KEY, {", ".join(f"{name} REAL" for name in SAMPLE_COLUMNS)},

@@ -1,4 +1,4 @@
-"""What a session learnt, rebuilt from its strides, and how a new session starts from it."""
+"""What this release learns from a session's strides, and how a new session starts from that."""
 
 from pathlib import Path
 from typing import Any
@@ -6,22 +6,30 @@ from typing import Any
 from devices.errors import InputError
 from tuner.balancing.carry_over import carry_over
 from tuner.balancing.identification import ResponseMap
-from tuner.balancing.planner import Planner
+from tuner.balancing.law import Law
 from tuner.config.schema import CHANNELS, Config, Pair
 from tuner.sessions.reader import Session, open_session
 
 
+def first_law(session: Session) -> Law:
+    """This release's law as the session began: with the map that it resumed, if that still fits."""
+    law = Law(session.config)
+    for action in session.actions("resume") if session.origin.maps_fit else ():
+        try:
+            law.planner.map.restore(*action.arguments)
+        except (TypeError, ValueError):
+            raise session.not_understood("the map that it started from") from None
+    return law
+
+
 def learnt_map(session: Session) -> tuple[ResponseMap, Pair | None]:
     """The map at the end, and the last amplitudes that it learnt from."""
-    planner, last_ma = Planner(session.config), None
-    for action in session.actions():
-        if action.name == "resume":
-            planner.map.restore(*action.arguments)
+    law, last_ma = first_law(session), None
     for row in session.strides():
         if row.learnt:
             last_ma = row.delivered_ma
-            planner.learn(last_ma, row.angles_deg)
-    return planner.map, last_ma
+            law.learn(last_ma, row.angles_deg)
+    return law.planner.map, last_ma
 
 
 def start_from(path: Path, today: Config) -> tuple[Config, list[dict[str, Any]]]:

@@ -15,8 +15,9 @@ from devices.errors import InputError
 from estimation.gait import Curves
 from tuner.config.loading import parse_stored_config
 from tuner.config.schema import Config
-from tuner.sessions.format import APPLICATION_ID, FORMAT_VERSION, unpack_curves
+from tuner.sessions.format import APPLICATION_ID, unpack_curves
 from tuner.sessions.strides import COLUMNS, StrideRecord
+from tuner.sessions.versions import THIS, Origin
 
 _STORED_AS = [int if kind is bool else kind for kind in get_type_hints(StrideRecord).values()]
 
@@ -44,7 +45,22 @@ class Session:
         self.path = path
         self._db = db
         self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
-        self.config: Config = parse_stored_config(json.loads(self.meta["config"]), str(path))
+        try:
+            self.origin = Origin.of(self.meta, version)
+        except (KeyError, TypeError, ValueError):
+            raise damaged(path, "its version cannot be read") from None
+        try:
+            self.config: Config = parse_stored_config(json.loads(self.meta["config"]), str(path))
+        except InputError as error:
+            raise self.not_understood(str(error).removeprefix(f"{path}: ").rstrip(".")) from None
+
+    def not_understood(self, cause: str) -> InputError:
+        if self.origin.later:
+            return InputError(
+                f"{self.path} is from {self.origin.release}, and holds something that "
+                f"{THIS.version} does not know ({cause}). Upgrade peroneal-tuner to open it."
+            )
+        return damaged(self.path, cause)
 
     def current_integrals_ma_s(self) -> list[float]:
         """Of deep, superficial and calf, taking the samples as evenly spaced."""
@@ -58,8 +74,10 @@ class Session:
         """`sample`, `SAMPLE_COLUMNS`, then `extra` as JSON. NaN comes back as None."""
         return self._db.execute(f"SELECT *{self._more_of_samples} FROM samples ORDER BY sample")
 
-    def actions(self) -> Iterator[Action]:
-        for row in self._db.execute(f"SELECT *{self._more_of_actions} FROM actions ORDER BY rowid"):
+    def actions(self, name: str | None = None) -> Iterator[Action]:
+        """All of them, or those of one name."""
+        query = f"SELECT *{self._more_of_actions} FROM actions WHERE :name IS NULL OR name = :name"
+        for row in self._db.execute(f"{query} ORDER BY rowid", {"name": name}):
             yield Action(row[0], row[1], row[2], json.loads(row[3]), row[4:7])
 
     def faults(self) -> list[Fault]:
@@ -103,10 +121,10 @@ def open_session(path: Path) -> Iterator[Session]:
             db = _connect(path, stack)
             if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
                 raise foreign
-            if (found := db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
+            if (found := db.execute("PRAGMA user_version").fetchone()[0]) > THIS.format:
                 raise InputError(
                     f"{path} has session format {found}, and this release reads up to "
-                    f"{FORMAT_VERSION}. Upgrade peroneal-tuner to open it."
+                    f"{THIS.format}. Upgrade peroneal-tuner to open it."
                 )
             try:
                 session = Session(path, db, found)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
-from tuner.sessions.reader import Action, Session, damaged
+from tuner.sessions.machine import software
+from tuner.sessions.reader import Action, Session
 from tuner.sessions.recorder import perform
 from tuner.sessions.strides import StrideRecord
-from tuner.sessions.writer import software
 
 # Other processors and library builds round differently. In mA, degrees, metres and seconds alike.
 TOLERANCE_ELSEWHERE = 1e-6
@@ -38,7 +38,7 @@ class Verdict:
 
 def feed(session: Session, controller: Controller) -> Iterator[Moment]:
     """The session's samples and actions, in their order."""
-    actions = session.actions()
+    actions = (a for a in session.actions() if a.name != "resume" or session.origin.maps_fit)
     action = next(actions, None)
     for row in session.samples():
         if None in row:
@@ -57,7 +57,7 @@ def _act(session: Session, controller: Controller, action: Action) -> Moment:
     try:
         output = perform(controller, action.name, action.arguments)
     except (TypeError, ValueError) as error:
-        raise damaged(session.path, f"at sample {action.sample}: {error}") from None
+        raise session.not_understood(f"at sample {action.sample}: {error}") from None
     return Moment(action.sample, action.time_s, output, action.currents_ma, action)
 
 

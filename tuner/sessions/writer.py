@@ -1,13 +1,11 @@
 """Writes a session from a thread of its own, so that the disk never holds up the loop."""
 
-import platform
 import sqlite3
 import threading
 import time
 from collections import deque
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -15,21 +13,14 @@ from typing import Self
 from devices.errors import InputError
 from tuner.config.schema import Config
 from tuner.sessions.format import SCHEMA
+from tuner.sessions.machine import software
+from tuner.sessions.versions import THIS
 
 _COMMIT_EVERY_S = 0.15  # a killed session loses this much, and the time of one commit
 _PATIENT_BACKLOG = 3000
 _LARGEST_BACKLOG = 200_000  # entries; minutes of walking
 
 Entry = Sequence[tuple[str, Sequence[object]]]  # rows, by table, that are stored all or not at all
-
-
-def software() -> dict[str, str]:
-    """What decides whether a replay can be expected to match to the last bit."""
-    libraries = " ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "filterpy"))
-    return {
-        "package_version": version("peroneal-tuner"),
-        "machine": f"{platform.platform()} python {platform.python_version()} {libraries}",
-    }
 
 
 class SessionWriter:
@@ -43,6 +34,7 @@ class SessionWriter:
         meta = {
             "config": config.model_dump_json(exclude_none=True),
             "created_utc": datetime.now(UTC).isoformat(timespec="seconds"),
+            "method_version": str(THIS.method),
             **software(),
             **about,
         }

@@ -1,0 +1,170 @@
+"""A session's history as frames for the console. Only the map in them is recomputed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from estimation.gait import Phase
+from tuner.config.schema import Pair
+from tuner.control.outputs import Status
+from tuner.live.operator import Notice
+from tuner.sessions.history import Settings, Tick, history
+from tuner.sessions.learnt import first_law
+from tuner.sessions.reader import Action, Session
+from tuner.sessions.strides import StrideRecord
+
+_LONGEST_PAUSE_S = 1.0  # a gap in the samples is not waited out
+
+
+class Frame(NamedTuple):
+    time_s: float
+    status: Status  # its amplitudes are those of the latest burst or stride, not of the next
+    stimulating: bool
+    strides: int
+    remark: str  # the last note or fault
+
+
+class Reel:
+    """Goes through the session once, forwards."""
+
+    def __init__(self, session: Session) -> None:
+        self.records = list(session.strides())
+        self.strides = 0  # completed so far
+        self.time_s = 0.0
+        self.finished = False
+        self._history, self._settings = history(session), Settings(session)
+        self._law = first_law(session)
+        self._trigger = session.config.trigger.name
+        self._stamp_s: float | None = None
+        self._bursts = _Bursts()
+        self._remark = ""
+
+    def advance(self) -> None:
+        if (happening := next(self._history, None)) is None:
+            self.finished = True
+            return
+        fault = self._settings.fault
+        self._settings.take(happening)
+        if self._settings.fault and self._settings.fault != fault:
+            self._remark = f"Fault: {Notice.of(self._settings.fault).message}"
+        if isinstance(happening, Tick):
+            self._count_time(happening.time_s)
+            self._bursts.take(happening.currents_ma)
+        elif isinstance(happening, Action):
+            self._act(happening)
+        elif isinstance(happening, StrideRecord):
+            self.strides += 1
+            self._bursts.peak_ma = happening.delivered_ma
+            if happening.learnt:
+                self._law.learn(happening.delivered_ma, happening.angles_deg)
+
+    def frame(self) -> Frame:
+        settings, known, bursts = self._settings, self._law.planner.map, self._bursts
+        status = Status(
+            mode=settings.mode,
+            phase=self._phase(),
+            fault=settings.fault,
+            next_ma=bursts.peak_ma,
+            ceilings_ma=(settings.ceilings_ma[0], settings.ceilings_ma[1]),
+            held=(settings.held[0], settings.held[1]),
+            target_deg=settings.target_deg,
+            effects_deg=known.whole_effects_deg(),
+            strides_learnt=known.strides,
+            fatigue=self.records[self.strides - 1].fatigue if self.strides else 0.0,
+            sweep_point=None,
+            timing=self._trigger,
+            bursts=bursts.count,
+            tests_done=0,
+            test_movement_deg=None,
+        )
+        return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)
+
+    def _act(self, action: Action) -> None:
+        if action.name == "note":
+            self._remark = f"Note: {' '.join(map(str, action.arguments))}"
+        elif action.name == "stop":
+            self._bursts.take((0.0, 0.0, 0.0))
+        elif action.name == "wait":  # with no samples, these hold the ramp to zero
+            self._bursts.take([current_ma or 0.0 for current_ma in action.currents_ma])
+
+    def _count_time(self, stamp_s: float | None) -> None:
+        if stamp_s is not None:
+            if self._stamp_s is not None and stamp_s > self._stamp_s:
+                self.time_s += min(stamp_s - self._stamp_s, _LONGEST_PAUSE_S)
+            self._stamp_s = stamp_s
+
+    def _phase(self) -> Phase:
+        """From the events of the stride under way. REST stands for all the time between them."""
+        if self._stamp_s is None or self.strides == len(self.records):
+            return Phase.REST
+        stride = self.records[self.strides]
+        if not stride.heel_off_s <= self._stamp_s <= stride.mid_stance_s:
+            return Phase.REST
+        if self._stamp_s < stride.toe_off_s:
+            return Phase.HEEL_OFF
+        return Phase.TOE_OFF if self._stamp_s < stride.contact_s else Phase.CONTACT
+
+
+class _Bursts:
+    """Follows the recorded currents."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.flowing = False
+        self.peak_ma: Pair = (0.0, 0.0)  # of the latest lifting burst, once it has stopped rising
+        self._last_ma = self._highest_ma = self.peak_ma
+
+    def take(self, currents_ma: Sequence[float]) -> None:
+        self.flowing = any(currents_ma)
+        last_ma, now_ma = self._last_ma, (currents_ma[0], currents_ma[1])
+        if any(last_ma):
+            self._highest_ma = max(self._highest_ma, now_ma)
+            if now_ma <= last_ma:
+                self.peak_ma = self._highest_ma
+        elif any(now_ma):
+            self.count, self._highest_ma = self.count + 1, now_ma
+        self._last_ma = now_ma
+
+
+class Player:
+    """Keeps a frame for each stride, so that it can step back."""
+
+    def __init__(self, session: Session) -> None:
+        self._reel = Reel(session)
+        self.records = self._reel.records
+        self._frames = [self._reel.frame()]
+        self._back: int | None = None  # the stride shown, while that is not the newest state
+        self._due_s = 0.0
+
+    @property
+    def frame(self) -> Frame:
+        return self._reel.frame() if self._back is None else self._frames[self._back]
+
+    @property
+    def ended(self) -> bool:
+        return self._reel.finished and self._back is None
+
+    def play(self, seconds: float) -> None:
+        self._due_s += seconds
+        while (
+            self._back is not None
+            and self._due_s >= self._frames[self._back].time_s + _LONGEST_PAUSE_S
+        ):
+            due_s = self._due_s
+            self.step(1)
+            self._due_s = max(due_s, self._due_s)
+        reel = self._reel
+        while self._back is None and reel.time_s < self._due_s and not reel.finished:
+            self._advance()
+
+    def step(self, strides: int) -> None:
+        reel = self._reel
+        wanted = max((reel.strides if self._back is None else self._back) + strides, 0)
+        while reel.strides < wanted and not reel.finished:
+            self._advance()
+        self._back = wanted if wanted < reel.strides else None
+        self._due_s = self.frame.time_s
+
+    def _advance(self) -> None:
+        self._reel.advance()
+        if self._reel.strides == len(self._frames):
+            self._frames.append(self._reel.frame())

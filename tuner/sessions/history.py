@@ -1,0 +1,79 @@
+"""What happened in a session, in its order, from its tables alone. No controller runs."""
+
+from collections.abc import Iterator
+from heapq import merge
+from math import isfinite
+from typing import Any, NamedTuple
+
+from tuner.config.schema import CHANNELS
+from tuner.control.choice import target_in_range
+from tuner.control.outputs import Mode
+from tuner.sessions.reader import Action, Fault, Session
+from tuner.sessions.strides import StrideRecord
+
+
+class Tick(NamedTuple):
+    """One sample, without its signals."""
+
+    sample: int
+    time_s: float | None
+    currents_ma: tuple[float, ...]
+
+
+Happening = Action | Tick | Fault | StrideRecord
+
+
+def history(session: Session, ticks: bool = True) -> Iterator[Happening]:
+    """Within one sample: the actions before it, the sample, its fault and its stride."""
+    samples = (Tick(row[0], row[1], row[8:11]) for row in (session.samples() if ticks else ()))
+    # A fault found outside is an action too, which tells better where among the actions it came.
+    failed = {(action.sample, *action.arguments[:1]) for action in session.actions("fail")}
+    faults = [fault for fault in session.faults() if (fault.sample, fault.cause) not in failed]
+    return merge(session.actions(), samples, faults, session.strides(), key=_sample)
+
+
+def _sample(happening: Happening) -> int:
+    return happening.sample
+
+
+class Settings:
+    """The mode and the operator's settings, as the history has left them so far."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, config = session, session.config
+        self.mode = Mode.STOPPED
+        self.fault: str | None = None
+        self.target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
+        self.ceilings_ma = [channel.max_ma for channel in config.channels]
+        self.held = [False, False]
+
+    def take(self, happening: Happening) -> None:
+        if isinstance(happening, Fault):
+            self.mode, self.fault = Mode.STOPPED, happening.cause
+        elif isinstance(happening, StrideRecord):
+            self.target_deg = happening.target_deg
+        elif isinstance(happening, Action):
+            try:
+                self._act(happening.name, happening.arguments)
+            except (TypeError, ValueError) as error:
+                cause = f"at sample {happening.sample}: {error}"
+                raise self._session.not_understood(cause) from None
+
+    def _act(self, name: str, arguments: list[Any]) -> None:
+        config = self._session.config
+        call: list[Any] = [name, *arguments]
+        match call:
+            case ["arm" | "manual", *_]:
+                automatic = name == "arm" and config.trigger.instep
+                self.mode, self.fault = Mode.AUTO if automatic else Mode.MANUAL, None
+            case ["stop"]:
+                self.mode = Mode.STOPPED
+            case ["fail", cause, *_]:
+                self.mode, self.fault = Mode.STOPPED, str(cause)
+            case ["hold", channel, *held]:
+                self.held[CHANNELS.index(channel)] = all(held)
+            case ["set_target", *angles_deg] if all(map(isfinite, angles_deg)):
+                self.target_deg = target_in_range(*angles_deg)
+            case ["set_ceiling", channel, current_ma] if isfinite(current_ma):
+                index = CHANNELS.index(channel)
+                self.ceilings_ma[index] = min(max(current_ma, 0.0), config.channels[index].max_ma)

@@ -1,0 +1,73 @@
+"""Which release wrote a session, and by which method. CONTRIBUTING.md says when each rises."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Self
+
+
+class Release(NamedTuple):
+    version: str
+    method: int  # rises whenever the same samples and actions would give other outputs
+    format: int
+    commit: str = ""  # one that has it; filled in when a later release takes its place
+
+    def __str__(self) -> str:
+        return f"peroneal-tuner {self.version}" + f" at commit {self.commit}" * bool(self.commit)
+
+
+RELEASES = (
+    # The method changed within 0.1.0. Method 0 stands for all of its builds before the last.
+    Release("0.1.0", method=0, format=1, commit="c743629"),
+    Release("0.1.0", method=0, format=2, commit="06c4b35"),
+    Release("0.1.0", method=1, format=2, commit="a689bea"),
+    Release("0.2.0", method=1, format=2),
+)
+THIS = RELEASES[-1]
+EARLY_FORMAT_2 = RELEASES[1]
+# A session begun with --from holds a map. From this method on, its numbers mean what they do now.
+_MAPS_SINCE_METHOD = 0
+
+
+class Origin(NamedTuple):
+    """The release that recorded a session, and so reproduces it."""
+
+    release: Release
+    stated: bool  # 0.1.0 stored no method, so its last build with the file's format is presumed
+
+    @classmethod
+    def of(cls, meta: Mapping[str, str], file_format: int) -> Self:
+        if "method_version" not in meta:
+            return cls(RELEASES[0 if file_format == 1 else 2], stated=False)
+        found = Release(meta["package_version"], int(meta["method_version"]), file_format)
+        return cls(next((known for known in RELEASES if known[:3] == found[:3]), found), True)
+
+    @property
+    def same_method(self) -> bool:
+        return self.release.method == THIS.method
+
+    @property
+    def maps_fit(self) -> bool:
+        return _MAPS_SINCE_METHOD <= self.release.method <= THIS.method
+
+    @property
+    def later(self) -> bool:
+        """Than this release, so it may hold settings and actions that are unknown here."""
+        return _numbers(self.release.version) > _numbers(THIS.version)
+
+    def notice(self) -> str:
+        """What to say first when the method is not this release's; else nothing."""
+        if self.same_method:
+            return ""
+        return (
+            f"Recorded with method {self.release.method}, "
+            f"and this release ({THIS.version}) has method {THIS.method}."
+        )
+
+    def reproduced_by(self) -> str:
+        text = f"To reproduce it exactly, use {self.release}."
+        if self.stated:
+            return text
+        return f"{text}\nThe file stores no method version, so both are inferred from its format."
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".") if part.isdecimal()]
