@@ -1,3 +1,5 @@
+"""These tests alone must kill the gate's mutants: `make mutants`."""
+
 from math import inf, isfinite, nan
 
 import pytest
@@ -7,12 +9,21 @@ from hypothesis import strategies as st
 from tuner.safety.gate import ChannelLimits, Gate, Limit
 
 
-def make_gate(start_ma=18.0):
-    gate = Gate(
-        [ChannelLimits(10.0, 30.0, start_ma, 4.0)], longest_burst_s=2.5, shortest_rest_s=0.25
-    )
+def make_gate(start_ma=18.0, **more):
+    gate = Gate([ChannelLimits(10.0, 30.0, start_ma, 4.0)], 2.5, 0.25, **more)
     gate.open()
     return gate
+
+
+def make_pair():
+    """The gates of the lifting burst and of the calf's."""
+    lift, calf = make_gate(), make_gate()
+    lift.excludes, calf.excludes = calf, lift
+    return lift, calf
+
+
+def given_now(gate, time_s, request_ma=15, shape=1.0):
+    return *gate.command(time_s, (request_ma,), shape), gate.limit
 
 
 def burst(gate, time_s, request_ma):
@@ -23,6 +34,8 @@ def burst(gate, time_s, request_ma):
 
 def test_it_starts_closed():
     gate = Gate([ChannelLimits(10, 30, 18, 4)], 2.5, 0.2)
+    gate.next_stride()
+    assert gate.limit is gate.excludes is None
     assert burst(gate, 0, 15) == (0, Limit.STOPPED)
 
 
@@ -42,6 +55,118 @@ def test_each_side_of_a_limit():
     assert burst(make_gate(30), 0, 30) == (30, None)
     assert burst(make_gate(30), 0, 30.01) == (30, Limit.MAX)
     assert burst(make_gate(), 0, -5) == (0, None)
+    assert burst(make_gate(), 0, 0.3) == (0.3, None)
+    assert burst(make_gate(), 0, 18 + 1e-9) == (18, None)  # a rounding error is cut, and not named
+    assert burst(make_gate(), 0, 18 + 2e-9) == (18, Limit.RISE)
+
+
+def test_each_channel_has_its_own_limits():
+    gate = Gate([ChannelLimits(10, 30, 18, 4), ChannelLimits(0.2, 1.0, 0.5, 0.25)], 2.5, 0.25)
+    gate.open()
+    assert gate.command(0, (12, 9), 1) == (12, 0.5) and gate.limit is Limit.RISE
+    gate.next_stride()
+    assert gate.allowed((99, 99)) == ((16, 0.75), Limit.RISE)
+    assert gate.set_ceiling(1, 0.6) == 0.6
+    assert gate.allowed((15, 99)) == ((15, 0.6), Limit.MAX)
+    assert gate.allowed((15, nan)) == ((0, 0), Limit.NOT_FINITE)
+    assert gate.command(1, (15, 0.5), 0) == (0, 0)
+
+
+@pytest.mark.parametrize("request_ma", [(), (15, 15)])
+def test_a_request_must_name_every_channel(request_ma):
+    with pytest.raises(ValueError):
+        make_gate().command(0, request_ma, 1)
+
+
+@pytest.mark.parametrize(
+    ("step_ma", "start_ma", "request_ma", "expected_ma"),
+    [
+        (2, 18, 15.9, 14),
+        (2, 18, 16, 16),
+        (2, 18, 1.9, 0),
+        (2, 17, 99, 16),  # never up to the step beyond a limit
+        (0.5, 18, 12.49, 12),
+        (0.1, 18, 0.3, pytest.approx(0.3)),  # though 0.3 / 0.1 is just under 3 in floats
+        (0.1, 0.3, 99, 0.3),  # and 3 × 0.1 is just over 0.3
+    ],
+)
+def test_currents_go_down_to_the_stimulators_steps(step_ma, start_ma, request_ma, expected_ma):
+    assert burst(make_gate(start_ma, step_ma=step_ma), 0, request_ma)[0] == expected_ma
+
+
+@given(st.floats(0.01, 5), st.floats(0, 40), st.floats(0, 40))
+def test_rounding_passes_no_limit_and_loses_less_than_a_step(step_ma, ceiling_ma, request_ma):
+    gate = make_gate(step_ma=step_ma)
+    gate.set_ceiling(0, ceiling_ma)
+    current_ma, _ = burst(gate, 0, request_ma)
+    assert 0 <= current_ma <= min(18, ceiling_ma)
+    assert -1e-5 < min(18, ceiling_ma, request_ma) - current_ma < step_ma
+    assert current_ma / step_ma == pytest.approx(round(current_ma / step_ma), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("ceiling_ma", "in_force_ma"),
+    [(12, 12), (0.5, 0.5), (30, 30), (31, 30), (inf, 30), (0, 0), (-1, 0), (nan, 0)],
+)
+def test_a_ceiling_acts_within_a_burst_and_is_never_above_the_maximum(ceiling_ma, in_force_ma):
+    gate = make_gate(30)
+    assert given_now(gate, 0, 99) == (30, Limit.MAX)
+    assert gate.set_ceiling(0, ceiling_ma) == in_force_ma
+    assert given_now(gate, 0.01, 99) == (in_force_ma, Limit.MAX)
+
+
+def test_a_ceiling_outlasts_a_stop_and_lifting_it_gives_no_leap():
+    gate = make_gate()
+    gate.set_ceiling(0, 12)
+    gate.close()
+    gate.open()
+    assert burst(gate, 0, 99) == (12, Limit.MAX)
+    gate.next_stride()
+    gate.set_ceiling(0, 30)
+    assert burst(gate, 1, 99) == (16, Limit.RISE)
+
+
+def test_the_shape_scales_the_current_and_never_adds_to_it():
+    gate = make_gate()
+    currents_ma = [given_now(gate, 0, 16, shape)[0] for shape in (0.25, 1, 1.5, 0, -1)]
+    assert currents_ma == [4, 16, 16, 0, 0] and gate.limit is None
+
+
+def test_the_rise_is_from_the_strides_highest_whole_burst():
+    gate = make_gate()
+    burst(gate, 0, 16)
+    burst(gate, 1, 12)
+    given_now(gate, 2, 18, shape=0.9)
+    gate.next_stride()
+    assert gate.allowed((99,))[0] == (20,)
+    gate.next_stride()
+    assert gate.allowed((99,))[0] == (20,)
+
+
+def test_the_threshold_can_always_be_reached():
+    gate = make_gate()
+    burst(gate, 0, 1)
+    gate.next_stride()
+    assert burst(gate, 1, 99)[0] == 10
+
+
+def test_arming_again_never_raises_what_is_allowed():
+    gate = make_gate()
+    burst(gate, 0, 11)
+    gate.next_stride()
+    burst(gate, 1, 15)
+    gate.close()
+    gate.open()
+    gate.next_stride()  # what was given before the stop earns nothing
+    assert burst(gate, 2, 99)[0] == 15
+
+
+def test_opening_an_open_gate_keeps_the_climb():
+    gate = make_gate()
+    burst(gate, 0, 99)
+    gate.next_stride()
+    gate.open()
+    assert burst(gate, 1, 99)[0] == 22
 
 
 def test_strides_without_current_earn_no_rise_and_a_stop_starts_again():
@@ -65,15 +190,63 @@ def test_the_longest_burst_and_the_shortest_rest():
     gate = make_gate()
     assert [gate.command(t, (15,), 1) for t in (0, 2.49, 2.5)] == [(15,), (15,), (0,)]
     assert gate.limit is Limit.LONGEST_BURST
-    assert gate.command(9, (15,), 1) == (0,)  # a stuck command gets no second burst
+    assert given_now(gate, 2.6) == (0, Limit.SHORTEST_REST)
+    assert given_now(gate, 9) == (0, Limit.LONGEST_BURST)  # a stuck command gets no second burst
     gate.command(9.5, (15,), 0)
     assert burst(gate, 10, 15) == (15, None)
     assert (gate.command(10.74, (15,), 1), gate.limit) == ((0,), Limit.SHORTEST_REST)
     assert gate.command(10.75, (15,), 1) == (15,)
 
 
+def test_a_burst_is_timed_from_its_own_start_and_ends_if_time_goes_back():
+    gate = make_gate()
+    assert [given_now(gate, t)[0] for t in (-5, -5, -2.51, -2.5)] == [15, 15, 15, 0]
+    gate = make_gate()
+    assert [given_now(gate, t) for t in (5, 4.99)] == [(15, None), (0, Limit.LONGEST_BURST)]
+
+
+def test_it_is_rested_only_between_bursts():
+    gate = make_gate()
+    assert gate.rested(0)
+    given_now(gate, 0)
+    assert not gate.rested(1)
+    given_now(gate, 1, shape=0)
+    given_now(gate, 1.2, shape=0)
+    assert not gate.rested(1.24) and gate.rested(1.25)
+
+
+@pytest.mark.parametrize("bad_s", [nan, -inf, inf])
+def test_the_rest_is_counted_from_a_time_that_can_be_trusted(bad_s):
+    gate = make_gate()
+    given_now(gate, 0)
+    assert given_now(gate, bad_s) == (0, Limit.NOT_FINITE) and not gate.rested(9)
+    given_now(gate, 9, shape=0)
+    assert not gate.rested(9.24) and gate.rested(9.25)
+
+
+def test_the_other_burst_waits_until_this_one_has_ended():
+    lift, calf = make_pair()
+    assert given_now(calf, 0) == (15, None)
+    assert given_now(lift, 0) == (0, Limit.OVERLAP)
+    assert given_now(calf, 0.1) == (15, None)
+    given_now(calf, 0.2, shape=0)
+    assert given_now(lift, 0.2) == (15, None)
+    assert given_now(calf, 1) == (0, Limit.OVERLAP)
+
+
+@given(st.lists(st.tuples(st.floats(0, 0.3), st.booleans(), st.booleans()), max_size=50))
+def test_the_gates_never_let_both_bursts_flow(steps):
+    (lift, calf), time_s = make_pair(), 0.0
+    for dt_s, *shapes in steps:
+        time_s += dt_s
+        assert (0,) in [
+            g.command(time_s, (9,), s) for g, s in zip((calf, lift), shapes, strict=True)
+        ]
+
+
 @pytest.mark.parametrize(
-    "command", [(nan, (15,), 1), (0, (nan,), 1), (0, (inf,), 1), (0, (15,), nan)]
+    "command",
+    [(nan, (15,), 1), (0, (nan,), 1), (0, (inf,), 1), (0, (15,), nan), (1e308, (15,), 1e308)],
 )
 def test_only_finite_numbers_pass(command):
     gate = make_gate()
@@ -89,6 +262,27 @@ def test_a_fault_ramps_down_and_a_stop_does_not():
     gate.command(0, (16,), 1)
     gate.close()
     assert gate.command(0.01, (16,), 1) == (0,)
+
+
+def test_a_ramp_holds_then_falls_and_starts_no_burst():
+    gate = make_gate()
+    given_now(gate, 0, 16)
+    gate.fade(1, 1.5)
+    gate.fade(2, 2.4)  # a second fault does not prolong it
+    ramp = [given_now(gate, t, 16, shape=0.5) for t in (0.5, 1.25, 1.5)]
+    assert ramp == [(8, Limit.FAULT), (4, Limit.FAULT), (0, Limit.STOPPED)]
+    gate = make_gate()
+    gate.fade(1, 2)
+    assert given_now(gate, 0) == (0, Limit.STOPPED)
+
+
+@pytest.mark.parametrize("time_s", [0, -9])
+def test_a_stop_cuts_a_ramp_short(time_s):
+    gate = make_gate()
+    given_now(gate, time_s)
+    gate.fade(1, 2)
+    gate.close()
+    assert given_now(gate, time_s + 0.01) == (0, Limit.STOPPED)
 
 
 commands = st.tuples(st.floats(0, 1), st.floats() | st.floats(0, 40), st.floats() | st.just(1.0))

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from devices.recordings import Recording
 from estimation.triggers.interface import KINDS
@@ -16,7 +14,6 @@ from tests.support import ROOT, bursts, configured, write_recording
 from tuner import Controller, InputError
 from tuner.offline.trigger_trial.bursts import Burst
 from tuner.offline.trigger_trial.scoring import score
-from tuner.safety.gate import ChannelLimits, Gate
 from tuner.sessions.reader import open_session
 from tuner.simulation import configured_walker
 
@@ -74,20 +71,6 @@ def test_a_silent_trigger_sensor_is_a_fault():
         currents_ma.append(controller.step_trigger(*second).deep_ma)
     after_ma = [controller.step(*wired.step(0, 0)[0]).deep_ma for _ in range(24)]
     assert after_ma[5] > 0 == after_ma[-1] and controller.fault == "trigger_sensor_gap"
-
-
-@given(st.lists(st.tuples(st.floats(0, 0.3), st.booleans(), st.booleans()), max_size=50))
-def test_the_gates_never_let_both_bursts_flow(steps):
-    lift, calf = (Gate([ChannelLimits(5, 9, 9, 1)], 2.5, 0.2) for _ in range(2))
-    lift.excludes, calf.excludes = calf, lift
-    time_s = 0.0
-    for gate in (lift, calf):
-        gate.open()
-    for dt_s, *shapes in steps:
-        time_s += dt_s
-        assert (0,) in [
-            g.command(time_s, (9,), s) for g, s in zip((calf, lift), shapes, strict=True)
-        ]
 
 
 def test_live_with_a_second_sensor_until_it_is_unplugged(tuner, tmp_path):
