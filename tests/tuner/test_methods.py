@@ -21,7 +21,7 @@ def each(pattern):
 @each(f"method-{THIS.method}")
 def test_the_method_is_unchanged(tuner, tmp_path, sample):
     result = tuner("replay", unpacked(sample, tmp_path))
-    assert result.returncode == 0, result.stdout + _CHANGED
+    assert result.returncode == 0, f"{_CHANGED}\n{result.stdout}"
 
 
 @each(f"method-{THIS.method}")

@@ -3,13 +3,14 @@
 import asyncio
 import csv
 import re
+from functools import partialmethod
 from pathlib import Path
 
 import pytest
 
 from tests.samples import record as samples
 from tests.support import ROOT, SAMPLES, change, configured, unpacked
-from tuner import Controller
+from tuner import Controller, InputError
 from tuner.balancing.planner import Planner
 from tuner.console.playback import Player, Reel
 from tuner.console.watch import WatchConsole
@@ -63,7 +64,7 @@ def records(path):
 def test_a_new_session_stores_its_method(tuner):
     tuner("run", "--headless", "--strides", 1, "--out", "s")
     with open_session(Path("s")) as session:
-        assert session.origin == (THIS, True) and session.meta["method_version"] == f"{THIS.method}"
+        assert session.origin.release == THIS and session.meta["method_version"] == f"{THIS.method}"
     assert tuner("replay", "s").stdout.startswith("Every output is identical")
 
 
@@ -103,14 +104,16 @@ def test_the_departure_counts_strides_timing_and_reasons(tmp_path):
     assert (found.retimed_samples, found.other_reasons) == (7, 1)
 
 
-def test_a_file_with_no_method_version_names_the_likely_build(tuner, tmp_path):
+def test_a_file_with_no_method_version_is_placed_by_what_it_holds(tuner, tmp_path):
     result = tuner("replay", SAMPLES / "format-1.sqlite")
     assert result.stdout.startswith("Recorded with method 0") and "c743629" in result.stdout
-    path = unpacked(SAMPLES / "method-1" / "plain.sqlite.xz", tmp_path)
-    change(path, "UPDATE strides SET stride_time_s = 2 WHERE stride = 1")
+    samples.record(path := tmp_path / "s", configured(), [("arm",), ("strides", 2)])
+    change(path, "DELETE FROM meta WHERE key = 'method_version'; PRAGMA user_version = 2")
+    with open_session(path) as session:
+        assert (session.origin.release.method, session.origin.release.commit) == (1, "a689bea")
+    change(path, "UPDATE strides SET stride_time_s = stride_time_s + 0.4 WHERE stride = 1")
     result = tuner("replay", path)
-    assert result.returncode == 1 and "stores no method version" in result.stdout
-    assert ("06c4b35" if THIS.method == 1 else "a689bea") in result.stdout
+    assert result.stdout.startswith("Recorded with method 0") and "06c4b35" in result.stdout
 
 
 def test_watch_shows_what_was_recorded(foreign, monkeypatch):
@@ -202,7 +205,26 @@ def test_another_methods_map_is_never_loaded(tuner, tmp_path):
     change(path, """UPDATE actions SET arguments = '[{"other": 1}]' WHERE name = 'resume'""")
     assert "starts afresh" in tuner("replay", path).stdout
     assert tuner("report", path, "--out", "r.html").returncode == 0
-    assert tuner("run", "--headless", "--strides", 1, "--from", path).returncode == 0
+    assert "leaves out" in Path("r.html").read_text(encoding="utf-8")
+    refused = tuner("run", "--headless", "--strides", 1, "--from", path)
+    assert refused.returncode == 2 and "too few strides of its own" in refused.stderr
+    longer = relabel(sample("plain", tmp_path))
+    change(longer, "UPDATE actions SET name = 'resume' WHERE name = 'stop'")
+    assert tuner("run", "--headless", "--strides", 1, "--from", longer).returncode == 0
+
+
+def test_watch_ends_with_the_damage_that_it_meets(tmp_path, monkeypatch):
+    path = sample("by-hand", tmp_path)
+    change(path, """UPDATE actions SET name = 'hold', arguments = '["x"]' WHERE name = 'manual'""")
+
+    async def to_the_second_stride(pilot):
+        await pilot.press("right", "right")
+        pilot.app.exit()
+
+    run = partialmethod(WatchConsole.run, headless=True, auto_pilot=to_the_second_stride)
+    monkeypatch.setattr(WatchConsole, "run", run)
+    with pytest.raises(InputError, match="the action hold"), open_session(path) as session:
+        WatchConsole(session, {}).play()
 
 
 @pytest.mark.parametrize(("version", "words"), [("77.1.0", "Upgrade"), ("0.0.1", "damaged")])

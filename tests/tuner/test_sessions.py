@@ -108,6 +108,28 @@ def test_a_bad_file_gets_a_clear_message(tuner, session, spoil, words):
     assert result.returncode == 2 and words in result.stderr
 
 
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE samples SET deep_ma = NULL WHERE sample = 300",
+        "UPDATE samples SET time_s = 'x' WHERE sample = 300",
+        "UPDATE samples SET extra = NULL WHERE sample = 300",
+        "UPDATE actions SET arguments = '5'",
+        "UPDATE actions SET sample = NULL",
+        "UPDATE faults SET cause = NULL",
+        "ALTER TABLE faults ADD COLUMN more",
+        "UPDATE strides SET sagittal_deg = 9e999 WHERE stride = 5",
+        "DELETE FROM decisions WHERE stride = 5",
+    ],
+)
+def test_a_spoilt_value_is_named_and_no_part_of_an_export_is_left(tuner, session, statement):
+    change(session, statement)
+    for command, *options in (("replay",), ("report", "--out", "r"), ("export", "--to", "out")):
+        result = tuner(command, session, *options)
+        assert result.returncode == 2 and "damaged" in result.stderr
+    assert not list(Path().glob("out/*")) and not Path("r").exists()
+
+
 @pytest.mark.parametrize("sample", sorted(SAMPLES.glob("format-*.sqlite")), ids=lambda p: p.name)
 def test_every_released_format_opens_whole(tuner, sample):
     assert tuner("export", sample, "--to", "out").returncode == 0

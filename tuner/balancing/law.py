@@ -18,8 +18,10 @@ class Law:
     one, and hold a channel back in the other.
     """
 
-    def __init__(self, config: Config) -> None:
-        self.planner = Planner(config)
+    def __init__(self, config: Config, rises: Sequence[float] = ()) -> None:
+        """`rises` replaces the configured rise per stride, for each channel."""
+        self.planner = Planner(config, rises)
+        self.floors_ma = [channel.threshold_ma for channel in config.channels]
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.sweep: Sweep | None = None
         self._channels = config.channels
@@ -50,7 +52,7 @@ class Law:
         level = self._channels[channel].level
         highest = level(self.ceilings_ma[channel])
         if held_ma is None:
-            return Span(0.0, highest)
+            return Span(level(self.floors_ma[channel]), highest)
         held = min(level(held_ma), highest)
         return Span(held, held)
 

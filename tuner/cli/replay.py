@@ -7,7 +7,6 @@ import typer
 
 from devices.errors import InputError
 from tuner.cli.options import ConfigOption, SessionArgument
-from tuner.sessions.versions import EARLY_FORMAT_2
 from tuner.text.words import explain
 
 if TYPE_CHECKING:
@@ -58,7 +57,7 @@ def _tell_of_another_method(session: "Session") -> None:
     origin = session.origin
     if not origin.same_method:
         print(origin.notice(), origin.reproduced_by(), sep="\n")
-        if not origin.maps_fit and next(session.actions("resume"), None):
+        if session.map_lost:
             print("The map that it started from is of that method, so this one starts afresh.")
 
 
@@ -77,12 +76,7 @@ def _verify(session: "Session", settings: "Config") -> bool:
         print(f"Every output {closeness}: {verdict.samples} samples, {verdict.strides} strides.")
         return True
     own_settings = settings == session.config
-    if early := own_settings and origin.same_method and not origin.stated:
-        print(
-            "The file stores no method version, and this release's method does not reproduce it.\n"
-            f"Unless it was altered, it is from an early build: try {EARLY_FORMAT_2}."
-        )
-    if early or not origin.same_method:
+    if not origin.same_method:
         print("", *departure_lines(departure(session)), "", sep="\n")
     elif own_settings and not here:
         print(elsewhere)
@@ -98,7 +92,7 @@ def _what_if(session: "Session", settings: "Config") -> None:
     print(_CANNOT_REACT)
     if measures_otherwise(session.config, settings):
         print("The angles are RECOMPUTED: the other settings measure them otherwise.")
-    print("stride  delivered mA   sagittal coronal  real next mA   other next mA  why")
+    print("stride  delivered mA   sagittal coronal  real next mA   other next mA  and why")
     for row, plan in what_if(session, settings):
         print(
             f"{row.stride:6d}  {row.deep_ma:6.2f} {row.superficial_ma:6.2f}  "
@@ -147,4 +141,4 @@ def _watch(session: "Session", settings: "Config") -> None:
         row.stride: words.format(*plan.amplitudes_ma)
         for row, plan in (what_if(session, settings) if settings != session.config else [])
     }
-    WatchConsole(session, lines).run(mouse=False)
+    WatchConsole(session, lines).play()

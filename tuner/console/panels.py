@@ -49,7 +49,9 @@ def gait(board: Board) -> Text:
         speed_m_s = board.recent[-1].speed_m_s if moving else 0.0
         phase = "" if board.replayed and resting else status.phase.replace("_", " ")
         walking = f"Stride {board.strides}  {speed_m_s:.2f} m/s  {phase}"
-    if (name := board.config.trigger.name) != "instep":
+    # A session does not tell when its trigger took over from the instep.
+    unknown = board.replayed and board.config.trigger.instep
+    if (name := board.config.trigger.name) != "instep" and not unknown:
         walking += f"  {name}" if status.timing == name else "  calibrating"
     return Text.assemble(
         (f"{_mode(board)}{sweep}", "bold"),
@@ -113,7 +115,7 @@ def learning(board: Board) -> Text:
     if board.recent:
         row = board.recent[-1]
         why = explain(row.decision, row.at_limit, row.reason)
-    text = Text.assemble("Why: ", (why[0].upper() + why[1:], "bold"), "\n")
+    text = Text.assemble("Why: ", (why[:1].upper() + why[1:], "bold"), "\n")
     if board.snapshot is None or not board.snapshot.status.strides_learnt:
         return text + "Learnt: nothing yet"
     status = board.snapshot.status

@@ -157,6 +157,8 @@ class Player:
             self._advance()
 
     def step(self, strides: int) -> None:
+        if not self.records:  # there is nowhere to step to, nor back from
+            return
         reel = self._reel
         wanted = max((reel.strides if self._back is None else self._back) + strides, 0)
         while reel.strides < wanted and not reel.finished:

@@ -1,7 +1,9 @@
 """A session played in the console, as it was recorded. It opens no device."""
 
+import sqlite3
 from collections import deque
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from textual.binding import Binding
 
@@ -34,6 +36,15 @@ class WatchConsole(BoardApp):
         self._notice = session.origin.notice()
         self._player, self._other_lines = Player(session), other_lines
         self._speed, self._paused = _SPEEDS.index(1), False
+        self._failure: Exception | None = None
+
+    def play(self) -> None:
+        """Damage that shows on the way is raised once the terminal is restored."""
+        self.run(mouse=False)
+        if self._failure:
+            raise self._failure
+        if self.return_code:
+            raise SystemExit(self.return_code)
 
     def on_mount(self) -> None:
         self.set_interval(_FRAME_S, self._show)
@@ -43,15 +54,25 @@ class WatchConsole(BoardApp):
 
     def action_step(self, strides: int) -> None:
         self._paused = True
-        self._player.step(strides)
+        with self._ending_on_damage():
+            self._player.step(strides)
 
     def action_speed(self, change: int) -> None:
         self._speed = min(max(self._speed + change, 0), len(_SPEEDS) - 1)
 
+    @contextmanager
+    def _ending_on_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, sqlite3.Error) as error:  # `open_session` puts these into words
+            self._failure = error
+            self.exit()
+
     def _show(self) -> None:
         player, board = self._player, self.board
         if not self._paused:
-            player.play(_FRAME_S * _SPEEDS[self._speed])
+            with self._ending_on_damage():
+                player.play(_FRAME_S * _SPEEDS[self._speed])
         frame = player.frame
         state = "ended" if player.ended else "paused" if self._paused else "playing"
         health = f"REPLAY, no current: {state}, {_SPEEDS[self._speed]:g}×, {frame.time_s:.1f} s"

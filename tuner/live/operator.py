@@ -40,7 +40,7 @@ class Notice:
     @classmethod
     def of(cls, fault: str) -> Self:
         words = in_words(fault)
-        return cls(fault, f"{words[0].upper()}{words[1:]}.")
+        return cls(fault, f"{words[:1].upper()}{words[1:]}.")
 
 
 QUIT = Notice("quit", "Stopped.", alarm=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from devices.errors import InputError
 from estimation.gait import Array
-from tuner.balancing.planner import Planner
+from tuner.balancing.law import Law
 from tuner.config.schema import Config, Pair
 from tuner.offline.summary import settled_at
 from tuner.sessions.learnt import learnt_map
@@ -50,18 +50,16 @@ def predict(session: Session, other: Config) -> Prediction:
     for _ in range(RUNS):
         starts = rng.integers(len(rows), size=STRIDES // _BLOCK_STRIDES)
         drawn = (starts[:, None] + np.arange(_BLOCK_STRIDES)).ravel() % len(rows)
-        planner, applied_ma, run = (
-            Planner(other),
+        law, applied_ma, run = (
+            Law(other),
             (other.deep.start_ma, other.superficial.start_ma),
             [],
         )
         for sagittal_deg, coronal_deg in residuals_deg[drawn].tolist():
             expected_deg, _ = known.predict(levels(applied_ma))
             run.append((*applied_ma, *expected_deg))
-            planner.learn(
-                applied_ma, (expected_deg[0] + sagittal_deg, expected_deg[1] + coronal_deg)
-            )
-            applied_ma = planner.plan(applied_ma).amplitudes_ma
+            law.learn(applied_ma, (expected_deg[0] + sagittal_deg, expected_deg[1] + coronal_deg))
+            applied_ma = law.plan(applied_ma).amplitudes_ma
         runs.append(run)
     table = np.array(runs)
     final = table[:, -_FINAL_STRIDES:].mean(axis=1)

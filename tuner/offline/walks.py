@@ -18,6 +18,7 @@ from tuner.sessions.versions import THIS, Origin
 from tuner.text.words import in_words
 
 _UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}
+_MAP_LOST = "It started from a map of another method, which the recomputed map leaves out."
 
 
 class Mark(NamedTuple):
@@ -82,6 +83,7 @@ def _from_session(session: Session) -> Walk:
         side=config.side,
         rows=rows,
         curves=dict(session.curves()),
+        remarks=[_MAP_LOST] if session.map_lost else [],
         config=config,
         meta=session.meta,
         marks=marks,

@@ -3,8 +3,8 @@
 from math import nan
 from typing import NamedTuple
 
-from tuner.balancing.planner import Plan, Planner, Reason
-from tuner.balancing.solve import Span
+from tuner.balancing.law import Law
+from tuner.balancing.planner import Plan, Reason
 from tuner.config.schema import CHANNELS, Channel, Config
 from tuner.offline.remeasuring import remeasure
 from tuner.sessions.reader import Session
@@ -18,28 +18,28 @@ class Alternative(NamedTuple):
 
 def what_if(session: Session, other: Config) -> list[Alternative]:
     """It learns from the amplitudes really delivered: a recording cannot react to other ones."""
-    planner, spans = _planner(session.config, other)
+    law = _law(session.config, other)
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
     for row in _strides(session, other):
         delivered_ma = row.delivered_ma
         if row.learnt:
-            planner.learn(delivered_ma, row.angles_deg)
-            plan = planner.plan(delivered_ma, spans)
+            law.learn(delivered_ma, row.angles_deg)
+            plan = law.plan(delivered_ma)
             deep_ma, superficial_ma = (
                 channel.current_ma(channel.level(current_ma))
                 for channel, current_ma in zip(other.channels, plan.amplitudes_ma, strict=True)
             )
             if (next_ma := (deep_ma, superficial_ma)) != plan.amplitudes_ma:
-                plan = planner.keep(next_ma, plan.reason)
+                plan = law.keep(next_ma, plan.reason)
         else:
             unlearnt = Reason.PARTIAL_BURST if row.valid else Reason.DOUBTFUL_STRIDE
-            plan = planner.keep(next_ma, Reason.STOPPED if row.mode == "stopped" else unlearnt)
+            plan = law.keep(next_ma, Reason.STOPPED if row.mode == "stopped" else unlearnt)
         alternatives.append(Alternative(row, plan))
     return alternatives
 
 
-def _planner(real: Config, other: Config) -> tuple[Planner, list[Span]]:
+def _law(real: Config, other: Config) -> Law:
     """Its levels span both ranges, so that it can learn from currents that it may not choose."""
     wide = {}
     for name, ours, theirs in zip(CHANNELS, real.channels, other.channels, strict=True):
@@ -47,12 +47,14 @@ def _planner(real: Config, other: Config) -> tuple[Planner, list[Span]]:
         wide[name] = Channel(
             threshold_ma=low_ma, max_ma=max(ours.max_ma, theirs.max_ma), start_ma=low_ma
         )
-    spans = [
-        Span(channel.level(allowed.threshold_ma), channel.level(allowed.max_ma))
+    rises = [
+        other.safety.rise_per_stride * allowed.range_ma / channel.range_ma
         for channel, allowed in zip(wide.values(), other.channels, strict=True)
     ]
-    rises = [other.safety.rise_per_stride * (span.highest - span.lowest) for span in spans]
-    return Planner(other.model_copy(update=wide), rises), spans
+    law = Law(other.model_copy(update=wide), rises)
+    law.floors_ma = [allowed.threshold_ma for allowed in other.channels]
+    law.ceilings_ma = [allowed.max_ma for allowed in other.channels]
+    return law
 
 
 def measures_otherwise(real: Config, other: Config) -> bool:

@@ -1,6 +1,7 @@
 """A session as CSV tables."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from devices.errors import InputError
@@ -27,8 +28,14 @@ def export(session: Session, folder: Path) -> list[Path]:
     if folder.is_file():
         raise InputError(f"{folder} is a file. Give --to a folder.")
     refuse_existing(paths, "--to")
-    for path, (columns, rows) in zip(paths, tables.values(), strict=True):
-        write_csv(path, columns, rows)
+    try:
+        for path, (columns, rows) in zip(paths, tables.values(), strict=True):
+            write_csv(path, columns, rows)
+    except BaseException:
+        for path in paths:  # none was there before, and some would pass for the whole session
+            with suppress(OSError):
+                path.unlink()
+        raise
     return paths
 
 
@@ -44,8 +51,11 @@ def _events(session: Session) -> list[tuple[int, float | None, str, str, str]]:
 
 def _trigger_samples(session: Session) -> Iterator[tuple[object, ...]]:
     for action in session.actions("step_trigger"):
-        time_s, acc, gyr, extra = action.arguments
-        yield action.sample, time_s, *acc, *gyr, *action.currents_ma, extra or ""
+        match action.arguments:
+            case [time_s, list(acc), list(gyr), extra]:
+                yield action.sample, time_s, *acc, *gyr, *action.currents_ma, extra or ""
+            case _:
+                raise session.not_understood(str(action))
 
 
 def _curve_points(session: Session) -> Iterator[tuple[object, ...]]:

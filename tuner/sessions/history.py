@@ -27,7 +27,7 @@ def history(session: Session, ticks: bool = True) -> Iterator[Happening]:
     """Within one sample: the actions before it, the sample, its fault and its stride."""
     samples = (Tick(row[0], row[1], row[8:11]) for row in (session.samples() if ticks else ()))
     # A fault found outside is an action too, which tells better where among the actions it came.
-    failed = {(action.sample, *action.arguments[:1]) for action in session.actions("fail")}
+    failed = {(a.sample, *map(str, a.arguments[:1])) for a in session.actions("fail")}
     faults = [fault for fault in session.faults() if (fault.sample, fault.cause) not in failed]
     return merge(session.actions(), samples, faults, session.strides(), key=_sample)
 
@@ -55,9 +55,8 @@ class Settings:
         elif isinstance(happening, Action):
             try:
                 self._act(happening.name, happening.arguments)
-            except (TypeError, ValueError) as error:
-                cause = f"at sample {happening.sample}: {error}"
-                raise self._session.not_understood(cause) from None
+            except (TypeError, ValueError):
+                raise self._session.not_understood(str(happening)) from None
 
     def _act(self, name: str, arguments: list[Any]) -> None:
         config = self._session.config

@@ -10,6 +10,8 @@ from tuner.balancing.law import Law
 from tuner.config.schema import CHANNELS, Config, Pair
 from tuner.sessions.reader import Session, open_session
 
+_FEWEST_OWN_STRIDES = 10  # a map from scratch needs about this many to settle
+
 
 def first_law(session: Session) -> Law:
     """This release's law as the session began: with the map that it resumed, if that still fits."""
@@ -18,7 +20,7 @@ def first_law(session: Session) -> Law:
         try:
             law.planner.map.restore(*action.arguments)
         except (TypeError, ValueError):
-            raise session.not_understood("the map that it started from") from None
+            raise session.not_understood(str(action)) from None
     return law
 
 
@@ -39,6 +41,12 @@ def start_from(path: Path, today: Config) -> tuple[Config, list[dict[str, Any]]]
         if refusal := _refusal(then, today):
             raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
         known, last_ma = learnt_map(session)
+        if session.map_lost and known.strides < _FEWEST_OWN_STRIDES:
+            raise InputError(
+                f"{path} started from a map of method {session.origin.release.method}, which this "
+                "release cannot use, and has too few strides of its own. "
+                "Use the session that it started from, or leave out --from."
+            )
     if last_ma is None:
         raise InputError(f"{path} has no stimulated stride to learn from. Leave out --from.")
     return starting_at(today, last_ma), carry_over(known, then, today)

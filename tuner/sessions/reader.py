@@ -3,9 +3,10 @@
 import json
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from itertools import islice, pairwise
+from math import inf
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
@@ -15,11 +16,14 @@ from devices.errors import InputError
 from estimation.gait import Curves
 from tuner.config.loading import parse_stored_config
 from tuner.config.schema import Config
-from tuner.sessions.format import APPLICATION_ID, unpack_curves
+from tuner.sessions.format import APPLICATION_ID, SAMPLE_COLUMNS, unpack_curves
 from tuner.sessions.strides import COLUMNS, StrideRecord
 from tuner.sessions.versions import THIS, Origin
 
-_STORED_AS = [int if kind is bool else kind for kind in get_type_hints(StrideRecord).values()]
+_NUMBER = float | None
+_ACTION_ROW = (int, _NUMBER, str, str, _NUMBER, _NUMBER, _NUMBER)
+_FAULT_ROW = (int, _NUMBER, str)
+_STRIDE_ROW = [int if kind is bool else kind for kind in get_type_hints(StrideRecord).values()]
 
 
 class Action(NamedTuple):
@@ -28,6 +32,9 @@ class Action(NamedTuple):
     name: str
     arguments: list[Any]
     currents_ma: tuple[float | None, ...]
+
+    def __str__(self) -> str:
+        return f"the action {self.name} at sample {self.sample}"
 
 
 class Fault(NamedTuple):
@@ -44,15 +51,18 @@ class Session:
         )
         self.path = path
         self._db = db
+        self._samples_checked = False
         self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
-        try:
-            self.origin = Origin.of(self.meta, version)
-        except (KeyError, TypeError, ValueError):
-            raise damaged(path, "its version cannot be read") from None
+        self.origin = self._find_origin(version)
         try:
             self.config: Config = parse_stored_config(json.loads(self.meta["config"]), str(path))
         except InputError as error:
             raise self.not_understood(str(error).removeprefix(f"{path}: ").rstrip(".")) from None
+
+    @property
+    def map_lost(self) -> bool:
+        """It started from an earlier session's map, whose numbers this release cannot use."""
+        return not self.origin.maps_fit and next(self.actions("resume"), None) is not None
 
     def not_understood(self, cause: str) -> InputError:
         if self.origin.later:
@@ -72,21 +82,29 @@ class Session:
 
     def samples(self) -> Iterator[tuple[Any, ...]]:
         """`sample`, `SAMPLE_COLUMNS`, then `extra` as JSON. NaN comes back as None."""
+        if not self._samples_checked:
+            self._check_samples()
         return self._db.execute(f"SELECT *{self._more_of_samples} FROM samples ORDER BY sample")
 
     def actions(self, name: str | None = None) -> Iterator[Action]:
         """All of them, or those of one name."""
         query = f"SELECT *{self._more_of_actions} FROM actions WHERE :name IS NULL OR name = :name"
         for row in self._db.execute(f"{query} ORDER BY rowid", {"name": name}):
-            yield Action(row[0], row[1], row[2], json.loads(row[3]), row[4:7])
+            arguments = json.loads(row[3]) if _fits(row, _ACTION_ROW) else None
+            if not isinstance(arguments, list):
+                raise damaged(self.path, f"an action at sample {row[0]}")
+            yield Action(row[0], row[1], row[2], arguments, row[4:7])
 
     def faults(self) -> list[Fault]:
-        return [Fault(*row) for row in self._db.execute("SELECT * FROM faults ORDER BY rowid")]
+        rows = self._db.execute("SELECT * FROM faults ORDER BY rowid").fetchall()
+        if not all(_fits(row, _FAULT_ROW) for row in rows):
+            raise damaged(self.path, "its table of faults")
+        return [Fault(*row) for row in rows]
 
     def strides(self) -> Iterator[StrideRecord]:
-        query = f"SELECT {', '.join(COLUMNS)} FROM strides JOIN decisions USING (stride) ORDER BY 1"
-        for row in self._db.execute(query):
-            if not all(map(isinstance, row, _STORED_AS)):
+        tables = "strides LEFT JOIN decisions USING (stride)"
+        for row in self._db.execute(f"SELECT {', '.join(COLUMNS)} FROM {tables} ORDER BY 1"):
+            if not _fits(row, _STRIDE_ROW) or inf in row or -inf in row:
                 raise damaged(self.path, f"a value of stride {row[0]} is missing")
             record = StrideRecord._make(row)
             yield record._replace(valid=bool(record.valid), learnt=bool(record.learnt))
@@ -98,6 +116,38 @@ class Session:
             except (TypeError, ValueError):
                 raise damaged(self.path, f"the curves of stride {stride}") from None
             yield stride, curves
+
+    def _check_samples(self) -> None:
+        """In one query, which is much quicker than a check of each row in Python."""
+        # In SQLite any text is greater than any number, and NULL stands for a NaN that was fed.
+        wrong = [f"{name} >= ''" for name in SAMPLE_COLUMNS[:7]]
+        currents = SAMPLE_COLUMNS[7:9] if self._more_of_samples else SAMPLE_COLUMNS[7:]
+        wrong += [f"({name} BETWEEN 0 AND 1e6) IS NOT 1" for name in currents]
+        wrong += [] if self._more_of_samples else ["typeof(extra) != 'text'"]
+        query = f"SELECT sample FROM samples WHERE {' OR '.join(wrong)}"
+        if row := self._db.execute(query).fetchone():
+            raise damaged(self.path, f"a value of sample {row[0]} is missing")
+        self._samples_checked = True
+
+    def _find_origin(self, file_format: int) -> Origin:
+        if "method_version" not in self.meta:
+            return Origin.unstated(file_format, self._by_an_early_build())
+        try:
+            return Origin.stated(self.meta, file_format)
+        except (KeyError, TypeError, ValueError):
+            raise damaged(self.path, "its version cannot be read") from None
+
+    def _by_an_early_build(self) -> bool:
+        """Method 0 timed the first stride over more than its curves cover; method 1 never does."""
+        first, curves = next(self.strides(), None), next(self.curves(), None)
+        if first is None or curves is None:
+            return False
+        covered_s = curves[1].time_s[-1] - curves[1].time_s[0]
+        return bool(first.stride_time_s > max(covered_s, first.swing_time_s) + 1e-3)
+
+
+def _fits(row: Sequence[object], kinds: Sequence[Any]) -> bool:
+    return len(row) == len(kinds) and all(map(isinstance, row, kinds))
 
 
 def is_session(path: Path) -> bool:

@@ -56,8 +56,8 @@ def feed(session: Session, controller: Controller) -> Iterator[Moment]:
 def _act(session: Session, controller: Controller, action: Action) -> Moment:
     try:
         output = perform(controller, action.name, action.arguments)
-    except (TypeError, ValueError) as error:
-        raise session.not_understood(f"at sample {action.sample}: {error}") from None
+    except (TypeError, ValueError):
+        raise session.not_understood(str(action)) from None
     return Moment(action.sample, action.time_s, output, action.currents_ma, action)
 
 
@@ -113,5 +113,6 @@ def _compare(
         if numbers and abs(value - was[name]) <= tolerance:
             verdict.exact = False
             continue
-        return f"{name.removesuffix(' now')} was {recorded!r} and is now {value!r}"
+        what = "the stride's last sample" if name == "sample" else name.removesuffix(" now")
+        return f"{what} was {recorded!r} and is now {value!r}"
     return None

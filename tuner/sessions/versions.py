@@ -14,15 +14,19 @@ class Release(NamedTuple):
         return f"peroneal-tuner {self.version}" + f" at commit {self.commit}" * bool(self.commit)
 
 
+# 0.1.0 stored no method, and changed it under one version. Method 0 stands for its early builds.
+_FIRST_FORMAT_1 = Release("0.1.0", method=0, format=1, commit="c743629")
+_FIRST_FORMAT_2 = Release("0.1.0", method=0, format=2, commit="06c4b35")
+_FINAL_0_1_0 = Release("0.1.0", method=1, format=2, commit="a689bea")
+_LAST_OF_ITS_KIND = {_FIRST_FORMAT_1: "581bcfe", _FIRST_FORMAT_2: "b3eba7c"}
+
 RELEASES = (
-    # The method changed within 0.1.0. Method 0 stands for all of its builds before the last.
-    Release("0.1.0", method=0, format=1, commit="c743629"),
-    Release("0.1.0", method=0, format=2, commit="06c4b35"),
-    Release("0.1.0", method=1, format=2, commit="a689bea"),
+    _FIRST_FORMAT_1,
+    _FIRST_FORMAT_2,
+    _FINAL_0_1_0,
     Release("0.2.0", method=1, format=2),
 )
 THIS = RELEASES[-1]
-EARLY_FORMAT_2 = RELEASES[1]
 # A session begun with --from holds a map. From this method on, its numbers mean what they do now.
 _MAPS_SINCE_METHOD = 0
 
@@ -31,14 +35,17 @@ class Origin(NamedTuple):
     """The release that recorded a session, and so reproduces it."""
 
     release: Release
-    stated: bool  # 0.1.0 stored no method, so its last build with the file's format is presumed
 
     @classmethod
-    def of(cls, meta: Mapping[str, str], file_format: int) -> Self:
-        if "method_version" not in meta:
-            return cls(RELEASES[0 if file_format == 1 else 2], stated=False)
+    def stated(cls, meta: Mapping[str, str], file_format: int) -> Self:
         found = Release(meta["package_version"], int(meta["method_version"]), file_format)
-        return cls(next((known for known in RELEASES if known[:3] == found[:3]), found), True)
+        return cls(next((r for r in RELEASES if r._replace(commit="") == found), found))
+
+    @classmethod
+    def unstated(cls, file_format: int, early: bool) -> Self:
+        if file_format == 1:
+            return cls(_FIRST_FORMAT_1)
+        return cls(_FIRST_FORMAT_2 if early else _FINAL_0_1_0)
 
     @property
     def same_method(self) -> bool:
@@ -64,9 +71,9 @@ class Origin(NamedTuple):
 
     def reproduced_by(self) -> str:
         text = f"To reproduce it exactly, use {self.release}."
-        if self.stated:
-            return text
-        return f"{text}\nThe file stores no method version, so both are inferred from its format."
+        if last := _LAST_OF_ITS_KIND.get(self.release):
+            return f"{text}\nIf that differs, the file is from a later build of it, up to {last}."
+        return text
 
 
 def _numbers(version: str) -> list[int]:
