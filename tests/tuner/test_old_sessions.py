@@ -64,7 +64,7 @@ def records(path):
 def test_a_new_session_stores_its_method(tuner):
     tuner("run", "--headless", "--strides", 1, "--out", "s")
     with open_session(Path("s")) as session:
-        assert session.origin.release == THIS and session.meta["method_version"] == f"{THIS.method}"
+        assert session.origin == THIS and session.meta["method_version"] == f"{THIS.method}"
     assert tuner("replay", "s").stdout.startswith("Every output is identical")
 
 
@@ -110,7 +110,7 @@ def test_a_file_with_no_method_version_is_placed_by_what_it_holds(tuner, tmp_pat
     samples.record(path := tmp_path / "s", configured(), [("arm",), ("strides", 2)])
     change(path, "DELETE FROM meta WHERE key = 'method_version'; PRAGMA user_version = 2")
     with open_session(path) as session:
-        assert (session.origin.release.method, session.origin.release.commit) == (1, "a689bea")
+        assert (session.origin.method, session.origin.commit) == (1, "a689bea")
     change(path, "UPDATE strides SET stride_time_s = stride_time_s + 0.4 WHERE stride = 1")
     result = tuner("replay", path)
     assert result.stdout.startswith("Recorded with method 0") and "06c4b35" in result.stdout

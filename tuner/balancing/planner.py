@@ -47,7 +47,7 @@ class Planner:
         """`rises` replaces the configured rise per stride, for each channel."""
         self.map = ResponseMap()
         self.target_deg: Pair = (config.target.sagittal_deg, config.target.coronal_deg)
-        self._channels = config.channels
+        self._channels, self._levels = config.channels, config.levels
         self._rises = rises or (config.safety.rise_per_stride,) * 2
         self._deep_first_strides = _DEEP_SETTLED_STRIDES if config.strategy == "sequential" else 0
         self._limited_strides = 0
@@ -122,7 +122,3 @@ class Planner:
         self._deep_first_strides = (
             self._deep_first_strides - 1 if settled else _DEEP_SETTLED_STRIDES
         )
-
-    def _levels(self, amplitudes_ma: Pair) -> Pair:
-        deep, superficial = self._channels
-        return deep.level(amplitudes_ma[0]), superficial.level(amplitudes_ma[1])

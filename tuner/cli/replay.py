@@ -68,7 +68,7 @@ def _verify(session: "Session", settings: "Config") -> bool:
 
     here, origin = recorded_here(session), session.origin
     verdict = verify(session, Controller(settings), 0.0 if here else TOLERANCE_ELSEWHERE)
-    elsewhere = f"Recorded with version {origin.release.version} on {session.meta.get('machine')}."
+    elsewhere = f"Recorded with version {origin.version} on {session.meta.get('machine')}."
     if verdict.difference is None:
         if not verdict.exact:
             print(elsewhere)

@@ -241,3 +241,6 @@ class Config(Section):
     @property
     def channels(self) -> tuple[Channel, Channel]:
         return self.deep, self.superficial
+
+    def levels(self, currents_ma: Pair) -> Pair:
+        return self.deep.level(currents_ma[0]), self.superficial.level(currents_ma[1])

@@ -37,10 +37,7 @@ def predict(session: Session, other: Config) -> Prediction:
             "Use another session."
         )
     known, (deep, superficial) = learnt_map(session)[0], session.config.channels
-
-    def levels(currents_ma: Pair) -> Pair:
-        return deep.level(currents_ma[0]), superficial.level(currents_ma[1])
-
+    levels = session.config.levels
     tried = [levels(row.delivered_ma) for row in rows]
     residuals_deg = np.array([row.angles_deg for row in rows])
     residuals_deg -= [known.predict(each)[0] for each in tried]

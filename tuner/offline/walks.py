@@ -14,7 +14,7 @@ from tuner.offline.analysis import find_records
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
 from tuner.sessions.strides import StrideRecord
-from tuner.sessions.versions import THIS, Origin
+from tuner.sessions.versions import THIS, Release
 from tuner.text.words import in_words
 
 _UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}
@@ -41,12 +41,12 @@ class Walk:
     marks: list[Mark] = field(default_factory=list)
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
     known: ResponseMap | None = None  # recomputed: a session does not hold its map
-    origin: Origin | None = None
+    origin: Release | None = None
 
     @property
     def method(self) -> int:
         """The one that measured its strides."""
-        return (self.origin.release if self.origin else THIS).method
+        return (self.origin or THIS).method
 
     @property
     def valid(self) -> list[StrideRecord]:

@@ -34,10 +34,6 @@ def as_svg(figure: Figure) -> bytes:
     return picture.getvalue()
 
 
-def _levels(row: StrideRecord, config: Config) -> list[float]:
-    return [c.level(ma) for c, ma in zip(config.channels, row.delivered_ma, strict=True)]
-
-
 def _legend(figure: Any, handles: Iterable[Any], labels: Iterable[str]) -> None:
     figure.legend(handles, labels, loc="outside upper center", ncols=9, frameon=False)
 
@@ -144,7 +140,7 @@ def over_the_stride(walk: Walk) -> Figure:
 def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
     """Each angle against each channel, with the other channel at its last amplitude."""
     rows = [row for row in walk.rows if row.learnt]
-    levels = np.array([_levels(row, config) for row in rows])
+    levels = np.array([config.levels(row.delivered_ma) for row in rows])
     _, effects_deg = known.curves_deg()
     figure = Figure(figsize=(9, 5), layout="constrained")
     panels, grid = figure.subplots(2, 2, sharex="col", sharey="row"), np.linspace(0, 1, 41)
@@ -192,7 +188,7 @@ def sweep(walk: Walk, config: Config) -> Figure | None:
     swept = [row.stride for row in walk.rows if row.decision == "sweep"]
     for row in walk.rows:
         if swept and row.learnt and row.stride <= swept[-1] + 1:
-            levels = _levels(row, config)
+            levels = config.levels(row.delivered_ma)
             nearest = tuple(round(2 * level) / 2 for level in levels)
             slack = [0.03 + config.step_ma / channel.range_ma / 2 for channel in config.channels]
             if (np.abs(np.subtract(levels, nearest)) <= slack).all():

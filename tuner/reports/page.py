@@ -52,9 +52,7 @@ def _section(walk: Walk) -> dict[str, Any]:
 def _origin(walk: Walk) -> str:
     if (origin := walk.origin) is None:
         return f"The strides are computed from the recording, by method {THIS.method}."
-    text = (
-        f"Currents, strides and decisions are those that release {origin.release.version} stored."
-    )
+    text = f"Currents, strides and decisions are those that release {origin.version} stored."
     return f"{text} {origin.notice()}".strip()
 
 

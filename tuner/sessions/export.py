@@ -1,7 +1,7 @@
 """A session as CSV tables."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 from devices.errors import InputError
@@ -28,14 +28,11 @@ def export(session: Session, folder: Path) -> list[Path]:
     if folder.is_file():
         raise InputError(f"{folder} is a file. Give --to a folder.")
     refuse_existing(paths, "--to")
-    try:
+    with ExitStack() as undo:  # some of the tables would pass for the whole session
         for path, (columns, rows) in zip(paths, tables.values(), strict=True):
             write_csv(path, columns, rows)
-    except BaseException:
-        for path in paths:  # none was there before, and some would pass for the whole session
-            with suppress(OSError):
-                path.unlink()
-        raise
+            undo.callback(path.unlink, missing_ok=True)
+        undo.pop_all()
     return paths
 
 

@@ -43,7 +43,7 @@ def start_from(path: Path, today: Config) -> tuple[Config, list[dict[str, Any]]]
         known, last_ma = learnt_map(session)
         if session.map_lost and known.strides < _FEWEST_OWN_STRIDES:
             raise InputError(
-                f"{path} started from a map of method {session.origin.release.method}, which this "
+                f"{path} started from a map of method {session.origin.method}, which this "
                 "release cannot use, and has too few strides of its own. "
                 "Use the session that it started from, or leave out --from."
             )

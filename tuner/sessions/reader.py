@@ -18,7 +18,7 @@ from tuner.config.loading import parse_stored_config
 from tuner.config.schema import Config
 from tuner.sessions.format import APPLICATION_ID, SAMPLE_COLUMNS, unpack_curves
 from tuner.sessions.strides import COLUMNS, StrideRecord
-from tuner.sessions.versions import THIS, Origin
+from tuner.sessions.versions import THIS, Release, stated_release, unstated_release
 
 _NUMBER = float | None
 _ACTION_ROW = (int, _NUMBER, str, str, _NUMBER, _NUMBER, _NUMBER)
@@ -53,7 +53,7 @@ class Session:
         self._db = db
         self._samples_checked = False
         self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
-        self.origin = self._find_origin(version)
+        self.origin = self._find_origin(version)  # the release that recorded it
         try:
             self.config: Config = parse_stored_config(json.loads(self.meta["config"]), str(path))
         except InputError as error:
@@ -67,7 +67,7 @@ class Session:
     def not_understood(self, cause: str) -> InputError:
         if self.origin.later:
             return InputError(
-                f"{self.path} is from {self.origin.release}, and holds something that "
+                f"{self.path} is from {self.origin}, and holds something that "
                 f"{THIS.version} does not know ({cause}). Upgrade peroneal-tuner to open it."
             )
         return damaged(self.path, cause)
@@ -121,19 +121,21 @@ class Session:
         """In one query, which is much quicker than a check of each row in Python."""
         # In SQLite any text is greater than any number, and NULL stands for a NaN that was fed.
         wrong = [f"{name} >= ''" for name in SAMPLE_COLUMNS[:7]]
-        currents = SAMPLE_COLUMNS[7:9] if self._more_of_samples else SAMPLE_COLUMNS[7:]
+        currents = ["deep_ma", "superficial_ma"]
+        if self.origin.format != 1:
+            currents.append("calf_ma")
+            wrong.append("typeof(extra) != 'text'")
         wrong += [f"({name} BETWEEN 0 AND 1e6) IS NOT 1" for name in currents]
-        wrong += [] if self._more_of_samples else ["typeof(extra) != 'text'"]
         query = f"SELECT sample FROM samples WHERE {' OR '.join(wrong)}"
         if row := self._db.execute(query).fetchone():
             raise damaged(self.path, f"a value of sample {row[0]} is missing")
         self._samples_checked = True
 
-    def _find_origin(self, file_format: int) -> Origin:
+    def _find_origin(self, file_format: int) -> Release:
         if "method_version" not in self.meta:
-            return Origin.unstated(file_format, self._by_an_early_build())
+            return unstated_release(file_format, self._by_an_early_build())
         try:
-            return Origin.stated(self.meta, file_format)
+            return stated_release(self.meta, file_format)
         except (KeyError, TypeError, ValueError):
             raise damaged(self.path, "its version cannot be read") from None
 

@@ -1,7 +1,7 @@
 """Which release wrote a session, and by which method. CONTRIBUTING.md says when each rises."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 
 class Release(NamedTuple):
@@ -12,6 +12,34 @@ class Release(NamedTuple):
 
     def __str__(self) -> str:
         return f"peroneal-tuner {self.version}" + f" at commit {self.commit}" * bool(self.commit)
+
+    @property
+    def same_method(self) -> bool:
+        return self.method == THIS.method
+
+    @property
+    def maps_fit(self) -> bool:
+        return _MAPS_SINCE_METHOD <= self.method <= THIS.method
+
+    @property
+    def later(self) -> bool:
+        """Than this release, so it may hold settings and actions that are unknown here."""
+        return _numbers(self.version) > _numbers(THIS.version)
+
+    def notice(self) -> str:
+        """What to say first when the method is not this release's; else nothing."""
+        if self.same_method:
+            return ""
+        return (
+            f"Recorded with method {self.method}, "
+            f"and this release ({THIS.version}) has method {THIS.method}."
+        )
+
+    def reproduced_by(self) -> str:
+        text = f"To reproduce it exactly, use {self}."
+        if last := _LAST_OF_ITS_KIND.get(self):
+            return f"{text}\nIf that differs, the file is from a later build of it, up to {last}."
+        return text
 
 
 # 0.1.0 stored no method, and changed it under one version. Method 0 stands for its early builds.
@@ -31,49 +59,15 @@ THIS = RELEASES[-1]
 _MAPS_SINCE_METHOD = 0
 
 
-class Origin(NamedTuple):
-    """The release that recorded a session, and so reproduces it."""
+def stated_release(meta: Mapping[str, str], file_format: int) -> Release:
+    found = Release(meta["package_version"], int(meta["method_version"]), file_format)
+    return next((known for known in RELEASES if known._replace(commit="") == found), found)
 
-    release: Release
 
-    @classmethod
-    def stated(cls, meta: Mapping[str, str], file_format: int) -> Self:
-        found = Release(meta["package_version"], int(meta["method_version"]), file_format)
-        return cls(next((r for r in RELEASES if r._replace(commit="") == found), found))
-
-    @classmethod
-    def unstated(cls, file_format: int, early: bool) -> Self:
-        if file_format == 1:
-            return cls(_FIRST_FORMAT_1)
-        return cls(_FIRST_FORMAT_2 if early else _FINAL_0_1_0)
-
-    @property
-    def same_method(self) -> bool:
-        return self.release.method == THIS.method
-
-    @property
-    def maps_fit(self) -> bool:
-        return _MAPS_SINCE_METHOD <= self.release.method <= THIS.method
-
-    @property
-    def later(self) -> bool:
-        """Than this release, so it may hold settings and actions that are unknown here."""
-        return _numbers(self.release.version) > _numbers(THIS.version)
-
-    def notice(self) -> str:
-        """What to say first when the method is not this release's; else nothing."""
-        if self.same_method:
-            return ""
-        return (
-            f"Recorded with method {self.release.method}, "
-            f"and this release ({THIS.version}) has method {THIS.method}."
-        )
-
-    def reproduced_by(self) -> str:
-        text = f"To reproduce it exactly, use {self.release}."
-        if last := _LAST_OF_ITS_KIND.get(self.release):
-            return f"{text}\nIf that differs, the file is from a later build of it, up to {last}."
-        return text
+def unstated_release(file_format: int, early: bool) -> Release:
+    if file_format == 1:
+        return _FIRST_FORMAT_1
+    return _FIRST_FORMAT_2 if early else _FINAL_0_1_0
 
 
 def _numbers(version: str) -> list[int]:
