@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.balancing import CONFIG, TARGET_DEG, THRESHOLD_MA
 from benchmarks.common import on_all_cores, print_table, settled_at, stride_percentile
-from devices.simulated.leg import Pair
+from devices.simulated.ankle import Pair
 from devices.simulated.person import Person
 from estimation.gait import Array
 from tuner.balancing.carry_over import carry_over

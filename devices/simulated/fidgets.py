@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import pi, sin, tau
 
-from devices.simulated.leg import Pair
+from devices.simulated.ankle import Pair
 from devices.simulated.motions import BALL_M, HEEL_M, Pose, smooth
 
 

@@ -1,11 +1,12 @@
-"""How currents move one simulated foot: recruitment, coupling, fatigue and muscle dynamics."""
+"""The built-in leg: recruitment, coupling, fatigue and muscle dynamics."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import exp
 from random import Random
 
-Pair = tuple[float, float]
+from devices.simulated import reaching
+from devices.simulated.ankle import Pair, Posture
 
 _FATIGUE_STRIDES = 200
 _SPENT_AFTER = 1.5  # fatigue levels off at this multiple of its value at 200 strides
@@ -38,11 +39,16 @@ class Leg:
     deep: Nerve
     superficial: Nerve
     strides: float = 0.0  # stimulated so far
+    cross_talk: float = 0.0  # the share of the other nerve that a full current recruits
 
     def effect_deg(self, activation: Pair) -> Pair:
         spent = min(self.strides / _FATIGUE_STRIDES, _SPENT_AFTER)
-        deep = activation[0] * (1 - self.deep.fatigue * spent)
-        superficial = activation[1] * (1 - self.superficial.fatigue * spent)
+        deep, superficial = (
+            (own + self.cross_talk * other * (1 - own)) * (1 - nerve.fatigue * spent)
+            for own, other, nerve in zip(
+                activation, activation[::-1], (self.deep, self.superficial), strict=True
+            )
+        )
         return (
             deep * self.deep.lift_deg + superficial * self.superficial.lift_deg,
             deep * self.deep.eversion_deg + superficial * self.superficial.eversion_deg,
@@ -57,6 +63,9 @@ class Leg:
 
     def reaches(self, target_deg: Pair, max_ma: Pair, margin_deg: float = 0.5) -> bool:
         """Whether some currents within the limits give the target, in the present state."""
+        if self.cross_talk:
+            limits_ma = ((0.0, max_ma[0]), (0.0, max_ma[1]))
+            return reaching.reaches(self.response_deg, target_deg, limits_ma, margin_deg)
         (a, c), (b, d) = self.effect_deg((1, 0)), self.effect_deg((0, 1))
         lift, eversion = (want - has for want, has in zip(target_deg, self.drop_deg, strict=True))
         if abs(determinant := a * d - b * c) < 1e-9:
@@ -68,6 +77,9 @@ class Leg:
             <= superficial / determinant
             <= self.superficial.recruitment(max_ma[1]) - margin_deg / d
         )
+
+    def ankle(self) -> "BuiltInAnkle":
+        return BuiltInAnkle(self)
 
 
 class Muscle:
@@ -87,6 +99,20 @@ class Muscle:
         self._calcium += share * (self._drive - self._calcium)
         self._activation += share * (self._calcium - self._activation)
         return self._activation
+
+
+class BuiltInAnkle:
+    def __init__(self, leg: Leg) -> None:
+        self.active = False
+        self._leg, self._muscles = leg, (Muscle(leg.deep), Muscle(leg.superficial))
+
+    def step(self, time_s: float, dt_s: float, currents_ma: Pair, posture: Posture) -> Pair:
+        activation = (
+            self._muscles[0].step(time_s, dt_s, currents_ma[0]),
+            self._muscles[1].step(time_s, dt_s, currents_ma[1]),
+        )
+        self.active = max(activation) > 0.05
+        return self._leg.effect_deg(activation)
 
 
 def draw_leg(rng: Random, limits_ma: tuple[Pair, Pair]) -> Leg:
@@ -112,4 +138,27 @@ def draw_leg(rng: Random, limits_ma: tuple[Pair, Pair]) -> Leg:
         drop_deg=(rng.uniform(-10, 5), -rng.uniform(3, 20)),
         deep=nerve(limits_ma[0], (12, 32), (-4, 8)),
         superficial=nerve(limits_ma[1], (-2, 4), (8, 20)),
+    )
+
+
+def draw_wide_leg(rng: Random, limits_ma: tuple[Pair, Pair]) -> Leg:
+    """From as mild as `draw_leg`'s to steep recruitment, deep drops and cross-talk. All assumed."""
+
+    def widened(nerve: Nerve, limits: Pair, lift_deg: float, eversion_deg: float) -> Nerve:
+        low_ma, range_ma = limits[0], limits[1] - limits[0]
+        threshold_ma = max(low_ma + range_ma * rng.uniform(-0.1, 0.35), 0.0)
+        return replace(
+            nerve,
+            threshold_ma=threshold_ma,
+            plateau_ma=threshold_ma + range_ma * rng.uniform(0.4, 1.1),
+            lift_deg=lift_deg,
+            eversion_deg=eversion_deg,
+        )
+
+    mild = draw_leg(rng, limits_ma)
+    return Leg(
+        drop_deg=(rng.uniform(-25, 5), -rng.uniform(3, 25)),
+        deep=widened(mild.deep, limits_ma[0], rng.uniform(12, 60), rng.uniform(-4, 12)),
+        superficial=widened(mild.superficial, limits_ma[1], rng.uniform(-5, 4), rng.uniform(8, 35)),
+        cross_talk=rng.choice((0.0, rng.uniform(0.1, 0.5))),
     )

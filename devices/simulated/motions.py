@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import cos, pi, radians, sin, tanh
 from typing import NamedTuple, Protocol
 
-from devices.simulated.leg import Pair
+from devices.simulated.ankle import Pair
 
 # From the point under the ankle.
 BALL_M = 0.14

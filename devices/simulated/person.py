@@ -1,9 +1,12 @@
 """A simulated person, drawn from a seed."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
 from random import Random
 
-from devices.simulated.leg import Leg, Pair, draw_leg
+from devices.simulated.ankle import AnyLeg, Pair
+from devices.simulated.leg import draw_leg
 
 _STUMBLE_SD_DEG = 8.0
 _DRAWS = 200
@@ -11,7 +14,7 @@ _DRAWS = 200
 
 @dataclass
 class Person:
-    leg: Leg
+    leg: AnyLeg
     speed_m_s: float
     slowness: float  # 0 to 1: how much of a low speed comes from long strides rather than short
     push_off_deg: float
@@ -30,15 +33,18 @@ class Person:
         return (rng.gauss(0, sagittal_sd), rng.gauss(0, coronal_sd)), stumble
 
 
-def draw_person(seed: int, limits_ma: tuple[Pair, Pair], reaching: Pair | None = None) -> Person:
+def draw_person(
+    seed: int,
+    limits_ma: tuple[Pair, Pair],
+    reaching: Pair | None = None,
+    draw: Callable[[Random, tuple[Pair, Pair]], AnyLeg] = draw_leg,
+) -> Person:
     """With `reaching`, the first leg drawn that gets to those angles both fresh and tired."""
     rng = Random(f"person {seed}")
     max_ma = (limits_ma[0][1], limits_ma[1][1])
     for _ in range(_DRAWS):
-        leg = draw_leg(rng, limits_ma)
-        if reaching is None or all(
-            state.reaches(reaching, max_ma) for state in (leg, replace(leg, strides=200))
-        ):
+        leg = draw(rng, limits_ma)
+        if reaching is None or _always_reaches(leg, reaching, max_ma):
             break
     return Person(
         leg=leg,
@@ -48,3 +54,9 @@ def draw_person(seed: int, limits_ma: tuple[Pair, Pair], reaching: Pair | None =
         clearance_m=rng.uniform(0.02, 0.07),
         sd_deg=(rng.uniform(1, 3), rng.uniform(1, 3)),
     )
+
+
+def _always_reaches(leg: AnyLeg, target_deg: Pair, max_ma: Pair) -> bool:
+    tired = copy(leg)
+    tired.strides = 200
+    return leg.reaches(target_deg, max_ma) and tired.reaches(target_deg, max_ma)

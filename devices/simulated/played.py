@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from devices.recordings import Recording
+from devices.simulated.ankle import AnyLeg, Pair, in_stride
 from devices.simulated.geometry import Vector, rate_dps, rotation
-from devices.simulated.leg import Leg, Muscle, Pair
 from devices.simulated.motions import smooth
 
 Array = NDArray[np.float64]
@@ -43,7 +43,7 @@ class PlayedWalker:
         swings: Sequence[Swing],
         usual_deg: Pair,
         axes: Array,
-        leg: Leg,
+        leg: AnyLeg,
         side: str,
     ) -> None:
         self.leg = leg
@@ -52,7 +52,7 @@ class PlayedWalker:
         self._recording, self._swings, self._axes = recording, swings, axes
         self._usual_deg = usual_deg
         self._left_up_per_eversion = 1.0 if side == "left" else -1.0
-        self._muscles = Muscle(leg.deep), Muscle(leg.superficial)
+        self._ankle = leg.ankle()
         self._row = self._swing = 0
         self._added_deg: Pair = (0.0, 0.0)
         self._turns = (np.eye(3), np.eye(3))  # at the row before, and at this row
@@ -66,11 +66,8 @@ class PlayedWalker:
         self._row += 1
         time_s, next_s = float(times_s[row]), float(times_s[row + 1])
         dt_s = max(next_s - time_s, 0.0)
-        activation = (
-            self._muscles[0].step(next_s, dt_s, deep_ma),
-            self._muscles[1].step(next_s, dt_s, superficial_ma),
-        )
-        after = self._axes.T @ self._tilt(self._turn_deg(next_s, activation)) @ self._axes
+        turn_deg = self._turn_deg(next_s, dt_s, (deep_ma, superficial_ma))
+        after = self._axes.T @ self._tilt(turn_deg) @ self._axes
         (before, now), self._turns = self._turns, (self._turns[1], after)
         span_s = max(next_s - float(times_s[max(row - 1, 0)]), 1e-4)
         ax, ay, az = (self._recording.acc[row] @ now).tolist()
@@ -79,13 +76,14 @@ class PlayedWalker:
         ).tolist()
         return time_s, (ax, ay, az), (gx, gy, gz)
 
-    def _turn_deg(self, time_s: float, activation: Pair) -> Pair:
+    def _turn_deg(self, time_s: float, dt_s: float, currents_ma: Pair) -> Pair:
         if self._swing == len(self._swings):
             return 0.0, 0.0
         swing = self._swings[self._swing]
+        posture = in_stride(time_s, swing.toe_off_s, swing.contact_s)
+        lift, eversion = self._ankle.step(time_s, dt_s, currents_ma, posture)
         if time_s < swing.contact_s:
-            (drop, inversion), (lift, eversion) = self.leg.drop_deg, self.leg.effect_deg(activation)
-            usual_deg = self._usual_deg
+            (drop, inversion), usual_deg = self.leg.drop_deg, self._usual_deg
             self._added_deg = (drop + lift - usual_deg[0], inversion + eversion - usual_deg[1])
             turning_s = max(_TURNED_BY_SHARE * (swing.contact_s - swing.toe_off_s), 0.1)
             share = smooth((time_s - swing.toe_off_s) / turning_s)

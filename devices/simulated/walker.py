@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from math import cos, radians, sin
 from random import Random
 
+from devices.simulated.ankle import Pair, Posture, in_stride
 from devices.simulated.body import BodySensor, Moment, Reading
 from devices.simulated.geometry import Matrix, Vector, rotation
 from devices.simulated.imu import Imu
-from devices.simulated.leg import Muscle, Pair
 from devices.simulated.motions import Motion, Pose, Stand, Step
 from devices.simulated.person import Person
 
@@ -44,7 +44,7 @@ class Walker:
         self.truth: deque[TrueStride] = deque(maxlen=1000)
         self._left_up_per_eversion = 1.0 if side == "left" else -1.0
         self._rng = Random(f"walk {seed}")
-        self._muscles = Muscle(person.leg.deep), Muscle(person.leg.superficial)
+        self._ankle = person.leg.ankle()
         self._queue: deque[Motion | dict[str, float]] = deque()
         self._motion: Motion = Stand(stand_s)
         self._began_s = self._stood_s = 0.0
@@ -66,12 +66,9 @@ class Walker:
         time_s = self._samples * self._dt_s
         self._samples += 1
         ahead_s = time_s + self._dt_s  # the IMU reports one pose late
-        activation = (
-            self._muscles[0].step(ahead_s, self._dt_s, deep_ma),
-            self._muscles[1].step(ahead_s, self._dt_s, superficial_ma),
-        )
-        self._stimulated |= max(activation) > 0.05
-        effect_deg = self.person.leg.effect_deg(activation)
+        currents_ma = (deep_ma, superficial_ma)
+        effect_deg = self._ankle.step(ahead_s, self._dt_s, currents_ma, self._posture(ahead_s))
+        self._stimulated |= self._ankle.active
         while ahead_s - self._began_s >= self._motion.duration_s:
             self._next_motion(effect_deg)
         if isinstance(self._motion, Stand):  # what is left of the last swing's burst moves nothing
@@ -86,13 +83,18 @@ class Walker:
             x_m, y_m, z_m = (
                 p - _INSTEP_AHEAD_M * row[0] for p, row in zip(position_m, foot, strict=True)
             )
-            heading_deg, currents_ma = self._heading_deg + pose.yaw_deg, (deep_ma, superficial_ma)
+            heading_deg = self._heading_deg + pose.yaw_deg
             self.other_reading = self.other_sensor(
                 Moment(
                     time_s, step, ahead_s - self._began_s, (x_m, y_m, z_m), heading_deg, currents_ma
                 )
             )
         return time_s, *self.imu.read(position_m, foot)
+
+    def _posture(self, time_s: float) -> Posture:
+        if not isinstance(step := self._motion, Step):
+            return "rest"
+        return in_stride(time_s - self._began_s, step.toe_off_s, step.contact_s)
 
     def _in_room(self, pose: Pose) -> tuple[Vector, Matrix]:
         """Where the sensor is, as the foot tilts about the pivot in its sole."""

@@ -87,9 +87,10 @@ class Safety(Section):
 class Walker(Section):
     """The simulated person. What is left out is drawn from the seed."""
 
+    leg: Literal["mild", "wide", "myoleg"] = "mild"
     speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
     rate_hz: float = Field(default=100.0, ge=50, le=1000)
-    recording: File | None = None  # real gait to play, in place of the two above
+    recording: File | None = None  # real gait to play, in place of that speed and rate
 
 
 class Console(Section):

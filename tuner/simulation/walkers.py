@@ -15,6 +15,7 @@ from devices.simulated.wiring import WiredWalker, Wiring
 from estimation.instep import survey
 from tuner.config.loading import load_config
 from tuner.config.schema import Config
+from tuner.simulation.legs import leg_drawer
 
 _BODY_SENSORS = dict.fromkeys(("shank-accel", "shank-gyro", "shank-tilt"), body.shank) | {
     "waist": body.waist,
@@ -28,7 +29,7 @@ def make_person(config: Config, seed: int) -> Person:
     """Someone who can reach the target, if anyone within the simulator's ranges can."""
     deep, superficial = ((c.threshold_ma, c.max_ma) for c in config.channels)
     target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
-    person = draw_person(seed, (deep, superficial), target_deg)
+    person = draw_person(seed, (deep, superficial), target_deg, leg_drawer(config.walker.leg))
     person.speed_m_s = config.walker.speed_m_s or person.speed_m_s
     return person
 
@@ -55,7 +56,8 @@ def make_played_walker(config: Config, seed: int, recording: Recording) -> Playe
 def configured_walker(config: Config, seed: int, seated: bool = False) -> WiredWalker:
     if seated:
         # While setting up the limits are unknown, so it is the default configuration's person.
-        walker = make_walker(load_config().model_copy(update={"side": config.side}), seed)
+        ours = {"side": config.side, "walker": config.walker}
+        walker = make_walker(load_config().model_copy(update=ours), seed)
         walker.standing = True
         return WiredWalker(walker, f"Simulated person {seed}, seated")
     if path := config.walker.recording:

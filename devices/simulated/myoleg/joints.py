@@ -1,0 +1,120 @@
+"""MyoLeg's right leg in MuJoCo. Hip and knee are led; ankle, subtalar joint and toes are free."""
+
+from copy import copy
+from functools import cache
+from math import asin, atan2, ceil, cos, degrees, pi, radians, sin
+from typing import Any
+
+import mujoco
+import myo_sim
+import numpy as np
+from numpy.typing import NDArray
+
+from devices.simulated.ankle import InSwing, Pair, Posture
+from devices.simulated.motions import smooth
+
+Array = NDArray[np.float64]
+
+# All that cross the ankle.
+MUSCLES = (
+    "edl", "ehl", "fdl", "fhl", "gaslat", "gasmed", "perbrev", "perlong", "soleus", "tibant",
+    "tibpost",
+)  # fmt: skip
+_JOINTS = ("hip_flexion", "knee_angle", "ankle_angle", "subtalar_angle", "mtp_angle")
+_LED, _FREE = slice(0, 2), slice(2, 5)
+_LEADING_KG_M2 = 1e4  # an inertia that no muscle can deflect
+_LONGEST_STEP_S = 0.0025
+
+# Flexion in level walking, at toe-off and at contact.
+_HIP_DEG, _KNEE_DEG = (-5.0, 20.0), (35.0, 5.0)
+_KNEE_BEND_DEG = 32.0  # added in mid-swing, for a peak near 60°
+_TOE_OFF_RAD = np.radians([-10.0, 0.0, 0.0])  # the free joints
+_SEATED_RAD = np.radians([90.0, 90.0])
+_SETTLING_S = 1.5
+
+
+class Joints:
+    """`tone` is each muscle's activation with no current."""
+
+    def __init__(self, tone: Array, stiffness_nm_rad: Pair, contracture_deg: Pair) -> None:
+        self._model = copy(_model())
+        self._model.jnt_stiffness[2:4] = stiffness_nm_rad
+        self._model.qpos_spring[2:4] = -radians(contracture_deg[0]), radians(contracture_deg[1])
+        self._data = mujoco.MjData(self._model)
+        self._actuators = np.array([self._model.actuator(f"{name}_r").id for name in MUSCLES])
+        self._tone = tone
+        self._rest_rad = np.zeros(3)
+        self._resting = False
+        self.relax()
+        self.step(_SETTLING_S, tone, "rest")
+        self._rest_rad = self._data.qpos[_FREE].copy()
+        self.rest_deg = self.angles_deg()
+
+    def relax(self) -> None:
+        mujoco.mj_resetData(self._model, self._data)
+        self._data.act[self._actuators] = self._tone
+        self._resting = False
+
+    def step(self, dt_s: float, excitation: Array, posture: Posture) -> None:
+        """`posture` is the one at the end of the step."""
+        data = self._data
+        data.ctrl[self._actuators] = excitation
+        data.qvel[_LED] = data.qfrc_applied[_LED] = 0.0
+        if isinstance(posture, InSwing):
+            self._lead(max(posture.since_s - dt_s, 0.0), posture.duration_s)
+        elif posture == "rest":
+            data.qpos[_LED] = _SEATED_RAD
+            if not self._resting:
+                data.qpos[_FREE], data.qvel[_FREE] = self._rest_rad, 0.0
+        self._resting = posture == "rest"
+        if steps := ceil(dt_s / _LONGEST_STEP_S - 1e-6):
+            self._model.opt.timestep = dt_s / steps
+            mujoco.mj_step(self._model, data, steps)
+        if posture == "stance":
+            data.qpos[_LED], data.qpos[_FREE], data.qvel[:] = _path_rad(0.0), _TOE_OFF_RAD, 0.0
+
+    def angles_deg(self) -> Pair:
+        """Sagittal and coronal, as the foot would land with the ankle and subtalar joint as now."""
+        turn, part = np.array([cos(_SHANK_RAD / 2), 0.0, 0.0, sin(_SHANK_RAD / 2)]), np.empty(4)
+        for joint in (2, 3):
+            mujoco.mju_axisAngle2Quat(part, self._model.jnt_axis[joint], self._data.qpos[joint])
+            mujoco.mju_mulQuat(turn, turn.copy(), part)
+        axes = np.empty(9)
+        mujoco.mju_quat2Mat(axes, turn)
+        forward_up, up_up, outward_up = axes[3:6]  # the model's x is forward, y up and z outward
+        return degrees(asin(forward_up)), degrees(atan2(outward_up, up_up))
+
+    def _lead(self, since_s: float, duration_s: float) -> None:
+        h = 0.01
+        before, now, after = np.array([_path_rad(since_s / duration_s + x) for x in (-h, 0, h)])
+        h_s, data = h * duration_s, self._data
+        data.qpos[_LED], data.qvel[_LED] = now, (after - before) / (2 * h_s)
+        data.qfrc_applied[_LED] = _LEADING_KG_M2 * (after - 2 * now + before) / h_s**2
+
+
+def _path_rad(share: float) -> Pair:
+    """Hip and knee at this share of the swing."""
+    x = min(max(share, 0.0), 1.0)
+    hip_deg = _HIP_DEG[0] + (_HIP_DEG[1] - _HIP_DEG[0]) * smooth(x / 0.85)
+    knee_deg = _KNEE_DEG[0] + (_KNEE_DEG[1] - _KNEE_DEG[0]) * smooth(x)
+    return radians(hip_deg), radians(knee_deg + _KNEE_BEND_DEG * sin(pi * x**0.8) ** 2)
+
+
+_SHANK_RAD = radians(_HIP_DEG[1] - _KNEE_DEG[1])  # at contact
+
+
+@cache
+def _model() -> Any:
+    """Less the other leg, the muscles above the ankle and the knee's gliding, for speed."""
+    spec = myo_sim.FRAGMENT_SPEC_BUILDERS["myolegs"]()
+    kept = [f"{name}_r" for name in (*MUSCLES, *_JOINTS)]
+    tendons = [actuator.target for actuator in spec.actuators if actuator.name in kept]
+    for part in (*spec.sensors, *spec.equalities, *spec.actuators, *spec.tendons, *spec.joints):
+        if part.name not in (*kept, *tendons):
+            spec.delete(part)
+    spec.delete(spec.body("femur_l"))
+    for name in _JOINTS[_LED]:
+        spec.joint(f"{name}_r").armature = _LEADING_KG_M2
+    spec.option.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONTACT
+    spec.compiler.discardvisual = True
+    return spec.compile()

@@ -1,0 +1,149 @@
+"""One person's MyoLeg: how currents excite its muscles, and where its foot lands."""
+
+from dataclasses import dataclass
+from math import dist, log
+from random import Random
+
+import numpy as np
+
+from devices.simulated import reaching
+from devices.simulated.ankle import InSwing, Pair, Posture
+from devices.simulated.myoleg.joints import MUSCLES, Array, Joints
+
+_NERVES = (("tibant", "edl", "ehl"), ("perlong", "perbrev"))  # deep, superficial
+_SUPPLIES = np.array([[muscle in nerve for nerve in _NERVES] for muscle in MUSCLES], dtype=float)
+_CALF = np.isin(MUSCLES, ("soleus", "gasmed", "gaslat"))
+
+_SAMPLE_S = 0.01
+_BURST_BEFORE_TOE_OFF_S = 0.1
+_BEFORE_CONTACT_S = 0.02
+_SEATED_BURST_S = 0.8
+_THRESHOLD_DEG = 1.0  # of seated movement
+
+
+@dataclass(frozen=True)
+class Traits:
+    """Arrays have an entry for each of `MUSCLES`."""
+
+    half_ma: Array  # recruits half of the muscle
+    spread_ma: Array  # of its logistic curve
+    strength: Array  # the share of the model's force
+    tone: Array
+    stiffness_nm_rad: Pair  # added at the ankle and the subtalar joint
+    contracture_deg: Pair  # the plantarflexion and inversion that this stiffness pulls to
+    cross_talk: float  # the share of each current that also reaches the other nerve
+    tolerated: Pair  # the recruitment at each channel's comfortable maximum
+    swing_s: float  # where no walker gives it
+
+    def joints(self) -> Joints:
+        return Joints(self.tone, self.stiffness_nm_rad, self.contracture_deg)
+
+    def excitation(self, currents_ma: Pair) -> Array:
+        (deep_ma, superficial_ma), x = currents_ma, self.cross_talk
+        felt_ma = _SUPPLIES @ (deep_ma + x * superficial_ma, superficial_ma + x * deep_ma)
+        recruited = (felt_ma > 0) / (1 + np.exp((self.half_ma - felt_ma) / self.spread_ma))
+        return np.asarray(self.tone + self.strength * recruited)
+
+
+class MyoLeg:
+    """`own_limits_ma` has each channel's threshold and maximum, as a seated set-up would find them.
+
+    Other `limits_ma` are laid over those, so that the leg suits any configuration.
+    """
+
+    def __init__(self, traits: Traits, limits_ma: tuple[Pair, Pair] | None = None) -> None:
+        self.traits = traits
+        self._joints = traits.joints()
+        self.own_limits_ma = (self._set_up(0), self._set_up(1))
+        self._limits_ma = limits_ma or self.own_limits_ma
+        self.untreated_deg = self.drop_deg = self._landing_deg(traits.tone)
+        self.strides = 0.0  # it does not tire
+
+    def excitation(self, currents_ma: Pair) -> Array:
+        deep_ma, superficial_ma = map(_laid_over, currents_ma, self._limits_ma, self.own_limits_ma)
+        return self.traits.excitation((deep_ma, superficial_ma))
+
+    def response_deg(self, deep_ma: float, superficial_ma: float) -> Pair:
+        landing_deg = self._landing_deg(self.excitation((deep_ma, superficial_ma)))
+        lift, eversion = _less(landing_deg, self.untreated_deg)
+        return self.drop_deg[0] + lift, self.drop_deg[1] + eversion
+
+    def reaches(self, target_deg: Pair, max_ma: Pair, margin_deg: float = 0.5) -> bool:
+        (deep_ma, _), (superficial_ma, _) = self._limits_ma
+        limits_ma = ((deep_ma, max_ma[0]), (superficial_ma, max_ma[1]))
+        return reaching.reaches(self.response_deg, target_deg, limits_ma, margin_deg)
+
+    def ankle(self) -> "MyoAnkle":
+        return MyoAnkle(self)
+
+    def _landing_deg(self, excitation: Array) -> Pair:
+        joints, swing_s = self._joints, self.traits.swing_s
+        joints.relax()
+        joints.step(_BURST_BEFORE_TOE_OFF_S, excitation, "stance")
+        samples = round((swing_s - _BEFORE_CONTACT_S) / _SAMPLE_S)
+        for sample in range(1, samples + 1):
+            joints.step(_SAMPLE_S, excitation, InSwing(sample * _SAMPLE_S, swing_s))
+        return joints.angles_deg()
+
+    def _set_up(self, channel: int) -> Pair:
+        traits, joints = self.traits, self._joints
+        main = MUSCLES.index(_NERVES[channel][0])
+        odds = traits.tolerated[channel] / (1 - traits.tolerated[channel])
+        max_ma = float(traits.half_ma[main] + traits.spread_ma[main] * log(odds))
+
+        def moved_deg(current_ma: float) -> float:
+            currents_ma = (0.0, current_ma) if channel else (current_ma, 0.0)
+            joints.relax()
+            joints.step(_SEATED_BURST_S, traits.excitation(currents_ma), "rest")
+            return dist(joints.angles_deg(), joints.rest_deg)
+
+        # Short of the maximum, so that even a foot that hardly moves has a range.
+        return reaching.zero_of(lambda ma: moved_deg(ma) - _THRESHOLD_DEG, 0.9 * max_ma), max_ma
+
+
+class MyoAnkle:
+    def __init__(self, leg: MyoLeg) -> None:
+        self.active = False
+        self._leg, self._joints = leg, leg.traits.joints()
+
+    def step(self, time_s: float, dt_s: float, currents_ma: Pair, posture: Posture) -> Pair:
+        leg, joints = self._leg, self._joints
+        self.active = any(currents_ma)
+        joints.step(dt_s, leg.excitation(currents_ma), posture)
+        untreated_deg = joints.rest_deg if posture == "rest" else leg.untreated_deg
+        return _less(joints.angles_deg(), untreated_deg)
+
+
+def draw_myoleg(rng: Random, limits_ma: tuple[Pair, Pair] | None = None) -> MyoLeg:
+    """The ranges are assumed; docs/simulation.md lists them."""
+
+    def each_muscle(low: float, high: float) -> Array:
+        return np.array([rng.uniform(low, high) for _ in MUSCLES])
+
+    tone = np.where(_CALF, rng.uniform(0.0, 0.025), 0.0)
+    tone[MUSCLES.index("tibpost")] = rng.uniform(0.02, 0.2)
+    traits = Traits(
+        half_ma=each_muscle(18, 30),
+        spread_ma=each_muscle(1.2, 3.0),
+        strength=each_muscle(0.3, 0.8),
+        tone=tone,
+        stiffness_nm_rad=(rng.uniform(0, 15), rng.uniform(3, 20)),
+        contracture_deg=(rng.uniform(10, 45), rng.uniform(5, 30)),
+        cross_talk=rng.choice((0.0, rng.uniform(0.1, 0.35))),
+        tolerated=(rng.uniform(0.5, 0.95), rng.uniform(0.5, 0.95)),
+        swing_s=rng.uniform(0.38, 0.6),
+    )
+    return MyoLeg(traits, limits_ma)
+
+
+def _laid_over(current_ma: float, limits_ma: Pair, own_ma: Pair) -> float:
+    if current_ma <= 0:
+        return 0.0
+    if current_ma < limits_ma[0]:
+        return own_ma[0] * current_ma / limits_ma[0]
+    level = (current_ma - limits_ma[0]) / (limits_ma[1] - limits_ma[0])
+    return own_ma[0] + level * (own_ma[1] - own_ma[0])
+
+
+def _less(angles_deg: Pair, others_deg: Pair) -> Pair:
+    return angles_deg[0] - others_deg[0], angles_deg[1] - others_deg[1]
