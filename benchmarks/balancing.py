@@ -15,9 +15,11 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from benchmarks.common import on_all_cores, print_table, settled_at, stride_percentile
-from devices.simulated.leg import Leg, Pair
+from devices.simulated.ankle import Pair
+from devices.simulated.leg import Leg
 from estimation.gait import Array
 from tuner import Balancer, Controller, load_config
+from tuner.config.schema import Config
 from tuner.simulation import make_person, make_walker
 
 CONFIG = load_config()
@@ -80,12 +82,18 @@ def with_best_fixed(seed: int) -> Array:
     return stride_level(seed, lambda applied_ma, measured_deg: applied_ma, tuple(best_ma))
 
 
-def with_integral(seed: int, gains: Pair) -> Array:
+def integral_law(config: Config, gains: Pair) -> Law:
+    lowest_ma, highest_ma = np.array([(c.threshold_ma, c.max_ma) for c in config.channels]).T
+
     def law(applied_ma: Pair, measured_deg: Pair) -> Pair:
         change = np.clip(np.subtract(TARGET_DEG, measured_deg) * gains, -0.2, 0.2)
-        return tuple(np.clip(applied_ma + change * (MAX_MA - THRESHOLD_MA), THRESHOLD_MA, MAX_MA))
+        return tuple(np.clip(applied_ma + change * (highest_ma - lowest_ma), lowest_ma, highest_ma))
 
-    return stride_level(seed, law)
+    return law
+
+
+def with_integral(seed: int, gains: Pair) -> Array:
+    return stride_level(seed, integral_law(CONFIG, gains))
 
 
 def rms_deg(runs: list[Array]) -> float:

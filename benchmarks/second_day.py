@@ -11,14 +11,14 @@ from devices.simulated.ankle import Pair
 from devices.simulated.person import Person
 from estimation.gait import Array
 from tuner.balancing.carry_over import carry_over
-from tuner.balancing.planner import Planner
+from tuner.balancing.law import Law
 from tuner.simulation import make_person
 
 PEOPLE, FIRST_DAY_STRIDES, SECOND_DAY_STRIDES = 200, 60, 30
 
 
 def walk(
-    person: Person, planner: Planner, applied_ma: Pair, strides: int, rng: Random
+    person: Person, law: Law, applied_ma: Pair, strides: int, rng: Random
 ) -> tuple[Array, Pair]:
     """The errors, and the last amplitudes delivered."""
     person.leg.strides, errors_deg, next_ma = 0, [], applied_ma
@@ -27,15 +27,15 @@ def walk(
         response_deg = person.leg.response_deg(*applied_ma)
         errors_deg.append(np.subtract(response_deg, TARGET_DEG))
         person.leg.strides += 1
-        planner.learn(applied_ma, tuple(np.add(response_deg, person.draw_variation(rng)[0])))
-        next_ma = planner.plan(applied_ma).amplitudes_ma
+        law.learn(applied_ma, tuple(np.add(response_deg, person.draw_variation(rng)[0])))
+        next_ma = law.plan(applied_ma).amplitudes_ma
     return np.array(errors_deg), applied_ma
 
 
 def second_day(seed: int) -> tuple[Array, Array]:
     """With the first day's session, and without."""
     person, rng = make_person(CONFIG, seed), Random(f"days {seed}")
-    yesterday, today = Planner(CONFIG), Planner(CONFIG)
+    yesterday, today = Law(CONFIG), Law(CONFIG)
     _, last_ma = walk(person, yesterday, tuple(THRESHOLD_MA), FIRST_DAY_STRIDES, rng)
     for name in ("deep", "superficial"):
         nerve, gain = getattr(person.leg, name), rng.choice((0.85, 1.15))
@@ -43,10 +43,10 @@ def second_day(seed: int) -> tuple[Array, Array]:
             nerve, lift_deg=gain * nerve.lift_deg, eversion_deg=gain * nerve.eversion_deg
         )
         setattr(person.leg, name, changed)
-    today.map.restore(carry_over(yesterday.map, CONFIG, CONFIG))
+    today.planner.map.restore(carry_over(yesterday.planner.map, CONFIG, CONFIG))
     return (
         walk(person, today, last_ma, SECOND_DAY_STRIDES, rng)[0],
-        walk(person, Planner(CONFIG), tuple(THRESHOLD_MA), SECOND_DAY_STRIDES, rng)[0],
+        walk(person, Law(CONFIG), tuple(THRESHOLD_MA), SECOND_DAY_STRIDES, rng)[0],
     )
 
 

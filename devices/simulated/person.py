@@ -38,11 +38,12 @@ def draw_person(
     limits_ma: tuple[Pair, Pair],
     reaching: Pair | None = None,
     draw: Callable[[Random, tuple[Pair, Pair]], AnyLeg] = draw_leg,
+    draws: int = _DRAWS,
 ) -> Person:
     """With `reaching`, the first leg drawn that gets to those angles both fresh and tired."""
     rng = Random(f"person {seed}")
     max_ma = (limits_ma[0][1], limits_ma[1][1])
-    for _ in range(_DRAWS):
+    for _ in range(draws):
         leg = draw(rng, limits_ma)
         if reaching is None or _always_reaches(leg, reaching, max_ma):
             break

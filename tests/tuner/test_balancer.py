@@ -77,7 +77,8 @@ def test_hours_at_steady_amplitudes_wind_nothing_up():
         known.learn((0.5, 0.5), (12 + 2 * rng.normal(), 2 * rng.normal()))
     assert np.less(known.predict((1, 1))[1], 1.5 * np.array(first_sd_deg)).all()
     assert known.predict((0.5, 0.5))[0] == pytest.approx((12, 0), abs=1.5)
-    assert known.gain_deg(0, 0.4, 0.6)[0] > 3  # it still knows which way to go
+    # It still knows which way to go.
+    assert known.predict((0.6, 0.5))[0][0] - known.predict((0.4, 0.5))[0][0] > 3
 
 
 def test_fatigue_is_estimated():

@@ -36,3 +36,12 @@ def test_help_loads_no_heavy_library():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not result.stdout.strip()
+
+
+def test_on_target_is_said_only_of_a_foot_that_landed_there(tuner):
+    lines = tuner("run", "--headless", "--strides", 30).stdout.splitlines()[2:32]
+    for line in lines:
+        sagittal_deg, coronal_deg = (float(word[:-1]) for word in line.split()[3:5])
+        off_deg = max(abs(sagittal_deg - 12), abs(coronal_deg))
+        assert off_deg <= 2 if "on target" in line else off_deg >= 2 or "no change" in line
+    assert 0 < sum("on target" in line for line in lines) < 25

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tuner.safety.alternation import Alternation, step_below
 from tuner.safety.gate import ChannelLimits, Gate, Limit
 
 
@@ -311,3 +312,56 @@ def test_no_sequence_of_commands_breaks_a_limit(steps):
             assert time_s - on_s < 2.5
         elif on_s is not None and (gate.limit not in (None, Limit.RISE, Limit.MAX) or step[2] <= 0):
             on_s, off_s = None, time_s
+
+
+def test_fine_steps_limit_the_effective_rise_and_stop_a_step_short_of_a_ceiling():
+    gate = Gate([ChannelLimits(14, 21, 14, 1.25)], 2.5, 0.25, 2.0, True)
+    gate.open()
+    seen = []
+    for stride in range(7):
+        seen.append(burst(gate, 2 * stride, 99)[0])
+        gate.next_stride()
+    assert seen == [14, 15.25, 16.5, 17.75, 19, 20, 20]
+    gate.set_ceiling(0, 17.9)
+    assert gate.allowed((17,)) == ((16,), None) and gate.allowed((15.3,)) == ((15.3,), None)
+
+
+@pytest.mark.parametrize(
+    ("current_ma", "step_ma", "below_ma"),
+    [(0.3, 0.1, 0.3), (0.29, 0.1, 0.2), (0.7, 0.1, 0.7), (0.39, 0.1, 0.3), (29.9999999, 2, 28)],
+)
+def test_the_step_below(current_ma, step_ma, below_ma):
+    assert step_below(current_ma, step_ma) == below_ma
+
+
+def test_pulses_alternate_evenly_and_each_channel_for_itself():
+    alternation = Alternation(2.0)
+    pulses = [alternation.next_pulse((10.5, 0, 13)) for _ in range(4)]
+    assert pulses == [(10, 0, 12), (10, 0, 14), (12, 0, 12), (10, 0, 14)]
+    assert Alternation(0.1).next_pulse((0.29,)) == (0.3,)
+
+
+steps_ma = st.sampled_from([0.001, 0.01, 0.1, 0.5, 2.0])
+
+
+@given(steps_ma, st.floats(0, 30), st.lists(st.tuples(st.floats(0, 40), st.floats(0, 1))))
+def test_no_alternated_pulse_passes_a_ceiling_or_leaves_the_steps(step_ma, ceiling_ma, commands):
+    gate, alternation = make_gate(30, step_ma=step_ma, fine_steps=True), Alternation(step_ma)
+    gate.set_ceiling(0, ceiling_ma)
+    owed_ma = 0.0
+    for request_ma, shape in commands:
+        (effective_ma,) = gate.command(0.0, (request_ma,), shape)
+        (pulse_ma,) = alternation.next_pulse((effective_ma,))
+        owed_ma += effective_ma - pulse_ma
+        assert 0 <= pulse_ma <= ceiling_ma and abs(pulse_ma - effective_ma) < step_ma
+        assert pulse_ma / step_ma == pytest.approx(round(pulse_ma / step_ma), abs=1e-6)
+        assert abs(owed_ma) <= step_ma / 2 + 1e-9
+
+
+@given(steps_ma, st.floats(0, 30), st.floats(0, 30), st.integers(1, 40))
+def test_more_current_never_gives_less_charge(step_ma, one_ma, other_ma, pulses):
+    def charge(current_ma):
+        alternation = Alternation(step_ma)
+        return sum(alternation.next_pulse((current_ma,))[0] for _ in range(pulses))
+
+    assert charge(min(one_ma, other_ma)) <= charge(max(one_ma, other_ma)) + 1e-9

@@ -69,6 +69,19 @@ def test_what_is_learnt_is_what_the_coarse_steps_delivered(tuner, tmp_path):
     assert recorded_ma <= {ma for _, channel, ma in lab.stimulator.pulses if channel == 1}
 
 
+def test_fine_steps_alternate_on_the_wire_within_the_maximum(tuner, tmp_path):
+    with Lab(tmp_path, "generic", "rehastim2") as lab:
+        narrow = lab.config.read_text().replace("max_ma = 30", "max_ma = 17")
+        lab.config.write_text(narrow + "fine_steps = true\n")
+        assert tuner(*lab.arguments, "--arm", "--strides", 7).returncode == 0
+    with open_session(lab.session) as session:
+        third = list(session.strides())[2]
+    deep_ma = [ma for _, channel, ma in lab.stimulator.pulses if channel == 1]
+    assert 12 < third.deep_ma < 14 and max(deep_ma) == 16
+    assert any(deep_ma[n : n + 3] == [12, 14, 12] for n in range(len(deep_ma)))
+    assert_intact(tuner, lab)
+
+
 def test_a_sensor_that_fails_its_check_is_never_armed(tuner, tmp_path):
     with Lab(tmp_path) as lab:
         lab.config.write_text(lab.config.read_text().replace("rate_hz", 'acc_unit = "g"\nrate_hz'))

@@ -1,174 +1,206 @@
-"""Recursive identification of the map from the two levels to the two angles."""
+"""Recursive identification of the map from the two levels to the two angles.
+
+Every candidate leg learns from every stride, and is weighed by how well it foresaw them.
+"""
 
 from collections.abc import Mapping, Sequence
-from math import exp, sqrt
+from math import dist, exp, sqrt
 from typing import Any
 
 import numpy as np
-from filterpy.kalman import KalmanFilter
+from numpy.typing import NDArray
 
 from estimation.gait import Array
-from tuner.balancing import basis
-from tuner.balancing.basis import ALL_STEPS, CHANNEL_STEPS, FATIGUE, FATIGUE_RATE, OFFSET, SIZE
+from tuner.balancing.candidates import FATIGUE, Curves, candidates
+from tuner.balancing.filters import Filters
+from tuner.balancing.noise import Scatter
+from tuner.balancing.places import Place, Places
 from tuner.balancing.shifts import ShiftDetector
 from tuner.config.schema import Pair
 
-# Random change in one stride, as SDs.
-_OFFSET_WANDER_DEG = 0.03
-_STEP_WANDER_DEG = 0.02
-_STRENGTH_WANDER = 0.002
-_FATIGUE_RATE_WANDER = 3e-5
-_FATIGUE_RATE_MEMORY = 0.998
-_WANDER = np.diag(
-    np.square([_OFFSET_WANDER_DEG, *[_STEP_WANDER_DEG] * 2 * basis.STEPS, _FATIGUE_RATE_WANDER, 0])
-)
-
-_FIRST_NOISE_DEG = 2.0
-_FIRST_NOISE_STRIDES = 4
-_LEAST_NOISE_DEG = 0.4
-_NOISE_MEMORY_STRIDES = 60
-_OUTLIER_SDS = 2.3
+_MISFIT_DEG_PER_LEVEL = 1.0  # no candidate is exact, so a move may bring what none foresees
+_WILD_DEG, _BELIEVED = 10.0, 0.7
+_NEGLIGIBLE = 3e-5  # weight
+_MOVES_WITH_ALL, _KEPT = 14, 16  # after so many changes of the deep level, so many candidates stay
+_CONSULTED = 48  # for a prediction
+_STRIDES_WITH_ALL = 40  # even at steady amplitudes, no more than those stay after this
+_PLACE_SD_DEG = 0.7  # the least doubt of an earlier day's angles
 _SURE_OF_SHIFT = 0.95
-_STRIDES_BEFORE_SHIFTS = 8  # until then a surprise is far more likely to be the shape of the map
-
-
-class AngleModel:
-    """One angle as a function of the levels."""
-
-    def __init__(self, axis: int) -> None:
-        self._filter = KalmanFilter(dim_x=SIZE, dim_z=1)
-        self._filter.inv = np.reciprocal  # of a 1 × 1 matrix, at a tenth of the cost
-        self._filter.x, self._filter.P = basis.prior(axis)
-        self._prior_variance = np.maximum(self._filter.P.diagonal(), 1e-12)
-        self._shifts = ShiftDetector()
-        self._noise_variance = _FIRST_NOISE_DEG**2
-        self._learnt = self._differences = 0
-        self._last_residual_deg: float | None = None
-        self.shifted = False
-        self.state: Array = self._filter.x  # with a possible shift, in proportion to its odds
-
-    @property
-    def covariance(self) -> Array:
-        return np.asarray(self._filter.P)
-
-    @property
-    def noise_deg(self) -> float:
-        return sqrt(self._noise_variance)
-
-    def restore(self, mean: Sequence[float], covariance: Sequence[Any], noise_deg: float) -> None:
-        self.state = self._filter.x = np.array(mean, dtype=float).reshape(SIZE)
-        self._filter.P = np.array(covariance, dtype=float).reshape(SIZE, SIZE)
-        self._noise_variance = noise_deg**2
-
-    def sd_deg(self, row: Array) -> float:
-        return sqrt(abs(row @ self._filter.P @ row))
-
-    def learn(self, row: Array, angle_deg: float) -> None:
-        kalman = self._filter
-        self._let_a_stride_pass(stimulated=row.sum() > row[OFFSET])
-        innovation_deg = float(angle_deg - row @ kalman.x)
-        model_variance = self.sd_deg(row) ** 2
-        self._follow_noise(innovation_deg, model_variance)
-        # An outlier is treated as a noisier measurement. A run of them adds up to a shift.
-        variance = max(model_variance + self._noise_variance, (innovation_deg / _OUTLIER_SDS) ** 2)
-        kalman.H = row[None, :]
-        kalman.R = np.array([[variance - model_variance]])
-        kalman.update(angle_deg)
-        self._last_residual_deg = float(angle_deg - row @ kalman.x)
-
-        self._learnt += 1
-        if self._learnt > _STRIDES_BEFORE_SHIFTS:
-            self._shifts.update(row, kalman.K[:, 0], innovation_deg, variance)
-        self.shifted = self._shifts.probability > _SURE_OF_SHIFT
-        if self.shifted:
-            kalman.x = kalman.x + self._shifts.correction
-            kalman.P = kalman.P + self._shifts.covariance()
-            self._shifts.clear()
-            self._last_residual_deg = None
-        self.state = kalman.x + self._shifts.probability * self._shifts.correction
-
-    def _let_a_stride_pass(self, stimulated: bool) -> None:
-        kalman = self._filter
-        weakening = np.zeros(SIZE)  # the change of state for each unit of fatigue
-        if stimulated:
-            weakening[ALL_STEPS], weakening[FATIGUE] = -kalman.x[ALL_STEPS], 1.0
-        kalman.F[:, FATIGUE_RATE] = weakening
-        kalman.F[FATIGUE_RATE, FATIGUE_RATE] = _FATIGUE_RATE_MEMORY
-        kalman.Q = _WANDER + (_STRENGTH_WANDER**2 * weakening)[:, None] * weakening
-        kalman.predict()
-        # Steady amplitudes show only one point of the map, and elsewhere its variance would grow
-        # without end. We can never know less than the prior does, so lean on that again.
-        variance = (kalman.P.diagonal() / self._prior_variance)[:FATIGUE_RATE]
-        if variance[worst := int(variance.argmax())] > 2.0:
-            column = kalman.P[:, worst]
-            kalman.P = kalman.P - np.outer(column, column) / (4 * column[worst])
-
-    def _follow_noise(self, innovation_deg: float, model_variance: float) -> None:
-        """From successive differences, which a shift in the angle disturbs only once."""
-        if self._last_residual_deg is None or model_variance > self._noise_variance:
-            return
-        self._differences += 1
-        change = (innovation_deg - self._last_residual_deg) ** 2 / 2
-        weight = 1 / min(self._differences + _FIRST_NOISE_STRIDES, _NOISE_MEMORY_STRIDES)
-        self._noise_variance += weight * (
-            min(change, 6 * self._noise_variance) - self._noise_variance
-        )
-        self._noise_variance = max(self._noise_variance, _LEAST_NOISE_DEG**2)
+_STRIDES_BEFORE_SHIFTS = 12  # until then a surprise is far more likely to be the shape of the map
 
 
 class ResponseMap:
     """Both angles, sagittal first, as functions of both levels, deep first."""
 
-    GRID = np.linspace(0.0, 1.0, 201)
-    _GRID_STEPS = basis.steps_at(GRID)
-
     def __init__(self) -> None:
-        self.angles = (AngleModel(0), AngleModel(1))
+        self._curves, self._weights, means, variances = candidates()
+        self._filters = Filters(means, variances)
+        self._scatters = (Scatter(), Scatter())
+        self._shifts = ShiftDetector()
+        self._levels: Pair | None = None  # of the last stride
+        self._residual_deg: Array = np.zeros(2)  # of that stride, which the map left unexplained
+        self._moves = 0
+        self._panel: tuple[Curves, Array, Array, Array] | None = None
         self.strides = 0  # learnt from; an earlier session's map counts as one
+        self.shifted = False  # in the last stride
+        self.places = Places()
 
-    def restore(self, states: Sequence[Mapping[str, Any]]) -> None:
-        """From the result of `carry_over`."""
-        self.strides = 1
-        for model, state in zip(self.angles, states, strict=True):
-            model.restore(**state)
+    def restore(self, earlier: Mapping[str, Any]) -> None:
+        """From the result of `carry_over`. Raises `ValueError` if it is anything else."""
+        try:
+            sagittal, coronal = (Scatter(float(sd_deg)) for sd_deg in earlier["noise_deg"])
+            noise = np.array([sagittal.variance, coronal.variance])
+            for place in earlier["places"]:
+                (deep, superficial), (lift, turn) = place["levels"], place["angles_deg"]
+                strides = max(int(place["strides"]), 1)
+                terms = self._curves.terms(np.array([[deep], [superficial]], dtype=float))
+                variance = noise / strides + _PLACE_SD_DEG**2
+                self._weigh(terms, np.array([lift, turn], dtype=float), variance)
+                self._thin_out()
+                self.places.add(Place((deep, superficial), (lift, turn), 1))
+        except (KeyError, IndexError) as error:
+            raise ValueError(f"not a map: {error}") from None
+        self._scatters = (sagittal, coronal)
+        self._filters.let_a_night_pass()
+        self.strides, self._panel = 1, None
 
     def learn(self, levels: Pair, measured_deg: Pair) -> None:
+        filters, angles_deg = self._filters, np.array(measured_deg)
         self.strides += 1
-        row = basis.regressor(levels)
-        for model, angle_deg in zip(self.angles, measured_deg, strict=True):
-            model.learn(row, angle_deg)
+        self.places.add(Place(levels, measured_deg, 1))
+        self._move_to(levels)
+        filters.let_a_stride_pass(stimulated=any(levels))
+        terms = self._curves.terms(np.array(levels)[:, None])
+        expected_deg, variance = _mixed(self._weights, filters.means, filters.covariances, terms)
+        surprise_deg, variance = angles_deg - expected_deg[:, 0], variance[:, 0]
+        for angle, scatter in enumerate(self._scatters):
+            scatter.follow(float(surprise_deg[angle]), float(variance[angle]))
+        noise = np.array([scatter.variance for scatter in self._scatters])
+
+        gain = self._weigh(terms, angles_deg, noise)
+        self.shifted = self._believe_a_repeat(surprise_deg)
+        if self.strides > _STRIDES_BEFORE_SHIFTS and not self.shifted:
+            self._shifts.update(surprise_deg, variance + noise, gain)
+            if self._shifts.probability.max() > _SURE_OF_SHIFT:
+                filters.shift(self._shifts.expected_deg, self._shifts.variance)
+                self.shifted = True
+        if self.shifted:
+            self._shifts = ShiftDetector()
+        self._residual_deg = angles_deg - self._weights @ (filters.means @ terms)[..., 0]
+        for scatter, residual_deg in zip(self._scatters, self._residual_deg.tolist(), strict=True):
+            scatter.last_residual_deg = None if self.shifted else residual_deg
+        self._panel = None
+
+    def _believe_a_repeat(self, surprise_deg: Array) -> bool:
+        """One wild stride may be a stumble. A second to the same side is how the foot now is."""
+        agreed_deg = np.minimum(abs(surprise_deg), self._residual_deg * np.sign(surprise_deg))
+        if not (again := agreed_deg > _WILD_DEG).any():
+            return False
+        # In part, and so loosely that the next stride can confirm or overrule them.
+        by_deg = np.where(again, np.copysign(_BELIEVED * agreed_deg, surprise_deg), 0.0)
+        self._filters.shift(by_deg, (by_deg / 2) ** 2)
+        return True
+
+    def _weigh(self, terms: Array, angles_deg: Array, noise: Array) -> Array:
+        """Returns the share of each angle's surprise that the map has taken up."""
+        likelihoods, gains = self._filters.update(terms, angles_deg, noise)
+        weights = self._weights * likelihoods.prod(axis=1)
+        self._weights = weights / weights.sum()
+        return np.asarray(self._weights @ gains)
+
+    def _move_to(self, levels: Pair) -> None:
+        before, self._levels = self._levels or levels, levels
+        self._filters.shift(0.0, (_MISFIT_DEG_PER_LEVEL * dist(levels, before)) ** 2)
+        self._moves += levels[0] != before[0]
+        self._thin_out()
+
+    def _thin_out(self) -> None:
+        """For speed: candidates that the foot has ruled out go, and later all but a few."""
+        weights = self._weights
+        most = _CONSULTED if self.strides > _STRIDES_WITH_ALL else len(weights)
+        if len(weights) > (most := _KEPT if self._moves > _MOVES_WITH_ALL else most):
+            kept, weights = _representatives(weights, most)
+        elif len(weights) <= _KEPT:
+            return
+        elif len(kept := np.flatnonzero(weights > _NEGLIGIBLE)) < len(weights):
+            weights = weights[kept] / weights[kept].sum()
+        else:
+            return
+        self._curves, self._weights = self._curves.only(kept), weights
+        self._filters.keep(kept)
+
+    def over(self, levels: Array) -> tuple[Array, Array]:
+        """From [channel, point] to the angles expected and their SDs, as [angle, point]."""
+        curves, weights, means, covariances = self._consulted()
+        mean_deg, variance = _mixed(weights, means, covariances, curves.terms(levels))
+        return mean_deg + self._shifts.expected_deg[:, None], np.sqrt(variance)
 
     def predict(self, levels: Pair) -> tuple[Pair, Pair]:
         """The angles expected, and the SD of that expectation."""
-        row, (sagittal, coronal) = basis.regressor(levels), self.angles
-        return (
-            (float(row @ sagittal.state), float(row @ coronal.state)),
-            (sagittal.sd_deg(row), coronal.sd_deg(row)),
-        )
+        (sagittal, coronal), (sagittal_sd, coronal_sd) = np.array(
+            self.over(np.array(levels)[:, None])
+        )[..., 0].tolist()
+        return (sagittal, coronal), (sagittal_sd, coronal_sd)
 
-    def curves_deg(self) -> tuple[Array, Array]:
-        """The offsets [angle], and the effects [angle, channel, level on `GRID`]."""
-        states = np.array([model.state for model in self.angles])
-        steps = states[:, ALL_STEPS].reshape(2, 2, basis.STEPS)
-        return states[:, OFFSET], steps @ self._GRID_STEPS.T
+    def chances(self, channel: int, now: Pair, moves: Sequence[Pair], least_deg: float) -> Array:
+        """[angle, move]: that moving this channel, from one level to another, gains so much."""
+        curves, weights, means, covariances = self._consulted()
+        levels = np.array(now)[:, None].repeat(2 * len(moves), axis=1)
+        levels[channel] = np.ravel(moves)
+        terms = curves.terms(levels)
+        terms = terms[..., 1::2] - terms[..., ::2]
+        scores = (means @ terms - least_deg) / np.sqrt(abs(_variances(covariances, terms)) + 1e-9)
+        return _mean(weights, (1 + np.tanh(0.85 * scores)) / 2)  # near the normal distribution
 
     def whole_effects_deg(self) -> tuple[Pair, Pair]:
         """Each channel's lift and eversion at level 1."""
-        sagittal, coronal = self.angles
-        deep, superficial = (
-            (float(sagittal.state[steps].sum()), float(coronal.state[steps].sum()))
-            for steps in CHANNEL_STEPS
-        )
-        return deep, superficial
+        angles_deg, _ = self.over(np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]))
+        (a, b), (c, d) = (angles_deg[:, 1:] - angles_deg[:, :1]).T.tolist()
+        return (a, b), (c, d)
 
-    def gain_deg(self, channel: int, low: float, high: float) -> Pair:
-        """What a channel adds to its own angle between two levels: mean and SD."""
-        row = np.zeros(SIZE)
-        row[CHANNEL_STEPS[channel]] = np.diff(basis.steps_at(np.array([low, high])), axis=0)[0]
-        model = self.angles[channel]
-        return float(row @ model.state), model.sd_deg(row)
+    @property
+    def noise_deg(self) -> Pair:
+        return sqrt(self._scatters[0].variance), sqrt(self._scatters[1].variance)
 
     @property
     def fatigue(self) -> float:
         """The share of the lifting effect lost since the start."""
-        return 1 - exp(-min(max(float(self.angles[0].state[FATIGUE]), 0.0), 5.0))
+        lost = float(self._weights @ self._filters.means[:, 0, FATIGUE])
+        return 1 - exp(-min(max(lost, 0.0), 5.0))
+
+    def _consulted(self) -> tuple[Curves, Array, Array, Array]:
+        if self._panel is None:
+            filters, weights = self._filters, self._weights
+            self._panel = self._curves, weights, filters.means, filters.covariances
+            if len(weights) > _CONSULTED:
+                chosen, weights = _representatives(weights, _CONSULTED)
+                self._panel = (
+                    self._curves.only(chosen),
+                    weights,
+                    filters.means[chosen],
+                    filters.covariances[chosen],
+                )
+        return self._panel
+
+
+def _representatives(weights: Array, count: int) -> tuple[NDArray[np.intp], Array]:
+    """At most `count` candidates that stand for all, drawn at even steps through the weights."""
+    marks = (np.arange(count) + 0.5**0.5) / count
+    chosen, times = np.unique(weights.cumsum().searchsorted(marks), return_counts=True)
+    return chosen, times / count
+
+
+def _mixed(weights: Array, means: Array, covariances: Array, terms: Array) -> tuple[Array, Array]:
+    """The mean and variance over the candidates, as [angle, point]."""
+    each_deg = means @ terms
+    mean_deg = _mean(weights, each_deg)
+    variances = _variances(covariances, terms) + (each_deg - mean_deg) ** 2
+    return mean_deg, abs(_mean(weights, variances))
+
+
+def _mean(weights: Array, values: Array) -> Array:
+    return np.asarray(np.einsum("k,kap->ap", weights, values))
+
+
+def _variances(covariances: Array, terms: Array) -> Array:
+    return np.asarray(np.einsum("katp,ktp->kap", covariances @ terms[:, None], terms))

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import floor
 
+from tuner.balancing.foot_first import without_rises
 from tuner.balancing.planner import Plan, Planner, Reason
 from tuner.balancing.solve import Span
 from tuner.balancing.sweep import Sweep
@@ -37,22 +39,31 @@ class Law:
     def plan(self, applied_ma: Pair, held_ma: Sequence[float | None] = (None, None)) -> Plan:
         """`held_ma` has the current of each channel that the operator keeps by hand."""
         spans = [self._span(channel, held_ma[channel]) for channel in (0, 1)]
-        plan = self._sweep_on(applied_ma, spans) or self.planner.plan(applied_ma, spans)
+        if plan := self._sweep_on(applied_ma, spans):  # the operator's protocol, not our choice
+            next_ma = plan.amplitudes_ma
+        else:
+            plan = self.planner.plan(applied_ma, spans)
+            next_ma = self.without_rises(self.planner.measured_deg, applied_ma, plan.amplitudes_ma)
         deep_ma, superficial_ma = (
             min(planned, ceiling) if held is None else held
-            for planned, ceiling, held in zip(
-                plan.amplitudes_ma, self.ceilings_ma, held_ma, strict=True
-            )
+            for planned, ceiling, held in zip(next_ma, self.ceilings_ma, held_ma, strict=True)
         )
         if (deep_ma, superficial_ma) == plan.amplitudes_ma:
             return plan
         return replace(plan, amplitudes_ma=(deep_ma, superficial_ma))
 
+    def without_rises(self, measured_deg: Pair, given_ma: Pair, next_ma: Pair) -> Pair:
+        """`next_ma`, but no more than was given on a channel whose angle overshot."""
+        return without_rises(measured_deg, self.planner.target_deg, given_ma, next_ma)
+
     def _span(self, channel: int, held_ma: float | None) -> Span:
         level = self._channels[channel].level
-        highest = level(self.ceilings_ma[channel])
+        ceiling_ma = self.ceilings_ma[channel]
+        if self._step_ma:  # no pulse may pass it, so the step below is the most there is
+            ceiling_ma = self._step_ma * floor(ceiling_ma / self._step_ma + 1e-6)
+        highest = level(ceiling_ma)
         if held_ma is None:
-            return Span(level(self.floors_ma[channel]), highest)
+            return Span(min(level(self.floors_ma[channel]), highest), highest)
         held = min(level(held_ma), highest)
         return Span(held, held)
 

@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import partial
 
+from tuner.balancing.foot_first import heeding
 from tuner.balancing.identification import ResponseMap
-from tuner.balancing.reach import CLOSE_ENOUGH_DEG, Reach, find_reach
-from tuner.balancing.solve import Span, solve
-from tuner.config.schema import Config, Pair
+from tuner.balancing.reach import useful_level
+from tuner.balancing.solve import Span, best_of, solve
+from tuner.balancing.steps import levels_near, too_coarse
+from tuner.config.schema import CHANNELS, Config, Pair
 
-_PROBE_EVERY_STRIDES = 3
+_CLOSE_ENOUGH_DEG = 0.75
 _WHOLE = Span(0.0, 1.0)
 _LARGEST_FALL = 0.2  # of the range in a stride: a sudden loss of lift can trip
 _DEEP_SETTLED_DEG = 2.0
 _DEEP_SETTLED_STRIDES = 3
+_AT_LEVEL = 0.01
+_FIRST_DEEP_RISE = 0.17  # nothing has shown yet how strongly the leg answers
 
 
 class Reason(StrEnum):
@@ -23,7 +26,7 @@ class Reason(StrEnum):
     SHIFT = "shift"
     DEEP_FIRST = "deep_first"
     OUT_OF_REACH = "out_of_reach"
-    PROBING = "probing"
+    PROBING = "probing"  # only in sessions of earlier methods
     DOUBTFUL_STRIDE = "doubtful_stride"
     PARTIAL_BURST = "partial_burst"
     SWEEP = "sweep"
@@ -50,10 +53,12 @@ class Planner:
         self._channels, self._levels = config.channels, config.levels
         self._rises = rises or (config.safety.rise_per_stride,) * 2
         self._deep_first_strides = _DEEP_SETTLED_STRIDES if config.strategy == "sequential" else 0
-        self._limited_strides = 0
+        self._step_ma = config.amplitude_step_ma
+        self.measured_deg: Pair = self.target_deg  # in the last stride learnt from
 
     def learn(self, applied_ma: Pair, measured_deg: Pair) -> None:
         self.map.learn(self._levels(applied_ma), measured_deg)
+        self.measured_deg = measured_deg
 
     def keep(self, amplitudes_ma: Pair, reason: Reason) -> Plan:
         return Plan(amplitudes_ma, *self.map.predict(self._levels(amplitudes_ma)), reason)
@@ -69,56 +74,84 @@ class Planner:
 
     def plan(self, applied_ma: Pair, bounds: Sequence[Span] = (_WHOLE, _WHOLE)) -> Plan:
         now = self._levels(applied_ma)
-        offsets_deg, effects_deg = self.map.curves_deg()
-        best = partial(solve, self.map.GRID, offsets_deg, effects_deg, self.target_deg)
-        spans = list(bounds)
+        here_deg, _ = self.map.predict(now)
         if self._deep_first_strides:
-            spans[1] = Span(spans[1].clip(now[1]), spans[1].clip(now[1]))
+            bounds = (bounds[0], Span(bounds[1].clip(now[1]), bounds[1].clip(now[1])))
+        useful = [self._useful(c, bounds[c], now, here_deg[c]) for c in (0, 1)]
+        spans = [self._allowed(c, Span(bounds[c].lowest, useful[c]), now[c]) for c in (0, 1)]
 
-        # First where to go, whatever the limits on change; then how far to go in this stride.
-        goal = best(spans)
-        expected_deg, sd_deg = self.map.predict(goal)
-        probe = self._limited_strides % _PROBE_EVERY_STRIDES == _PROBE_EVERY_STRIDES - 1
-        reaches = [
-            find_reach(self.map, c, spans[c], goal[c], self.target_deg[c] - expected_deg[c], probe)
+        levels = solve(self.map, now, self.target_deg, spans)
+        predicted_deg, sd_deg = self.map.predict(levels)
+        short_deg = [want - has for want, has in zip(self.target_deg, predicted_deg, strict=True)]
+        limits = [
+            f"{CHANNELS[c]}_{limit}"
             for c in (0, 1)
+            if (limit := _limit(c, levels[c], bounds[c], useful[c], spans[c], short_deg))
         ]
-        spans = [self._this_stride(c, reaches[c].span, now[c]) for c in (0, 1)]
-        levels, predicted_deg = goal, expected_deg
-        if not all(spans[c].lowest <= goal[c] <= spans[c].highest for c in (0, 1)):
-            levels = best(spans)
+        coarse = []
+        if self._step_ma:
+            coarse = too_coarse(self.map, self._channels, self._step_ma, levels)
+            levels = self._on_steps(now, levels, spans)
             predicted_deg, sd_deg = self.map.predict(levels)
-        limited = [
-            reach for reach, level in zip(reaches, levels, strict=True) if reach.binds(level)
-        ]
-        self._limited_strides = self._limited_strides + 1 if limited else 0
 
-        reason = self._reason(predicted_deg, limited)
+        reason = self._reason(predicted_deg, limited=bool(limits))
         if self._deep_first_strides:
-            self._count_deep_first(now, goal)
+            self._count_deep_first(here_deg[0], predicted_deg[0], bool(limits))
         deep, superficial = self._channels
         amplitudes_ma = (deep.current_ma(levels[0]), superficial.current_ma(levels[1]))
-        return Plan(amplitudes_ma, predicted_deg, sd_deg, reason, tuple(r.name for r in limited))
+        return Plan(amplitudes_ma, predicted_deg, sd_deg, reason, (*limits, *coarse))
+
+    def _useful(self, channel: int, bounds: Span, now: Pair, here_deg: float) -> float:
+        short = here_deg < self.target_deg[channel] - _CLOSE_ENOUGH_DEG
+        if short and bounds.lowest < bounds.highest:
+            return useful_level(self.map, channel, bounds, now)
+        return bounds.highest
+
+    def _allowed(self, channel: int, span: Span, now: float) -> Span:
+        if channel == 0 and self.map.strides == 1:
+            span = Span(span.lowest, span.clip(now + _FIRST_DEEP_RISE))
+        span = heeding(self.measured_deg, self.target_deg, channel, span, now)
+        return self._this_stride(channel, span, now)
+
+    def _on_steps(self, now: Pair, levels: Pair, spans: Sequence[Span]) -> Pair:
+        deep, superficial = (
+            levels_near(channel, self._step_ma, level, span)
+            for channel, level, span in zip(self._channels, levels, spans, strict=True)
+        )
+        return best_of(self.map, now, self.target_deg, deep, superficial)
 
     def _this_stride(self, channel: int, span: Span, now: float) -> Span:
         lowest = min(max(span.lowest, now - _LARGEST_FALL), now + self._rises[channel])
         return Span(lowest, max(min(span.highest, now + self._rises[channel]), lowest))
 
-    def _reason(self, predicted_deg: Pair, limited: list[Reach]) -> Reason:
+    def _reason(self, predicted_deg: Pair, limited: bool) -> Reason:
         if self._deep_first_strides:
             return Reason.DEEP_FIRST
         if limited:
-            return Reason.PROBING if any(r.probing for r in limited) else Reason.OUT_OF_REACH
-        if any(model.shifted for model in self.map.angles):
+            return Reason.OUT_OF_REACH
+        if self.map.shifted:
             return Reason.SHIFT
         off_deg = max(abs(a - b) for a, b in zip(predicted_deg, self.target_deg, strict=True))
-        return Reason.ON_TARGET if off_deg < CLOSE_ENOUGH_DEG else Reason.APPROACHING
+        return Reason.ON_TARGET if off_deg < _CLOSE_ENOUGH_DEG else Reason.APPROACHING
 
-    def _count_deep_first(self, now: Pair, goal: Pair) -> None:
+    def _count_deep_first(self, here_deg: float, next_deg: float, limited: bool) -> None:
         """The deep channel is done when it has held the best lift it can give for some strides."""
-        (here_deg, _), _ = self.map.predict(now)
-        (best_deg, _), _ = self.map.predict(goal)
+        best_deg = next_deg if limited else self.target_deg[0]
         settled = abs(here_deg - best_deg) < _DEEP_SETTLED_DEG
         self._deep_first_strides = (
             self._deep_first_strides - 1 if settled else _DEEP_SETTLED_STRIDES
         )
+
+
+def _limit(
+    channel: int, level: float, bounds: Span, useful: float, span: Span, short_deg: Sequence[float]
+) -> str:
+    """What keeps a channel's angle from its target, other than the limits on change."""
+    if bounds.lowest == bounds.highest or abs(short_deg[channel]) < _CLOSE_ENOUGH_DEG:
+        return ""
+    if short_deg[channel] < 0:
+        return "min" if level <= bounds.lowest + _AT_LEVEL else ""
+    if level >= useful - _AT_LEVEL:
+        return "max" if useful >= bounds.highest - _AT_LEVEL else "plateau"
+    held_back = channel == 1 and level < span.highest - _AT_LEVEL
+    return "yields" if held_back and short_deg[0] > _CLOSE_ENOUGH_DEG else ""

@@ -1,4 +1,4 @@
-"""The levels that bring the identified map closest to the target."""
+"""The levels, within one stride's reach, that bring the identified map closest to the target."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,11 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.gait import Array
+from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Pair
 
 # Lift has priority: each degree of it is worth this much squared coronal error.
 _LIFT_WEIGHT = 8.0
 _TIE_BREAK = 1e-3  # of two equal choices, take the smaller current
+_CAUTION_SDS = 0.7  # a move is taken to go this much further than expected
+_FREE_SD_DEG = 0.3
+_MOVES = np.array([-0.2, -0.1, -0.04, -0.01, 0, 0.01, 0.035, 0.07, 0.11, 0.155, 0.2])
+_FINE = np.linspace(0, 1, 201)
 
 
 class Span(NamedTuple):
@@ -23,34 +28,58 @@ class Span(NamedTuple):
         return min(max(level, self.lowest), self.highest)
 
 
-def solve(
-    grid: Array,
-    offsets_deg: Array,
-    effects_deg: Array,
-    target_deg: Pair,
-    spans: Sequence[Span],
-) -> Pair:
+def solve(known: ResponseMap, now: Pair, target_deg: Pair, spans: Sequence[Span]) -> Pair:
     """For each superficial level the deep level is the one for lift; the best such pair wins."""
-    superficial = spans[1].lowest + grid * (spans[1].highest - spans[1].lowest)
-    lift_deg = offsets_deg[0] + np.interp(superficial, grid, effects_deg[0, 1])
-    deep_lift_deg = rising(effects_deg[0, 0]) + _TIE_BREAK * grid
-    deep = np.interp(target_deg[0] - lift_deg, deep_lift_deg, grid)
-    deep = np.minimum(np.maximum(deep, spans[0].lowest), spans[0].highest)
-    lift_deg += np.interp(deep, grid, deep_lift_deg)
-    coronal_deg = (
-        offsets_deg[1]
-        + np.interp(deep, grid, effects_deg[1, 0])
-        + np.interp(superficial, grid, rising(effects_deg[1, 1]))
+    deep, superficial = (
+        np.unique(np.clip([*span, *(level + _MOVES)], *span))
+        for span, level in zip(spans, now, strict=True)
     )
-    cost = (
-        _LIFT_WEIGHT * np.maximum(target_deg[0] - lift_deg, 0.0)
-        + (coronal_deg - target_deg[1]) ** 2
-        + _TIE_BREAK * superficial
+    lift_deg, coronal_deg = _feared_errors_deg(known, now, target_deg, deep, superficial)
+    lift_deg = _rising(lift_deg, deep, now[0]) + _TIE_BREAK * deep
+    levels = [np.interp(0.0, row, deep) for row in lift_deg]
+    lift_deg, coronal_deg = (
+        np.array([np.interp(level, deep, row) for level, row in zip(levels, table, strict=True)])
+        for table in (lift_deg, coronal_deg)
     )
-    best = int(cost.argmin())
-    return float(deep[best]), float(superficial[best])
+    fine = spans[1].lowest + _FINE * (spans[1].highest - spans[1].lowest)
+    cost = _cost(
+        np.interp(fine, superficial, lift_deg),
+        np.interp(fine, superficial, _rising(coronal_deg, superficial, now[1])),
+    )
+    best = float(fine[(cost + _TIE_BREAK * fine).argmin()])
+    return float(np.interp(best, superficial, levels)), best
 
 
-def rising(effect_deg: Array) -> Array:
+def best_of(
+    known: ResponseMap, now: Pair, target_deg: Pair, deep: Array, superficial: Array
+) -> Pair:
+    """The best pair of a few given levels, such as a stimulator's steps."""
+    lift_deg, coronal_deg = _feared_errors_deg(known, now, target_deg, deep, superficial)
+    cost = 2 * lift_deg**2 + coronal_deg**2
+    row, column = np.unravel_index(cost.argmin(), cost.shape)
+    return float(deep[column]), float(superficial[row])
+
+
+def _cost(lift_deg: Array, coronal_deg: Array) -> Array:
+    return np.asarray(_LIFT_WEIGHT * abs(lift_deg) + coronal_deg**2)
+
+
+def _feared_errors_deg(
+    known: ResponseMap, now: Pair, target_deg: Pair, deep: Array, superficial: Array
+) -> Array:
+    """[angle, superficial, deep]. Where the map is unsure, a move is feared to go too far."""
+    levels = np.empty((2, len(superficial) * len(deep) + 1))
+    levels[0, :-1], levels[1, :-1] = np.tile(deep, len(superficial)), superficial.repeat(len(deep))
+    levels[:, -1] = now
+    mean_deg, sd_deg = known.over(levels)
+    errors_deg = mean_deg - np.array(target_deg)[:, None]
+    unsure_deg = np.maximum(sd_deg - sd_deg[:, -1:] - _FREE_SD_DEG, 0.0)
+    errors_deg -= np.sign(errors_deg[:, -1:]) * _CAUTION_SDS * unsure_deg
+    return np.asarray(errors_deg[:, :-1]).reshape(2, len(superficial), len(deep))
+
+
+def _rising(angles_deg: Array, levels: Array, now: float) -> Array:
     """More current never recruits less, whatever noise has made of the curve."""
-    return np.maximum.accumulate(effect_deg)
+    here = int(abs(levels - now).argmin())
+    below = np.minimum.accumulate(angles_deg[..., here::-1], axis=-1)[..., :0:-1]
+    return np.concatenate([below, np.maximum.accumulate(angles_deg[..., here:], axis=-1)], axis=-1)

@@ -2,23 +2,32 @@
 
 from tuner.live.operator import Event, Notice
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import explain
+from tuner.text.words import explain, is_advice, landing
 
-_HEADING = "stride  deep mA  superf. mA  sagittal  coronal  next"
+_HEADING = f"stride  deep mA  superf. mA  sagittal  coronal  {'landed':<26}  next"
 
 
-def show(event: Event) -> None:
-    if isinstance(event, Notice):
-        print(event.message)
-    elif isinstance(event, StrideRecord):
-        if event.stride == 1:
-            print(_HEADING)
-        print(decision_line(event))
+class Printer:
+    def __init__(self) -> None:
+        self._told: set[str] = set()
+
+    def show(self, event: Event) -> None:
+        if isinstance(event, Notice):
+            print(event.message)
+        elif isinstance(event, StrideRecord):
+            if event.stride == 1:
+                print(_HEADING)
+            print(decision_line(event))
+            for name in filter(is_advice, event.at_limit.split()):
+                if name not in self._told:
+                    self._told.add(name)
+                    print(Notice.of(name).message)
 
 
 def decision_line(row: StrideRecord) -> str:
+    landed = landing(row.angles_deg, row.target_deg) if row.valid else ""
     return (
         f"{row.stride:6d}  {row.deep_ma:7.2f}  {row.superficial_ma:10.2f}  "
-        f"{row.sagittal_deg:7.1f}°  {row.coronal_deg:6.1f}°  "
+        f"{row.sagittal_deg:7.1f}°  {row.coronal_deg:6.1f}°  {landed:<26}  "
         + explain(row.decision, row.at_limit, row.reason)
     )

@@ -41,7 +41,11 @@ def run(
     ] = None,
     seed: SeedOption = 0,
     sweep: Annotated[
-        bool, typer.Option("--sweep", help="Try 0, 50 and 100 % on both channels, then balance.")
+        bool,
+        typer.Option(
+            "--sweep",
+            help="First try 0, 50 and 100 % on both channels, however the foot lands.",
+        ),
     ] = False,
     earlier: Annotated[
         Path | None,
@@ -75,10 +79,11 @@ def run(
 
 
 def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
-    from tuner.cli.printing import show
+    from tuner.cli.printing import Printer
     from tuner.live.headless import Headless
     from tuner.live.operator import Request
 
+    show = Printer().show
     if armed:
         job = replace(job, first=(*job.first, Request("arm")))
     else:

@@ -34,7 +34,7 @@ def setup(
     devices = None
     if config:
         devices = load_config(config).model_dump(
-            include={"sensor", "stimulator"}, exclude_unset=True
+            include={"sensor": True, "stimulator": True, "walker": {"leg"}}, exclude_unset=True
         )
     print("Seat the person: heel on the floor, electrodes on, and sensor on the shoe.")
     path = out or _ask_path()

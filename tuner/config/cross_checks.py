@@ -1,5 +1,6 @@
 """The rules that span several sections of a configuration."""
 
+from math import floor
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -49,8 +50,15 @@ def _check_stimulator(config: "Config") -> None:
             "Add a real [sensor]; or, with nobody connected, set stimulator.bench = true"
         )
     for name, channel in (("deep", config.deep), ("superficial", config.superficial)):
-        if (rise_ma := config.safety.rise_per_stride * channel.range_ma) < config.step_ma - 1e-9:
+        step_ma, rise_ma = config.step_ma, config.safety.rise_per_stride * channel.range_ma
+        if rise_ma < config.amplitude_step_ma - 1e-9:
             raise ValueError(
                 f"{name} may rise by {rise_ma:g} mA a stride, less than the stimulator's step "
-                f"of {config.step_ma:g} mA. Use a shorter pulse_width_us, for a wider range"
+                f"of {step_ma:g} mA. Set stimulator.fine_steps = true, or use a shorter "
+                "pulse_width_us for a wider range"
+            )
+        if step_ma * floor(channel.max_ma / step_ma + 1e-6) <= channel.threshold_ma:
+            raise ValueError(
+                f"none of the stimulator's {step_ma:g} mA steps lies above {name}.threshold_ma "
+                "and within its max_ma. Use a shorter pulse_width_us, for a wider range"
             )

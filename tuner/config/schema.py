@@ -125,6 +125,7 @@ class Stimulator(Section):
     pulse_width_us: int = USUAL_PULSE_US
     frequency_hz: float = Field(default=USUAL_PULSE_HZ, ge=10)
     step_ma: float | None = Field(default=None, ge=0.001, le=5)
+    fine_steps: bool = False
     bench: bool = False
 
     @model_validator(mode="after")
@@ -226,6 +227,15 @@ class Config(Section):
         if self.stimulator is None:
             return 0.0
         return self.stimulator.step_ma or RATINGS[self.stimulator.kind].step_ma
+
+    @property
+    def fine_steps(self) -> bool:
+        return self.stimulator is not None and self.stimulator.fine_steps
+
+    @property
+    def amplitude_step_ma(self) -> float:
+        """Between the amplitudes that a burst can have; 0 if it can have any."""
+        return 0.0 if self.fine_steps else self.step_ma
 
     @property
     def pulse_frequency_hz(self) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from tuner.config.schema import Config
 from tuner.live.operator import Event, Notice, Snapshot
 from tuner.sessions.strides import StrideRecord
+from tuner.text.words import is_advice
 
 
 @dataclass
@@ -28,9 +29,9 @@ class Board:
             self.strides = event.stride
             self.recent.append(event)
             # Once a session for each channel: it comes and goes with the noise.
-            if new := {n for n in event.at_limit.split() if n.endswith("_max")} - self._at_limit:
-                self._at_limit |= new
-                return self.take(Notice.of(min(new)))
+            told = {n for n in event.at_limit.split() if n.endswith("_max") or is_advice(n)}
+            new, self._at_limit = told - self._at_limit, told | self._at_limit
+            return sum(self.take(Notice.of(name)) for name in sorted(new)) > 0
         elif not event.alarm:
             self.message = event.message
         elif event.message not in self.alarms:

@@ -7,7 +7,7 @@ from rich.text import Text
 from tuner.balancing.sweep import POINTS
 from tuner.config.schema import CHANNELS
 from tuner.console.board import Board
-from tuner.text.words import explain
+from tuner.text.words import explain, landing
 
 _LETTERS = {
     "A": ("▄▀▄", "█▀█", "▀ ▀"),
@@ -115,6 +115,8 @@ def learning(board: Board) -> Text:
     if board.recent:
         row = board.recent[-1]
         why = explain(row.decision, row.at_limit, row.reason)
+        if row.valid:
+            why = f"{landing(row.angles_deg, row.target_deg)}; {why}"
     text = Text.assemble("Why: ", (why[:1].upper() + why[1:], "bold"), "\n")
     if board.snapshot is None or not board.snapshot.status.strides_learnt:
         return text + "Learnt: nothing yet"

@@ -26,7 +26,7 @@ class Chooser:
         self._next_ma: Pair = (config.deep.start_ma, config.superficial.start_ma)
         self.burst_ma = self._next_ma  # of the burst in progress
         self._allowed = allowed
-        self._channels, self._step_ma = config.channels, config.step_ma
+        self._channels, self._step_ma = config.channels, config.amplitude_step_ma
 
     def begin_burst(self) -> None:
         """Amplitudes change between bursts, never within one."""
@@ -47,6 +47,8 @@ class Chooser:
             unlearnt = Reason.PARTIAL_BURST
         else:
             self.law.learn(given.peak_ma, (stride.sagittal_deg, stride.coronal_deg))
+        if unlearnt and mode is Mode.AUTO and not self.law.sweep:
+            self._withdraw_rises(stride, given.peak_ma if given.covers(stride) else self.burst_ma)
         return Decision(
             mode=given.mode or mode,
             delivered_ma=given.peak_ma,
@@ -87,6 +89,13 @@ class Chooser:
         (deep_ma, superficial_ma), limit = self._allowed(self._next_ma)
         if limit:
             self._next_ma = (deep_ma, superficial_ma)
+
+    def _withdraw_rises(self, stride: Stride, given_ma: Pair) -> None:
+        """A stride that teaches nothing can still forbid a rise that was waiting."""
+        measured_deg = (stride.sagittal_deg, stride.coronal_deg)
+        for channel, ma in enumerate(self.law.without_rises(measured_deg, given_ma, self._next_ma)):
+            if not self.held[channel]:
+                self.ask(channel, ma)
 
     def _on_steps(self) -> Pair:
         """The nearest that the stimulator can give, so that we learn from what was delivered."""

@@ -216,9 +216,9 @@ class Controller:
     def mute(self, muted: bool = True) -> None:
         """The operator has silenced the alarm bell, or brought it back."""
 
-    def _resume(self, states: Sequence[Mapping[str, Any]]) -> None:
+    def _resume(self, earlier: Mapping[str, Any]) -> None:
         """Begin from an earlier session's map."""
-        self._chooser.law.planner.map.restore(states)
+        self._chooser.law.planner.map.restore(earlier)
 
     def _start(self, mode: Mode, walking: bool) -> None:
         if self.mode is Mode.STOPPED:

@@ -71,4 +71,6 @@ class Gates:
 
 def _make_gate(config: Config, *channels: ChannelLimits) -> Gate:
     safety = config.safety
-    return Gate(channels, safety.longest_burst_s, safety.shortest_rest_s, config.step_ma)
+    return Gate(
+        channels, safety.longest_burst_s, safety.shortest_rest_s, config.step_ma, config.fine_steps
+    )

@@ -24,6 +24,7 @@ from tuner.live.operator import (
 )
 from tuner.live.pulses import PulseClock
 from tuner.live.rig import Rig, Slot
+from tuner.safety.alternation import Alternation
 from tuner.safety.watch import RIDE_THROUGH_S
 from tuner.sessions.recorder import Recorder
 
@@ -48,6 +49,7 @@ class LiveLoop:
         stays_up: bool,
     ) -> None:
         self.clock = PulseClock(job.config.pulse_frequency_hz)
+        self._alternation = Alternation(job.config.step_ma) if job.config.fine_steps else None
         self._channels = 3 if job.config.calf else 2
         self._recorder, self._controller = recorder, recorder.controller
         self._rig, self._operator = rig, operator
@@ -180,12 +182,16 @@ class LiveLoop:
             # If the host froze since the samples were read, the currents are out of date.
             due = self.clock.fire(now_s, any(self._currents_ma))
             if due and not (
-                now_s - self._turn_s < _OUT_OF_DATE_S and stimulator.pulse(self._currents_ma)
+                now_s - self._turn_s < _OUT_OF_DATE_S and stimulator.pulse(self._pulse_ma())
             ):
                 self.clock.dropped += 1
         except DeviceError as error:
             self._lose(slot, error, gently=False)
             self.clock.fire(perf_counter(), on=False)
+
+    def _pulse_ma(self) -> tuple[float, ...]:
+        currents_ma = self._currents_ma
+        return self._alternation.next_pulse(currents_ma) if self._alternation else currents_ma
 
     def _obey(self, request: Request) -> None:
         if request.name == "quit":

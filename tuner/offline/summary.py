@@ -8,9 +8,8 @@ import numpy as np
 from estimation.gait import Array
 from tuner.config.schema import Pair
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import in_words
+from tuner.text.words import ON_TARGET_DEG, in_words, is_advice
 
-ON_TARGET_DEG = 2.0
 # Single strides scatter by more than the band, so the target is judged on a running mean.
 _RUN_STRIDES = 5
 _FINAL_STRIDES = 20
@@ -33,12 +32,14 @@ def summarise(rows: Iterable[StrideRecord]) -> Summary:
     strides = valid = 0
     table: list[list[float]] = []
     last: StrideRecord | None = None
+    advice: set[str] = set()
     for row in rows:
         strides += 1
         valid += row.valid
         if row.valid and row.mode != "stopped" and row.decision != "sweep":
             table.append([row.stride, *row.angles_deg, *row.target_deg])
             last = row
+            advice.update(filter(is_advice, row.at_limit.split()))
     if last is None:
         return Summary(strides, valid)
     numbers, angles_deg, targets_deg = np.split(np.array(table), (1, 3), axis=1)
@@ -58,7 +59,7 @@ def summarise(rows: Iterable[StrideRecord]) -> Summary:
         final_ma=last.delivered_ma,
         target_deg=last.target_deg,
         fatigue=last.fatigue,
-        at_limit=last.at_limit,
+        at_limit=" ".join(dict.fromkeys([*last.at_limit.split(), *sorted(advice)])),
     )
 
 

@@ -141,16 +141,17 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
     """Each angle against each channel, with the other channel at its last amplitude."""
     rows = [row for row in walk.rows if row.learnt]
     levels = np.array([config.levels(row.delivered_ma) for row in rows])
-    _, effects_deg = known.curves_deg()
+    fitted_deg, _ = known.over(levels.T)
     figure = Figure(figsize=(9, 5), layout="constrained")
     panels, grid = figure.subplots(2, 2, sharex="col", sharey="row"), np.linspace(0, 1, 41)
     for own, (name, channel) in enumerate(zip(CHANNELS, config.channels, strict=True)):
         other = levels[-1, 1 - own]
-        predictions = np.array(
-            [known.predict((other, x) if own else (x, other)) for x in grid.tolist()]
-        )
+        along, moved = np.full((2, len(grid)), other), levels.T.copy()
+        along[own], moved[1 - own] = grid, other
+        means, sds = known.over(along)
+        moved_deg = known.over(moved)[0] - fitted_deg  # takes each stride to that amplitude
         for angle, (key, label) in enumerate(_ANGLES):
-            axes, (mean, sd) = panels[angle, own], predictions[:, :, angle].T
+            axes, mean, sd = panels[angle, own], means[angle], sds[angle]
             currents_ma = channel.threshold_ma + grid * channel.range_ma
             axes.fill_between(
                 currents_ma,
@@ -162,13 +163,9 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
                 label="± 2 SD",
             )
             axes.plot(currents_ma, mean, color=_BLUE, label="identified map")
-            of_other = np.interp(
-                [other, *levels[:, 1 - own]], known.GRID, effects_deg[angle, 1 - own]
-            )
-            points_deg = column(rows, key) + of_other[0] - of_other[1:]
             axes.plot(
                 column(rows, f"{name}_ma"),
-                points_deg,
+                column(rows, key) + moved_deg[angle],
                 ".",
                 color="black",
                 ms=3,

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from math import floor, inf, isfinite
 
+from tuner.safety.alternation import step_below
+
 Currents = tuple[float, ...]
 
 
@@ -36,11 +38,14 @@ class Gate:
         longest_burst_s: float,
         shortest_rest_s: float,
         step_ma: float = 0.0,
+        fine_steps: bool = False,
     ) -> None:
+        """With `fine_steps`, currents are effective ones, which pulses on two steps will make."""
         self._channels = tuple(channels)
         self._longest_burst_s = longest_burst_s
         self._shortest_rest_s = shortest_rest_s
         self._step_ma = step_ma  # of the stimulator
+        self._fine_steps = fine_steps
         self._zero = (0.0,) * len(self._channels)
         self._max_ma = tuple(channel.max_ma for channel in self._channels)
         self._rise_to_ma = tuple(channel.start_ma for channel in self._channels)
@@ -104,7 +109,9 @@ class Gate:
             if asked > top + 1e-9:
                 limit = Limit.MAX if top == most else Limit.RISE
             current_ma = top if asked > top else asked if asked > 0 else 0.0
-            if self._step_ma:  # always down
+            if self._fine_steps:  # the higher of the two steps must keep to the ceiling too
+                current_ma = min(current_ma, step_below(most, self._step_ma))
+            elif self._step_ma:  # always down
                 current_ma = min(self._step_ma * floor(current_ma / self._step_ma + 1e-6), top)
             allowed_ma.append(current_ma)
         return tuple(allowed_ma), limit

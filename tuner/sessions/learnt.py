@@ -34,7 +34,7 @@ def learnt_map(session: Session) -> tuple[ResponseMap, Pair | None]:
     return law.planner.map, last_ma
 
 
-def start_from(path: Path, today: Config) -> tuple[Config, list[dict[str, Any]]]:
+def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
     """Today's configuration, starting at that session's amplitudes; and the map to resume."""
     with open_session(path) as session:
         then = session.config

@@ -52,11 +52,12 @@ RELEASES = (
     _FIRST_FORMAT_1,
     _FIRST_FORMAT_2,
     _FINAL_0_1_0,
-    Release("0.2.0", method=1, format=2),
+    Release("0.2.0", method=1, format=2, commit="be9b3fe"),
+    Release("0.3.0", method=2, format=2),
 )
 THIS = RELEASES[-1]
 # A session begun with --from holds a map. From this method on, its numbers mean what they do now.
-_MAPS_SINCE_METHOD = 0
+_MAPS_SINCE_METHOD = 2
 
 
 def stated_release(meta: Mapping[str, str], file_format: int) -> Release:

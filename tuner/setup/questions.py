@@ -48,6 +48,8 @@ def ask_devices() -> dict[str, Any]:
         stimulator[f"{name}_channel"] = int(number(question, (1, rating.channels), default))
     width_us = number("Pulse width, µs", rating.pulse_width_us, USUAL_PULSE_US)
     stimulator["pulse_width_us"] = int(width_us)
+    if kind != "generic":  # whose steps are fine as they are
+        stimulator["fine_steps"] = True
     sensor = {"kind": choose("Foot sensor", ("ximu3", "xsens", "witmotion", "generic"))}
     return {"stimulator": stimulator, "sensor": sensor | {"port": typer.prompt("Its port")}}
 

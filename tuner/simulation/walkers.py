@@ -8,14 +8,14 @@ from devices.errors import InputError
 from devices.recordings import Recording, read_recording
 from devices.simulated import body
 from devices.simulated.cuff import cuff
-from devices.simulated.person import Person, draw_person
+from devices.simulated.person import Person
 from devices.simulated.played import PlayedWalker, Swing
 from devices.simulated.walker import Walker
 from devices.simulated.wiring import WiredWalker, Wiring
 from estimation.instep import survey
 from tuner.config.loading import load_config
 from tuner.config.schema import Config
-from tuner.simulation.legs import leg_drawer
+from tuner.simulation.legs import person_with
 
 _BODY_SENSORS = dict.fromkeys(("shank-accel", "shank-gyro", "shank-tilt"), body.shank) | {
     "waist": body.waist,
@@ -29,7 +29,7 @@ def make_person(config: Config, seed: int) -> Person:
     """Someone who can reach the target, if anyone within the simulator's ranges can."""
     deep, superficial = ((c.threshold_ma, c.max_ma) for c in config.channels)
     target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
-    person = draw_person(seed, (deep, superficial), target_deg, leg_drawer(config.walker.leg))
+    person = person_with(config.walker.leg, seed, (deep, superficial), target_deg)
     person.speed_m_s = config.walker.speed_m_s or person.speed_m_s
     return person
 

@@ -1,8 +1,12 @@
 """The controller's codes in plain words, for the terminal, the console and reports."""
 
+ON_TARGET_DEG = 2.0
+_FINE_STEPS = "set fine_steps = true under [stimulator]"
+_MISSES = (("low", "high"), ("turned in", "turned out"))
+
 _WORDS = {
     # Decisions
-    "on_target": "on target",
+    "on_target": "the currents should be right",  # a prediction, so never "on target"
     "approaching": "moving towards the target",
     "shift": "the foot changed suddenly; adjusting",
     "deep_first": "setting the deep channel first",
@@ -21,6 +25,9 @@ _WORDS = {
     "superficial_plateau": "more superficial current adds no eversion",
     "superficial_yields": "superficial is held back to keep the lift",
     "superficial_min": "superficial is at its threshold",
+    "deep_coarse": "one step of the deep channel moves the foot by over 2°; " + _FINE_STEPS,
+    "superficial_coarse": "one step of the superficial channel moves the foot by over 2°; "
+    + _FINE_STEPS,
     # Doubtful strides
     "gap": "samples were lost",
     "clipping": "the gyroscope clipped",
@@ -48,7 +55,24 @@ def in_words(code: str) -> str:
     return _WORDS.get(code, code)
 
 
+def is_advice(name: str) -> bool:
+    """Whether this name in `at_limit` is told once, rather than with every stride."""
+    return name.endswith("_coarse")
+
+
+def landing(angles_deg: tuple[float, float], target_deg: tuple[float, float]) -> str:
+    """How the measured foot lay against the target."""
+    errors_deg = [has - want for has, want in zip(angles_deg, target_deg, strict=True)]
+    misses = [
+        f"{abs(error_deg):.1f}° {words[error_deg > 0]}"
+        for error_deg, words in zip(errors_deg, _MISSES, strict=True)
+        if not abs(error_deg) <= ON_TARGET_DEG
+    ]
+    return ", ".join(misses) or "on target"
+
+
 def explain(decision: str, at_limit: str, doubt: str) -> str:
     """A decision from its stored codes; `at_limit` holds names with spaces between."""
-    details = at_limit.split() or ([doubt] if decision == "doubtful_stride" and doubt else [])
+    limits = [name for name in at_limit.split() if not is_advice(name)]
+    details = limits or ([doubt] if decision == "doubtful_stride" and doubt else [])
     return in_words(decision) + (f" ({'; '.join(map(in_words, details))})" if details else "")

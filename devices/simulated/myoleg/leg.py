@@ -1,7 +1,7 @@
 """One person's MyoLeg: how currents excite its muscles, and where its foot lands."""
 
 from dataclasses import dataclass
-from math import dist, log
+from math import dist
 from random import Random
 
 import numpy as np
@@ -18,6 +18,7 @@ _SAMPLE_S = 0.01
 _BURST_BEFORE_TOE_OFF_S = 0.1
 _BEFORE_CONTACT_S = 0.02
 _SEATED_BURST_S = 0.8
+_MOST_MA = 50.0  # recruits every muscle
 _THRESHOLD_DEG = 1.0  # of seated movement
 
 
@@ -32,7 +33,7 @@ class Traits:
     stiffness_nm_rad: Pair  # added at the ankle and the subtalar joint
     contracture_deg: Pair  # the plantarflexion and inversion that this stiffness pulls to
     cross_talk: float  # the share of each current that also reaches the other nerve
-    tolerated: Pair  # the recruitment at each channel's comfortable maximum
+    tolerated: Pair  # each nerve's mean recruitment at the comfortable maximum
     swing_s: float  # where no walker gives it
 
     def joints(self) -> Joints:
@@ -41,8 +42,10 @@ class Traits:
     def excitation(self, currents_ma: Pair) -> Array:
         (deep_ma, superficial_ma), x = currents_ma, self.cross_talk
         felt_ma = _SUPPLIES @ (deep_ma + x * superficial_ma, superficial_ma + x * deep_ma)
-        recruited = (felt_ma > 0) / (1 + np.exp((self.half_ma - felt_ma) / self.spread_ma))
-        return np.asarray(self.tone + self.strength * recruited)
+        return np.asarray(self.tone + self.strength * self.recruited(felt_ma))
+
+    def recruited(self, felt_ma: Array | float) -> Array:
+        return np.asarray((felt_ma > 0) / (1 + np.exp((self.half_ma - felt_ma) / self.spread_ma)))
 
 
 class MyoLeg:
@@ -87,9 +90,10 @@ class MyoLeg:
 
     def _set_up(self, channel: int) -> Pair:
         traits, joints = self.traits, self._joints
-        main = MUSCLES.index(_NERVES[channel][0])
-        odds = traits.tolerated[channel] / (1 - traits.tolerated[channel])
-        max_ma = float(traits.half_ma[main] + traits.spread_ma[main] * log(odds))
+        supplied = _SUPPLIES[:, channel] > 0
+        max_ma = reaching.zero_of(
+            lambda ma: traits.recruited(ma)[supplied].mean() - traits.tolerated[channel], _MOST_MA
+        )
 
         def moved_deg(current_ma: float) -> float:
             currents_ma = (0.0, current_ma) if channel else (current_ma, 0.0)

@@ -1,0 +1,120 @@
+"""The measured foot outranks the map, whatever the leg and whatever is measured."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.support import Walk, configured
+from tuner import Balancer, load_config
+from tuner.control.choice import Chooser
+from tuner.control.outputs import Mode
+
+TARGET_DEG = (12, 0)
+BENCH = {"port": "none", "bench": True}
+CONFIGS = [
+    load_config(),
+    configured(strategy="sequential", deep={"start_ma": 22}),
+    configured(stimulator=BENCH | {"kind": "rehastim2"}, deep={"threshold_ma": 9.1}),
+    configured(stimulator=BENCH | {"kind": "p24", "fine_steps": True}),
+]
+angles = st.tuples(st.floats(-45, 60), st.floats(-45, 45))
+
+
+def walk(leg, strides, config=CONFIGS[0], departures_deg=()):
+    """Rows of the currents given and the angles measured; and the last plan."""
+    balancer, rows = Balancer(config), []
+    applied_ma = balancer.plan.amplitudes_ma
+    for stride in range(strides):
+        measured_deg = np.array(leg(*config.levels(applied_ma)), dtype=float)
+        measured_deg += departures_deg[stride] if stride < len(departures_deg) else 0
+        rows.append((*applied_ma, *measured_deg))
+        applied_ma = balancer.update(applied_ma, measured_deg)
+    return np.array(rows), balancer.plan
+
+
+def s_curve(level, middle, width):
+    return 1 / (1 + np.exp((middle - level) / width))
+
+
+@st.composite
+def legs(draw):
+    drop, lift, eversion = (draw(st.floats(*span)) for span in ((-30, 20), (0, 70), (0, 40)))
+    middle, width, cross_talk = (draw(st.floats(*span)) for span in ((0, 1), (0.02, 0.4), (0, 0.6)))
+    return lambda d, s: (
+        drop + lift * s_curve(d + cross_talk * s, middle, width),
+        -15 + eversion * s_curve(s + cross_talk * d, middle, width),
+    )
+
+
+@settings(max_examples=60)
+@given(legs(), st.sampled_from(CONFIGS), st.lists(angles | st.just((0, 0)), max_size=20))
+def test_no_channel_rises_after_a_stride_that_overshot(leg, config, departures_deg):
+    rows, _ = walk(leg, 20, config, departures_deg)
+    overshot = rows[:-1, 2:] - TARGET_DEG > 5
+    assert (np.diff(rows[:, :2], axis=0)[overshot] <= 0).all()
+
+
+@settings(max_examples=60)
+@given(st.lists(st.tuples(st.tuples(st.floats(0, 30), st.floats(0, 30)), angles), max_size=12))
+def test_nor_when_the_currents_were_not_the_laws_own(strides):
+    balancer = Balancer(load_config())
+    for applied_ma, measured_deg in strides:
+        next_ma = balancer.update(applied_ma, measured_deg)
+        for channel in (0, 1):
+            if measured_deg[channel] > TARGET_DEG[channel] + 5:
+                assert next_ma[channel] <= applied_ma[channel]
+
+
+def test_nor_after_a_stride_that_teaches_nothing():
+    stride = Walk().take(1).strides[0]
+    chooser = Chooser(load_config(), lambda asked_ma: (asked_ma, None))
+    chooser.ask(0, 14.0)  # a rise that came too late for the burst of this stride
+    chooser.ask(1, 14.0)
+    doubtful = replace(stride, valid=False, reason="turn", sagittal_deg=18.0, coronal_deg=-9.0)
+    assert chooser.decide(doubtful, Mode.AUTO).plan.amplitudes_ma == (10, 14)
+
+
+@settings(max_examples=30)
+@given(st.floats(-25, -8), st.floats(8, 14), st.floats(0.7, 2.5), st.floats(-15, -3))
+def test_a_foot_that_lacks_lift_loses_none(drop_deg, lift_deg, bend, inversion_deg):
+    rows, plan = walk(lambda d, s: (drop_deg + lift_deg * d**bend, inversion_deg + 20 * s), 30)
+    assert (np.diff(rows[:, 2]) >= 0).all() and rows[-1, 0] == 30
+    assert "deep_max" in plan.at_limit
+
+
+@settings(max_examples=30)
+@given(st.floats(0.2, 0.5), st.floats(6, 14), st.floats(-15, -5))
+def test_current_that_moves_nothing_is_not_raised_further(knee, lift_deg, drop_deg):
+    rows, plan = walk(lambda d, s: (drop_deg + lift_deg * min(d / knee, 1), -8 + 16 * s), 40)
+    assert rows[:, 0].max() < 30 and (np.diff(rows[6:, 0]) <= 0).all()
+    assert (np.diff(rows[:, 2]) > -1).all() and "deep_plateau" in plan.at_limit
+
+
+@pytest.mark.parametrize("channel", [0, 1])
+def test_nor_is_a_channel_that_never_moves_the_foot(channel):
+    rows, plan = walk(lambda d, s: (-4 + 26 * d * channel, -9 + 16 * s * (1 - channel)), 30)
+    assert rows[:, channel].max() < 27
+    assert plan.at_limit == (("deep_plateau", "superficial_plateau")[channel],)
+
+
+@pytest.mark.parametrize(
+    "lift",
+    [
+        lambda d: 45 * s_curve(d, 0.75, 0.05),  # a long dead zone
+        lambda d: 20 * s_curve(d, 0.15, 0.03) + 20 * s_curve(d, 0.7, 0.04),  # a flat between rises
+        lambda d: 60 * (1 - np.exp(-5 * d)),
+    ],
+)
+def test_unusual_curves_are_followed_to_the_target(lift):
+    rows, _ = walk(lambda d, s: (-18 + lift(d), -12 + 22 * s), 20)
+    assert rows[-5:, 2:] == pytest.approx(np.tile(TARGET_DEG, (5, 1)), abs=1)
+
+
+@pytest.mark.parametrize("jump_deg", [15, -15])
+def test_a_foot_that_stays_far_off_is_believed(jump_deg):
+    departures_deg = [(0, 0)] * 30 + [(jump_deg, 0)] * 8
+    rows, _ = walk(lambda d, s: (-15 + 55 * d, -9 + 18 * s), 38, departures_deg=departures_deg)
+    assert rows[34:, 2] == pytest.approx(12, abs=2)
