@@ -43,6 +43,15 @@ def test_the_whole_loop_balances_myoleg(side):
     assert true_deg[0, 0] < 0 and true_deg[-5:].mean(axis=0) == pytest.approx((12, 0), abs=1.5)
 
 
+def test_a_late_first_burst_is_not_taken_for_a_weak_leg(tuner):
+    Path("a.toml").write_text(DEFAULT + '[walker]\nleg = "myoleg"\n')
+    run = ("run", "--headless", "--config", "a.toml", "--seed", 3, "--strides")
+    tuner(*run, 15, "--out", "first")
+    lines = tuner(*run, 4, "--from", "first").stdout.splitlines()[2:6]
+    assert "did not cover" in lines[0]
+    assert np.ptp([float(line.split()[1]) for line in lines]) < 1
+
+
 def test_a_seated_myoleg_rests_and_moves_with_a_burst():
     walker = configured_walker(MYOLEG, 0, seated=True).walker
     assert np.abs(record(walker, 2).gyr[20:]).max() < 5

@@ -101,3 +101,23 @@ def test_any_angles_give_amplitudes_within_the_limits(angles):
             assert 10 <= after <= min(30, before + 4 + 1e-9)
         applied_ma = next_ma
     assert balancer.update((nan, 10), (0, 0)) == applied_ma
+
+
+def test_a_target_that_is_only_some_strides_away_is_not_called_out_of_reach():
+    balancer, applied_ma = Balancer(load_config()), (10, 10)
+    for _ in range(8):
+        deep, superficial = ((ma - 10) / 20 for ma in applied_ma)
+        angles_deg = (-20 + 55 * deep**2 - 6 * superficial, -24 + 45 * superficial)
+        applied_ma = balancer.update(applied_ma, angles_deg)
+        assert balancer.plan.at_limit == ()
+
+
+def test_eversion_yields_to_a_lift_that_is_spent():
+    def leg(deep, superficial):
+        return -8 + 16 * deep - 9 * superficial, -9 + 14 * superficial
+
+    balancer = Balancer(load_config())
+    for applied_ma in [(10, 10), (30, 10), (30, 30)] * 3:
+        balancer.update(applied_ma, leg(*((ma - 10) / 20 for ma in applied_ma)))
+    walk(leg, 20, balancer, (30, 20))
+    assert balancer.plan.at_limit == ("deep_max", "superficial_yields")

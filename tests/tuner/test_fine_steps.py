@@ -68,3 +68,18 @@ def test_the_operator_is_told_of_them_once(capsys):
         *map("".join, (board.alarms, summary_lines(summarise(rows)))),
     ):
         assert told.count(words) == 1
+
+
+def test_sequential_goes_on_when_no_step_gives_the_lift():
+    balancer, applied_ma = Balancer(stepped("rehastim2", False, strategy="sequential")), (10, 10)
+    for _ in range(25):
+        applied_ma = balancer.update(applied_ma, (3 * applied_ma[0] - 45, applied_ma[1] - 20))
+    assert applied_ma[1] == 20
+
+
+def test_the_sweep_waits_at_each_point_of_a_narrow_range():
+    narrow = {"threshold_ma": 10, "start_ma": 10, "max_ma": 14}
+    walk = Walk(stepped("rehastim2", True, deep=narrow, superficial=narrow))
+    walk.controller.sweep()
+    given_ma = [decision.delivered_ma for decision in walk.take(16).decisions]
+    assert given_ma.count((12, 10)) == given_ma.count((14, 10)) == 3

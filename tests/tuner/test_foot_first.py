@@ -118,3 +118,11 @@ def test_a_foot_that_stays_far_off_is_believed(jump_deg):
     departures_deg = [(0, 0)] * 30 + [(jump_deg, 0)] * 8
     rows, _ = walk(lambda d, s: (-15 + 55 * d, -9 + 18 * s), 38, departures_deg=departures_deg)
     assert rows[34:, 2] == pytest.approx(12, abs=2)
+
+
+@pytest.mark.parametrize("lift", [lambda d: 100 * max(d - 0.75, 0), lambda d: 10 * d])
+def test_noise_that_looks_like_a_plateau_is_only_a_pause(lift):
+    for seed in range(6):
+        noise_deg = np.random.default_rng(seed).normal(0, 2.5, (50, 2))
+        rows, _ = walk(lambda d, s: (-8 + lift(d), -10 + 20 * s), 50, departures_deg=noise_deg)
+        assert np.median(rows[30:, 0]) > 28

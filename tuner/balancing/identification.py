@@ -8,11 +8,11 @@ from math import dist, exp, sqrt
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from estimation.gait import Array
-from tuner.balancing.candidates import FATIGUE, Curves, candidates
+from tuner.balancing.candidates import FATIGUE, candidates
 from tuner.balancing.filters import Filters
+from tuner.balancing.mixture import Mixture, representatives
 from tuner.balancing.noise import Scatter
 from tuner.balancing.places import Place, Places
 from tuner.balancing.shifts import ShiftDetector
@@ -40,7 +40,7 @@ class ResponseMap:
         self._levels: Pair | None = None  # of the last stride
         self._residual_deg: Array = np.zeros(2)  # of that stride, which the map left unexplained
         self._moves = 0
-        self._panel: tuple[Curves, Array, Array, Array] | None = None
+        self._panel: Mixture | None = None
         self.strides = 0  # learnt from; an earlier session's map counts as one
         self.shifted = False  # in the last stride
         self.places = Places()
@@ -71,7 +71,7 @@ class ResponseMap:
         self._move_to(levels)
         filters.let_a_stride_pass(stimulated=any(levels))
         terms = self._curves.terms(np.array(levels)[:, None])
-        expected_deg, variance = _mixed(self._weights, filters.means, filters.covariances, terms)
+        expected_deg, variance = self._everyone().expects(terms)
         surprise_deg, variance = angles_deg - expected_deg[:, 0], variance[:, 0]
         for angle, scatter in enumerate(self._scatters):
             scatter.follow(float(surprise_deg[angle]), float(variance[angle]))
@@ -85,6 +85,7 @@ class ResponseMap:
                 filters.shift(self._shifts.expected_deg, self._shifts.variance)
                 self.shifted = True
         if self.shifted:
+            self.places.outdate()
             self._shifts = ShiftDetector()
         self._residual_deg = angles_deg - self._weights @ (filters.means @ terms)[..., 0]
         for scatter, residual_deg in zip(self._scatters, self._residual_deg.tolist(), strict=True):
@@ -117,22 +118,23 @@ class ResponseMap:
     def _thin_out(self) -> None:
         """For speed: candidates that the foot has ruled out go, and later all but a few."""
         weights = self._weights
-        most = _CONSULTED if self.strides > _STRIDES_WITH_ALL else len(weights)
-        if len(weights) > (most := _KEPT if self._moves > _MOVES_WITH_ALL else most):
-            kept, weights = _representatives(weights, most)
-        elif len(weights) <= _KEPT:
+        if len(weights) <= _KEPT:
             return
-        elif len(kept := np.flatnonzero(weights > _NEGLIGIBLE)) < len(weights):
-            weights = weights[kept] / weights[kept].sum()
+        if self._moves > _MOVES_WITH_ALL:
+            kept, weights = representatives(weights, _KEPT)
+        elif self.strides > _STRIDES_WITH_ALL and len(weights) > _CONSULTED:
+            kept, weights = representatives(weights, _CONSULTED)
         else:
-            return
-        self._curves, self._weights = self._curves.only(kept), weights
-        self._filters.keep(kept)
+            kept = np.flatnonzero(weights > _NEGLIGIBLE)
+            weights = weights[kept] / weights[kept].sum()
+        if len(kept) < len(self._weights):
+            self._curves, self._weights = self._curves.only(kept), weights
+            self._filters.keep(kept)
 
     def over(self, levels: Array) -> tuple[Array, Array]:
         """From [channel, point] to the angles expected and their SDs, as [angle, point]."""
-        curves, weights, means, covariances = self._consulted()
-        mean_deg, variance = _mixed(weights, means, covariances, curves.terms(levels))
+        panel = self._consulted()
+        mean_deg, variance = panel.expects(panel.curves.terms(levels))
         return mean_deg + self._shifts.expected_deg[:, None], np.sqrt(variance)
 
     def predict(self, levels: Pair) -> tuple[Pair, Pair]:
@@ -144,13 +146,11 @@ class ResponseMap:
 
     def chances(self, channel: int, now: Pair, moves: Sequence[Pair], least_deg: float) -> Array:
         """[angle, move]: that moving this channel, from one level to another, gains so much."""
-        curves, weights, means, covariances = self._consulted()
+        panel = self._consulted()
         levels = np.array(now)[:, None].repeat(2 * len(moves), axis=1)
         levels[channel] = np.ravel(moves)
-        terms = curves.terms(levels)
-        terms = terms[..., 1::2] - terms[..., ::2]
-        scores = (means @ terms - least_deg) / np.sqrt(abs(_variances(covariances, terms)) + 1e-9)
-        return _mean(weights, (1 + np.tanh(0.85 * scores)) / 2)  # near the normal distribution
+        terms = panel.curves.terms(levels)
+        return panel.chances(terms[..., 1::2] - terms[..., ::2], least_deg)
 
     def whole_effects_deg(self) -> tuple[Pair, Pair]:
         """Each channel's lift and eversion at level 1."""
@@ -168,39 +168,9 @@ class ResponseMap:
         lost = float(self._weights @ self._filters.means[:, 0, FATIGUE])
         return 1 - exp(-min(max(lost, 0.0), 5.0))
 
-    def _consulted(self) -> tuple[Curves, Array, Array, Array]:
-        if self._panel is None:
-            filters, weights = self._filters, self._weights
-            self._panel = self._curves, weights, filters.means, filters.covariances
-            if len(weights) > _CONSULTED:
-                chosen, weights = _representatives(weights, _CONSULTED)
-                self._panel = (
-                    self._curves.only(chosen),
-                    weights,
-                    filters.means[chosen],
-                    filters.covariances[chosen],
-                )
+    def _everyone(self) -> Mixture:
+        return Mixture(self._curves, self._weights, self._filters.means, self._filters.covariances)
+
+    def _consulted(self) -> Mixture:
+        self._panel = self._panel or self._everyone().at_most(_CONSULTED)
         return self._panel
-
-
-def _representatives(weights: Array, count: int) -> tuple[NDArray[np.intp], Array]:
-    """At most `count` candidates that stand for all, drawn at even steps through the weights."""
-    marks = (np.arange(count) + 0.5**0.5) / count
-    chosen, times = np.unique(weights.cumsum().searchsorted(marks), return_counts=True)
-    return chosen, times / count
-
-
-def _mixed(weights: Array, means: Array, covariances: Array, terms: Array) -> tuple[Array, Array]:
-    """The mean and variance over the candidates, as [angle, point]."""
-    each_deg = means @ terms
-    mean_deg = _mean(weights, each_deg)
-    variances = _variances(covariances, terms) + (each_deg - mean_deg) ** 2
-    return mean_deg, abs(_mean(weights, variances))
-
-
-def _mean(weights: Array, values: Array) -> Array:
-    return np.asarray(np.einsum("k,kap->ap", weights, values))
-
-
-def _variances(covariances: Array, terms: Array) -> Array:
-    return np.asarray(np.einsum("katp,ktp->kap", covariances @ terms[:, None], terms))

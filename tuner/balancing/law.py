@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import floor
 
 from tuner.balancing.foot_first import without_rises
 from tuner.balancing.planner import Plan, Planner, Reason
@@ -26,8 +25,7 @@ class Law:
         self.floors_ma = [channel.threshold_ma for channel in config.channels]
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.sweep: Sweep | None = None
-        self._channels = config.channels
-        self._step_ma = config.step_ma
+        self._config, self._channels = config, config.channels
 
     def learn(self, applied_ma: Pair, measured_deg: Pair) -> None:
         self.planner.learn(applied_ma, measured_deg)
@@ -58,10 +56,7 @@ class Law:
 
     def _span(self, channel: int, held_ma: float | None) -> Span:
         level = self._channels[channel].level
-        ceiling_ma = self.ceilings_ma[channel]
-        if self._step_ma:  # no pulse may pass it, so the step below is the most there is
-            ceiling_ma = self._step_ma * floor(ceiling_ma / self._step_ma + 1e-6)
-        highest = level(ceiling_ma)
+        highest = level(self._config.highest_step_ma(self.ceilings_ma[channel]))
         if held_ma is None:
             return Span(min(level(self.floors_ma[channel]), highest), highest)
         held = min(level(held_ma), highest)
@@ -72,7 +67,7 @@ class Law:
             return None
         if all(
             abs(channel.level(current_ma) - span.clip(wanted))
-            <= _AT_POINT_LEVEL + self._step_ma / channel.range_ma
+            <= _AT_POINT_LEVEL + self._config.amplitude_step_ma / channel.range_ma
             for channel, current_ma, span, wanted in zip(
                 self._channels, applied_ma, spans, self.sweep.levels, strict=True
             )

@@ -30,6 +30,10 @@ class Places:
         self._cells.pop(cell, None)
         self._cells[cell] = new
 
+    def outdate(self) -> None:
+        """The foot has changed, so each place counts for no more than one stride."""
+        self._cells = {cell: place._replace(strides=1) for cell, place in self._cells.items()}
+
     def latest_first(self) -> list[Place]:
         return list(reversed(self._cells.values()))
 

@@ -53,7 +53,7 @@ class Planner:
         self._channels, self._levels = config.channels, config.levels
         self._rises = rises or (config.safety.rise_per_stride,) * 2
         self._deep_first_strides = _DEEP_SETTLED_STRIDES if config.strategy == "sequential" else 0
-        self._step_ma = config.amplitude_step_ma
+        self._amplitude_step_ma = config.amplitude_step_ma
         self.measured_deg: Pair = self.target_deg  # in the last stride learnt from
 
     def learn(self, applied_ma: Pair, measured_deg: Pair) -> None:
@@ -83,20 +83,17 @@ class Planner:
         levels = solve(self.map, now, self.target_deg, spans)
         predicted_deg, sd_deg = self.map.predict(levels)
         short_deg = [want - has for want, has in zip(self.target_deg, predicted_deg, strict=True)]
-        limits = [
-            f"{CHANNELS[c]}_{limit}"
-            for c in (0, 1)
-            if (limit := _limit(c, levels[c], bounds[c], useful[c], spans[c], short_deg))
-        ]
+        limits = _limits(levels, bounds, useful, spans, short_deg)
         coarse = []
-        if self._step_ma:
-            coarse = too_coarse(self.map, self._channels, self._step_ma, levels)
+        if self._amplitude_step_ma:
+            coarse = too_coarse(self.map, self._channels, self._amplitude_step_ma, levels)
             levels = self._on_steps(now, levels, spans)
             predicted_deg, sd_deg = self.map.predict(levels)
 
         reason = self._reason(predicted_deg, limited=bool(limits))
         if self._deep_first_strides:
-            self._count_deep_first(here_deg[0], predicted_deg[0], bool(limits))
+            best_deg = predicted_deg[0] if limits or levels[0] == now[0] else self.target_deg[0]
+            self._count_deep_first(here_deg[0], best_deg)
         deep, superficial = self._channels
         amplitudes_ma = (deep.current_ma(levels[0]), superficial.current_ma(levels[1]))
         return Plan(amplitudes_ma, predicted_deg, sd_deg, reason, (*limits, *coarse))
@@ -115,7 +112,7 @@ class Planner:
 
     def _on_steps(self, now: Pair, levels: Pair, spans: Sequence[Span]) -> Pair:
         deep, superficial = (
-            levels_near(channel, self._step_ma, level, span)
+            levels_near(channel, self._amplitude_step_ma, level, span)
             for channel, level, span in zip(self._channels, levels, spans, strict=True)
         )
         return best_of(self.map, now, self.target_deg, deep, superficial)
@@ -134,24 +131,33 @@ class Planner:
         off_deg = max(abs(a - b) for a, b in zip(predicted_deg, self.target_deg, strict=True))
         return Reason.ON_TARGET if off_deg < _CLOSE_ENOUGH_DEG else Reason.APPROACHING
 
-    def _count_deep_first(self, here_deg: float, next_deg: float, limited: bool) -> None:
+    def _count_deep_first(self, here_deg: float, best_deg: float) -> None:
         """The deep channel is done when it has held the best lift it can give for some strides."""
-        best_deg = next_deg if limited else self.target_deg[0]
         settled = abs(here_deg - best_deg) < _DEEP_SETTLED_DEG
         self._deep_first_strides = (
             self._deep_first_strides - 1 if settled else _DEEP_SETTLED_STRIDES
         )
 
 
-def _limit(
-    channel: int, level: float, bounds: Span, useful: float, span: Span, short_deg: Sequence[float]
-) -> str:
-    """What keeps a channel's angle from its target, other than the limits on change."""
-    if bounds.lowest == bounds.highest or abs(short_deg[channel]) < _CLOSE_ENOUGH_DEG:
-        return ""
-    if short_deg[channel] < 0:
-        return "min" if level <= bounds.lowest + _AT_LEVEL else ""
-    if level >= useful - _AT_LEVEL:
-        return "max" if useful >= bounds.highest - _AT_LEVEL else "plateau"
-    held_back = channel == 1 and level < span.highest - _AT_LEVEL
-    return "yields" if held_back and short_deg[0] > _CLOSE_ENOUGH_DEG else ""
+def _limits(
+    levels: Pair,
+    bounds: Sequence[Span],
+    useful: Sequence[float],
+    spans: Sequence[Span],
+    short_deg: Sequence[float],
+) -> list[str]:
+    """What keeps each angle from its target, other than the limits on change."""
+    lift_spent = short_deg[0] >= _CLOSE_ENOUGH_DEG and levels[0] >= useful[0] - _AT_LEVEL
+    names = []
+    for c, (lowest, highest) in enumerate(bounds):
+        if lowest == highest or abs(short_deg[c]) < _CLOSE_ENOUGH_DEG:
+            continue
+        if short_deg[c] < 0:
+            if levels[c] <= lowest + _AT_LEVEL:
+                names.append(f"{CHANNELS[c]}_min")
+        elif levels[c] >= useful[c] - _AT_LEVEL:
+            limit = "max" if useful[c] >= highest - _AT_LEVEL else "plateau"
+            names.append(f"{CHANNELS[c]}_{limit}")
+        elif lift_spent and levels[c] < spans[c].highest - _AT_LEVEL:
+            names.append(f"{CHANNELS[c]}_yields")
+    return names

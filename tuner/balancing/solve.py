@@ -13,8 +13,9 @@ from tuner.config.schema import Pair
 _LIFT_WEIGHT = 8.0
 _TIE_BREAK = 1e-3  # of two equal choices, take the smaller current
 _CAUTION_SDS = 0.7  # a move is taken to go this much further than expected
-_FREE_SD_DEG = 0.3
-_MOVES = np.array([-0.2, -0.1, -0.04, -0.01, 0, 0.01, 0.035, 0.07, 0.11, 0.155, 0.2])
+_FREE_SD_DEG = 0.3  # of that doubt is let pass, or it would bias the small moves of steady walking
+# The changes of level at which the map is worked out; closest where most strides need them.
+_MOVES = (-0.2, -0.1, -0.04, -0.01, 0, 0.01, 0.035, 0.07, 0.11, 0.155, 0.2)
 _FINE = np.linspace(0, 1, 201)
 
 
@@ -31,7 +32,7 @@ class Span(NamedTuple):
 def solve(known: ResponseMap, now: Pair, target_deg: Pair, spans: Sequence[Span]) -> Pair:
     """For each superficial level the deep level is the one for lift; the best such pair wins."""
     deep, superficial = (
-        np.unique(np.clip([*span, *(level + _MOVES)], *span))
+        np.array(sorted({*span, *(span.clip(level + move) for move in _MOVES)}))
         for span, level in zip(spans, now, strict=True)
     )
     lift_deg, coronal_deg = _feared_errors_deg(known, now, target_deg, deep, superficial)
@@ -42,10 +43,9 @@ def solve(known: ResponseMap, now: Pair, target_deg: Pair, spans: Sequence[Span]
         for table in (lift_deg, coronal_deg)
     )
     fine = spans[1].lowest + _FINE * (spans[1].highest - spans[1].lowest)
-    cost = _cost(
-        np.interp(fine, superficial, lift_deg),
-        np.interp(fine, superficial, _rising(coronal_deg, superficial, now[1])),
-    )
+    lift_deg = np.interp(fine, superficial, lift_deg)
+    coronal_deg = np.interp(fine, superficial, _rising(coronal_deg, superficial, now[1]))
+    cost = _LIFT_WEIGHT * abs(lift_deg) + coronal_deg**2
     best = float(fine[(cost + _TIE_BREAK * fine).argmin()])
     return float(np.interp(best, superficial, levels)), best
 
@@ -55,13 +55,10 @@ def best_of(
 ) -> Pair:
     """The best pair of a few given levels, such as a stimulator's steps."""
     lift_deg, coronal_deg = _feared_errors_deg(known, now, target_deg, deep, superficial)
+    # No step may give the lift exactly, so its error cannot have the priority that it has above.
     cost = 2 * lift_deg**2 + coronal_deg**2
     row, column = np.unravel_index(cost.argmin(), cost.shape)
     return float(deep[column]), float(superficial[row])
-
-
-def _cost(lift_deg: Array, coronal_deg: Array) -> Array:
-    return np.asarray(_LIFT_WEIGHT * abs(lift_deg) + coronal_deg**2)
 
 
 def _feared_errors_deg(

@@ -1,6 +1,5 @@
 """The rules that span several sections of a configuration."""
 
-from math import floor
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -57,7 +56,7 @@ def _check_stimulator(config: "Config") -> None:
                 f"of {step_ma:g} mA. Set stimulator.fine_steps = true, or use a shorter "
                 "pulse_width_us for a wider range"
             )
-        if step_ma * floor(channel.max_ma / step_ma + 1e-6) <= channel.threshold_ma:
+        if config.highest_step_ma(channel.max_ma) <= channel.threshold_ma:
             raise ValueError(
                 f"none of the stimulator's {step_ma:g} mA steps lies above {name}.threshold_ma "
                 "and within its max_ma. Use a shorter pulse_width_us, for a wider range"

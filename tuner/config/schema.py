@@ -1,5 +1,6 @@
 """The configuration's sections: every key, with its default and its limits."""
 
+from math import floor
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
@@ -252,6 +253,11 @@ class Config(Section):
     @property
     def channels(self) -> tuple[Channel, Channel]:
         return self.deep, self.superficial
+
+    def highest_step_ma(self, ceiling_ma: float) -> float:
+        """No pulse may pass a ceiling, so the stimulator's step below it is the most there is."""
+        step_ma = self.step_ma
+        return step_ma * floor(ceiling_ma / step_ma + 1e-6) if step_ma else ceiling_ma
 
     def levels(self, currents_ma: Pair) -> Pair:
         return self.deep.level(currents_ma[0]), self.superficial.level(currents_ma[1])

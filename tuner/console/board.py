@@ -31,7 +31,8 @@ class Board:
             # Once a session for each channel: it comes and goes with the noise.
             told = {n for n in event.at_limit.split() if n.endswith("_max") or is_advice(n)}
             new, self._at_limit = told - self._at_limit, told | self._at_limit
-            return sum(self.take(Notice.of(name)) for name in sorted(new)) > 0
+            raised = [self.take(Notice.of(name)) for name in sorted(new)]
+            return any(raised)
         elif not event.alarm:
             self.message = event.message
         elif event.message not in self.alarms:

@@ -115,7 +115,7 @@ def learning(board: Board) -> Text:
     if board.recent:
         row = board.recent[-1]
         why = explain(row.decision, row.at_limit, row.reason)
-        if row.valid:
+        if row.valid and not row.at_limit:  # a limit needs the whole line
             why = f"{landing(row.angles_deg, row.target_deg)}; {why}"
     text = Text.assemble("Why: ", (why[:1].upper() + why[1:], "bold"), "\n")
     if board.snapshot is None or not board.snapshot.status.strides_learnt:

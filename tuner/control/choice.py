@@ -11,6 +11,7 @@ from tuner.control.outputs import Decision, Mode
 from tuner.safety.gate import Currents, Limit
 
 _NUDGE_LEVEL = 0.025
+_BARELY_LEVEL = 0.1
 
 
 class Chooser:
@@ -26,7 +27,7 @@ class Chooser:
         self._next_ma: Pair = (config.deep.start_ma, config.superficial.start_ma)
         self.burst_ma = self._next_ma  # of the burst in progress
         self._allowed = allowed
-        self._channels, self._step_ma = config.channels, config.amplitude_step_ma
+        self._channels, self._amplitude_step_ma = config.channels, config.amplitude_step_ma
 
     def begin_burst(self) -> None:
         """Amplitudes change between bursts, never within one."""
@@ -39,11 +40,11 @@ class Chooser:
 
     def decide(self, stride: Stride, mode: Mode) -> Decision:
         """Learn from the stride if it can teach, and choose for the next."""
-        given, self.delivery = self.delivery, Delivery()
+        given, self.delivery = self.delivery, self.delivery.following(stride)
         unlearnt = None
         if not stride.valid:
             unlearnt = Reason.DOUBTFUL_STRIDE
-        elif not given.covers(stride):
+        elif not given.covers(stride) or (given.came_late(stride) and self._lifts(given.peak_ma)):
             unlearnt = Reason.PARTIAL_BURST
         else:
             self.law.learn(given.peak_ma, (stride.sagittal_deg, stride.coronal_deg))
@@ -69,7 +70,7 @@ class Chooser:
 
     def nudge(self, channel: int, steps: int) -> None:
         self.withdraw_excess()
-        step_ma = max(_NUDGE_LEVEL * self._channels[channel].range_ma, self._step_ma)
+        step_ma = max(_NUDGE_LEVEL * self._channels[channel].range_ma, self._amplitude_step_ma)
         self.ask(channel, self._next_ma[channel] + steps * step_ma)
         self.withdraw_excess()
 
@@ -90,6 +91,10 @@ class Chooser:
         if limit:
             self._next_ma = (deep_ma, superficial_ma)
 
+    def _lifts(self, currents_ma: Pair) -> bool:
+        """Near the threshold the foot hardly moves, however long the burst."""
+        return self._channels[0].level(currents_ma[0]) > _BARELY_LEVEL
+
     def _withdraw_rises(self, stride: Stride, given_ma: Pair) -> None:
         """A stride that teaches nothing can still forbid a rise that was waiting."""
         measured_deg = (stride.sagittal_deg, stride.coronal_deg)
@@ -99,7 +104,7 @@ class Chooser:
 
     def _on_steps(self) -> Pair:
         """The nearest that the stimulator can give, so that we learn from what was delivered."""
-        if not (step_ma := self._step_ma):
+        if not (step_ma := self._amplitude_step_ma):
             return self._next_ma
         deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in self._next_ma)
         return deep_ma, superficial_ma

@@ -21,6 +21,7 @@ class Summary:
     valid: int
     reached_at: int | None = None  # the stride that completed the first run on target
     share_on_target: float = 0.0  # of the running means
+    share_landed_on_target: float = 0.0  # of the single strides
     final_deg: Pair | None = None  # the mean of the last valid, stimulated strides
     final_ma: Pair | None = None
     target_deg: Pair | None = None
@@ -46,6 +47,7 @@ def summarise(rows: Iterable[StrideRecord]) -> Summary:
     sums = np.cumsum(np.vstack([(0, 0), angles_deg - targets_deg]), axis=0)
     means_deg = (sums[_RUN_STRIDES:] - sums[:-_RUN_STRIDES]) / _RUN_STRIDES
     on_target = (np.abs(means_deg) <= ON_TARGET_DEG).all(axis=1)
+    landed = (np.abs(angles_deg - targets_deg) <= ON_TARGET_DEG).all(axis=1)
     final = min(_FINAL_STRIDES, (len(table) + 1) // 2)
     sagittal_deg, coronal_deg = angles_deg[-final:].mean(axis=0).tolist()
     return Summary(
@@ -55,6 +57,7 @@ def summarise(rows: Iterable[StrideRecord]) -> Summary:
         if on_target.any()
         else None,
         share_on_target=float(on_target.mean()) if len(on_target) else 0.0,
+        share_landed_on_target=float(landed.mean()),
         final_deg=(sagittal_deg, coronal_deg),
         final_ma=last.delivered_ma,
         target_deg=last.target_deg,
@@ -67,7 +70,7 @@ def summary_lines(summary: Summary) -> list[str]:
     lines = [f"{summary.strides} strides, {summary.valid} valid."]
     if not (summary.final_deg and summary.final_ma and summary.target_deg):
         return [*lines, "No valid stride was balanced or set by hand."]
-    band = f"both within {ON_TARGET_DEG:g}°, over five strides"
+    band = f"both angles within {ON_TARGET_DEG:g}°, as a mean of five strides"
     lines += [
         f"Reached the target by stride {summary.reached_at} ({band})."
         if summary.reached_at

@@ -67,7 +67,8 @@ def _summary(walk: Walk) -> list[str]:
     if summary.final_ma:
         lines = [*lines[1:], lines[0]]  # whether it reached the target comes first
         lines.append(
-            f"On target in {summary.share_on_target:.0%} of the stimulated strides, by that mean."
+            f"On target in {summary.share_landed_on_target:.0%} of the stimulated strides. "
+            f"That mean was within the band in {summary.share_on_target:.0%}."
         )
         lines.append(
             f"Fatigue: about {summary.fatigue:.0%} of the lifting effect was lost (an estimate)."

@@ -6,7 +6,7 @@ _MISSES = (("low", "high"), ("turned in", "turned out"))
 
 _WORDS = {
     # Decisions
-    "on_target": "the currents should be right",  # a prediction, so never "on target"
+    "on_target": "the next should land well",  # a prediction, so never "on target"
     "approaching": "moving towards the target",
     "shift": "the foot changed suddenly; adjusting",
     "deep_first": "setting the deep channel first",
