@@ -365,3 +365,8 @@ def test_more_current_never_gives_less_charge(step_ma, one_ma, other_ma, pulses)
         return sum(alternation.next_pulse((current_ma,))[0] for _ in range(pulses))
 
     assert charge(min(one_ma, other_ma)) <= charge(max(one_ma, other_ma)) + 1e-9
+
+
+def test_what_is_owed_never_lifts_a_current_that_lies_on_a_step():
+    alternation = Alternation(0.1)
+    assert [alternation.next_pulse((ma,)) for ma in (0.05, 0.7)] == [(0,), (0.7,)]

@@ -7,12 +7,14 @@ strength-duration curve. Each pulse keeps the configured width and its two equal
 from collections.abc import Sequence
 from math import floor
 
+_DIGITS = 9  # so that three steps of 0.1 are 0.3
+
 
 def step_below(current_ma: float, step_ma: float) -> float:
     """The highest step that does not exceed the current."""
     steps = floor(current_ma / step_ma + 0.5)
-    nearest_ma = round(steps * step_ma, 9)
-    return nearest_ma if nearest_ma <= current_ma else round((steps - 1) * step_ma, 9)
+    nearest_ma = round(steps * step_ma, _DIGITS)
+    return nearest_ma if nearest_ma <= current_ma else round((steps - 1) * step_ma, _DIGITS)
 
 
 class Alternation:
@@ -29,6 +31,6 @@ class Alternation:
         pulse_ma = step_below(current_ma, self._step_ma)
         wanted_ma = current_ma + self._owed_ma.get(channel, 0.0)
         if pulse_ma < current_ma and wanted_ma - pulse_ma > self._step_ma / 2:
-            pulse_ma = round(pulse_ma + self._step_ma, 9)
+            pulse_ma = round(pulse_ma + self._step_ma, _DIGITS)
         self._owed_ma[channel] = wanted_ma - pulse_ma
         return pulse_ma
