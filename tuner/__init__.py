@@ -1,7 +1,7 @@
 """Balances a two-channel drop-foot stimulator from an IMU on the foot.
 
 The names below are the public interface. They load on first use, so that the command line starts
-without numpy, scipy and filterpy.
+without numpy and scipy.
 """
 
 from importlib import import_module

@@ -15,11 +15,10 @@ from estimation.gait import Array
 from tuner.balancing.kinds import KINDS
 
 # The state of one angle's filter. Each channel has four terms: its nerve's recruitment, two bends
-# of that curve which leave its ends alone, and the level itself.
+# of that curve which leave its ends alone, and a third bend towards a straight line.
 OFFSET, BOTH, FATIGUE_RATE, FATIGUE, SIZE = 0, 9, 10, 11, 12
 CHANNEL_TERMS = (slice(1, 5), slice(5, 9))
 EFFECTS = slice(1, 10)  # all that stimulation adds
-
 
 _FATIGUE_PER_STRIDE = (0.0003, 0.00045)  # mean and SD
 

@@ -35,7 +35,7 @@ class Filters:
 
     def let_a_stride_pass(self, stimulated: bool) -> None:
         means, covariances = self.means, self.covariances
-        variances = covariances.reshape(-1, 2, SIZE * SIZE)[..., :: SIZE + 1]
+        variances = covariances.reshape(-1, 2, SIZE * SIZE)[..., :: SIZE + 1]  # a view
         # Steady amplitudes show only one point of the map. Elsewhere its variance would grow
         # without end, though we can never know much less than the prior does.
         wandering = variances[..., EFFECTS] < self._widest
@@ -48,6 +48,7 @@ class Filters:
         change[..., EFFECTS], change[..., FATIGUE] = -means[..., EFFECTS], 1.0
         change[..., FATIGUE_RATE] = _FATIGUE_RATE_MEMORY - 1
         means += change * means[..., FATIGUE_RATE, None]
+        # F P Fᵀ + Q, where F is the identity plus `change` in the rate's column, adds rank two.
         with_rate = covariances[..., FATIGUE_RATE]
         wander = _STRENGTH_WANDER**2 * wandering.all(axis=-1, keepdims=True)
         half = with_rate + change * (with_rate[..., FATIGUE_RATE, None] + wander) / 2

@@ -10,7 +10,7 @@ from tuner.sessions.versions import THIS
 
 
 def software() -> dict[str, str]:
-    libraries = " ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "filterpy"))
+    libraries = " ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
     return {
         "package_version": THIS.version,
         "machine": f"{platform.platform()} python {platform.python_version()} {libraries}",
