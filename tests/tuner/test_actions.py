@@ -82,7 +82,9 @@ def test_a_test_burst_needs_arming_and_a_foot_at_rest():
     assert walk.controller.status().test_movement_deg > 3
     walk.walker.standing = False
     walk.take(2).controller.test_burst()
-    assert walk.wait(0.1).currents_ma == (0, 0) and walk.decisions[0].learnt
+    assert walk.wait(0.1).currents_ma == (0, 0)
+    # The test burst does not pass for an early start of the first step's, which comes late.
+    assert [decision.learnt for decision in walk.decisions] == [False, True]
 
 
 def test_the_sweep_visits_every_level_through_the_gate_and_then_balances():
