@@ -43,12 +43,9 @@ class Leg:
 
     def effect_deg(self, activation: Pair) -> Pair:
         spent = min(self.strides / _FATIGUE_STRIDES, _SPENT_AFTER)
-        deep, superficial = (
-            (own + self.cross_talk * other * (1 - own)) * (1 - nerve.fatigue * spent)
-            for own, other, nerve in zip(
-                activation, activation[::-1], (self.deep, self.superficial), strict=True
-            )
-        )
+        (a, b), x = activation, self.cross_talk
+        deep = (a + x * b * (1 - a)) * (1 - self.deep.fatigue * spent)
+        superficial = (b + x * a * (1 - b)) * (1 - self.superficial.fatigue * spent)
         return (
             deep * self.deep.lift_deg + superficial * self.superficial.lift_deg,
             deep * self.deep.eversion_deg + superficial * self.superficial.eversion_deg,

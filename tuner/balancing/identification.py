@@ -14,7 +14,7 @@ from tuner.balancing.candidates import FATIGUE, candidates
 from tuner.balancing.filters import Filters
 from tuner.balancing.mixture import Mixture, representatives
 from tuner.balancing.noise import Scatter
-from tuner.balancing.places import Place, Places
+from tuner.balancing.places import Places
 from tuner.balancing.shifts import ShiftDetector
 from tuner.config.schema import Pair
 
@@ -57,7 +57,7 @@ class ResponseMap:
                 variance = noise / strides + _PLACE_SD_DEG**2
                 self._weigh(terms, np.array([lift, turn], dtype=float), variance)
                 self._thin_out()
-                self.places.add(Place((deep, superficial), (lift, turn), 1))
+                self.places.add((deep, superficial), (lift, turn))
         except (KeyError, IndexError) as error:
             raise ValueError(f"not a map: {error}") from None
         self._scatters = (sagittal, coronal)
@@ -67,7 +67,7 @@ class ResponseMap:
     def learn(self, levels: Pair, measured_deg: Pair) -> None:
         filters, angles_deg = self._filters, np.array(measured_deg)
         self.strides += 1
-        self.places.add(Place(levels, measured_deg, 1))
+        self.places.add(levels, measured_deg)
         self._move_to(levels)
         filters.let_a_stride_pass(stimulated=any(levels))
         terms = self._curves.terms(np.array(levels)[:, None])

@@ -20,15 +20,13 @@ class Places:
     def __init__(self) -> None:
         self._cells: dict[tuple[int, int], Place] = {}
 
-    def add(self, new: Place) -> None:
-        cell = round(new.levels[0] / _CELL_LEVEL), round(new.levels[1] / _CELL_LEVEL)
-        if old := self._cells.get(cell):
-            strides = min(old.strides + new.strides, _MEMORY_STRIDES)
-            share = min(new.strides / strides, 1.0)
-            levels = _between(old.levels, new.levels, share)
-            new = Place(levels, _between(old.angles_deg, new.angles_deg, share), strides)
-        self._cells.pop(cell, None)
-        self._cells[cell] = new
+    def add(self, levels: Pair, angles_deg: Pair) -> None:
+        cell, strides = (round(levels[0] / _CELL_LEVEL), round(levels[1] / _CELL_LEVEL)), 1
+        if old := self._cells.pop(cell, None):  # so that the latest cell is the last
+            strides = min(old.strides + 1, _MEMORY_STRIDES)
+            levels = _between(old.levels, levels, 1 / strides)
+            angles_deg = _between(old.angles_deg, angles_deg, 1 / strides)
+        self._cells[cell] = Place(levels, angles_deg, strides)
 
     def outdate(self) -> None:
         """The foot has changed, so each place counts for no more than one stride."""

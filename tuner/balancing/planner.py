@@ -12,7 +12,6 @@ from tuner.balancing.steps import levels_near, too_coarse
 from tuner.config.schema import CHANNELS, Config, Pair
 
 _CLOSE_ENOUGH_DEG = 0.75
-_WHOLE = Span(0.0, 1.0)
 _LARGEST_FALL = 0.2  # of the range in a stride: a sudden loss of lift can trip
 _DEEP_SETTLED_DEG = 2.0
 _DEEP_SETTLED_STRIDES = 3
@@ -72,7 +71,7 @@ class Planner:
         )
         return self.keep((deep_ma, superficial_ma), reason)
 
-    def plan(self, applied_ma: Pair, bounds: Sequence[Span] = (_WHOLE, _WHOLE)) -> Plan:
+    def plan(self, applied_ma: Pair, bounds: Sequence[Span]) -> Plan:
         now = self._levels(applied_ma)
         here_deg, _ = self.map.predict(now)
         if self._deep_first_strides:

@@ -9,8 +9,8 @@ from estimation.gait import Array
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.solve import Span
 from tuner.config.schema import CHANNELS, Channel, Pair
+from tuner.text.words import ON_TARGET_DEG
 
-_BAND_DEG = 2.0
 _STRIDES_TO_TELL = 8
 
 
@@ -32,4 +32,4 @@ def too_coarse(
     around = np.array(levels)[:, None] + np.hstack([half_steps, -half_steps])
     angles_deg, _ = known.over(around)
     moved_deg = (angles_deg[:, :2] - angles_deg[:, 2:]).diagonal()
-    return [f"{CHANNELS[c]}_coarse" for c in (0, 1) if moved_deg[c] > _BAND_DEG]
+    return [f"{CHANNELS[c]}_coarse" for c in (0, 1) if moved_deg[c] > ON_TARGET_DEG]

@@ -41,15 +41,15 @@ class Chooser:
     def decide(self, stride: Stride, mode: Mode) -> Decision:
         """Learn from the stride if it can teach, and choose for the next."""
         given, self.delivery = self.delivery, self.delivery.following(stride)
-        unlearnt = None
+        covered, unlearnt = given.covers(stride), None
         if not stride.valid:
             unlearnt = Reason.DOUBTFUL_STRIDE
-        elif not given.covers(stride) or (given.came_late(stride) and self._lifts(given.peak_ma)):
+        elif not covered or (given.came_late(stride) and self._lifts(given.peak_ma)):
             unlearnt = Reason.PARTIAL_BURST
         else:
             self.law.learn(given.peak_ma, (stride.sagittal_deg, stride.coronal_deg))
         if unlearnt and mode is Mode.AUTO and not self.law.sweep:
-            self._withdraw_rises(stride, given.peak_ma if given.covers(stride) else self.burst_ma)
+            self._withdraw_rises(stride, given.peak_ma if covered else self.burst_ma)
         return Decision(
             mode=given.mode or mode,
             delivered_ma=given.peak_ma,

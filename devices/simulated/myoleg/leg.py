@@ -118,7 +118,7 @@ class MyoAnkle:
         return _less(joints.angles_deg(), untreated_deg)
 
 
-def draw_myoleg(rng: Random, limits_ma: tuple[Pair, Pair] | None = None) -> MyoLeg:
+def draw_myoleg(rng: Random, limits_ma: tuple[Pair, Pair]) -> MyoLeg:
     """The ranges are assumed; docs/simulation.md lists them."""
 
     def each_muscle(low: float, high: float) -> Array:
