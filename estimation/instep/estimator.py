@@ -20,6 +20,7 @@ from estimation.gait import (
 from estimation.instep.bias import GyroBias
 from estimation.instep.measurement import StrideMeasurer
 from estimation.instep.phases import PhaseDetector
+from estimation.instep.placement import LOOK_BACK_S, LOOK_EVERY_S, Placement
 from estimation.instep.reconstruction import COLUMNS, GYR, TIME, Path, reconstruct
 from estimation.instep.strapdown import Strapdown
 
@@ -40,6 +41,8 @@ class InstepEstimator:
         self._history = array("d")
         self._reconstructed: tuple[Path, Array, float] | None = None
         self._time_s = float("inf")
+        self._look_at_s = 0.0
+        self.placement = Placement(side)
         self.phase: Phase = self._phases.phase
 
     @property
@@ -58,6 +61,7 @@ class InstepEstimator:
             phases.restart()
             self.phase = phases.phase
             del history[:]
+            self._look_at_s = time_s + LOOK_EVERY_S
             return stride
         motion.update(dt_s, acc, gyr)
         history.frombytes(_pack_row(time_s, *motion.quaternion, *motion.force, *gyr))
@@ -73,11 +77,19 @@ class InstepEstimator:
             motion.bias_dps = self._bias.dps
         elif self._bias.collecting:
             self._bias.interrupt()
+        if time_s > self._look_at_s and not (stride or self._reconstructed):
+            self._look_at_s = time_s + LOOK_EVERY_S
+            self._look(time_s - LOOK_BACK_S)
         return stride
 
     def _row_at(self, time_s: float) -> int:
         times_s = memoryview(self._history)[TIME::COLUMNS]
         return min(bisect_left(times_s, time_s), len(times_s) - 1)
+
+    def _look(self, from_s: float) -> None:
+        # A view, not a copy: the history cannot grow while anything still holds it.
+        rows = np.frombuffer(self._history).reshape(-1, COLUMNS)
+        self.placement.look(rows[self._row_at(from_s) :], self._bias.dps)
 
     def _reconstruct(self) -> None:
         phases = self._phases
@@ -95,6 +107,8 @@ class InstepEstimator:
             self._motion.bias_dps = self._bias.dps
         if self.axes is not None:
             self._phases.left_axis = as_vector(self.axes[1])
+            if stride.valid:
+                self.placement.after_valid_stride(stride, path, self.axes)
         return stride
 
 
