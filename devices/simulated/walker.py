@@ -37,6 +37,7 @@ class Walker:
     ) -> None:
         self.person = person
         self.other_sensor: BodySensor | None = None
+        self.in_place_of_instep: BodySensor | None = None
         self.other_reading: Reading = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), ())  # at the last step
         self.standing = False  # from the end of this stride, until it is unset
         self._dt_s = 1 / rate_hz
@@ -78,17 +79,19 @@ class Walker:
         pose = self._motion.pose(ahead_s - self._began_s, effect_deg)
         self._note_truth(ahead_s, pose)
         position_m, foot = self._in_room(pose)
-        if self.other_sensor:
+        if self.other_sensor or self.in_place_of_instep:
             step = self._motion if isinstance(self._motion, Step) else None
             x_m, y_m, z_m = (
                 p - _INSTEP_AHEAD_M * row[0] for p, row in zip(position_m, foot, strict=True)
             )
             heading_deg = self._heading_deg + pose.yaw_deg
-            self.other_reading = self.other_sensor(
-                Moment(
-                    time_s, step, ahead_s - self._began_s, (x_m, y_m, z_m), heading_deg, currents_ma
-                )
+            moment = Moment(
+                time_s, step, ahead_s - self._began_s, (x_m, y_m, z_m), heading_deg, currents_ma
             )
+            if self.other_sensor:
+                self.other_reading = self.other_sensor(moment)
+            if self.in_place_of_instep:
+                return time_s, *self.in_place_of_instep(moment)[:2]
         return time_s, *self.imu.read(position_m, foot)
 
     def _posture(self, time_s: float) -> Posture:

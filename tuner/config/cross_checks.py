@@ -11,6 +11,7 @@ def cross_check(config: "Config") -> None:
     _check_trigger(config)
     _check_calf(config)
     _check_stimulator(config)
+    _check_mishap(config)
 
 
 def _check_trigger(config: "Config") -> None:
@@ -61,3 +62,10 @@ def _check_stimulator(config: "Config") -> None:
                 f"none of the stimulator's {step_ma:g} mA steps lies above {name}.threshold_ma "
                 "and within its max_ma. Use a shorter pulse_width_us, for a wider range"
             )
+
+
+def _check_mishap(config: "Config") -> None:
+    if config.walker.mishap and config.sensor:
+        raise ValueError("walker.mishap is for the simulated person: remove it, or [sensor]")
+    if config.walker.mishap and not config.trigger.instep:
+        raise ValueError("walker.mishap shows only in the foot: remove it, or trigger.instep")

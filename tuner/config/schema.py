@@ -1,7 +1,7 @@
 """The configuration's sections: every key, with its default and its limits."""
 
 from math import floor
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
@@ -17,6 +17,10 @@ HIGHEST_MA = 130.0
 Current = Annotated[float, Field(ge=0, le=HIGHEST_MA)]
 Pair = tuple[float, float]
 CHANNELS = ("deep", "superficial")
+ElectrodeMishap = Literal[
+    "deep_dead", "deep_peels", "superficial_dead", "superficial_peels", "leads_swapped"
+]
+SensorMishap = Literal["side_wrong", "sensor_on_other_foot", "sensor_on_shank"]
 
 
 def _beside_config(path: str, info: ValidationInfo) -> str:
@@ -92,6 +96,21 @@ class Walker(Section):
     speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
     rate_hz: float = Field(default=100.0, ge=50, le=1000)
     recording: File | None = None  # real gait to play, in place of that speed and rate
+    mishap: Literal[ElectrodeMishap, SensorMishap] | None = None
+    mishap_after_strides: int | None = Field(default=None, ge=0)
+    mishap_lasts_strides: int | None = Field(default=None, ge=1)
+
+    @model_validator(mode="after")
+    def _mishap_can_happen(self) -> Self:
+        timed = self.mishap_after_strides is not None or self.mishap_lasts_strides is not None
+        if timed and self.mishap not in get_args(ElectrodeMishap):
+            raise ValueError(
+                "mishap_after_strides and mishap_lasts_strides need a mishap of an electrode or "
+                'the leads, such as mishap = "deep_peels". Add one, or remove them'
+            )
+        if self.mishap == "sensor_on_shank" and self.recording:
+            raise ValueError("recording holds only the foot: remove it, or choose another mishap")
+        return self
 
 
 class Console(Section):

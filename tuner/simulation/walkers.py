@@ -16,6 +16,7 @@ from estimation.instep import survey
 from tuner.config.loading import load_config
 from tuner.config.schema import Config
 from tuner.simulation.legs import person_with
+from tuner.simulation.mishaps import sensor_side, with_mishap
 
 _BODY_SENSORS = dict.fromkeys(("shank-accel", "shank-gyro", "shank-tilt"), body.shank) | {
     "waist": body.waist,
@@ -31,16 +32,21 @@ def make_person(config: Config, seed: int) -> Person:
     target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
     person = person_with(config.walker.leg, seed, (deep, superficial), target_deg)
     person.speed_m_s = config.walker.speed_m_s or person.speed_m_s
+    person.leg = with_mishap(person.leg, config, seed)
     return person
 
 
 def make_walker(config: Config, seed: int) -> Walker:
-    return Walker(make_person(config, seed), config.side, seed, config.walker.rate_hz)
+    walker = Walker(make_person(config, seed), sensor_side(config), seed, config.walker.rate_hz)
+    if config.walker.mishap == "sensor_on_shank":
+        walker.in_place_of_instep = body.shank(seed, config.side, 1 / config.walker.rate_hz)
+    return walker
 
 
 def make_played_walker(config: Config, seed: int, recording: Recording) -> PlayedWalker:
     """The seed's leg on the recorded gait. A first pass over it finds the swings and the axes."""
-    strides, axes = survey(recording.time_s, recording.acc, recording.gyr, config.side)
+    side = sensor_side(config)
+    strides, axes = survey(recording.time_s, recording.acc, recording.gyr, side)
     valid_deg = [(stride.sagittal_deg, stride.coronal_deg) for stride in strides if stride.valid]
     if axes is None or not valid_deg:
         raise InputError(
@@ -50,7 +56,7 @@ def make_played_walker(config: Config, seed: int, recording: Recording) -> Playe
     sagittal_deg, coronal_deg = np.mean(valid_deg, axis=0).tolist()
     swings = [Swing(s.toe_off_s, s.contact_s, (s.sagittal_deg, s.coronal_deg)) for s in strides]
     leg = make_person(config, seed).leg
-    return PlayedWalker(recording, swings, (sagittal_deg, coronal_deg), axes, leg, config.side)
+    return PlayedWalker(recording, swings, (sagittal_deg, coronal_deg), axes, leg, side)
 
 
 def configured_walker(config: Config, seed: int, seated: bool = False) -> WiredWalker:
