@@ -4,15 +4,15 @@ from math import inf
 
 from estimation.gait import Array, Side, Stride, Vector
 from estimation.instep.reconstruction import GYR, TIME, Path
-from estimation.instep.shank import rolling_stances
+from estimation.instep.shank import LEAST_MID_STANCE_ROLL, STEP_S, mid_stance_rolls
 from estimation.instep.side import STRIDES, other_side_odds, push_off_cues, usual_cues
 
 LOOK_EVERY_S = 2.5
 LOOK_BACK_S = 7.0  # the time since the last look, and a slow stride before it
-_LOOK_STEP_S = 0.02
 
-# A tally of stances, which names the shank on reaching the top and withdraws that at zero.
-_TALLY_TOP = 7
+# A stance that rolls adds one to a tally, and any other takes one off. Zero means a foot again.
+SHANK_AT_TALLY = 7
+_HIGHEST_TALLY = 12
 _UNSWUNG_STRIDES = 3
 
 
@@ -38,21 +38,24 @@ class Placement:
         # A foot can walk with too little pitch to show any swing, and a shank cannot.
         self._unswung_strides += 1
         if self._unswung_strides > _UNSWUNG_STRIDES:
-            self._count(rolling=False)
+            self._count(0.0)
 
     def look(self, window: Array, bias_dps: Vector) -> None:
         """Judge the stances that are new in this window of the latest samples."""
         first_s, last_s = window[0, TIME], window[-1, TIME]
         if last_s - first_s < 1.0:
             return
-        rows = window[:: max(1, round(_LOOK_STEP_S * len(window) / (last_s - first_s)))]
+        rows = window[:: max(1, round(STEP_S * len(window) / (last_s - first_s)))]
         time_s = rows[:, TIME].copy()
-        for rolling in rolling_stances(time_s, rows[:, GYR] - bias_dps, self._looked_s):
+        for roll in mid_stance_rolls(time_s, rows[:, GYR] - bias_dps, self._looked_s):
             self._unswung_strides = 0
-            self._count(rolling)
+            self._count(roll)
         self._looked_s = float(time_s[-1])
 
-    def _count(self, rolling: bool) -> None:
-        self._tally = min(self._tally + 1, _TALLY_TOP) if rolling else max(self._tally - 1, 0)
-        if self._tally in (0, _TALLY_TOP):
-            self.on_shank = self._tally > 0
+    def _count(self, roll: float) -> None:
+        self._tally = tallied(self._tally, roll > LEAST_MID_STANCE_ROLL)
+        self.on_shank = self._tally >= (1 if self.on_shank else SHANK_AT_TALLY)
+
+
+def tallied(tally: int, rolling: bool) -> int:
+    return min(tally + 1, _HIGHEST_TALLY) if rolling else max(tally - 1, 0)

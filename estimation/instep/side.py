@@ -16,7 +16,7 @@ _BEFORE_TOE_OFF_SHARE = 0.1  # of the swing time
 
 # Log odds for the configured side, per unit of each of `push_off_cues`. A mirror image negates the
 # cues, so there is no constant term. benchmarks/placement.py fits them.
-WEIGHTS = (0.23, -0.19, 82.0)
+WEIGHTS = (0.215, -0.194, 79.3)
 # The fit knows about 40 people, none of them under stimulation, so it is not taken at its word.
 _TRUST = 0.7
 _LARGEST_ODDS = 10.0
