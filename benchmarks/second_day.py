@@ -43,7 +43,7 @@ def second_day(seed: int) -> tuple[Array, Array]:
             nerve, lift_deg=gain * nerve.lift_deg, eversion_deg=gain * nerve.eversion_deg
         )
         setattr(person.leg, name, changed)
-    today.planner.map.restore(carry_over(yesterday.planner.map, CONFIG, CONFIG))
+    today.resume(carry_over(yesterday.planner.map, CONFIG, CONFIG))
     return (
         walk(person, today, last_ma, SECOND_DAY_STRIDES, rng)[0],
         walk(person, Law(CONFIG), tuple(THRESHOLD_MA), SECOND_DAY_STRIDES, rng)[0],

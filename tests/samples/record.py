@@ -82,6 +82,10 @@ def record_all(folder):
     record(folder / "by-hand", configured(walker=WALKER, stimulator=BENCH), BY_HAND)
     resumed, known = start_from(folder / "plain", plain)
     record(folder / "from", resumed, [("resume", known), ARM, ("strides", 4)])
+    peels = {"mishap": "deep_peels", "mishap_after_strides": 9, "mishap_lasts_strides": 8}
+    record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])
+    swapped = configured(walker=WALKER | {"mishap": "leads_swapped"})
+    record(folder / "swapped", swapped, [ARM, ("strides", 13), ARM, ("strides", 2)])
     for name, kind in KINDS.items():
         calf = {"calf": {"current_ma": 17}} if "calf" in kind.bursts else {}
         given, strides = (CUFF, 2) if name == "nerve-cuff" else ({}, 10)

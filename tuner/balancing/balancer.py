@@ -1,6 +1,7 @@
 """The stride-level law alone, for people with their own sensing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isfinite
 
 from tuner.balancing.law import Law
@@ -13,7 +14,8 @@ _LARGEST_ANGLE_DEG = 90.0
 class Balancer:
     """Learns from each stride and returns the amplitudes for the next.
 
-    They keep to `max_ma` and to the rise per stride. Timing them safely is up to the caller.
+    They keep to `max_ma` and to the rise per stride. Timing them safely is up to the caller,
+    and so is telling the operator of `plan.alerts`.
     """
 
     def __init__(self, config: Config) -> None:
@@ -21,6 +23,11 @@ class Balancer:
         self._channels = config.channels
         start_ma = (config.deep.start_ma, config.superficial.start_ma)
         self.plan: Plan = self._law.keep(start_ma, Reason.APPROACHING)
+
+    def arm(self) -> None:
+        """The operator has seen to the alerts: they end, and the amplitudes may rise again."""
+        self._law.arm()
+        self.plan = replace(self.plan, alerts=())
 
     def update(self, applied_ma: Sequence[float], measured_deg: Sequence[float]) -> Pair:
         """(deep, superficial) as delivered and (sagittal, coronal) as measured, for one stride.

@@ -4,6 +4,8 @@ Arrays run over [candidate, angle, ...]. A library's filters would take a call e
 over a thousand at first.
 """
 
+from copy import copy
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,6 +30,11 @@ class Filters:
         self.means: Array = means.copy()
         self.covariances: Array = variances[..., None] * np.eye(SIZE)
         self._widest = 2 * variances[..., EFFECTS]
+
+    def copy(self) -> "Filters":
+        twin = copy(self)
+        twin.means, twin.covariances = self.means.copy(), self.covariances.copy()
+        return twin
 
     def keep(self, chosen: NDArray[np.intp]) -> None:
         self.means, self.covariances = self.means[chosen], self.covariances[chosen]

@@ -12,11 +12,15 @@ def overshot(measured_deg: Pair, target_deg: Pair, channel: int) -> bool:
     return measured_deg[channel] > target_deg[channel] + _OVERSHOT_DEG
 
 
+def lacks_lift(measured_deg: Pair, target_deg: Pair) -> bool:
+    return measured_deg[0] < target_deg[0] - _LACKING_DEG
+
+
 def heeding(measured_deg: Pair, target_deg: Pair, channel: int, span: Span, now: float) -> Span:
     """No rise after an overshoot, and no less lift for a foot that lacked it."""
     if overshot(measured_deg, target_deg, channel):
         return Span(span.lowest, span.clip(now))
-    if channel == 0 and measured_deg[0] < target_deg[0] - _LACKING_DEG:
+    if channel == 0 and lacks_lift(measured_deg, target_deg):
         return Span(span.clip(now), span.highest)
     return span
 

@@ -4,6 +4,7 @@ Every candidate leg learns from every stride, and is weighed by how well it fore
 """
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from math import dist, exp, sqrt
 from typing import Any
 
@@ -44,6 +45,14 @@ class ResponseMap:
         self.strides = 0  # learnt from; an earlier session's map counts as one
         self.shifted = False  # in the last stride
         self.places = Places()
+
+    def copy(self) -> "ResponseMap":
+        """One that learns on its own. It is made for every stride, and `deepcopy` is too slow."""
+        twin = copy(self)
+        twin._filters, twin._shifts = self._filters.copy(), self._shifts.copy()
+        twin._scatters = (copy(self._scatters[0]), copy(self._scatters[1]))
+        twin.places, twin._panel = self.places.copy(), None
+        return twin
 
     def restore(self, earlier: Mapping[str, Any]) -> None:
         """From the result of `carry_over`. Raises `ValueError` if it is anything else."""

@@ -1,23 +1,24 @@
 """The stride-level law: all that `Balancer` and `Controller` do between two strides."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from tuner.balancing.foot_first import without_rises
+from tuner.balancing.identification import ResponseMap
 from tuner.balancing.planner import Plan, Planner, Reason
 from tuner.balancing.solve import Span
+from tuner.balancing.supervision.alerts import Alert
+from tuner.balancing.supervision.supervisor import Supervisor
+from tuner.balancing.supervision.verdicts import Seen
 from tuner.balancing.sweep import Sweep
-from tuner.config.schema import Config, Pair
+from tuner.config.schema import CHANNELS, Config, Pair
 
 _AT_POINT_LEVEL = 0.02
 
 
 class Law:
-    """Every response of the foot enters by `learn`, and every automatic choice keeps to `_span`.
-
-    So whatever supervises that response belongs here. It can keep a stride from the map in the
-    one, and hold a channel back in the other.
-    """
+    """The supervisor sees each response before the map does, and bounds each automatic choice."""
 
     def __init__(self, config: Config, rises: Sequence[float] = ()) -> None:
         """`rises` replaces the configured rise per stride, for each channel."""
@@ -26,33 +27,81 @@ class Law:
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.sweep: Sweep | None = None
         self._config, self._channels = config, config.channels
+        self.supervisor = self._new_supervisor()
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        return tuple(alert.value for alert in self.supervisor.alerts)
+
+    @property
+    def known(self) -> ResponseMap:
+        """What has been learnt of the leg, without the strides of any mishap."""
+        return self.supervisor.trusted or self.planner.map
+
+    def resume(self, earlier: Mapping[str, Any]) -> None:
+        """Begin from an earlier session's map. Raises `ValueError` if it is anything else."""
+        self.planner.map.restore(earlier)
+        self.supervisor = self._new_supervisor()
+
+    def arm(self) -> None:
+        """The operator has had the chance to mend things, so the alerts end."""
+        self.planner.map = self.supervisor.start_again(self.planner.map)
+
+    def declare(self, alert: Alert) -> None:
+        self.planner.map = self.supervisor.declare(self.planner.map, alert)
 
     def learn(self, applied_ma: Pair, measured_deg: Pair) -> None:
+        seen = Seen(self._config.levels(applied_ma), measured_deg, self.planner.target_deg)
+        self.planner.map = self.supervisor.watch(self.planner.map, seen)
         self.planner.learn(applied_ma, measured_deg)
 
     def keep(self, amplitudes_ma: Pair, reason: Reason) -> Plan:
         """A plan that the law did not choose, with what it expects of it."""
-        return self.planner.keep(amplitudes_ma, reason)
+        return self._with_alerts(self.planner.keep(amplitudes_ma, reason))
 
     def plan(self, applied_ma: Pair, held_ma: Sequence[float | None] = (None, None)) -> Plan:
         """`held_ma` has the current of each channel that the operator keeps by hand."""
         spans = [self._span(channel, held_ma[channel]) for channel in (0, 1)]
+        if self.supervisor.alerts:
+            self.sweep = None
         if plan := self._sweep_on(applied_ma, spans):  # the operator's protocol, not our choice
             next_ma = plan.amplitudes_ma
         else:
-            plan = self.planner.plan(applied_ma, spans)
+            plan = self._balance(applied_ma, spans)
             next_ma = self.without_rises(self.planner.measured_deg, applied_ma, plan.amplitudes_ma)
         deep_ma, superficial_ma = (
             min(planned, ceiling) if held is None else held
             for planned, ceiling, held in zip(next_ma, self.ceilings_ma, held_ma, strict=True)
         )
-        if (deep_ma, superficial_ma) == plan.amplitudes_ma:
-            return plan
-        return replace(plan, amplitudes_ma=(deep_ma, superficial_ma))
+        if (deep_ma, superficial_ma) != plan.amplitudes_ma:
+            plan = replace(plan, amplitudes_ma=(deep_ma, superficial_ma))
+        return self._with_alerts(plan)
 
     def without_rises(self, measured_deg: Pair, given_ma: Pair, next_ma: Pair) -> Pair:
         """`next_ma`, but no more than was given on a channel whose angle overshot."""
         return without_rises(measured_deg, self.planner.target_deg, given_ma, next_ma)
+
+    def _new_supervisor(self) -> Supervisor:
+        deep, superficial = self._channels
+        start = self._config.levels((deep.start_ma, superficial.start_ma))
+        return Supervisor(self.planner.map, start)
+
+    def _with_alerts(self, plan: Plan) -> Plan:
+        return replace(plan, alerts=self.alerts) if self.supervisor.alerts else plan
+
+    def _balance(self, applied_ma: Pair, bounds: list[Span]) -> Plan:
+        supervisor = self.supervisor
+        spans = supervisor.spans(bounds, self._config.levels(applied_ma))
+        plan = self.planner.plan(applied_ma, spans, Alert.DEEP_NO_RESPONSE not in supervisor.alerts)
+        if spans == bounds:
+            return plan
+        # The planner takes the supervisor's bounds for the ends of the range.
+        bound = tuple(name for name, a, b in zip(CHANNELS, spans, bounds, strict=True) if a != b)
+        at_limit = tuple(
+            n for n in plan.at_limit if n.endswith("_coarse") or not n.startswith(bound)
+        )
+        reason = Reason.ALERT if supervisor.alerts else Reason.CHECKING
+        return replace(plan, reason=reason, at_limit=at_limit)
 
     def _span(self, channel: int, held_ma: float | None) -> Span:
         level = self._channels[channel].level

@@ -20,6 +20,11 @@ class Places:
     def __init__(self) -> None:
         self._cells: dict[tuple[int, int], Place] = {}
 
+    def copy(self) -> "Places":
+        twin = Places()
+        twin._cells = dict(self._cells)
+        return twin
+
     def add(self, levels: Pair, angles_deg: Pair) -> None:
         cell, strides = (round(levels[0] / _CELL_LEVEL), round(levels[1] / _CELL_LEVEL)), 1
         if old := self._cells.pop(cell, None):  # so that the latest cell is the last

@@ -28,6 +28,8 @@ class Reason(StrEnum):
     PROBING = "probing"  # only in sessions of earlier methods
     DOUBTFUL_STRIDE = "doubtful_stride"
     PARTIAL_BURST = "partial_burst"
+    CHECKING = "checking"
+    ALERT = "alert"
     SWEEP = "sweep"
     MANUAL = "manual"
     STOPPED = "stopped"
@@ -42,6 +44,7 @@ class Plan:
     predicted_sd_deg: Pair
     reason: Reason
     at_limit: tuple[str, ...] = ()  # such as "deep_max", "deep_plateau", "superficial_min"
+    alerts: tuple[str, ...] = ()  # the codes of `Alert` that stand now
 
 
 class Planner:
@@ -71,7 +74,8 @@ class Planner:
         )
         return self.keep((deep_ma, superficial_ma), reason)
 
-    def plan(self, applied_ma: Pair, bounds: Sequence[Span]) -> Plan:
+    def plan(self, applied_ma: Pair, bounds: Sequence[Span], for_lift: bool = True) -> Plan:
+        """Without `for_lift`, the superficial channel is not used to make up for the deep one."""
         now = self._levels(applied_ma)
         here_deg, _ = self.map.predict(now)
         if self._deep_first_strides:
@@ -79,7 +83,7 @@ class Planner:
         useful = [self._useful(c, bounds[c], now, here_deg[c]) for c in (0, 1)]
         spans = [self._allowed(c, Span(bounds[c].lowest, useful[c]), now[c]) for c in (0, 1)]
 
-        levels = solve(self.map, now, self.target_deg, spans)
+        levels = solve(self.map, now, self.target_deg, spans, for_lift)
         predicted_deg, sd_deg = self.map.predict(levels)
         short_deg = [want - has for want, has in zip(self.target_deg, predicted_deg, strict=True)]
         limits = _limits(levels, bounds, useful, spans, short_deg)

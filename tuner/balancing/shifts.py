@@ -4,6 +4,8 @@ For each recent stride it weighs the idea that the offsets jumped there, from th
 jump would have left in the surprises (the likelihood-ratio method of Willsky and Jones).
 """
 
+from copy import copy
+
 import numpy as np
 
 from estimation.gait import Array
@@ -28,6 +30,11 @@ class ShiftDetector:
         self._ratios = np.zeros((2, _WINDOW_STRIDES, len(_SIZES_DEG)))  # of likelihood, by size
         self._strides = 0
         self.probability, self.expected_deg, self.variance = np.zeros((3, 2))
+
+    def copy(self) -> "ShiftDetector":
+        twin = copy(self)
+        twin._unseen, twin._ratios = self._unseen.copy(), self._ratios.copy()
+        return twin
 
     def update(self, surprise_deg: Array, variance: Array, gain: Array) -> None:
         newest = self._strides % _WINDOW_STRIDES

@@ -29,8 +29,18 @@ class Span(NamedTuple):
         return min(max(level, self.lowest), self.highest)
 
 
-def solve(known: ResponseMap, now: Pair, target_deg: Pair, spans: Sequence[Span]) -> Pair:
-    """For each superficial level the deep level is the one for lift; the best such pair wins."""
+def landing_cost(lift_deg: Array, coronal_deg: Array) -> Array:
+    """Of these errors."""
+    return np.asarray(_LIFT_WEIGHT * abs(lift_deg) + coronal_deg**2)
+
+
+def solve(
+    known: ResponseMap, now: Pair, target_deg: Pair, spans: Sequence[Span], for_lift: bool = True
+) -> Pair:
+    """For each superficial level the deep level is the one for lift; the best such pair wins.
+
+    Without `for_lift`, the superficial channel answers for its own angle alone.
+    """
     deep, superficial = (
         np.array(sorted({*span, *(span.clip(level + move) for move in _MOVES)}))
         for span, level in zip(spans, now, strict=True)
@@ -45,7 +55,7 @@ def solve(known: ResponseMap, now: Pair, target_deg: Pair, spans: Sequence[Span]
     fine = spans[1].lowest + _FINE * (spans[1].highest - spans[1].lowest)
     lift_deg = np.interp(fine, superficial, lift_deg)
     coronal_deg = np.interp(fine, superficial, _rising(coronal_deg, superficial, now[1]))
-    cost = _LIFT_WEIGHT * abs(lift_deg) + coronal_deg**2
+    cost = landing_cost(for_lift * lift_deg, coronal_deg)
     best = float(fine[(cost + _TIE_BREAK * fine).argmin()])
     return float(np.interp(best, superficial, levels)), best
 

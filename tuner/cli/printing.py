@@ -2,7 +2,7 @@
 
 from tuner.live.operator import Event, Notice
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import explain, is_advice, landing
+from tuner.text.words import explain, in_words, is_advice, landing, with_cure
 
 _HEADING = f"stride  deep mA  superf. mA  sagittal  coronal  {'landed':<26}  next"
 
@@ -10,6 +10,7 @@ _HEADING = f"stride  deep mA  superf. mA  sagittal  coronal  {'landed':<26}  nex
 class Printer:
     def __init__(self) -> None:
         self._told: set[str] = set()
+        self._alerts: list[str] = []
 
     def show(self, event: Event) -> None:
         if isinstance(event, Notice):
@@ -22,6 +23,13 @@ class Printer:
                 if name not in self._told:
                     self._told.add(name)
                     print(Notice.of(name).message)
+            before, self._alerts = self._alerts, event.alerts.split()
+            for code in self._alerts:
+                if code not in before:
+                    print(f"ALERT: {with_cure(code)}")
+            for code in before:
+                if code not in self._alerts:
+                    print(f"No longer an alert: {in_words(code)}.")
 
 
 def decision_line(row: StrideRecord) -> str:

@@ -7,7 +7,7 @@ import typer
 
 from devices.errors import InputError
 from tuner.cli.options import ConfigOption, SessionArgument
-from tuner.text.words import explain
+from tuner.text.words import explain, in_words
 
 if TYPE_CHECKING:
     from tuner.config.schema import Config
@@ -64,6 +64,8 @@ def _tell_of_another_method(session: "Session") -> None:
 def _verify(session: "Session", settings: "Config") -> bool:
     from tuner.control.controller import Controller
     from tuner.offline.departure import departure, departure_lines
+    from tuner.offline.summary import alert_lines
+    from tuner.sessions.alerts import spells
     from tuner.sessions.replay import TOLERANCE_ELSEWHERE, recorded_here, verify
 
     here, origin = recorded_here(session), session.origin
@@ -74,6 +76,8 @@ def _verify(session: "Session", settings: "Config") -> bool:
             print(elsewhere)
         closeness = "is identical" if verdict.exact else f"matches within {TOLERANCE_ELSEWHERE:g}"
         print(f"Every output {closeness}: {verdict.samples} samples, {verdict.strides} strides.")
+        for line in alert_lines(spells(session.strides())):
+            print(line)
         return True
     own_settings = settings == session.config
     if not origin.same_method:
@@ -100,6 +104,7 @@ def _what_if(session: "Session", settings: "Config") -> None:
             f"{row.next_deep_ma:6.2f} {row.next_superficial_ma:6.2f}  "
             + "{:6.2f} {:6.2f}  ".format(*plan.amplitudes_ma)
             + explain(plan.reason, " ".join(plan.at_limit), row.reason)
+            + "".join(f"; {in_words(code)}" for code in plan.alerts)
         )
 
 

@@ -3,11 +3,14 @@
 from contextlib import closing
 from datetime import date
 from pathlib import Path
+from textwrap import fill
 from typing import Annotated, Any
 
 import typer
 
 from tuner.cli.options import SeedOption, unused_name
+
+_OF_THE_WALKER = {"leg", "mishap", "mishap_after_strides", "mishap_lasts_strides"}
 
 
 def setup(
@@ -25,7 +28,7 @@ def setup(
     from tuner.config.schema import CHANNELS, HIGHEST_MA
     from tuner.config.writing import as_toml
     from tuner.live.operator import Job
-    from tuner.setup import questions
+    from tuner.setup import directions, questions
     from tuner.setup.calibration import calibrate, step_for
     from tuner.setup.seated import Seated
     from tuner.text.tables import new_file, refuse_existing
@@ -34,7 +37,8 @@ def setup(
     devices = None
     if config:
         devices = load_config(config).model_dump(
-            include={"sensor": True, "stimulator": True, "walker": {"leg"}}, exclude_unset=True
+            include={"sensor": True, "stimulator": True, "walker": _OF_THE_WALKER},
+            exclude_unset=True,
         )
     print("Seat the person: heel on the floor, electrodes on, and sensor on the shoe.")
     path = out or _ask_path()
@@ -57,14 +61,25 @@ def setup(
                 seated.note(f"{channel}: {data[channel]}")
                 if _usable(data, channel, wide):
                     break
+        warnings = directions.warnings(trial.side, seated.largest_tilts)
+        for warning in warnings:
+            seated.note(f"Warning: {warning}")
 
     who = "" if trial.uses_hardware else "\nFrom a SIMULATED person: never use it on a real one."
+    warned = "".join(f"\n{fill(f'WARNING: {warning}', 78)}" for warning in warnings)
     with new_file(path) as file:
-        file.write(as_toml(parse_config(data, "The set-up"), f"Set up on {date.today()}.{who}"))
+        heading = f"Set up on {date.today()}.{who}{warned}"
+        file.write(as_toml(parse_config(data, "The set-up"), heading))
     print(f"\nSaved as {path}; the bursts are recorded in {record}.")
-    print(
-        f"To walk: tuner run --config {path}" + ("" if trial.uses_hardware else f" --seed {seed}")
-    )
+    walk = f"tuner run --config {path}" + ("" if trial.uses_hardware else f" --seed {seed}")
+    if warnings:
+        print(
+            f"{warned}\nIf you change anything, do the set-up again: these currents will not fit."
+        )
+        print("If all is as it should be:")
+    else:
+        print("The two channels move the foot as they should on this side.")
+    print(f"To walk: {walk}")
 
 
 def _ask_path() -> Path:

@@ -24,8 +24,11 @@ class Board:
     def take(self, event: Event) -> bool:
         """True when it raises a new alarm."""
         if isinstance(event, Snapshot):
+            before = self.snapshot.status.alerts if self.snapshot else ()
             self.snapshot = event
-        elif isinstance(event, StrideRecord):
+            raised = [self.take(Notice.of(c)) for c in event.status.alerts if c not in before]
+            return any(raised)
+        if isinstance(event, StrideRecord):
             self.strides = event.stride
             self.recent.append(event)
             # Once a session for each channel: it comes and goes with the noise.
@@ -33,7 +36,7 @@ class Board:
             new, self._at_limit = told - self._at_limit, told | self._at_limit
             raised = [self.take(Notice.of(name)) for name in sorted(new)]
             return any(raised)
-        elif not event.alarm:
+        if not event.alarm:
             self.message = event.message
         elif event.message not in self.alarms:
             self.alarms.append(event.message)

@@ -7,7 +7,7 @@ from rich.text import Text
 from tuner.balancing.sweep import POINTS
 from tuner.config.schema import CHANNELS
 from tuner.console.board import Board
-from tuner.text.words import explain, landing
+from tuner.text.words import explain, in_words, landing
 
 _LETTERS = {
     "A": ("▄▀▄", "█▀█", "▀ ▀"),
@@ -118,6 +118,10 @@ def learning(board: Board) -> Text:
         if row.valid and not row.at_limit:  # a limit needs the whole line
             why = f"{landing(row.angles_deg, row.target_deg)}; {why}"
     text = Text.assemble("Why: ", (why[:1].upper() + why[1:], "bold"), "\n")
+    if standing := board.snapshot.status.alerts if board.snapshot else ():
+        # They stay here once their alarms are cleared, and the map is not in use meanwhile.
+        lines = (Text(f"ALERT: {in_words(code)}", "bold reverse") for code in standing)
+        return text + Text("\n").join(lines)
     if board.snapshot is None or not board.snapshot.status.strides_learnt:
         return text + "Learnt: nothing yet"
     status = board.snapshot.status

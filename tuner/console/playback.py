@@ -8,7 +8,7 @@ from tuner.config.schema import Pair
 from tuner.control.outputs import Status
 from tuner.live.operator import Notice
 from tuner.sessions.history import Settings, Tick, history
-from tuner.sessions.learnt import first_law
+from tuner.sessions.learnt import first_law, relearn
 from tuner.sessions.reader import Action, Session
 from tuner.sessions.strides import StrideRecord
 
@@ -44,6 +44,7 @@ class Reel:
             return
         fault = self._settings.fault
         self._settings.take(happening)
+        relearn(self._law, happening)
         if self._settings.fault and self._settings.fault != fault:
             self._remark = f"Fault: {Notice.of(self._settings.fault).message}"
         if isinstance(happening, Tick):
@@ -54,11 +55,9 @@ class Reel:
         elif isinstance(happening, StrideRecord):
             self.strides += 1
             self._bursts.peak_ma = happening.delivered_ma
-            if happening.learnt:
-                self._law.learn(happening.delivered_ma, happening.angles_deg)
 
     def frame(self) -> Frame:
-        settings, known, bursts = self._settings, self._law.planner.map, self._bursts
+        settings, known, bursts = self._settings, self._law.known, self._bursts
         status = Status(
             mode=settings.mode,
             phase=self._phase(),
@@ -75,6 +74,7 @@ class Reel:
             bursts=bursts.count,
             tests_done=0,
             test_movement_deg=None,
+            alerts=settings.alerts,
         )
         return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)
 

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from estimation.gait import Stride
+from estimation.instep.placement import Placement
 from tuner.balancing.law import Law
 from tuner.balancing.planner import Plan, Reason
+from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import CORONAL_DEG, SAGITTAL_DEG, Config, Pair
 from tuner.control.delivery import Delivery
 from tuner.control.outputs import Decision, Mode
@@ -26,6 +28,8 @@ class Chooser:
         self.delivery = Delivery()  # of the stride in progress
         self._next_ma: Pair = (config.deep.start_ma, config.superficial.start_ma)
         self.burst_ma = self._next_ma  # of the burst in progress
+        self.on_shank = False  # as last heeded
+        self._hinted = False
         self._allowed = allowed
         self._channels, self._amplitude_step_ma = config.channels, config.amplitude_step_ma
 
@@ -56,9 +60,19 @@ class Chooser:
             limit=given.limit,
             learnt=unlearnt is None,
             target_deg=self.law.planner.target_deg,
-            fatigue=self.law.planner.map.fatigue,
+            fatigue=self.law.known.fatigue,
             plan=self._plan(mode, given.peak_ma, unlearnt),
         )
+
+    def heed(self, placement: Placement) -> None:
+        """What the gait says of the sensor's place counts once, so the operator can overrule it."""
+        if placement.on_shank and not self.on_shank:
+            self.law.declare(Alert.SENSOR_ON_SHANK)
+            self._hinted = True  # a shank's strides say nothing of the side
+        elif placement.other_side_odds != 1 and not self._hinted:
+            self.law.supervisor.hint(placement.other_side_odds)
+            self._hinted = True
+        self.on_shank = placement.on_shank
 
     def by_hand(self, channel: int, mode: Mode) -> bool:
         return mode is Mode.MANUAL or (mode is Mode.AUTO and self.held[channel])

@@ -100,7 +100,12 @@ class Controller:
         time_s, acc, gyr = sample
         if self._trigger and not self._trigger_sensor:
             self._trigger.update(time_s, acc, gyr, extra)
-        return self._estimator.update(time_s, acc, gyr) if self._has_instep else None
+        if not self._has_instep:
+            return None
+        stride, placement = self._estimator.update(time_s, acc, gyr), self._estimator.placement
+        if stride or placement.on_shank != self._chooser.on_shank:  # a shank may give no strides
+            self._chooser.heed(placement)
+        return stride
 
     def _choose(self, stride: Stride) -> Decision:
         self._gates.lift.next_stride()
@@ -142,7 +147,11 @@ class Controller:
     # The operator's actions
 
     def arm(self) -> None:
-        """Automatic mode, from the amplitudes in use, or from `start_ma` after a stop."""
+        """Automatic mode, from the amplitudes in use, or from `start_ma` after a stop.
+
+        It ends the alerts, which come again if their cause is still there.
+        """
+        self._chooser.law.arm()
         self._start(Mode.AUTO, walking=True)
 
     def manual(self, walking: bool = True) -> None:
@@ -218,7 +227,7 @@ class Controller:
 
     def _resume(self, earlier: Mapping[str, Any]) -> None:
         """Begin from an earlier session's map."""
-        self._chooser.law.planner.map.restore(earlier)
+        self._chooser.law.resume(earlier)
 
     def _start(self, mode: Mode, walking: bool) -> None:
         if self.mode is Mode.STOPPED:
@@ -249,7 +258,7 @@ class Controller:
 
     def status(self) -> Status:
         chooser, law = self._chooser, self._chooser.law
-        known = law.planner.map
+        known = law.known
         return Status(
             mode=self.mode,
             phase=self._estimator.phase,
@@ -266,4 +275,6 @@ class Controller:
             bursts=self._shaper.bursts,
             tests_done=self._tests.done,
             test_movement_deg=self._tests.movement_deg,
+            test_tilt=self._tests.tilt,
+            alerts=law.alerts,
         )

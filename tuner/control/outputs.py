@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from estimation.gait import Phase, Stride
+from estimation.gait import Phase, Stride, Vector
 from tuner.balancing.planner import Plan
 from tuner.config.schema import Pair
 from tuner.safety.gate import Limit
@@ -66,3 +66,5 @@ class Status:
     bursts: int
     tests_done: int
     test_movement_deg: float | None  # in the last test burst
+    test_tilt: tuple[Vector, Vector] | None = None  # up in the sensor's frame, before it and in it
+    alerts: tuple[str, ...] = ()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimation.gait import Vector, angle_deg, unit
+from estimation.gait import Vector, angle_deg, as_vector, unit
 
 _DURATION_S = 1.0
 _BEFORE_S = 0.04  # no muscle moves the foot sooner than this
@@ -16,6 +16,7 @@ class TrialBursts:
         self.running = False
         self.done = 0
         self.movement_deg: float | None = None  # in the last one; None if it was cut short
+        self.tilt: tuple[Vector, Vector] | None = None  # up, before it and in it
         self._began_s = 0.0
         self._before, self._after = np.zeros((2, 3))
 
@@ -34,6 +35,8 @@ class TrialBursts:
 
     def end(self) -> None:
         seen = self._before.any() and self._after.any()
-        self.movement_deg = angle_deg(unit(self._before), unit(self._after)) if seen else None
+        before, after = unit(self._before), unit(self._after)
+        self.movement_deg = angle_deg(before, after) if seen else None
+        self.tilt = (as_vector(before), as_vector(after)) if seen else None
         self.running = False
         self.done += 1

@@ -35,6 +35,8 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
                     sample.time_s > _PATIENCE_S * (recorder.walked + 10)
                     and not config.walker.recording
                 ):
+                    if alerts := recorder.controller.status().alerts:
+                        return Notice.of(alerts[0])
                     return Notice("no_strides", "The trigger gives no bursts. Check [trigger].")
                 if output.stride and recorder.stride:
                     show(recorder.stride)

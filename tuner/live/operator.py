@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol, Self
 from tuner.config.schema import Config
 from tuner.control.outputs import Status
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import in_words
+from tuner.text.words import with_cure
 
 STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst"})
 
@@ -39,8 +39,7 @@ class Notice:
 
     @classmethod
     def of(cls, fault: str) -> Self:
-        words = in_words(fault)
-        return cls(fault, f"{words[:1].upper()}{words[1:]}.")
+        return cls(fault, with_cure(fault))
 
 
 QUIT = Notice("quit", "Stopped.", alarm=False)

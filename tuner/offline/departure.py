@@ -13,7 +13,7 @@ from tuner.balancing.planner import Reason
 from tuner.balancing.sweep import Sweep
 from tuner.offline.remeasuring import remeasure
 from tuner.sessions.history import Settings, history
-from tuner.sessions.learnt import first_law
+from tuner.sessions.learnt import first_law, relearn
 from tuner.sessions.reader import Action, Session
 from tuner.sessions.strides import StrideRecord, column
 
@@ -89,14 +89,14 @@ def _chosen_again(session: Session) -> Pairs:
     law, settings, pairs = first_law(session), Settings(session), []
     for then in history(session, ticks=False):
         settings.take(then)
+        relearn(law, then)
         if isinstance(then, Action) and then.name == "sweep":
             law.sweep = Sweep() if all(then.arguments) else None
         if not (isinstance(then, StrideRecord) and then.learnt):
             continue
-        law.learn(then.delivered_ma, then.angles_deg)
         if then.decision in (Reason.MANUAL, Reason.STOPPED):
             continue
-        law.planner.target_deg, law.ceilings_ma = then.target_deg, settings.ceilings_ma
+        law.ceilings_ma = settings.ceilings_ma
         held = zip(then.next_ma, settings.held, strict=True)
         plan = law.plan(then.delivered_ma, [ma if by_hand else None for ma, by_hand in held])
         deep_ma, superficial_ma = plan.amplitudes_ma

@@ -29,14 +29,14 @@ class Prediction:
 
 
 def predict(session: Session, other: Config) -> Prediction:
-    rows = [row for row in session.strides() if row.learnt]
+    known, rows, _ = learnt_map(session)
     if len(rows) < _FEWEST_STRIDES or other.side != session.config.side:
         raise InputError(
             f"A prediction needs {_FEWEST_STRIDES} stimulated, valid strides of the {other.side} "
-            f"side; {session.path} has {len(rows)} of the {session.config.side}. "
+            f"side, with no mishap; {session.path} has {len(rows)} of the {session.config.side}. "
             "Use another session."
         )
-    known, (deep, superficial) = learnt_map(session)[0], session.config.channels
+    deep, superficial = session.config.channels
     levels = session.config.levels
     tried = [levels(row.delivered_ma) for row in rows]
     residuals_deg = np.array([row.angles_deg for row in rows])

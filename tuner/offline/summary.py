@@ -7,8 +7,9 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.config.schema import Pair
+from tuner.sessions.alerts import Spell, spells
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import ON_TARGET_DEG, in_words, is_advice
+from tuner.text.words import ON_TARGET_DEG, in_words, is_advice, with_cure
 
 # Single strides scatter by more than the band, so the target is judged on a running mean.
 _RUN_STRIDES = 5
@@ -27,22 +28,22 @@ class Summary:
     target_deg: Pair | None = None
     fatigue: float = 0.0
     at_limit: str = ""
+    alerts: tuple[Spell, ...] = ()
 
 
 def summarise(rows: Iterable[StrideRecord]) -> Summary:
-    strides = valid = 0
+    rows = list(rows)
+    strides, valid, alerts = len(rows), sum(row.valid for row in rows), tuple(spells(rows))
     table: list[list[float]] = []
     last: StrideRecord | None = None
     advice: set[str] = set()
     for row in rows:
-        strides += 1
-        valid += row.valid
         if row.valid and row.mode != "stopped" and row.decision != "sweep":
             table.append([row.stride, *row.angles_deg, *row.target_deg])
             last = row
             advice.update(filter(is_advice, row.at_limit.split()))
     if last is None:
-        return Summary(strides, valid)
+        return Summary(strides, valid, alerts=alerts)
     numbers, angles_deg, targets_deg = np.split(np.array(table), (1, 3), axis=1)
     sums = np.cumsum(np.vstack([(0, 0), angles_deg - targets_deg]), axis=0)
     means_deg = (sums[_RUN_STRIDES:] - sums[:-_RUN_STRIDES]) / _RUN_STRIDES
@@ -63,6 +64,7 @@ def summarise(rows: Iterable[StrideRecord]) -> Summary:
         target_deg=last.target_deg,
         fatigue=last.fatigue,
         at_limit=" ".join(dict.fromkeys([*last.at_limit.split(), *sorted(advice)])),
+        alerts=alerts,
     )
 
 
@@ -80,6 +82,15 @@ def summary_lines(summary: Summary) -> list[str]:
         "Final amplitudes: deep {:.2f} mA, superficial {:.2f} mA.".format(*summary.final_ma),
     ]
     return lines + [f"{in_words(name).capitalize()}." for name in summary.at_limit.split()]
+
+
+def alert_lines(alerts: Iterable[Spell]) -> list[str]:
+    return [
+        f"ALERT at stride {first.stride}, over by stride {ended_by.stride}: {in_words(code)}."
+        if ended_by
+        else f"ALERT from stride {first.stride} to the end. {with_cure(code)}"
+        for code, first, ended_by in alerts
+    ]
 
 
 def settled_at(errors_deg: Array) -> int | None:

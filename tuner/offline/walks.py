@@ -11,11 +11,12 @@ from estimation.gait import Curves, Side
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
 from tuner.offline.analysis import find_records
+from tuner.sessions.alerts import spells
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.versions import THIS, Release
-from tuner.text.words import in_words
+from tuner.text.words import in_words, with_cure
 
 _UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}
 _MAP_LOST = "It started from a map of another method, which the recomputed map leaves out."
@@ -24,7 +25,7 @@ _MAP_LOST = "It started from a map of another method, which the recomputed map l
 class Mark(NamedTuple):
     stride: int  # strides completed before it
     time_s: float | None
-    kind: str  # "note", "fault" or "action"
+    kind: str  # "note", "fault", "alert" or "action"
     text: str
 
 
@@ -41,6 +42,7 @@ class Walk:
     marks: list[Mark] = field(default_factory=list)
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
     known: ResponseMap | None = None  # recomputed: a session does not hold its map
+    set_aside: set[int] = field(default_factory=set)  # the strides of mishaps, which that map lacks
     origin: Release | None = None
 
     @property
@@ -51,6 +53,11 @@ class Walk:
     @property
     def valid(self) -> list[StrideRecord]:
         return [row for row in self.rows if row.valid]
+
+    @property
+    def mapped(self) -> list[StrideRecord]:
+        """Those that the map holds."""
+        return [row for row in self.rows if row.learnt and row.stride not in self.set_aside]
 
 
 def load_walk(path: Path, side: Side | None, hints: Hints) -> Walk:
@@ -75,7 +82,12 @@ def _from_session(session: Session) -> Walk:
         if a.name not in _UNMARKED
     ]
     events += [(f.sample, f.time_s, "fault", in_words(f.cause)) for f in session.faults()]
-    ends = [row.sample for row in rows]
+    for code, first, ended_by in spells(rows):
+        events.append((first.sample + 1, first.mid_stance_s, "alert", with_cure(code)))
+        if ended_by:
+            text = f"Ended: {in_words(code)}."
+            events.append((ended_by.sample, ended_by.mid_stance_s, "alert", text))
+    ends, learnt = [row.sample for row in rows], learnt_map(session)
     marks = [Mark(bisect_left(ends, e[0]), *e[1:]) for e in sorted(events, key=lambda e: e[0])]
     duty = config.pulse_frequency_hz * config.pulse_width_us * 1e-6
     return Walk(
@@ -88,7 +100,8 @@ def _from_session(session: Session) -> Walk:
         meta=session.meta,
         marks=marks,
         charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),
-        known=learnt_map(session)[0],
+        known=learnt.known,
+        set_aside=learnt.set_aside,
         origin=session.origin,
     )
 

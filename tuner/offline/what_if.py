@@ -21,7 +21,11 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
     law = _law(session.config, other)
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
+    armed_at = [action.sample for action in session.actions("arm")]
     for row in _strides(session, other):
+        while armed_at and armed_at[0] <= row.sample:
+            del armed_at[0]
+            law.arm()
         delivered_ma = row.delivered_ma
         if row.learnt:
             law.learn(delivered_ma, row.angles_deg)

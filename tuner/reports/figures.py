@@ -18,6 +18,7 @@ from tuner.sessions.strides import StrideRecord, column
 _BLUE, _ORANGE, _RED = "#0072b2", "#d55e00", "#b00020"
 _ANGLES = (("sagittal_deg", "Sagittal (°)\ntoes up +"), ("coronal_deg", "Coronal (°)\neversion +"))
 _SHADES = {"stopped": "0.88", "manual": "#fbeec1"}
+_MARKS = {"fault": (_RED, "-"), "alert": (_RED, "--")}
 _MANY_STRIDES = 400  # beyond this the points are drawn as an image, to keep the page small
 _CURVE_STRIDES = 10
 STYLE: Any = {
@@ -94,7 +95,7 @@ def _mark_modes_and_events(walk: Walk, panels: Any) -> None:
                 numbers[0] - 0.5, numbers[-1] + 0.5, color=_SHADES[mode], lw=0, label=mode, zorder=0
             )
     for number, mark in enumerate((m for m in walk.marks if m.kind != "action"), 1):
-        colour, dashes = (_RED, "-") if mark.kind == "fault" else ("0.3", "-.")
+        colour, dashes = _MARKS.get(mark.kind, ("0.3", "-."))
         for axes in panels:
             axes.axvline(mark.stride + 0.5, color=colour, ls=dashes, lw=0.9, label=mark.kind)
         place = panels[0].get_xaxis_transform()
@@ -139,7 +140,7 @@ def over_the_stride(walk: Walk) -> Figure:
 
 def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
     """Each angle against each channel, with the other channel at its last amplitude."""
-    rows = [row for row in walk.rows if row.learnt]
+    rows = walk.mapped
     levels = np.array([config.levels(row.delivered_ma) for row in rows])
     fitted_deg, _ = known.over(levels.T)
     figure = Figure(figsize=(9, 5), layout="constrained")

@@ -9,7 +9,7 @@ import matplotlib as mpl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tuner.offline.comparison import MEASURES
-from tuner.offline.summary import summarise, summary_lines
+from tuner.offline.summary import alert_lines, summarise, summary_lines
 from tuner.offline.walks import Walk
 from tuner.reports import figures
 from tuner.sessions.versions import THIS
@@ -30,6 +30,8 @@ def _section(walk: Walk) -> dict[str, Any]:
     for row in walk.rows:
         if not row.valid:
             left_out.setdefault(in_words(row.reason), []).append(row.stride)
+        elif row.stride in walk.set_aside:
+            left_out.setdefault("a mishap (left out of the map only)", []).append(row.stride)
         elif walk.config and not row.learnt and row.mode != "stopped":
             left_out.setdefault("the burst did not cover it", []).append(row.stride)
     valid = walk.valid
@@ -78,7 +80,7 @@ def _summary(walk: Walk) -> list[str]:
     lines.append(f"Charge used, in one phase of the pulses: {used or 'none'}.")
     if faults := sum(mark.kind == "fault" for mark in walk.marks):
         lines.append(f"Stimulation was stopped by {faults} fault{'s' * (faults > 1)}; see below.")
-    return lines
+    return [*alert_lines(summary.alerts), *lines]
 
 
 def _figures(walk: Walk) -> list[tuple[str, str, str]]:
@@ -92,7 +94,7 @@ def _figures(walk: Walk) -> list[tuple[str, str, str]]:
     if walk.valid and len(walk.curves) == len(walk.rows):
         caption = "Mean ± SD of valid strides, early against late."
         drawn.append(("Over the stride", caption, figures.over_the_stride(walk)))
-    if walk.config and walk.known and any(row.learnt for row in walk.rows):
+    if walk.config and walk.known and walk.mapped:
         if swept := figures.sweep(walk, walk.config):
             drawn.append(("The sweep", "Mean ± SD at each pair of levels.", swept))
         caption = (

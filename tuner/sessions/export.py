@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from devices.errors import InputError
+from tuner.sessions.alerts import spells
 from tuner.sessions.format import CURVE_COLUMNS, SAMPLE_COLUMNS
 from tuner.sessions.reader import Session
 from tuner.sessions.strides import COLUMNS
@@ -43,6 +44,10 @@ def _events(session: Session) -> list[tuple[int, float | None, str, str, str]]:
         if a.name != "step_trigger"
     ]
     events += [(f.sample, f.time_s, "fault", f.cause, "") for f in session.faults()]
+    for code, first, ended_by in spells(session.strides()):
+        for row, detail in ((first, "began"), (ended_by, "ended")):
+            if row:
+                events.append((row.sample, row.mid_stance_s, "alert", code, detail))
     return sorted(events, key=lambda event: event[0])
 
 

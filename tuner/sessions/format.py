@@ -38,7 +38,7 @@ CREATE TABLE decisions (
     learnt INTEGER, target_sagittal_deg REAL, target_coronal_deg REAL, fatigue REAL,
     decision TEXT, at_limit TEXT, next_deep_ma REAL, next_superficial_ma REAL,
     predicted_sagittal_deg REAL, predicted_coronal_deg REAL,
-    predicted_sagittal_sd_deg REAL, predicted_coronal_sd_deg REAL);
+    predicted_sagittal_sd_deg REAL, predicted_coronal_sd_deg REAL, alerts TEXT);
 CREATE TABLE curves (stride INTEGER PRIMARY KEY, points BLOB);
 """
 

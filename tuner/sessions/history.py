@@ -37,7 +37,7 @@ def _sample(happening: Happening) -> int:
 
 
 class Settings:
-    """The mode and the operator's settings, as the history has left them so far."""
+    """The mode, the alerts and the operator's settings, as the history has left them so far."""
 
     def __init__(self, session: Session) -> None:
         self._session, config = session, session.config
@@ -46,12 +46,13 @@ class Settings:
         self.target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.held = [False, False]
+        self.alerts: tuple[str, ...] = ()
 
     def take(self, happening: Happening) -> None:
         if isinstance(happening, Fault):
             self.mode, self.fault = Mode.STOPPED, happening.cause
         elif isinstance(happening, StrideRecord):
-            self.target_deg = happening.target_deg
+            self.target_deg, self.alerts = happening.target_deg, tuple(happening.alerts.split())
         elif isinstance(happening, Action):
             try:
                 self._act(happening.name, happening.arguments)
@@ -65,6 +66,7 @@ class Settings:
             case ["arm" | "manual", *_]:
                 automatic = name == "arm" and config.trigger.instep
                 self.mode, self.fault = Mode.AUTO if automatic else Mode.MANUAL, None
+                self.alerts = () if name == "arm" else self.alerts
             case ["stop"]:
                 self.mode = Mode.STOPPED
             case ["fail", cause, *_]:

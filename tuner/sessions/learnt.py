@@ -1,16 +1,27 @@
 """What this release learns from a session's strides, and how a new session starts from that."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from devices.errors import InputError
 from tuner.balancing.carry_over import carry_over
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.law import Law
+from tuner.balancing.supervision.alerts import MISPLACED, Alert
 from tuner.config.schema import CHANNELS, Config, Pair
-from tuner.sessions.reader import Session, open_session
+from tuner.sessions.alerts import spells
+from tuner.sessions.history import Happening, history
+from tuner.sessions.reader import Action, Session, open_session
+from tuner.sessions.strides import StrideRecord
+from tuner.text.words import in_words
 
 _FEWEST_OWN_STRIDES = 10  # a map from scratch needs about this many to settle
+
+
+class Learnt(NamedTuple):
+    known: ResponseMap  # at the end
+    rows: list[StrideRecord]  # that it holds
+    set_aside: set[int]  # the strides of mishaps, by number
 
 
 def first_law(session: Session) -> Law:
@@ -18,20 +29,35 @@ def first_law(session: Session) -> Law:
     law = Law(session.config)
     for action in session.actions("resume") if session.origin.maps_fit else ():
         try:
-            law.planner.map.restore(*action.arguments)
+            law.resume(*action.arguments)
         except (TypeError, ValueError):
             raise session.not_understood(str(action)) from None
     return law
 
 
-def learnt_map(session: Session) -> tuple[ResponseMap, Pair | None]:
-    """The map at the end, and the last amplitudes that it learnt from."""
-    law, last_ma = first_law(session), None
-    for row in session.strides():
-        if row.learnt:
-            last_ma = row.delivered_ma
-            law.learn(last_ma, row.angles_deg)
-    return law.planner.map, last_ma
+def relearn(law: Law, happening: Happening) -> None:
+    """Take the law through one more step of a session's history."""
+    if isinstance(happening, Action) and happening.name == "arm":
+        law.arm()
+    elif isinstance(happening, StrideRecord):
+        law.planner.target_deg = happening.target_deg
+        if happening.learnt:
+            law.learn(happening.delivered_ma, happening.angles_deg)
+        for alert in MISPLACED:  # the gait told of these, and the angles alone may not
+            if alert in happening.alerts.split() and alert not in law.alerts:
+                law.declare(alert)
+
+
+def learnt_map(session: Session) -> Learnt:
+    law, kept = first_law(session), []
+    set_aside: set[int] = set()
+    for happening in history(session, ticks=False):
+        relearn(law, happening)
+        if isinstance(happening, StrideRecord):
+            kept += [happening] * happening.learnt
+            if count := law.supervisor.strides_set_aside:
+                set_aside.update(row.stride for row in kept[-count:])
+    return Learnt(law.known, [row for row in kept if row.stride not in set_aside], set_aside)
 
 
 def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
@@ -40,16 +66,23 @@ def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
         then = session.config
         if refusal := _refusal(then, today):
             raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
-        known, last_ma = learnt_map(session)
+        known, rows, set_aside = learnt_map(session)
+        standing = [spell.code for spell in spells(session.strides()) if not spell.ended_by]
         if session.map_lost and known.strides < _FEWEST_OWN_STRIDES:
             raise InputError(
                 f"{path} started from a map of method {session.origin.method}, which this "
                 "release cannot use, and has too few strides of its own. "
                 "Use the session that it started from, or leave out --from."
             )
-    if last_ma is None:
+    if Alert.SIDE_WRONG in standing or (set_aside and not rows):
+        cause = f" ({in_words(standing[0])})" if standing else ""
+        raise InputError(
+            f"Every stride of {path} is from a mishap{cause}, so its amplitudes are no guide. "
+            "Choose another session, or leave out --from."
+        )
+    if not rows:
         raise InputError(f"{path} has no stimulated stride to learn from. Leave out --from.")
-    return starting_at(today, last_ma), carry_over(known, then, today)
+    return starting_at(today, rows[-1].delivered_ma), carry_over(known, then, today)
 
 
 def starting_at(config: Config, amplitudes_ma: Pair) -> Config:

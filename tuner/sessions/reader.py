@@ -25,6 +25,9 @@ _ACTION_ROW = (int, _NUMBER, str, str, _NUMBER, _NUMBER, _NUMBER)
 _FAULT_ROW = (int, _NUMBER, str)
 _STRIDE_ROW = [int if kind is bool else kind for kind in get_type_hints(StrideRecord).values()]
 
+# The columns of a stride that earlier formats lack: the first format with each, and its stand-in.
+_ADDED_COLUMNS = {"alerts": (3, "''")}
+
 
 class Action(NamedTuple):
     sample: int
@@ -49,6 +52,8 @@ class Session:
         self._more_of_samples, self._more_of_actions = (
             (", 0.0, ''", ", deep_ma * 0") if version == 1 else ("", "")
         )
+        stand_ins = {name: sql for name, (since, sql) in _ADDED_COLUMNS.items() if version < since}
+        self._stride_columns = ", ".join(stand_ins.get(name, name) for name in COLUMNS)
         self.path = path
         self._db = db
         self._samples_checked = False
@@ -103,7 +108,7 @@ class Session:
 
     def strides(self) -> Iterator[StrideRecord]:
         tables = "strides LEFT JOIN decisions USING (stride)"
-        for row in self._db.execute(f"SELECT {', '.join(COLUMNS)} FROM {tables} ORDER BY 1"):
+        for row in self._db.execute(f"SELECT {self._stride_columns} FROM {tables} ORDER BY 1"):
             if not _fits(row, _STRIDE_ROW) or inf in row or -inf in row:
                 raise damaged(self.path, f"a value of stride {row[0]} is missing")
             record = StrideRecord._make(row)

@@ -56,6 +56,7 @@ class StrideRecord(NamedTuple):
     predicted_coronal_deg: float = nan
     predicted_sagittal_sd_deg: float = nan
     predicted_coronal_sd_deg: float = nan
+    alerts: str = ""  # the codes that stood after it, with spaces between
 
     @classmethod
     def of(cls, number: int, sample: int, stride: Stride, decision: Decision | None = None) -> Self:
@@ -82,6 +83,7 @@ class StrideRecord(NamedTuple):
             predicted_coronal_deg=plan.predicted_deg[1],
             predicted_sagittal_sd_deg=plan.predicted_sd_deg[0],
             predicted_coronal_sd_deg=plan.predicted_sd_deg[1],
+            alerts=" ".join(plan.alerts),
         )
 
     @property

@@ -53,7 +53,8 @@ RELEASES = (
     _FIRST_FORMAT_2,
     _FINAL_0_1_0,
     Release("0.2.0", method=1, format=2, commit="be9b3fe"),
-    Release("0.3.0", method=2, format=2),
+    Release("0.3.0", method=2, format=2, commit="0c3de08"),
+    Release("0.4.0", method=3, format=3),
 )
 THIS = RELEASES[-1]
 # A session begun with --from holds a map. From this method on, its numbers mean what they do now.

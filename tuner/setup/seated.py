@@ -9,6 +9,7 @@ from tuner.config.schema import CHANNELS
 from tuner.control.outputs import Mode, Status
 from tuner.live.operator import Job, Notice, Snapshot
 from tuner.live.remote import HEARTBEAT_S, RemoteLoop
+from tuner.setup.directions import Tilt, movement_deg
 
 _ANSWER_WITHIN_S = 8.0
 
@@ -20,6 +21,7 @@ class Seated:
     """
 
     def __init__(self, job: Job) -> None:
+        self.largest_tilts: dict[str, Tilt] = {}  # by channel
         self._loop = RemoteLoop(job)
         self._status: Status | None = None
         self._alarm: Notice | None = None
@@ -42,6 +44,9 @@ class Seated:
         allowed_ma = self._wait_for(lambda status: True).next_ma[CHANNELS.index(channel)]
         self._loop.send("test_burst")
         after = self._wait_for(lambda status: status.tests_done > before.tests_done)
+        if tilt := after.test_tilt:
+            largest = self.largest_tilts.get(channel, tilt)
+            self.largest_tilts[channel] = max(largest, tilt, key=movement_deg)
         return allowed_ma, after.test_movement_deg
 
     def note(self, text: str) -> None:

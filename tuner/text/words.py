@@ -14,6 +14,8 @@ _WORDS = {
     "probing": "target out of reach; trying a nearby current",
     "doubtful_stride": "no change: this stride teaches nothing",
     "partial_burst": "no change: the burst did not cover this stride",
+    "checking": "trying a small step, to check the foot's response",
+    "alert": "held back by the alert",
     "sweep": "sweeping through the levels",
     "manual": "set by hand",
     "stopped": "stopped",
@@ -48,11 +50,46 @@ _WORDS = {
     "sensor_time": "the sensor's clock stopped or went back; switch it off and on",
 }
 
+# What seems to be wrong, and its cure. Together they fit the console's two lines.
+_ALERTS = {
+    "deep_no_response": (
+        "the deep channel does not lift the foot",
+        "Stop; check its electrodes, its lead and the sensor's place; then arm again",
+    ),
+    "superficial_no_response": (
+        "the superficial channel does not turn the foot out",
+        "Stop; check its electrodes and its lead; then arm again",
+    ),
+    "leads_swapped": (
+        "the leads seem to be swapped",
+        "Stop; connect the deep channel to the electrodes that lift the toes; then arm again",
+    ),
+    "side_wrong": (
+        "the side seems to be wrong",
+        "If it is, quit and correct side in the configuration. If it is right, arm again",
+    ),
+    "sensor_on_other_foot": (
+        "the sensor seems to be on the sound foot",
+        "Stop; strap it to the foot that is stimulated; then arm again",
+    ),
+    "sensor_on_shank": (
+        "the sensor seems to be on the shank",
+        "Stop; strap it to the top of the shoe; then arm again",
+    ),
+}
+_WORDS |= {code: what for code, (what, _) in _ALERTS.items()}
+
 
 def in_words(code: str) -> str:
     if code.startswith("trigger_sensor_"):
         return in_words(code.removeprefix("trigger_")).replace("the sensor", "the trigger's sensor")
     return _WORDS.get(code, code)
+
+
+def with_cure(code: str) -> str:
+    """In whole sentences. The words for a fault hold their cure already."""
+    words = in_words(code)
+    return f"{words[:1].upper()}{words[1:]}." + (f" {_ALERTS[code][1]}." if code in _ALERTS else "")
 
 
 def is_advice(name: str) -> bool:

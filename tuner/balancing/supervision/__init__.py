@@ -1,0 +1,1 @@
+"""Judges from the foot whether the electrodes, the leads and the sensor are as configured."""

@@ -1,0 +1,16 @@
+"""The mishaps that the supervisor can name."""
+
+from enum import StrEnum
+
+
+class Alert(StrEnum):
+    DEEP_NO_RESPONSE = "deep_no_response"
+    SUPERFICIAL_NO_RESPONSE = "superficial_no_response"
+    LEADS_SWAPPED = "leads_swapped"
+    SIDE_WRONG = "side_wrong"
+    SENSOR_ON_OTHER_FOOT = "sensor_on_other_foot"
+    SENSOR_ON_SHANK = "sensor_on_shank"
+
+
+NO_RESPONSE = (Alert.DEEP_NO_RESPONSE, Alert.SUPERFICIAL_NO_RESPONSE)  # by channel
+MISPLACED = (Alert.SENSOR_ON_OTHER_FOOT, Alert.SENSOR_ON_SHANK)

@@ -1,0 +1,49 @@
+"""Keeps the strides of a mishap out of the map, though it is named only some strides later."""
+
+from typing import NamedTuple
+
+from tuner.balancing.identification import ResponseMap
+from tuner.balancing.supervision.alerts import Alert
+from tuner.config.schema import Pair
+
+_QUIET = 1e-3  # the chance under which a mishap has not begun
+
+
+class Checkpoint(NamedTuple):
+    known: ResponseMap  # never changed
+    strides: int
+    levels: Pair | None  # of the last stride before it
+
+
+class Checkpoints:
+    """While an alert stands, the law works with a map that is thrown away afterwards."""
+
+    def __init__(self, first: ResponseMap) -> None:
+        self.before = dict.fromkeys(Alert, Checkpoint(first.copy(), 0, None))
+        self.trusted: Checkpoint | None = None  # while an alert stands
+        self.strides = 0
+        self._levels: Pair | None = None
+        self._alerts: set[Alert] = set()
+
+    def note(self, known: ResponseMap, chances: dict[Alert, float], levels: Pair) -> None:
+        """The map and the chances as they were before the stride at these levels."""
+        if quiet := [alert for alert, chance in chances.items() if chance < _QUIET]:
+            now = self.trusted or Checkpoint(known.copy(), self.strides, None)
+            self.before |= dict.fromkeys(quiet, now._replace(levels=self._levels))
+        self.strides, self._levels = self.strides + 1, levels
+
+    def follow(self, known: ResponseMap, alerts: tuple[Alert, ...]) -> ResponseMap:
+        """Returns the map to go on with."""
+        # A wrong side is not mended within a session, so if the alert is cleared it was false.
+        before, self._alerts = self._alerts, set(alerts) - {Alert.SIDE_WRONG}
+        if self.trusted and not self._alerts >= before:
+            known = self.trusted.known.copy()
+        if not self._alerts:
+            self.trusted = None
+        elif not self._alerts <= before:
+            begun = [self.before[alert] for alert in Alert if alert in self._alerts]
+            self.trusted = trusted = min(self.trusted or begun[0], *begun, key=lambda c: c.strides)
+            for alert, later in self.before.items():
+                if later.strides > trusted.strides:
+                    self.before[alert] = trusted._replace(levels=later.levels)
+        return known

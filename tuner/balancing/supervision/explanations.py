@@ -1,0 +1,192 @@
+"""Weighs the explanations of what the foot does: all is well, or one of the mishaps.
+
+Each explanation says how the currents reach the leg, and has a Kalman filter for each angle and
+each shape of leg. One can turn into another between strides, and hands over what it knows of the
+leg (the interacting multiple models of Blom and Bar-Shalom).
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimation.gait import Array
+from tuner.balancing.supervision.shapes import GAINS, OFFSET, SIZE, shapes, terms
+from tuner.config.schema import Pair
+
+
+class Why(IntEnum):
+    SOUND = 0
+    DEEP_DEAD = 1
+    DEEP_PEELED = 2
+    SUPERFICIAL_DEAD = 3
+    SUPERFICIAL_PEELED = 4
+    BOTH_LOST = 5
+    SWAPPED = 6
+    # These two cannot begin in mid-walk, and are about another foot than the rest.
+    MIRRORED = 7
+    OTHER_FOOT = 8
+
+
+_PEELED = 0.22
+# fmt: off
+_TABLE = np.array([
+    # Share of each channel's effect that is left; chance at arming; chance in each stride
+    (1,       1,       0,     0),
+    (0,       1,       0.02,  1e-4),
+    (_PEELED, 1,       0,     3e-4),
+    (1,       0,       0.03,  1e-4),
+    (1,       _PEELED, 0,     4e-4),
+    (0.03,    0.03,    0.005, 2e-6),
+    (1,       1,       0.05,  1e-5),
+    (1,       1,       0.03,  0),
+    (0,       0,       0.015, 0),
+])
+# fmt: on
+_NEVER = 1e-30  # a chance of zero would leave a filter with nothing to take over
+_FIRST, _IN_A_STRIDE = np.maximum(_TABLE[:, 2], _NEVER), _TABLE[:, 3]
+_FIRST[Why.SOUND] = 1 - _FIRST.sum()
+_LEFT = np.ones((len(Why), SIZE))
+_LEFT[:, GAINS[0]], _LEFT[:, GAINS[1]] = _TABLE[:, :1], _TABLE[:, 1:2]
+_SIGNS = np.ones((2, 1, len(Why)))
+_SIGNS[1, 0, Why.MIRRORED] = -1
+_ON_THIS_FOOT = slice(0, Why.MIRRORED)
+
+_SOUND_FOOT_DEG = ((15.0, 8.0), (2.0, 6.0))  # mean and SD of each angle, as read from this side
+_MENDS = 0.004  # a mishap never leaves less than this chance that it has just ended
+_EARLIER_DAY_DEG = 2.5
+_MISFIT_DEG = 0.8
+_MISFIT_DEG_PER_LEVEL = 4.0
+_WANDER_DEG = 0.25  # of the untreated foot, in a stride
+_GAIN_WANDER_DEG = 0.03
+# A stride is an ordinary one, a stumble, or the first after a small or a large shift of the foot.
+_SHARES = np.array([0.94, 0.04, 0.018, 0.002])[:, None, None, None]
+# Where each current reaches both nerves, a change of contact alters the other's effect too.
+_SHARES_AT_A_CHANGE = np.array([0.73, 0.04, 0.15, 0.08])[:, None, None, None]
+_ONCE = np.array([0.0, 9.0, 0.0, 0.0])[:, None, None, None] ** 2
+_FOR_GOOD = np.array([0.0, 0.0, 4.0, 12.0])[:, None, None, None] ** 2
+
+
+class Explanations:
+    """Arrays run over [angle, shape, explanation, ...]."""
+
+    def __init__(self) -> None:
+        shares, means, covariances = (
+            np.repeat(each[:, :, None], len(Why), axis=2) for each in shapes()
+        )
+        for angle, (mean_deg, sd_deg) in enumerate(_SOUND_FOOT_DEG):
+            means[angle, :, Why.OTHER_FOOT, OFFSET] = mean_deg
+            covariances[angle, :, Why.OTHER_FOOT, OFFSET, OFFSET] = sd_deg**2
+        self._shares, self._means, self._covariances = shares, means, covariances
+        self._levels: Pair | None = None
+        self.chances: Array = _FIRST.copy()
+
+    def weigh(self, levels: Pair, measured_deg: Pair, noise_deg: Pair) -> None:
+        changed = self._let_a_stride_pass()
+        before, self._levels = self._levels or levels, levels
+        moved = np.hypot(*(_LEFT[:, [1, -1]] * np.subtract(levels, before)).T)
+        noise = np.square(noise_deg)[:, None, None] + _MISFIT_DEG**2
+        noise = noise + (_MISFIT_DEG_PER_LEVEL * moved) ** 2
+        likelihoods = self._update(
+            _felt(levels), np.array(measured_deg)[:, None, None] * _SIGNS, noise, changed
+        )
+        shares = self._shares * likelihoods
+        totals = shares.sum(axis=1, keepdims=True)
+        self._shares = np.maximum(shares / totals, 1e-9)
+        self._favour(totals.prod(axis=0)[0])
+
+    def recall(self, levels: Pair, angles_deg: Pair) -> None:
+        """How the leg answered on an earlier day, when all was well."""
+        felt = np.tile(terms(np.array(levels)), (len(Why), 1))
+        means, covariances = self._means.copy(), self._covariances.copy()
+        self._update(felt, np.array(angles_deg)[:, None, None], _EARLIER_DAY_DEG**2, 0.0)
+        self._means[:, :, Why.OTHER_FOOT] = means[:, :, Why.OTHER_FOOT]
+        self._covariances[:, :, Why.OTHER_FOOT] = covariances[:, :, Why.OTHER_FOOT]
+
+    def favour_the_other_side(self, odds: float) -> None:
+        self._favour(np.where(np.arange(len(Why)) < Why.MIRRORED, 1.0, odds))
+
+    def rule_out(self, why: Why) -> None:
+        self._favour(np.arange(len(Why)) != why)
+
+    def start_again(self, side_checked: bool) -> None:
+        """Leads and electrodes may have been mended or upset. What is known of the leg stays."""
+        turns = np.eye(len(Why))
+        turns[_ON_THIS_FOOT, _ON_THIS_FOOT] = _FIRST[_ON_THIS_FOOT] / _FIRST[_ON_THIS_FOOT].sum()
+        self._turn(turns)
+        if side_checked:
+            self.chances = _FIRST.copy()
+
+    def expected_deg(self, why: Why, levels: Array) -> Array:
+        """From [point, channel] to the angles that would be measured, as [point, angle]."""
+        mean = np.einsum("ak,akt->ta", self._shares[..., why], self._means[:, :, why])
+        felt = terms(levels[:, ::-1] if why is Why.SWAPPED else levels) * _LEFT[why]
+        return np.asarray(felt @ mean * _SIGNS[:, 0, why])
+
+    def _favour(self, likelihoods: NDArray[Any]) -> None:
+        chances = self.chances * likelihoods
+        self.chances = np.maximum(chances / chances.sum(), _NEVER)
+
+    def _let_a_stride_pass(self) -> Array:
+        turns = np.zeros((len(Why), len(Why)))
+        turns[Why.SOUND] = _IN_A_STRIDE
+        turns[1 : Why.BOTH_LOST, Why.BOTH_LOST] = _IN_A_STRIDE[Why.DEEP_PEELED]
+        turns[Why.BOTH_LOST, [Why.DEEP_DEAD, Why.SUPERFICIAL_DEAD]] = _IN_A_STRIDE[Why.DEEP_PEELED]
+        turns[1 : Why.MIRRORED, Why.SOUND] = max(_MENDS - self.chances[Why.SOUND], 0.0)
+        np.fill_diagonal(turns, 1 - turns.sum(axis=1))
+        changed = self._turn(turns)
+        variances = self._covariances.reshape(-1, SIZE * SIZE)[:, :: SIZE + 1]  # a view
+        variances[:, OFFSET] += _WANDER_DEG**2
+        variances[:, 1:] += _GAIN_WANDER_DEG**2
+        return changed
+
+    def _turn(self, turns: Array) -> Array:
+        """`turns` has the chance that each row's explanation becomes each column's.
+
+        Returns the share of each filter that has just come from another.
+        """
+        coming = turns.T * (self._shares * self.chances)[:, :, None, :]
+        totals = coming.sum(axis=-1)
+        coming /= totals[..., None]
+        means = self._means
+        squares = self._covariances + means[..., :, None] * means[..., None, :]
+        self._means = means = coming @ means
+        squares = (coming @ squares.reshape(*means.shape[:-1], -1)).reshape(squares.shape)
+        self._covariances = squares - means[..., :, None] * means[..., None, :]
+        self.chances = self.chances @ turns
+        self._shares = totals / totals.sum(axis=1, keepdims=True)
+        return np.asarray(1 - coming.diagonal(0, 2, 3))
+
+    def _update(
+        self, felt: Array, measured_deg: Array, noise: Array | float, changed: Array | float
+    ) -> Array:
+        """Each kind of stride would teach something else. They are merged by their moments."""
+        spread = (self._covariances @ felt[..., None])[..., 0]
+        surprise = measured_deg - (self._means * felt).sum(axis=-1)
+        precision = 1 / ((spread * felt).sum(axis=-1) + noise + _ONCE + _FOR_GOOD)
+        shares = _SHARES + changed * (_SHARES_AT_A_CHANGE - _SHARES)
+        each = shares * np.sqrt(precision) * np.exp(surprise**2 * precision / -2) + 1e-60
+        likelihoods = each.sum(axis=0)
+        each /= likelihoods
+        # The state moves along `spread`, and by a shift along the offset too.
+        along = surprise * precision
+        moves = np.stack([np.ones_like(_FOR_GOOD), _FOR_GOOD], axis=-1)
+        move = ((each * along)[..., None] * moves).sum(axis=0)
+        squares = moves[..., :, None] * moves[..., None, :]
+        change = ((each * (along**2 - precision))[..., None, None] * squares).sum(axis=0)
+        change -= move[..., :, None] * move[..., None, :]
+        change[..., 1, 1] += (each * _FOR_GOOD).sum(axis=0)
+        ways = np.zeros((*spread.shape[:-1], 2, SIZE))
+        ways[..., 0, :], ways[..., 1, OFFSET] = spread, 1.0
+        self._means += (move[..., None, :] @ ways)[..., 0, :]
+        self._covariances += ways.swapaxes(-1, -2) @ (change @ ways)
+        return np.asarray(likelihoods)
+
+
+def _felt(levels: Pair) -> Array:
+    """[explanation, term]."""
+    straight, swapped = terms(np.array([levels, levels[::-1]]))
+    felt = _LEFT * straight
+    felt[Why.SWAPPED] = swapped
+    return np.asarray(felt)

@@ -1,0 +1,126 @@
+"""Watches the foot's response, names a mishap, and holds the law back while one stands."""
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from tuner.balancing.identification import ResponseMap
+from tuner.balancing.solve import Span, landing_cost
+from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
+from tuner.balancing.supervision.checkpoints import Checkpoints
+from tuner.balancing.supervision.checks import DEEP_STEP, TOP_LEVEL, Checks
+from tuner.balancing.supervision.explanations import Why
+from tuner.balancing.supervision.verdicts import Seen, Verdicts
+from tuner.config.schema import Pair
+
+_TRIED_STRIDES = 100
+_HELD_BACK_STRIDES = 6  # a suspicion that is never settled must not keep lift from the foot
+
+
+class Supervisor:
+    """It works in levels. The methods that can end an alert return the map to go on with."""
+
+    def __init__(self, known: ResponseMap, start: Pair) -> None:
+        self._start = start
+        self._verdicts, self._checks = Verdicts(), Checks()
+        self._checkpoints = Checkpoints(known)
+        self._tried: deque[Pair] = deque(maxlen=_TRIED_STRIDES)
+        self._retreats: dict[int, float] = {}  # the level for each channel that an alert binds
+        self._followed = self.alerts
+        for levels, angles_deg, _ in known.places.latest_first():
+            self._verdicts.explanations.recall(levels, angles_deg)
+
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        return self._verdicts.alerts
+
+    @property
+    def trusted(self) -> ResponseMap | None:
+        """While an alert stands, the map from before its mishap."""
+        checkpoint = self._checkpoints.trusted
+        return checkpoint.known if checkpoint else None
+
+    @property
+    def strides_set_aside(self) -> int:
+        """How many of the latest strides that map lacks."""
+        checkpoint = self._checkpoints.trusted
+        return self._checkpoints.strides - checkpoint.strides if checkpoint else 0
+
+    def watch(self, known: ResponseMap, seen: Seen) -> ResponseMap:
+        """Before the map learns from the stride."""
+        self._checkpoints.note(known, self._verdicts.chances(), seen.levels)
+        self._tried.append(seen.levels)
+        self._verdicts.take(seen, known.noise_deg)
+        return self._follow(known)
+
+    def hint(self, other_side_odds: float) -> None:
+        """From the gait: how much likelier it is to be the other foot's."""
+        self._verdicts.explanations.favour_the_other_side(other_side_odds)
+
+    def declare(self, known: ResponseMap, alert: Alert) -> ResponseMap:
+        """A mishap that was found by other means."""
+        self._verdicts.alerts = (alert,)
+        return self._follow(known)
+
+    def start_again(self, known: ResponseMap) -> ResponseMap:
+        self._verdicts.start_again()
+        self._checks = Checks()
+        self._tried.clear()
+        return self._follow(known)
+
+    def spans(self, bounds: Sequence[Span], now: Pair) -> list[Span]:
+        """What is left of the operator's bounds for the next stride. Call it once for each."""
+        steps: Sequence[float | None] = (None, None)
+        if not self._verdicts.await_the_operator:
+            steps = self._checks.step(self._verdicts, (bounds[0].highest, bounds[1].highest))
+        spans = []
+        for channel, (span, step) in enumerate(zip(bounds, steps, strict=True)):
+            if channel in self._retreats:
+                level = span.clip(self._retreats[channel])
+                spans.append(Span(level, level))
+                continue
+            span = self._held_back(channel, span, now[channel])
+            if step is not None and span.lowest < span.highest:
+                # On its own, a step of the deep channel is only the least that it should rise.
+                level, free = span.clip(step), channel == 0 and steps[1] is None
+                span = Span(level, span.highest if free else level)
+            spans.append(span)
+        return spans
+
+    def _held_back(self, channel: int, span: Span, now: float) -> Span:
+        """An electrode that may be loose gets more current slowly, and not the most."""
+        alert = NO_RESPONSE[channel]
+        if not 0 < self._verdicts.suspected_strides[alert] <= _HELD_BACK_STRIDES:
+            return span
+        worked = self._checkpoints.before[alert].levels is not None
+        highest = min(now + DEEP_STEP, TOP_LEVEL) if worked else TOP_LEVEL
+        return Span(span.lowest, span.clip(max(now, highest)))
+
+    def _follow(self, known: ResponseMap) -> ResponseMap:
+        alerts = self.alerts
+        if any(alert in MISPLACED for alert in alerts):
+            self._retreats = {c: self._back_to(c, self._start[c]) for c in (0, 1)}
+        elif not self._verdicts.await_the_operator:
+            self._retreats = {
+                c: self._back_to(c, (self._checkpoints.before[alert].levels or self._start)[c])
+                for c, alert in enumerate(NO_RESPONSE)
+                if alert in alerts
+            }
+        elif alerts != self._followed:
+            self._retreats = dict(enumerate(self._best_tried()))
+        self._followed = alerts
+        return self._checkpoints.follow(known, alerts)
+
+    def _back_to(self, channel: int, level: float) -> float:
+        """Going back is never a rise."""
+        now = self._tried[-1][channel] if self._tried else level
+        return min(level, now, self._retreats.get(channel, level))
+
+    def _best_tried(self) -> list[float]:
+        """By the angles as measured, but evened out: one stride alone may have been a stumble."""
+        why = Why.SWAPPED if Alert.LEADS_SWAPPED in self.alerts else Why.MIRRORED
+        tried = np.array(self._tried)
+        errors_deg = self._verdicts.explanations.expected_deg(why, tried)
+        errors_deg -= self._verdicts.recent[-1].target_deg
+        return list(tried[landing_cost(*errors_deg.T).argmin()].tolist())

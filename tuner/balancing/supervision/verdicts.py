@@ -1,0 +1,123 @@
+"""From the chances of the explanations to the alerts that stand."""
+
+from collections import deque
+from statistics import median
+from typing import NamedTuple
+
+from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
+from tuner.balancing.supervision.explanations import Explanations, Why
+from tuner.config.schema import Pair
+
+HIGH_LEVEL = 0.85  # past any dead zone that the law allows for
+
+_EXPLAINED_BY = {
+    Alert.DEEP_NO_RESPONSE: (Why.DEEP_DEAD, Why.DEEP_PEELED, Why.BOTH_LOST),
+    Alert.SUPERFICIAL_NO_RESPONSE: (Why.SUPERFICIAL_DEAD, Why.SUPERFICIAL_PEELED, Why.BOTH_LOST),
+    Alert.LEADS_SWAPPED: (Why.SWAPPED,),
+    Alert.SIDE_WRONG: (Why.MIRRORED,),
+    Alert.SENSOR_ON_OTHER_FOOT: (Why.OTHER_FOOT,),
+}
+# Chances. The longer a suspicion has outlasted the steps that test it, the less is enough.
+_SUSPECT, _LIKELY, _SURE, _OVER = 0.25, 0.6, 0.8, 0.05
+_SURE_STRIDES, _LIKELY_STRIDES = 3, 5
+# A foot that already overshoots may be given no more current, so no step can settle the matter.
+_UNTESTED_STRIDES, _UNTESTED_SURE = 15, 0.15
+_RECENT_STRIDES, _UNAIDED_LEVEL = 9, 0.1
+_TURNED_OUT_DEG, _LIFTED_DEG, _LOW_DEG = 4.0, 10.0, 1.5
+# The lift does not depend on the side, so it is found before a wrong side ends the rises.
+_LIFT_FOUND_DEG, _LIFT_FOUND_STRIDES, _LIFT_FOUND_BY = 2.5, 4, 12
+
+
+class Seen(NamedTuple):
+    """One stride."""
+
+    levels: Pair
+    measured_deg: Pair
+    target_deg: Pair
+
+    def short_deg(self, angle: int) -> float:
+        return self.target_deg[angle] - self.measured_deg[angle]
+
+
+class Verdicts:
+    def __init__(self) -> None:
+        self.explanations = Explanations()
+        self.alerts: tuple[Alert, ...] = ()
+        self.strides = 0  # since the operator armed
+        self.recent: deque[Seen] = deque(maxlen=_RECENT_STRIDES)
+        self.suspected_strides = dict.fromkeys(_EXPLAINED_BY, 0)  # running
+        self._lifted_well = 0
+
+    def chances(self) -> dict[Alert, float]:
+        chances = self.explanations.chances.tolist()
+        return {alert: sum(chances[why] for why in whys) for alert, whys in _EXPLAINED_BY.items()}
+
+    @property
+    def await_the_operator(self) -> bool:
+        """Only a lost response can be seen to come back."""
+        return any(alert not in NO_RESPONSE for alert in self.alerts)
+
+    def short_lately_deg(self, angle: int) -> float:
+        """Over three strides, so that one stumble does not count."""
+        return median(seen.short_deg(angle) for seen in list(self.recent)[-3:])
+
+    def take(self, seen: Seen, noise_deg: Pair) -> None:
+        self.explanations.weigh(seen.levels, seen.measured_deg, noise_deg)
+        self.strides += 1
+        self.recent.append(seen)
+        self._lifted_well += abs(seen.short_deg(0)) < _LIFT_FOUND_DEG
+        chances = self.chances()
+        for alert, chance in chances.items():
+            self.suspected_strides[alert] = (self.suspected_strides[alert] + 1) * (
+                chance > _SUSPECT
+            )
+        if not self.await_the_operator:
+            self.alerts = tuple(alert for alert in chances if self._stands(alert, chances))
+            if self.await_the_operator:  # it explains a lack of response too
+                self.alerts = self.alerts[-1:]
+
+    def start_again(self) -> None:
+        """The operator has looked. What they were told is weighed anew, from the response."""
+        if any(alert in MISPLACED for alert in self.alerts):
+            self.explanations = Explanations()  # nothing was learnt of the right foot
+            self.explanations.rule_out(Why.OTHER_FOOT)
+        elif self.strides:
+            self.explanations.start_again(side_checked=Alert.SIDE_WRONG in self.alerts)
+        self.alerts, self.strides, self._lifted_well = (), 0, 0
+        self.suspected_strides = dict.fromkeys(_EXPLAINED_BY, 0)
+
+    def _stands(self, alert: Alert, chances: dict[Alert, float]) -> bool:
+        chance, strides, seen = chances[alert], self.suspected_strides[alert], self.recent[-1]
+        if alert in self.alerts:
+            return chance > _OVER
+        if chance < _UNTESTED_SURE:
+            return False
+        if alert is Alert.SIDE_WRONG:
+            if self._lifted_well < _LIFT_FOUND_STRIDES and self.strides < _LIFT_FOUND_BY:
+                return False
+            if self._overshoots_unaided(1, seen.target_deg[1] + _TURNED_OUT_DEG):
+                return chance > chances[Alert.SENSOR_ON_OTHER_FOOT]
+        elif alert is Alert.SENSOR_ON_OTHER_FOOT:
+            if self._overshoots_unaided(0, max(seen.target_deg[0], _LIFTED_DEG)):
+                return chance >= chances[Alert.SIDE_WRONG]
+        elif alert in NO_RESPONSE and self._still_climbing(NO_RESPONSE.index(alert)):
+            return False
+        elif alert is Alert.DEEP_NO_RESPONSE and self.short_lately_deg(0) < _LOW_DEG:
+            return False  # the foot outranks the chances
+        if strides >= _LIKELY_STRIDES:
+            return chance > _LIKELY
+        return strides >= _SURE_STRIDES and chance > _SURE
+
+    def _still_climbing(self, channel: int) -> bool:
+        """In the first climb, a channel may yet be within its dead zone."""
+        if self.strides > _RECENT_STRIDES or len(self.recent) < 2:
+            return False
+        before, level = (self.recent[n].levels[channel] for n in (-2, -1))
+        return before < level < HIGH_LEVEL
+
+    def _overshoots_unaided(self, channel: int, angle_deg: float) -> bool:
+        if self.strides < _UNTESTED_STRIDES:
+            return False
+        level = median(seen.levels[channel] for seen in self.recent)
+        landed_deg = median(seen.measured_deg[channel] for seen in self.recent)
+        return level < _UNAIDED_LEVEL and landed_deg > angle_deg
