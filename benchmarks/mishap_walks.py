@@ -1,0 +1,122 @@
+"""Walks with and without a mishap, reduced to the alerts and the levels of each stride."""
+
+from collections.abc import Callable, Iterator
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import count
+from math import cos, sin, tau
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.balancing import CONFIG, SHIFT_DEG
+from benchmarks.myoleg import MAPS, configured, drawn, splined
+from benchmarks.trials import Trial
+from devices.simulated import body
+from devices.simulated.ankle import AnyLeg, Pair
+from devices.simulated.person import Person
+from devices.simulated.walker import Walker
+from estimation.gait import Array
+from tuner import Balancer, Controller
+from tuner.config.schema import Config
+from tuner.simulation import make_person, make_played_walker
+from tuner.simulation.mishaps import sensor_side, with_mishap
+
+_SHIFTS_BEFORE = (60, 150)
+
+
+class Step(NamedTuple):
+    levels: Pair  # as delivered
+    alerts: tuple[str, ...]  # after it
+
+
+@dataclass
+class GivenLeg:
+    """One of the given maps. They begin at the thresholds, so less current does the same."""
+
+    landing_deg: Callable[[float, float], Pair]
+    drop_deg: Pair = (0.0, 0.0)
+    strides: float = 0.0
+
+    def response_deg(self, deep_ma: float, superficial_ma: float) -> Pair:
+        return tuple(np.add(self.landing_deg(deep_ma, superficial_ma), self.drop_deg))
+
+
+@lru_cache(maxsize=1)
+def _sound(seed: int, leg: str) -> tuple[Person, tuple[Pair, Pair]]:
+    if leg != "given":
+        return drawn.__wrapped__(seed, leg)
+    with np.load(MAPS) as maps:
+        n = seed % len(maps["angles"])
+        limits_ma = tuple(zip(maps["threshold_ma"][n], maps["max_ma"][n], strict=True))
+        given = GivenLeg(splined(maps["angles"][n], limits_ma))
+    return replace(make_person(CONFIG, seed), leg=given), limits_ma
+
+
+def outfit(seed: int, leg: str, mishap: str | None) -> tuple[Person, Config]:
+    person, limits_ma = _sound(seed, leg)
+    config = configured(limits_ma, side=("left", "right")[seed % 2], walker={"mishap": mishap})
+    return replace(person, leg=with_mishap(copy(person.leg), config, seed)), config
+
+
+def _shift(leg: AnyLeg, rng: Random) -> None:
+    """In any direction, whether or not the target stays within reach."""
+    angle, (sagittal_deg, coronal_deg) = rng.uniform(0, tau), leg.drop_deg
+    leg.drop_deg = (sagittal_deg + SHIFT_DEG * cos(angle), coronal_deg + SHIFT_DEG * sin(angle))
+
+
+def at_stride_level(
+    seed: int, leg: str, mishap: str | None, variation_deg: Array | None = None
+) -> Iterator[Step]:
+    """`variation_deg` replaces the simulated scatter, and is played forwards and back."""
+    (person, config), rng = outfit(seed, leg, mishap), Random(f"noise {seed}")
+    balancer, signs = Balancer(config), (1, 1 if sensor_side(config) == config.side else -1)
+    if variation_deg is not None:
+        variation_deg = np.vstack([variation_deg, variation_deg[::-1]])
+    for stride in count():
+        if stride in _SHIFTS_BEFORE and variation_deg is None:
+            _shift(person.leg, rng)
+        applied_ma, departure_deg = balancer.plan.amplitudes_ma, person.draw_variation(rng)[0]
+        if variation_deg is not None:
+            departure_deg = variation_deg[stride % len(variation_deg)]
+        landed_deg = np.add(person.leg.response_deg(*applied_ma), departure_deg)
+        person.leg.strides += 1
+        balancer.update(applied_ma, landed_deg * signs)
+        yield Step(config.levels(applied_ma), balancer.plan.alerts)
+
+
+def through_the_loop(seed: int, leg: str, mishap: str | None) -> Iterator[Step]:
+    """A step for each stride that the walker takes, whether or not the controller finds it."""
+    (person, config), rng = outfit(seed, leg, mishap), Random(f"shift {seed}")
+    walker, controller = Walker(person, sensor_side(config), seed), Controller(config)
+    if mishap == "sensor_on_shank":
+        walker.in_place_of_instep = body.shank(seed, config.side, 1 / config.walker.rate_hz)
+    controller.arm()
+    currents_ma, steps = (0.0, 0.0), 0
+    while True:
+        output = controller.step(*walker.step(*currents_ma))
+        currents_ma = (output.deep_ma, output.superficial_ma)
+        if output.decision or len(walker.truth) > steps + 1:
+            delivered_ma = output.decision.delivered_ma if output.decision else (0.0, 0.0)
+            yield Step(config.levels(delivered_ma), controller.status().alerts)
+            if (steps := steps + 1) in _SHIFTS_BEFORE:
+                _shift(person.leg, rng)
+
+
+def on_real_gait(seed: int, trial: Trial, leg: str, mishap: str | None) -> Iterator[Step]:
+    """Through the whole loop, for as long as the recording lasts."""
+    side = trial.side
+    if mishap in ("side_wrong", "sensor_on_other_foot"):
+        side = "left" if side == "right" else "right"
+    limits_ma = tuple((channel.threshold_ma, channel.max_ma) for channel in CONFIG.channels)
+    config = configured(limits_ma, side=side, walker={"leg": leg, "mishap": mishap})
+    walker, controller = make_played_walker(config, seed, trial.recording), Controller(config)
+    controller.arm()
+    currents_ma = (0.0, 0.0)
+    while not walker.finished:
+        output = controller.step(*walker.step(*currents_ma))
+        currents_ma = (output.deep_ma, output.superficial_ma)
+        if output.decision:
+            yield Step(config.levels(output.decision.delivered_ma), output.decision.plan.alerts)
