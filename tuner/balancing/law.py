@@ -27,7 +27,7 @@ class Law:
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.sweep: Sweep | None = None
         self._config, self._channels = config, config.channels
-        self.supervisor = self._new_supervisor()
+        self.supervisor = Supervisor(self.planner.map, self._channels)
 
     @property
     def alerts(self) -> tuple[str, ...]:
@@ -41,7 +41,7 @@ class Law:
     def resume(self, earlier: Mapping[str, Any]) -> None:
         """Begin from an earlier session's map. Raises `ValueError` if it is anything else."""
         self.planner.map.restore(earlier)
-        self.supervisor = self._new_supervisor()
+        self.supervisor = Supervisor(self.planner.map, self._channels)
 
     def arm(self) -> None:
         """The operator has had the chance to mend things, so the alerts end."""
@@ -80,11 +80,6 @@ class Law:
     def without_rises(self, measured_deg: Pair, given_ma: Pair, next_ma: Pair) -> Pair:
         """`next_ma`, but no more than was given on a channel whose angle overshot."""
         return without_rises(measured_deg, self.planner.target_deg, given_ma, next_ma)
-
-    def _new_supervisor(self) -> Supervisor:
-        deep, superficial = self._channels
-        start = self._config.levels((deep.start_ma, superficial.start_ma))
-        return Supervisor(self.planner.map, start)
 
     def _with_alerts(self, plan: Plan) -> Plan:
         return replace(plan, alerts=self.alerts) if self.supervisor.alerts else plan

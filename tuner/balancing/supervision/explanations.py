@@ -5,6 +5,7 @@ each shape of leg. One can turn into another between strides, and hands over wha
 leg (the interacting multiple models of Blom and Bar-Shalom).
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from estimation.gait import Array
 from tuner.balancing.supervision.shapes import GAINS, OFFSET, SIZE, shapes, terms
-from tuner.config.schema import Pair
+from tuner.config.schema import Channel, Pair
 
 
 class Why(IntEnum):
@@ -23,10 +24,11 @@ class Why(IntEnum):
     SUPERFICIAL_DEAD = 3
     SUPERFICIAL_PEELED = 4
     BOTH_LOST = 5
-    SWAPPED = 6
+    SWAPPED = 6  # already when the thresholds and maxima were found
+    SWAPPED_SINCE = 7  # so that each electrode gets currents from the other's range
     # These two cannot begin in mid-walk, and are about another foot than the rest.
-    MIRRORED = 7
-    OTHER_FOOT = 8
+    MIRRORED = 8
+    OTHER_FOOT = 9
 
 
 _PEELED = 0.22
@@ -39,7 +41,8 @@ _TABLE = np.array([
     (1,       0,       0.03,  1e-4),
     (1,       _PEELED, 0,     4e-4),
     (0.03,    0.03,    0.005, 2e-6),
-    (1,       1,       0.05,  1e-5),
+    (1,       1,       0.025, 0),
+    (1,       1,       0.025, 1e-5),
     (1,       1,       0.03,  0),
     (0,       0,       0.015, 0),
 ])
@@ -71,7 +74,9 @@ _FOR_GOOD = np.array([0.0, 0.0, 4.0, 12.0])[:, None, None, None] ** 2
 class Explanations:
     """Arrays run over [angle, shape, explanation, ...]."""
 
-    def __init__(self) -> None:
+    def __init__(self, channels: Sequence[Channel]) -> None:
+        self._thresholds_ma = np.array([channel.threshold_ma for channel in channels])
+        self._ranges_ma = np.array([channel.range_ma for channel in channels])
         shares, means, covariances = (
             np.repeat(each[:, :, None], len(Why), axis=2) for each in shapes()
         )
@@ -89,7 +94,10 @@ class Explanations:
         noise = np.square(noise_deg)[:, None, None] + _MISFIT_DEG**2
         noise = noise + (_MISFIT_DEG_PER_LEVEL * moved) ** 2
         likelihoods = self._update(
-            _felt(levels), np.array(measured_deg)[:, None, None] * _SIGNS, noise, changed
+            self._felt(np.array(levels)),
+            np.array(measured_deg)[:, None, None] * _SIGNS,
+            noise,
+            changed,
         )
         shares = self._shares * likelihoods
         totals = shares.sum(axis=1, keepdims=True)
@@ -121,8 +129,15 @@ class Explanations:
     def expected_deg(self, why: Why, levels: Array) -> Array:
         """From [point, channel] to the angles that would be measured, as [point, angle]."""
         mean = np.einsum("ak,akt->ta", self._shares[..., why], self._means[:, :, why])
-        felt = terms(levels[:, ::-1] if why is Why.SWAPPED else levels) * _LEFT[why]
-        return np.asarray(felt @ mean * _SIGNS[:, 0, why])
+        return np.asarray(self._felt(levels)[:, why] @ mean * _SIGNS[:, 0, why])
+
+    def _felt(self, levels: Array) -> Array:
+        """From [..., channel] to [..., explanation, term]."""
+        reaching = np.repeat(levels[..., None, :], len(Why), axis=-2)
+        swapped_ma = (self._thresholds_ma + levels * self._ranges_ma)[..., ::-1]
+        reaching[..., Why.SWAPPED, :] = levels[..., ::-1]
+        reaching[..., Why.SWAPPED_SINCE, :] = (swapped_ma - self._thresholds_ma) / self._ranges_ma
+        return np.asarray(_LEFT * terms(reaching))
 
     def _favour(self, likelihoods: NDArray[Any]) -> None:
         chances = self.chances * likelihoods
@@ -182,11 +197,3 @@ class Explanations:
         self._means += (move[..., None, :] @ ways)[..., 0, :]
         self._covariances += ways.swapaxes(-1, -2) @ (change @ ways)
         return np.asarray(likelihoods)
-
-
-def _felt(levels: Pair) -> Array:
-    """[explanation, term]."""
-    straight, swapped = terms(np.array([levels, levels[::-1]]))
-    felt = _LEFT * straight
-    felt[Why.SWAPPED] = swapped
-    return np.asarray(felt)

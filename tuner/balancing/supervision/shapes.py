@@ -14,6 +14,7 @@ from tuner.config.schema import Pair
 
 _STRETCHES = 7
 _EDGES = np.linspace(0, 1, _STRETCHES + 1)
+_LENGTHS = np.r_[np.ones(_STRETCHES - 1), 3]  # swapped leads can take an electrode past level 1
 OFFSET, SIZE = 0, 1 + 2 * _STRETCHES
 GAINS = (slice(1, 1 + _STRETCHES), slice(1 + _STRETCHES, SIZE))
 
@@ -33,7 +34,8 @@ _CROSSED = (0.1, 0.4)
 _UNTREATED_DEG = ((-6.0, 9.0), (-11.0, 6.0))  # mean and SD: a dropped foot is down and turned in
 _OWN = (
     (
-        Curve(0.01, (9, 2.2), 0.5, 0.4, 0.2),  # weak, or its maximum is low
+        Curve(0.012, (8, 2.5), 0.5, 0.4, 0.2),  # weak, or its maximum is low
+        Curve(0.005, (9, 3), 0.2, 0.1, 0.2),
         Curve(0.17, (17, 3.5), 0.45, 0.16, 0.3),
         Curve(0.27, (26, 5), 0.45, 0.16, 0.4),
         Curve(0.12, (34, 9), 0.22, 0.07, 0.5),
@@ -43,6 +45,7 @@ _OWN = (
     ),
     (
         Curve(0.03, (8, 1.5), 0.5, 0.3, 0.2),
+        Curve(0.01, (11, 3), 0.2, 0.08, 0.2),
         Curve(0.22, (12, 2.2), 0.45, 0.16, 0.2),
         Curve(0.28, (18, 3.5), 0.45, 0.16, 0.3),
         Curve(0.10, (22, 6), 0.22, 0.1, 0.4),
@@ -75,7 +78,8 @@ class Shapes(NamedTuple):
 
 def terms(levels: Array) -> Array:
     """From [..., channel] to [..., term]: how much of each stretch these levels have covered."""
-    covered = np.minimum(np.maximum(levels[..., None] * _STRETCHES - np.arange(_STRETCHES), 0), 1)
+    covered = np.maximum(levels[..., None] * _STRETCHES - np.arange(_STRETCHES), 0)
+    covered = np.minimum(covered, _LENGTHS)
     result = np.ones((*levels.shape[:-1], SIZE))
     result[..., 1:] = covered.reshape(*levels.shape[:-1], -1)
     return result

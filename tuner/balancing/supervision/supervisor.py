@@ -10,9 +10,8 @@ from tuner.balancing.solve import Span, landing_cost
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.checkpoints import Checkpoints
 from tuner.balancing.supervision.checks import DEEP_STEP, TOP_LEVEL, Checks
-from tuner.balancing.supervision.explanations import Why
 from tuner.balancing.supervision.verdicts import Seen, Verdicts
-from tuner.config.schema import Pair
+from tuner.config.schema import Channel, Pair
 
 _TRIED_STRIDES = 100
 _HELD_BACK_STRIDES = 6  # a suspicion that is never settled must not keep lift from the foot
@@ -21,9 +20,10 @@ _HELD_BACK_STRIDES = 6  # a suspicion that is never settled must not keep lift f
 class Supervisor:
     """It works in levels. The methods that can end an alert return the map to go on with."""
 
-    def __init__(self, known: ResponseMap, start: Pair) -> None:
-        self._start = start
-        self._verdicts, self._checks = Verdicts(), Checks()
+    def __init__(self, known: ResponseMap, channels: Sequence[Channel]) -> None:
+        self._start = [channel.level(channel.start_ma) for channel in channels]
+        self._verdicts, self._checks = Verdicts(channels), Checks()
+        self._on_target: list[float] = [0.0, 0.0]  # the level at which each angle last was
         self._checkpoints = Checkpoints(known)
         self._tried: deque[Pair] = deque(maxlen=_TRIED_STRIDES)
         self._retreats: dict[int, float] = {}  # the level for each channel that an alert binds
@@ -52,6 +52,9 @@ class Supervisor:
         self._checkpoints.note(known, self._verdicts.chances(), seen.levels)
         self._tried.append(seen.levels)
         self._verdicts.take(seen, known.noise_deg)
+        for channel in (0, 1):
+            if (level := self._verdicts.level_that_works(channel)) is not None:
+                self._on_target[channel] = level
         return self._follow(known)
 
     def hint(self, other_side_odds: float) -> None:
@@ -103,7 +106,7 @@ class Supervisor:
             self._retreats = {c: self._back_to(c, self._start[c]) for c in (0, 1)}
         elif not self._verdicts.await_the_operator:
             self._retreats = {
-                c: self._back_to(c, (self._checkpoints.before[alert].levels or self._start)[c])
+                c: self._back_to(c, self._last_that_worked(c))
                 for c, alert in enumerate(NO_RESPONSE)
                 if alert in alerts
             }
@@ -112,6 +115,11 @@ class Supervisor:
         self._followed = alerts
         return self._checkpoints.follow(known, alerts)
 
+    def _last_that_worked(self, channel: int) -> float:
+        """A suspicion can grow for long, and the foot may have landed well since it began."""
+        before = self._checkpoints.before[NO_RESPONSE[channel]].levels or self._start
+        return max(before[channel], self._on_target[channel])
+
     def _back_to(self, channel: int, level: float) -> float:
         """Going back is never a rise."""
         now = self._tried[-1][channel] if self._tried else level
@@ -119,7 +127,7 @@ class Supervisor:
 
     def _best_tried(self) -> list[float]:
         """By the angles as measured, but evened out: one stride alone may have been a stumble."""
-        why = Why.SWAPPED if Alert.LEADS_SWAPPED in self.alerts else Why.MIRRORED
+        why = self._verdicts.likeliest(self.alerts[0])
         tried = np.array(self._tried)
         errors_deg = self._verdicts.explanations.expected_deg(why, tried)
         errors_deg -= self._verdicts.recent[-1].target_deg

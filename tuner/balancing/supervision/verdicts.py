@@ -1,27 +1,30 @@
 """From the chances of the explanations to the alerts that stand."""
 
 from collections import deque
+from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.explanations import Explanations, Why
-from tuner.config.schema import Pair
+from tuner.config.schema import Channel, Pair
 
 HIGH_LEVEL = 0.85  # past any dead zone that the law allows for
 
 _EXPLAINED_BY = {
     Alert.DEEP_NO_RESPONSE: (Why.DEEP_DEAD, Why.DEEP_PEELED, Why.BOTH_LOST),
     Alert.SUPERFICIAL_NO_RESPONSE: (Why.SUPERFICIAL_DEAD, Why.SUPERFICIAL_PEELED, Why.BOTH_LOST),
-    Alert.LEADS_SWAPPED: (Why.SWAPPED,),
+    Alert.LEADS_SWAPPED: (Why.SWAPPED, Why.SWAPPED_SINCE),
     Alert.SIDE_WRONG: (Why.MIRRORED,),
     Alert.SENSOR_ON_OTHER_FOOT: (Why.OTHER_FOOT,),
 }
 # Chances. The longer a suspicion has outlasted the steps that test it, the less is enough.
-_SUSPECT, _LIKELY, _SURE, _OVER = 0.25, 0.6, 0.8, 0.05
+_SUSPECT, _LIKELY, _SURE, _OVER = 0.25, 0.6, 0.8, 0.25
+_CERTAIN, _CLIMB_STRIDES = 0.97, 9
 _SURE_STRIDES, _LIKELY_STRIDES = 3, 5
 # A foot that already overshoots may be given no more current, so no step can settle the matter.
 _UNTESTED_STRIDES, _UNTESTED_SURE = 15, 0.15
+_NEVER_WORKED_BY, _WORKS_STRIDES = 25, 5
 _RECENT_STRIDES, _UNAIDED_LEVEL = 9, 0.1
 _TURNED_OUT_DEG, _LIFTED_DEG, _LOW_DEG = 4.0, 10.0, 1.5
 # The lift does not depend on the side, so it is found before a wrong side ends the rises.
@@ -40,8 +43,9 @@ class Seen(NamedTuple):
 
 
 class Verdicts:
-    def __init__(self) -> None:
-        self.explanations = Explanations()
+    def __init__(self, channels: Sequence[Channel]) -> None:
+        self._channels = channels
+        self.explanations = Explanations(channels)
         self.alerts: tuple[Alert, ...] = ()
         self.strides = 0  # since the operator armed
         self.recent: deque[Seen] = deque(maxlen=_RECENT_STRIDES)
@@ -57,9 +61,20 @@ class Verdicts:
         """Only a lost response can be seen to come back."""
         return any(alert not in NO_RESPONSE for alert in self.alerts)
 
-    def short_lately_deg(self, angle: int) -> float:
-        """Over three strides, so that one stumble does not count."""
-        return median(seen.short_deg(angle) for seen in list(self.recent)[-3:])
+    def short_lately_deg(self, angle: int, strides: int = 3) -> float:
+        """A median, so that one stumble does not count."""
+        return median(seen.short_deg(angle) for seen in list(self.recent)[-max(strides, 3) :])
+
+    def likeliest(self, alert: Alert) -> Why:
+        return max(_EXPLAINED_BY[alert], key=lambda why: self.explanations.chances[why])
+
+    def level_that_works(self, channel: int) -> float | None:
+        """The least of the last strides' levels, if the foot landed well and by its help."""
+        if self.strides < _WORKS_STRIDES or self.suspected_strides[NO_RESPONSE[channel]]:
+            return None
+        if self.short_lately_deg(channel, _WORKS_STRIDES) > _LOW_DEG:
+            return None
+        return min(seen.levels[channel] for seen in list(self.recent)[-_WORKS_STRIDES:])
 
     def take(self, seen: Seen, noise_deg: Pair) -> None:
         self.explanations.weigh(seen.levels, seen.measured_deg, noise_deg)
@@ -79,7 +94,7 @@ class Verdicts:
     def start_again(self) -> None:
         """The operator has looked. What they were told is weighed anew, from the response."""
         if any(alert in MISPLACED for alert in self.alerts):
-            self.explanations = Explanations()  # nothing was learnt of the right foot
+            self.explanations = Explanations(self._channels)  # nothing was learnt of the right foot
             self.explanations.rule_out(Why.OTHER_FOOT)
         elif self.strides:
             self.explanations.start_again(side_checked=Alert.SIDE_WRONG in self.alerts)
@@ -100,17 +115,24 @@ class Verdicts:
         elif alert is Alert.SENSOR_ON_OTHER_FOOT:
             if self._overshoots_unaided(0, max(seen.target_deg[0], _LIFTED_DEG)):
                 return chance >= chances[Alert.SIDE_WRONG]
-        elif alert in NO_RESPONSE and self._still_climbing(NO_RESPONSE.index(alert)):
-            return False
-        elif alert is Alert.DEEP_NO_RESPONSE and self.short_lately_deg(0) < _LOW_DEG:
-            return False  # the foot outranks the chances
+        elif alert in NO_RESPONSE:
+            channel = NO_RESPONSE.index(alert)
+            if self._lands_well(channel, strides):
+                return False  # the foot outranks the chances
+            if self.strides < _CLIMB_STRIDES and (chance < _CERTAIN or self._climbing(channel)):
+                return False  # it may be within its dead zone, or only weak
         if strides >= _LIKELY_STRIDES:
             return chance > _LIKELY
         return strides >= _SURE_STRIDES and chance > _SURE
 
-    def _still_climbing(self, channel: int) -> bool:
-        """In the first climb, a channel may yet be within its dead zone."""
-        if self.strides > _RECENT_STRIDES or len(self.recent) < 2:
+    def _lands_well(self, channel: int, strides: int) -> bool:
+        """A superficial channel that never worked is named even so, since it may be needed yet."""
+        if channel == 1 and self.strides < _NEVER_WORKED_BY:
+            return False
+        return self.short_lately_deg(channel, strides) < _LOW_DEG
+
+    def _climbing(self, channel: int) -> bool:
+        if len(self.recent) < 2:
             return False
         before, level = (self.recent[n].levels[channel] for n in (-2, -1))
         return before < level < HIGH_LEVEL
