@@ -13,7 +13,7 @@ from tuner.balancing.supervision.explanations import Why
 from tuner.balancing.supervision.verdicts import Verdicts
 from tuner.config.schema import Pair
 
-TOP_LEVEL = 0.9  # no step goes higher
+TOP_LEVEL = 0.84  # no step goes higher
 DEEP_STEP = 0.1
 _SUPERFICIAL_STEP = _DEEP_STEP_FOR_A_SWAP = 0.2
 _SHARES_OF_A_STEP = np.array([1, 0.75, 0.5, 0.25])

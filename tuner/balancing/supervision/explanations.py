@@ -37,12 +37,12 @@ _TABLE = np.array([
     # Share of each channel's effect that is left; chance at arming; chance in each stride
     (1,       1,       0,     0),
     (0,       1,       0.02,  1e-4),
-    (_PEELED, 1,       0,     3e-4),
+    (_PEELED, 1,       0,     5e-4),
     (1,       0,       0.03,  1e-4),
-    (1,       _PEELED, 0,     4e-4),
+    (1,       _PEELED, 0,     6e-4),
     (0.03,    0.03,    0.005, 2e-6),
-    (1,       1,       0.025, 0),
-    (1,       1,       0.025, 1e-5),
+    (1,       1,       0.035, 0),
+    (1,       1,       0.035, 1e-5),
     (1,       1,       0.03,  0),
     (0,       0,       0.015, 0),
 ])
@@ -67,6 +67,9 @@ _GAIN_WANDER_DEG = 0.03
 _SHARES = np.array([0.94, 0.04, 0.018, 0.002])[:, None, None, None]
 # Where each current reaches both nerves, a change of contact alters the other's effect too.
 _SHARES_AT_A_CHANGE = np.array([0.73, 0.04, 0.15, 0.08])[:, None, None, None]
+_OTHER_ANGLE = np.ones((2, 1, len(Why)))
+_OTHER_ANGLE[0, 0, [Why.DEEP_DEAD, Why.DEEP_PEELED]] = 0
+_OTHER_ANGLE[1, 0, [Why.SUPERFICIAL_DEAD, Why.SUPERFICIAL_PEELED]] = 0
 _ONCE = np.array([0.0, 9.0, 0.0, 0.0])[:, None, None, None] ** 2
 _FOR_GOOD = np.array([0.0, 0.0, 4.0, 12.0])[:, None, None, None] ** 2
 
@@ -88,7 +91,7 @@ class Explanations:
         self.chances: Array = _FIRST.copy()
 
     def weigh(self, levels: Pair, measured_deg: Pair, noise_deg: Pair) -> None:
-        changed = self._let_a_stride_pass()
+        changed = self._let_a_stride_pass() * _OTHER_ANGLE
         before, self._levels = self._levels or levels, levels
         moved = np.hypot(*(_LEFT[:, [1, -1]] * np.subtract(levels, before)).T)
         noise = np.square(noise_deg)[:, None, None] + _MISFIT_DEG**2

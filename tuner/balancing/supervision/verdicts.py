@@ -9,7 +9,7 @@ from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.explanations import Explanations, Why
 from tuner.config.schema import Channel, Pair
 
-HIGH_LEVEL = 0.85  # past any dead zone that the law allows for
+HIGH_LEVEL = 0.8  # past any dead zone that the law allows for
 
 _EXPLAINED_BY = {
     Alert.DEEP_NO_RESPONSE: (Why.DEEP_DEAD, Why.DEEP_PEELED, Why.BOTH_LOST),
