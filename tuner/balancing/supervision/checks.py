@@ -19,9 +19,11 @@ _SUPERFICIAL_STEP = _DEEP_STEP_FOR_A_SWAP = 0.2
 _SHARES_OF_A_STEP = np.array([1, 0.75, 0.5, 0.25])
 _AT_LEVEL = 0.02
 _MOST_OVER_DEG = 3.5  # that a step may take a sound foot past its target
+_MOST_IN_DEG = 5.0  # that steps may turn a sound foot in, all together
+_PROBABLY_SOUND = 0.85
 _MOST_LIFT_DEG = 1.0  # that a step of the superficial channel may cost a foot which is low
 
-_FIRST_STRIDE, _FIRST_STRIDE_FOR_A_SWAP = 6, 8  # until then the climb itself is the test
+_FIRST_STRIDE, _FIRST_STRIDE_FOR_A_SWAP = 7, 8  # until then the climb itself is the test
 _MOST_STEPS = 14  # for one doubt
 # The chances, in two strides running, that are worth a step.
 _QUIET = 1e-3
@@ -66,9 +68,10 @@ class Checks:
         # To and fro, since a channel may be flat at either end of its range.
         if seen.levels[1] >= tops[1] - _AT_LEVEL or seen.levels[1] <= _AT_LEVEL:
             self._going_down = seen.levels[1] > _AT_LEVEL
-        return deep, _down(verdicts) if self._going_down else _up(
-            verdicts, 1, _SUPERFICIAL_STEP, tops
-        )
+        if self._going_down and (lower := _down(verdicts)) is not None:
+            return deep, lower
+        self._going_down = False
+        return deep, _up(verdicts, 1, _SUPERFICIAL_STEP, tops)
 
     def _superficial_in_doubt(self, verdicts: Verdicts, doubts: dict[Alert, float]) -> bool:
         lost, mirrored = doubts[Alert.SUPERFICIAL_NO_RESPONSE], doubts[Alert.SIDE_WRONG]
@@ -115,14 +118,19 @@ def _up(
     return None
 
 
-def _down(verdicts: Verdicts) -> float:
+def _down(verdicts: Verdicts) -> float | None:
+    """A step of the superficial channel, unless it would turn a sound foot far in or drop it."""
     seen = verdicts.recent[-1]
     deep, superficial = seen.levels
     lower = max(superficial - _SUPERFICIAL_STEP, 0.0)
-    if not lacks_lift(seen.measured_deg, seen.target_deg):
-        return lower
-    here_deg, lower_deg = _expected_deg(verdicts, [seen.levels, (deep, lower)])[:, 0]
-    return lower if here_deg - lower_deg < _MOST_LIFT_DEG else superficial
+    here_deg, lower_deg, top_deg = _expected_deg(
+        verdicts, [seen.levels, (deep, lower), (deep, TOP_LEVEL)]
+    )
+    turns_in = lower_deg[1] < min(top_deg[1], seen.target_deg[1]) - _MOST_IN_DEG
+    if turns_in and verdicts.explanations.chances[Why.SOUND] > _PROBABLY_SOUND:
+        return None
+    costs_lift = here_deg[0] - lower_deg[0] > _MOST_LIFT_DEG
+    return None if costs_lift and lacks_lift(seen.measured_deg, seen.target_deg) else lower
 
 
 def _expected_deg(verdicts: Verdicts, levels: ArrayLike) -> Array:

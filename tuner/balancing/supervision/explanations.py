@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from estimation.gait import Array
 from tuner.balancing.supervision.shapes import GAINS, OFFSET, SIZE, shapes, terms
+from tuner.balancing.supervision.wander import Wander
 from tuner.config.schema import Channel, Pair
 
 
@@ -61,7 +62,6 @@ _MENDS = 0.004  # a mishap never leaves less than this chance that it has just e
 _EARLIER_DAY_DEG = 2.5
 _MISFIT_DEG = 0.8
 _MISFIT_DEG_PER_LEVEL = 4.0
-_WANDER_DEG = 0.25  # of the untreated foot, in a stride
 _GAIN_WANDER_DEG = 0.03
 # A stride is an ordinary one, a stumble, or the first after a small or a large shift of the foot.
 _SHARES = np.array([0.94, 0.04, 0.018, 0.002])[:, None, None, None]
@@ -88,6 +88,7 @@ class Explanations:
             covariances[angle, :, Why.OTHER_FOOT, OFFSET, OFFSET] = sd_deg**2
         self._shares, self._means, self._covariances = shares, means, covariances
         self._levels: Pair | None = None
+        self._wander = Wander()
         self.chances: Array = _FIRST.copy()
 
     def weigh(self, levels: Pair, measured_deg: Pair, noise_deg: Pair) -> None:
@@ -96,12 +97,13 @@ class Explanations:
         moved = np.hypot(*(_LEFT[:, [1, -1]] * np.subtract(levels, before)).T)
         noise = np.square(noise_deg)[:, None, None] + _MISFIT_DEG**2
         noise = noise + (_MISFIT_DEG_PER_LEVEL * moved) ** 2
-        likelihoods = self._update(
+        likelihoods, surprises_sd = self._update(
             self._felt(np.array(levels)),
             np.array(measured_deg)[:, None, None] * _SIGNS,
             noise,
             changed,
         )
+        self._wander.follow((self._shares * surprises_sd).sum(axis=1) @ self.chances)
         shares = self._shares * likelihoods
         totals = shares.sum(axis=1, keepdims=True)
         self._shares = np.maximum(shares / totals, 1e-9)
@@ -154,9 +156,9 @@ class Explanations:
         turns[1 : Why.MIRRORED, Why.SOUND] = max(_MENDS - self.chances[Why.SOUND], 0.0)
         np.fill_diagonal(turns, 1 - turns.sum(axis=1))
         changed = self._turn(turns)
-        variances = self._covariances.reshape(-1, SIZE * SIZE)[:, :: SIZE + 1]  # a view
-        variances[:, OFFSET] += _WANDER_DEG**2
-        variances[:, 1:] += _GAIN_WANDER_DEG**2
+        variances = self._covariances.reshape(2, -1, SIZE * SIZE)[..., :: SIZE + 1]  # a view
+        variances[..., OFFSET] += self._wander.variances[:, None]
+        variances[..., 1:] += _GAIN_WANDER_DEG**2
         return changed
 
     def _turn(self, turns: Array) -> Array:
@@ -178,8 +180,11 @@ class Explanations:
 
     def _update(
         self, felt: Array, measured_deg: Array, noise: Array | float, changed: Array | float
-    ) -> Array:
-        """Each kind of stride would teach something else. They are merged by their moments."""
+    ) -> tuple[Array, Array]:
+        """Each kind of stride would teach something else. They are merged by their moments.
+
+        Returns each filter's likelihood, and its surprise in SDs of an ordinary stride.
+        """
         spread = (self._covariances @ felt[..., None])[..., 0]
         surprise = measured_deg - (self._means * felt).sum(axis=-1)
         precision = 1 / ((spread * felt).sum(axis=-1) + noise + _ONCE + _FOR_GOOD)
@@ -199,4 +204,4 @@ class Explanations:
         ways[..., 0, :], ways[..., 1, OFFSET] = spread, 1.0
         self._means += (move[..., None, :] @ ways)[..., 0, :]
         self._covariances += ways.swapaxes(-1, -2) @ (change @ ways)
-        return np.asarray(likelihoods)
+        return likelihoods, surprise * np.sqrt(precision[0])
