@@ -9,8 +9,8 @@ from tuner.balancing.identification import ResponseMap
 from tuner.balancing.planner import Plan, Planner, Reason
 from tuner.balancing.solve import Span
 from tuner.balancing.supervision.alerts import Alert
+from tuner.balancing.supervision.seen import Seen
 from tuner.balancing.supervision.supervisor import Supervisor
-from tuner.balancing.supervision.verdicts import Seen
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import CHANNELS, Config, Pair
 

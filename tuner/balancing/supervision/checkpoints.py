@@ -1,9 +1,11 @@
 """Keeps the strides of a mishap out of the map, though it is named only some strides later."""
 
+from collections import deque
 from typing import NamedTuple
 
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.supervision.alerts import Alert
+from tuner.balancing.supervision.fading import WINDOW_STRIDES
 from tuner.config.schema import Pair
 
 _QUIET = 1e-3  # the chance under which a mishap has not begun
@@ -23,14 +25,21 @@ class Checkpoints:
         self.trusted: Checkpoint | None = None  # while an alert stands
         self.strides = 0
         self._levels: Pair | None = None
+        self._recent: deque[Checkpoint] = deque(maxlen=WINDOW_STRIDES)
         self._alerts: set[Alert] = set()
 
     def note(self, known: ResponseMap, chances: dict[Alert, float], levels: Pair) -> None:
         """The map and the chances as they were before the stride at these levels."""
-        if quiet := [alert for alert, chance in chances.items() if chance < _QUIET]:
-            now = self.trusted or Checkpoint(known.copy(), self.strides, None)
-            self.before |= dict.fromkeys(quiet, now._replace(levels=self._levels))
+        now = self.trusted or Checkpoint(known.copy(), self.strides, None)
+        self._recent.append(now._replace(levels=self._levels))
+        for alert, chance in chances.items():
+            if chance < _QUIET:
+                self.before[alert] = self._recent[-1]
         self.strides, self._levels = self.strides + 1, levels
+
+    def date(self, alert: Alert, strides_ago: int) -> None:
+        """The mishap began that long ago, whatever the chances said."""
+        self.before[alert] = self._recent[-strides_ago]
 
     def follow(self, known: ResponseMap, alerts: tuple[Alert, ...]) -> ResponseMap:
         """Returns the map to go on with."""

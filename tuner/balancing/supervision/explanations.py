@@ -58,7 +58,7 @@ _SIGNS[1, 0, Why.MIRRORED] = -1
 _ON_THIS_FOOT = slice(0, Why.MIRRORED)
 
 _SOUND_FOOT_DEG = ((15.0, 8.0), (2.0, 6.0))  # mean and SD of each angle, as read from this side
-_MENDS = 0.004  # a mishap never leaves less than this chance that it has just ended
+_MENDS = 0.02  # a mishap never leaves less than this chance that it has just ended
 _EARLIER_DAY_DEG = 2.5
 _MISFIT_DEG = 0.8
 _MISFIT_DEG_PER_LEVEL = 4.0

@@ -10,7 +10,8 @@ from tuner.balancing.solve import Span, landing_cost
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.checkpoints import Checkpoints
 from tuner.balancing.supervision.checks import DEEP_STEP, TOP_LEVEL, Checks
-from tuner.balancing.supervision.verdicts import Seen, Verdicts
+from tuner.balancing.supervision.seen import Seen
+from tuner.balancing.supervision.verdicts import Verdicts
 from tuner.config.schema import Channel, Pair
 
 _TRIED_STRIDES = 100
@@ -52,6 +53,9 @@ class Supervisor:
         self._checkpoints.note(known, self._verdicts.chances(), seen.levels)
         self._tried.append(seen.levels)
         self._verdicts.take(seen, known.noise_deg)
+        if (faded := self._verdicts.faded) and faded not in self._followed:
+            self._checkpoints.date(faded, self._verdicts.fading.strides_ago)
+            self._on_target[NO_RESPONSE.index(faded)] = 0.0  # only by ever more current
         for channel in (0, 1):
             if (level := self._verdicts.level_that_works(channel)) is not None:
                 self._on_target[channel] = level

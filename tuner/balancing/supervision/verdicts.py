@@ -3,10 +3,11 @@
 from collections import deque
 from collections.abc import Sequence
 from statistics import median
-from typing import NamedTuple
 
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.explanations import Explanations, Why
+from tuner.balancing.supervision.fading import Fading
+from tuner.balancing.supervision.seen import Seen
 from tuner.config.schema import Channel, Pair
 
 HIGH_LEVEL = 0.8  # past any dead zone that the law allows for
@@ -31,21 +32,11 @@ _TURNED_OUT_DEG, _LIFTED_DEG, _LOW_DEG = 4.0, 10.0, 1.5
 _LIFT_FOUND_DEG, _LIFT_FOUND_STRIDES, _LIFT_FOUND_BY = 2.5, 4, 12
 
 
-class Seen(NamedTuple):
-    """One stride."""
-
-    levels: Pair
-    measured_deg: Pair
-    target_deg: Pair
-
-    def short_deg(self, angle: int) -> float:
-        return self.target_deg[angle] - self.measured_deg[angle]
-
-
 class Verdicts:
     def __init__(self, channels: Sequence[Channel]) -> None:
         self._channels = channels
         self.explanations = Explanations(channels)
+        self.fading = Fading()
         self.alerts: tuple[Alert, ...] = ()
         self.strides = 0  # since the operator armed
         self.recent: deque[Seen] = deque(maxlen=_RECENT_STRIDES)
@@ -54,7 +45,12 @@ class Verdicts:
 
     def chances(self) -> dict[Alert, float]:
         chances = self.explanations.chances.tolist()
-        return {alert: sum(chances[why] for why in whys) for alert, whys in _EXPLAINED_BY.items()}
+        found = {alert: sum(chances[why] for why in whys) for alert, whys in _EXPLAINED_BY.items()}
+        return found | {self.faded: 1.0} if self.faded else found
+
+    @property
+    def faded(self) -> Alert | None:
+        return None if self.fading.channel is None else NO_RESPONSE[self.fading.channel]
 
     @property
     def await_the_operator(self) -> bool:
@@ -77,17 +73,31 @@ class Verdicts:
         return min(seen.levels[channel] for seen in list(self.recent)[-_WORKS_STRIDES:])
 
     def take(self, seen: Seen, noise_deg: Pair) -> None:
+        before = self.chances()
         self.explanations.weigh(seen.levels, seen.measured_deg, noise_deg)
         self.strides += 1
         self.recent.append(seen)
         self._lifted_well += abs(seen.short_deg(0)) < _LIFT_FOUND_DEG
+        if self.alerts and not self.faded:
+            self.fading.forget()
+        else:
+            self.fading.take(seen)
         chances = self.chances()
         for alert, chance in chances.items():
             self.suspected_strides[alert] = (self.suspected_strides[alert] + 1) * (
                 chance > _SUSPECT
             )
         if not self.await_the_operator:
-            self.alerts = tuple(alert for alert in chances if self._stands(alert, chances))
+            self.alerts = tuple(
+                alert
+                for alert, chance in chances.items()
+                if alert is self.faded
+                or (
+                    self._lasts(alert, max(chance, before[alert]))
+                    if alert in self.alerts
+                    else self._begins(alert, chances)
+                )
+            )
             if self.await_the_operator:  # it explains a lack of response too
                 self.alerts = self.alerts[-1:]
 
@@ -98,13 +108,16 @@ class Verdicts:
             self.explanations.rule_out(Why.OTHER_FOOT)
         elif self.strides:
             self.explanations.start_again(side_checked=Alert.SIDE_WRONG in self.alerts)
-        self.alerts, self.strides, self._lifted_well = (), 0, 0
+        self.alerts, self.strides, self._lifted_well, self.fading = (), 0, 0, Fading()
         self.suspected_strides = dict.fromkeys(_EXPLAINED_BY, 0)
 
-    def _stands(self, alert: Alert, chances: dict[Alert, float]) -> bool:
+    def _lasts(self, alert: Alert, chance: float) -> bool:
+        """`chance` is the higher of two strides', since one stumble can look like a return."""
+        lands_well = self._lands_well(NO_RESPONSE.index(alert), _WORKS_STRIDES)
+        return chance > (_SURE if lands_well else _OVER)
+
+    def _begins(self, alert: Alert, chances: dict[Alert, float]) -> bool:
         chance, strides, seen = chances[alert], self.suspected_strides[alert], self.recent[-1]
-        if alert in self.alerts:
-            return chance > _OVER
         if chance < _UNTESTED_SURE:
             return False
         if alert is Alert.SIDE_WRONG:
