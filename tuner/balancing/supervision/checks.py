@@ -57,7 +57,7 @@ class Checks:
         return None, None
 
     def _choose(self, verdicts: Verdicts, doubts: dict[Alert, float], tops: Pair) -> Step:
-        seen, deep_doubt = verdicts.recent[-1], doubts[Alert.DEEP_NO_RESPONSE]
+        seen, deep_doubt = verdicts.lately.last, doubts[Alert.DEEP_NO_RESPONSE]
         rivals = max(_SWAP, deep_doubt, doubts[Alert.SUPERFICIAL_NO_RESPONSE])
         if doubts[Alert.LEADS_SWAPPED] > rivals and verdicts.strides >= _FIRST_STRIDE_FOR_A_SWAP:
             return _apart(verdicts, tops)
@@ -77,7 +77,7 @@ class Checks:
         lost, mirrored = doubts[Alert.SUPERFICIAL_NO_RESPONSE], doubts[Alert.SIDE_WRONG]
         if lost + mirrored > _SUPERFICIAL:
             return True
-        seen, short_deg = verdicts.recent[-1], verdicts.short_lately_deg(1)
+        seen, short_deg = verdicts.lately.last, verdicts.lately.short_deg(1)
         if short_deg < -_OFF_DEG:
             return mirrored > _TURNED_OUT and seen.levels[1] < DEEP_STEP
         near_the_top = self._going_down or seen.levels[1] > _NEAR_THE_TOP
@@ -89,7 +89,7 @@ class Checks:
 
 def _apart(verdicts: Verdicts, tops: Pair) -> Step:
     """Channels that move together look the same whichever way round the leads are."""
-    seen = verdicts.recent[-1]
+    seen = verdicts.lately.last
     deep, superficial = seen.levels
     if not lacks_lift(seen.measured_deg, seen.target_deg):
         superficial = max(superficial - _SUPERFICIAL_STEP, 0.0)
@@ -102,7 +102,7 @@ def _up(
     verdicts: Verdicts, channel: int, step: float, tops: Pair, other: float | None = None
 ) -> float | None:
     """As much of the step as is small for a sound foot. `other` is the other channel's level."""
-    seen = verdicts.recent[-1]
+    seen = verdicts.lately.last
     level = seen.levels[channel]
     if level >= tops[channel] - _AT_LEVEL or overshot(seen.measured_deg, seen.target_deg, channel):
         return None
@@ -120,7 +120,7 @@ def _up(
 
 def _down(verdicts: Verdicts) -> float | None:
     """A step of the superficial channel, unless it would turn a sound foot far in or drop it."""
-    seen = verdicts.recent[-1]
+    seen = verdicts.lately.last
     deep, superficial = seen.levels
     lower = max(superficial - _SUPERFICIAL_STEP, 0.0)
     here_deg, lower_deg, top_deg = _expected_deg(

@@ -32,6 +32,9 @@ class Why(IntEnum):
     OTHER_FOOT = 9
 
 
+_LOST = ((Why.DEEP_DEAD, Why.DEEP_PEELED), (Why.SUPERFICIAL_DEAD, Why.SUPERFICIAL_PEELED))
+
+# All these numbers are assumed, and were adjusted on simulated people. None is from a clinic.
 _PEELED = 0.22
 # fmt: off
 _TABLE = np.array([
@@ -48,7 +51,7 @@ _TABLE = np.array([
     (0,       0,       0.015, 0),
 ])
 # fmt: on
-_NEVER = 1e-30  # a chance of zero would leave a filter with nothing to take over
+_NEVER, _TRACE = 1e-30, 1e-6  # a chance of zero would leave a filter with nothing to take over
 _FIRST, _IN_A_STRIDE = np.maximum(_TABLE[:, 2], _NEVER), _TABLE[:, 3]
 _FIRST[Why.SOUND] = 1 - _FIRST.sum()
 _LEFT = np.ones((len(Why), SIZE))
@@ -59,19 +62,17 @@ _ON_THIS_FOOT = slice(0, Why.MIRRORED)
 
 _SOUND_FOOT_DEG = ((15.0, 8.0), (2.0, 6.0))  # mean and SD of each angle, as read from this side
 _MENDS = 0.02  # a mishap never leaves less than this chance that it has just ended
-_EARLIER_DAY_DEG = 2.5
-_MISFIT_DEG = 0.8
-_MISFIT_DEG_PER_LEVEL = 4.0
-_GAIN_WANDER_DEG = 0.03
+_EARLIER_DAY_DEG = 2.5  # how far the same currents land from one day to the next
+# Straight stretches only approach the true curve, and less well over a long move.
+_MISFIT_DEG, _MISFIT_DEG_PER_LEVEL = 0.8, 4.0
+_GAIN_WANDER_DEG = 0.03  # of each stretch in a stride, which allows for fatigue
 # A stride is an ordinary one, a stumble, or the first after a small or a large shift of the foot.
 _SHARES = np.array([0.94, 0.04, 0.018, 0.002])[:, None, None, None]
-# Where each current reaches both nerves, a change of contact alters the other's effect too.
-_SHARES_AT_A_CHANGE = np.array([0.73, 0.04, 0.15, 0.08])[:, None, None, None]
-_OTHER_ANGLE = np.ones((2, 1, len(Why)))
-_OTHER_ANGLE[0, 0, [Why.DEEP_DEAD, Why.DEEP_PEELED]] = 0
-_OTHER_ANGLE[1, 0, [Why.SUPERFICIAL_DEAD, Why.SUPERFICIAL_PEELED]] = 0
 _ONCE = np.array([0.0, 9.0, 0.0, 0.0])[:, None, None, None] ** 2
 _FOR_GOOD = np.array([0.0, 0.0, 4.0, 12.0])[:, None, None, None] ** 2
+# Where each current reaches both nerves, a change of contact shifts the other angle too.
+_SHARES_AT_A_CHANGE = np.array([0.73, 0.04, 0.15, 0.08])[:, None, None, None]
+_OTHER_ANGLE = np.array([[[why not in lost for why in Why]] for lost in _LOST])
 
 
 class Explanations:
@@ -122,6 +123,12 @@ class Explanations:
 
     def rule_out(self, why: Why) -> None:
         self._favour(np.arange(len(Why)) != why)
+
+    def mend(self, channel: int) -> None:
+        """The foot has shown that this channel works again."""
+        becomes = np.arange(len(Why))
+        becomes[list(_LOST[channel])], becomes[Why.BOTH_LOST] = Why.SOUND, _LOST[1 - channel][0]
+        self._turn((1 - _TRACE) * np.eye(len(Why))[becomes] + _TRACE * np.eye(len(Why)))
 
     def start_again(self, side_checked: bool) -> None:
         """Leads and electrodes may have been mended or upset. What is known of the leg stays."""

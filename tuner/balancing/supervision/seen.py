@@ -1,8 +1,17 @@
-"""What the supervisor is told of a stride."""
+"""The strides as measured, and what they say without any model."""
 
+from collections import deque
+from statistics import median
 from typing import NamedTuple
 
 from tuner.config.schema import Pair
+
+_KEPT_STRIDES = 9
+_FEWEST_STRIDES, _WORKS_STRIDES = 3, 5  # for a median that one stumble, or two, cannot move
+_SHORT_DEG = 1.5
+_LITTLE_LEVEL = 0.1
+_HIGH_LEVEL = 0.8  # past any dead zone that the law allows for
+_JUMP_DEG, _JUMP_SDS, _NEARLY_DEG = 4.0, 2.0, 3.5
 
 
 class Seen(NamedTuple):
@@ -12,3 +21,49 @@ class Seen(NamedTuple):
 
     def short_deg(self, angle: int) -> float:
         return self.target_deg[angle] - self.measured_deg[angle]
+
+
+class Lately:
+    """Each channel answers for its own angle."""
+
+    def __init__(self) -> None:
+        self._strides: deque[Seen] = deque(maxlen=_KEPT_STRIDES)
+
+    def add(self, seen: Seen) -> None:
+        self._strides.append(seen)
+
+    @property
+    def last(self) -> Seen:
+        return self._strides[-1]
+
+    def short_deg(self, channel: int, strides: int = _FEWEST_STRIDES) -> float:
+        return median(seen.short_deg(channel) for seen in self._latest(strides))
+
+    def lands_well(self, channel: int, strides: int) -> bool:
+        return self.short_deg(channel, strides) < _SHORT_DEG
+
+    def level_that_works(self, channel: int) -> float | None:
+        """The least of the last strides' levels, if the foot landed well."""
+        if len(self._strides) < _WORKS_STRIDES or not self.lands_well(channel, _WORKS_STRIDES):
+            return None
+        return min(seen.levels[channel] for seen in self._latest(_WORKS_STRIDES))
+
+    def still_rising(self, channel: int) -> bool:
+        levels = [seen.levels[channel] for seen in self._strides][-2:]
+        return levels[0] < levels[-1] < _HIGH_LEVEL
+
+    def came_back(self, channel: int, noise_deg: float) -> bool:
+        """Whether the foot has jumped back to about its target, while current flows."""
+        earlier = [seen.short_deg(channel) for seen in self._strides][:-_FEWEST_STRIDES]
+        if len(earlier) < _FEWEST_STRIDES or self.last.levels[channel] < _LITTLE_LEVEL:
+            return False
+        short_deg, jump_deg = self.short_deg(channel), max(_JUMP_DEG, _JUMP_SDS * noise_deg)
+        return short_deg < _NEARLY_DEG and median(earlier) - short_deg > jump_deg
+
+    def unaided_above(self, channel: int, angle_deg: float) -> bool:
+        level = median(seen.levels[channel] for seen in self._strides)
+        landed_deg = median(seen.measured_deg[channel] for seen in self._strides)
+        return level < _LITTLE_LEVEL and landed_deg > angle_deg
+
+    def _latest(self, strides: int) -> list[Seen]:
+        return list(self._strides)[-max(strides, _FEWEST_STRIDES) :]

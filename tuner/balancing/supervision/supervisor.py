@@ -56,8 +56,9 @@ class Supervisor:
         if (faded := self._verdicts.faded) and faded not in self._followed:
             self._checkpoints.date(faded, self._verdicts.fading.strides_ago)
             self._on_target[NO_RESPONSE.index(faded)] = 0.0  # only by ever more current
-        for channel in (0, 1):
-            if (level := self._verdicts.level_that_works(channel)) is not None:
+        for channel, alert in enumerate(NO_RESPONSE):
+            level = self._verdicts.lately.level_that_works(channel)
+            if level is not None and not self._verdicts.suspected_strides[alert]:
                 self._on_target[channel] = level
         return self._follow(known)
 
@@ -74,6 +75,7 @@ class Supervisor:
         self._verdicts.start_again()
         self._checks = Checks()
         self._tried.clear()
+        self._on_target = [0.0, 0.0]
         return self._follow(known)
 
     def spans(self, bounds: Sequence[Span], now: Pair) -> list[Span]:
@@ -134,5 +136,5 @@ class Supervisor:
         why = self._verdicts.likeliest(self.alerts[0])
         tried = np.array(self._tried)
         errors_deg = self._verdicts.explanations.expected_deg(why, tried)
-        errors_deg -= self._verdicts.recent[-1].target_deg
+        errors_deg -= self._verdicts.lately.last.target_deg
         return list(tried[landing_cost(*errors_deg.T).argmin()].tolist())

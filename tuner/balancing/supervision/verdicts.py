@@ -1,16 +1,12 @@
-"""From the chances of the explanations to the alerts that stand."""
+"""From the chances of the explanations, and from the foot itself, to the alerts that stand."""
 
-from collections import deque
 from collections.abc import Sequence
-from statistics import median
 
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.explanations import Explanations, Why
 from tuner.balancing.supervision.fading import Fading
-from tuner.balancing.supervision.seen import Seen
+from tuner.balancing.supervision.seen import Lately, Seen
 from tuner.config.schema import Channel, Pair
-
-HIGH_LEVEL = 0.8  # past any dead zone that the law allows for
 
 _EXPLAINED_BY = {
     Alert.DEEP_NO_RESPONSE: (Why.DEEP_DEAD, Why.DEEP_PEELED, Why.BOTH_LOST),
@@ -20,26 +16,29 @@ _EXPLAINED_BY = {
     Alert.SENSOR_ON_OTHER_FOOT: (Why.OTHER_FOOT,),
 }
 # Chances. The longer a suspicion has outlasted the steps that test it, the less is enough.
-_SUSPECT, _LIKELY, _SURE, _OVER = 0.25, 0.6, 0.8, 0.25
-_CERTAIN, _CLIMB_STRIDES = 0.97, 9
+_SUSPECT, _LIKELY, _SURE = 0.25, 0.6, 0.8
 _SURE_STRIDES, _LIKELY_STRIDES = 3, 5
+# In the first climb a channel may be within its dead zone, or only weak.
+_CLIMB_STRIDES, _SURE_IN_THE_CLIMB = 9, 0.97
 # A foot that already overshoots may be given no more current, so no step can settle the matter.
 _UNTESTED_STRIDES, _UNTESTED_SURE = 15, 0.15
-_NEVER_WORKED_BY, _WORKS_STRIDES = 25, 5
-_RECENT_STRIDES, _UNAIDED_LEVEL = 9, 0.1
-_TURNED_OUT_DEG, _LIFTED_DEG, _LOW_DEG = 4.0, 10.0, 1.5
+_TURNED_OUT_DEG, _LIFTED_DEG = 4.0, 10.0
 # The lift does not depend on the side, so it is found before a wrong side ends the rises.
 _LIFT_FOUND_DEG, _LIFT_FOUND_STRIDES, _LIFT_FOUND_BY = 2.5, 4, 12
+# Until then a dead superficial channel is named even if the foot lands well without it.
+_NEVER_WORKED_BY = 25
 
 
 class Verdicts:
     def __init__(self, channels: Sequence[Channel]) -> None:
         self._channels = channels
         self.explanations = Explanations(channels)
-        self.fading = Fading()
+        self._begin()
+
+    def _begin(self) -> None:
         self.alerts: tuple[Alert, ...] = ()
         self.strides = 0  # since the operator armed
-        self.recent: deque[Seen] = deque(maxlen=_RECENT_STRIDES)
+        self.lately, self.fading = Lately(), Fading()
         self.suspected_strides = dict.fromkeys(_EXPLAINED_BY, 0)  # running
         self._lifted_well = 0
 
@@ -47,6 +46,9 @@ class Verdicts:
         chances = self.explanations.chances.tolist()
         found = {alert: sum(chances[why] for why in whys) for alert, whys in _EXPLAINED_BY.items()}
         return found | {self.faded: 1.0} if self.faded else found
+
+    def likeliest(self, alert: Alert) -> Why:
+        return max(_EXPLAINED_BY[alert], key=lambda why: self.explanations.chances[why])
 
     @property
     def faded(self) -> Alert | None:
@@ -57,102 +59,71 @@ class Verdicts:
         """Only a lost response can be seen to come back."""
         return any(alert not in NO_RESPONSE for alert in self.alerts)
 
-    def short_lately_deg(self, angle: int, strides: int = 3) -> float:
-        """A median, so that one stumble does not count."""
-        return median(seen.short_deg(angle) for seen in list(self.recent)[-max(strides, 3) :])
-
-    def likeliest(self, alert: Alert) -> Why:
-        return max(_EXPLAINED_BY[alert], key=lambda why: self.explanations.chances[why])
-
-    def level_that_works(self, channel: int) -> float | None:
-        """The least of the last strides' levels, if the foot landed well and by its help."""
-        if self.strides < _WORKS_STRIDES or self.suspected_strides[NO_RESPONSE[channel]]:
-            return None
-        if self.short_lately_deg(channel, _WORKS_STRIDES) > _LOW_DEG:
-            return None
-        return min(seen.levels[channel] for seen in list(self.recent)[-_WORKS_STRIDES:])
-
     def take(self, seen: Seen, noise_deg: Pair) -> None:
         before = self.chances()
-        self.explanations.weigh(seen.levels, seen.measured_deg, noise_deg)
-        self.strides += 1
-        self.recent.append(seen)
-        self._lifted_well += abs(seen.short_deg(0)) < _LIFT_FOUND_DEG
-        if self.alerts and not self.faded:
-            self.fading.forget()
-        else:
-            self.fading.take(seen)
+        self._weigh(seen, noise_deg)
         chances = self.chances()
         for alert, chance in chances.items():
-            self.suspected_strides[alert] = (self.suspected_strides[alert] + 1) * (
-                chance > _SUSPECT
-            )
-        if not self.await_the_operator:
-            self.alerts = tuple(
-                alert
-                for alert, chance in chances.items()
-                if alert is self.faded
-                or (
-                    self._lasts(alert, max(chance, before[alert]))
-                    if alert in self.alerts
-                    else self._begins(alert, chances)
-                )
-            )
-            if self.await_the_operator:  # it explains a lack of response too
-                self.alerts = self.alerts[-1:]
+            strides = self.suspected_strides[alert]
+            self.suspected_strides[alert] = strides + 1 if chance > _SUSPECT else 0
+        if self.await_the_operator:
+            return
+        # One stumble can look like a return, so it takes two strides to end an alert.
+        lasting = [alert for alert in self.alerts if max(chances[alert], before[alert]) > _SUSPECT]
+        self.alerts = tuple(a for a in chances if a in lasting or self._begins(a, chances))
+        if self.await_the_operator:  # it explains a lack of response too
+            self.alerts = self.alerts[-1:]
 
     def start_again(self) -> None:
         """The operator has looked. What they were told is weighed anew, from the response."""
         if any(alert in MISPLACED for alert in self.alerts):
-            self.explanations = Explanations(self._channels)  # nothing was learnt of the right foot
+            self.explanations = Explanations(self._channels)  # it has not seen the right foot
             self.explanations.rule_out(Why.OTHER_FOOT)
         elif self.strides:
             self.explanations.start_again(side_checked=Alert.SIDE_WRONG in self.alerts)
-        self.alerts, self.strides, self._lifted_well, self.fading = (), 0, 0, Fading()
-        self.suspected_strides = dict.fromkeys(_EXPLAINED_BY, 0)
+        self._begin()
 
-    def _lasts(self, alert: Alert, chance: float) -> bool:
-        """`chance` is the higher of two strides', since one stumble can look like a return."""
-        lands_well = self._lands_well(NO_RESPONSE.index(alert), _WORKS_STRIDES)
-        return chance > (_SURE if lands_well else _OVER)
+    def _weigh(self, seen: Seen, noise_deg: Pair) -> None:
+        self.strides += 1
+        self.lately.add(seen)
+        self._lifted_well += abs(seen.short_deg(0)) < _LIFT_FOUND_DEG
+        for channel, alert in enumerate(NO_RESPONSE):
+            if alert in self.alerts and self.lately.came_back(channel, noise_deg[channel]):
+                self.explanations.mend(channel)
+        self.explanations.weigh(seen.levels, seen.measured_deg, noise_deg)
+        if self.alerts and not self.faded:
+            self.fading.forget()
+        else:
+            self.fading.take(seen)
 
     def _begins(self, alert: Alert, chances: dict[Alert, float]) -> bool:
-        chance, strides, seen = chances[alert], self.suspected_strides[alert], self.recent[-1]
+        chance, strides = chances[alert], self.suspected_strides[alert]
+        if alert is self.faded:
+            return True
         if chance < _UNTESTED_SURE:
             return False
+        sagittal_deg, coronal_deg = self.lately.last.target_deg
         if alert is Alert.SIDE_WRONG:
             if self._lifted_well < _LIFT_FOUND_STRIDES and self.strides < _LIFT_FOUND_BY:
                 return False
-            if self._overshoots_unaided(1, seen.target_deg[1] + _TURNED_OUT_DEG):
+            if self._untested(1, coronal_deg + _TURNED_OUT_DEG):
                 return chance > chances[Alert.SENSOR_ON_OTHER_FOOT]
         elif alert is Alert.SENSOR_ON_OTHER_FOOT:
-            if self._overshoots_unaided(0, max(seen.target_deg[0], _LIFTED_DEG)):
+            if self._untested(0, max(sagittal_deg, _LIFTED_DEG)):
                 return chance >= chances[Alert.SIDE_WRONG]
-        elif alert in NO_RESPONSE:
-            channel = NO_RESPONSE.index(alert)
-            if self._lands_well(channel, strides):
-                return False  # the foot outranks the chances
-            if self.strides < _CLIMB_STRIDES and (chance < _CERTAIN or self._climbing(channel)):
-                return False  # it may be within its dead zone, or only weak
+        elif alert in NO_RESPONSE and self._excused(NO_RESPONSE.index(alert), chance, strides):
+            return False
         if strides >= _LIKELY_STRIDES:
             return chance > _LIKELY
         return strides >= _SURE_STRIDES and chance > _SURE
 
-    def _lands_well(self, channel: int, strides: int) -> bool:
-        """A superficial channel that never worked is named even so, since it may be needed yet."""
+    def _excused(self, channel: int, chance: float, suspected_strides: int) -> bool:
+        climbing = self.strides < _CLIMB_STRIDES
+        if climbing and (chance < _SURE_IN_THE_CLIMB or self.lately.still_rising(channel)):
+            return True
         if channel == 1 and self.strides < _NEVER_WORKED_BY:
             return False
-        return self.short_lately_deg(channel, strides) < _LOW_DEG
+        return self.lately.lands_well(channel, suspected_strides)  # the foot outranks the chances
 
-    def _climbing(self, channel: int) -> bool:
-        if len(self.recent) < 2:
-            return False
-        before, level = (self.recent[n].levels[channel] for n in (-2, -1))
-        return before < level < HIGH_LEVEL
-
-    def _overshoots_unaided(self, channel: int, angle_deg: float) -> bool:
-        if self.strides < _UNTESTED_STRIDES:
-            return False
-        level = median(seen.levels[channel] for seen in self.recent)
-        landed_deg = median(seen.measured_deg[channel] for seen in self.recent)
-        return level < _UNAIDED_LEVEL and landed_deg > angle_deg
+    def _untested(self, channel: int, angle_deg: float) -> bool:
+        return self.strides >= _UNTESTED_STRIDES and self.lately.unaided_above(channel, angle_deg)
