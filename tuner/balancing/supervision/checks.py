@@ -19,8 +19,8 @@ _SUPERFICIAL_STEP = _DEEP_STEP_FOR_A_SWAP = 0.2
 _SHARES_OF_A_STEP = np.array([1, 0.75, 0.5, 0.25])
 _AT_LEVEL = 0.02
 _MOST_OVER_DEG = 3.5  # that a step may take a sound foot past its target
-_MOST_IN_DEG = 5.0  # that steps may turn a sound foot in, all together
-_PROBABLY_SOUND = 0.85
+_MOST_IN_DEG = 5.0  # once steps have turned a foot in so far, they go no further
+_PROBABLY_SOUND = 0.9
 _MOST_LIFT_DEG = 1.0  # that a step of the superficial channel may cost a foot which is low
 
 _FIRST_STRIDE, _FIRST_STRIDE_FOR_A_SWAP = 7, 8  # until then the climb itself is the test
@@ -126,7 +126,7 @@ def _down(verdicts: Verdicts) -> float | None:
     here_deg, lower_deg, top_deg = _expected_deg(
         verdicts, [seen.levels, (deep, lower), (deep, TOP_LEVEL)]
     )
-    turns_in = lower_deg[1] < min(top_deg[1], seen.target_deg[1]) - _MOST_IN_DEG
+    turns_in = here_deg[1] < min(top_deg[1], seen.target_deg[1]) - _MOST_IN_DEG
     if turns_in and verdicts.explanations.chances[Why.SOUND] > _PROBABLY_SOUND:
         return None
     costs_lift = here_deg[0] - lower_deg[0] > _MOST_LIFT_DEG
