@@ -60,7 +60,8 @@ def test_current_that_buys_no_movement_is_not_spent():
     rows, balancer = walk(lambda d, s: (-5 + 12 * min(2 * d, 1), -10), 90)
     assert rows[-20:, 0].mean() < 23 and rows[-20:, 2].mean() > 6.3
     assert rows[-20:, 1].mean() < 12
-    assert balancer.plan.at_limit == ("deep_plateau", "superficial_plateau")
+    assert balancer.plan.at_limit == ("deep_plateau",)
+    assert balancer.plan.alerts == ("superficial_no_response",)
 
 
 def test_sequential_sets_the_deep_channel_first():

@@ -125,3 +125,17 @@ def test_with_no_instep_it_says_so_and_the_key_is_the_hand_switch():
         assert "Burst 1" in await press()
 
     drive(script, trigger={"name": "hand-switch", "instep": False})
+
+
+def test_an_alert_is_an_alarm_with_its_cure_and_stays_in_view():
+    async def script(line, press, app):
+        await press("a")
+        line.walk.take(15)
+        screen = " ".join((await press()).split())
+        assert "The leads seem to be swapped. Stop; connect the deep channel" in screen
+        assert "then arm again" in screen and "…" not in screen
+        cleared = await press("x")
+        assert "connect the deep" not in cleared and "ALERT: the leads seem" in cleared
+        assert "ALERT" not in await press("space", "a")
+
+    drive(script, walker={"mishap": "leads_swapped"})

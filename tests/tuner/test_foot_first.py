@@ -97,7 +97,8 @@ def test_current_that_moves_nothing_is_not_raised_further(knee, lift_deg, drop_d
 def test_nor_is_a_channel_that_never_moves_the_foot(channel):
     rows, plan = walk(lambda d, s: (-4 + 26 * d * channel, -9 + 16 * s * (1 - channel)), 30)
     assert rows[:, channel].max() < 27
-    assert plan.at_limit == (("deep_plateau", "superficial_plateau")[channel],)
+    assert plan.alerts == (("deep_no_response", "superficial_no_response")[channel],)
+    assert rows[-1, channel] == 10
 
 
 @pytest.mark.parametrize(
@@ -113,11 +114,12 @@ def test_unusual_curves_are_followed_to_the_target(lift):
     assert rows[-5:, 2:] == pytest.approx(np.tile(TARGET_DEG, (5, 1)), abs=1)
 
 
-@pytest.mark.parametrize("jump_deg", [15, -15])
-def test_a_foot_that_stays_far_off_is_believed(jump_deg):
+@pytest.mark.parametrize(("jump_deg", "back_by"), [(15, 34), (-15, 35)])
+def test_a_foot_that_stays_far_off_is_believed(jump_deg, back_by):
+    """A sudden loss may be a loose electrode, so the first rises after it are small."""
     departures_deg = [(0, 0)] * 30 + [(jump_deg, 0)] * 8
     rows, _ = walk(lambda d, s: (-15 + 55 * d, -9 + 18 * s), 38, departures_deg=departures_deg)
-    assert rows[34:, 2] == pytest.approx(12, abs=2)
+    assert rows[back_by:, 2] == pytest.approx(12, abs=2) and rows[34, 2] == pytest.approx(12, abs=4)
 
 
 @pytest.mark.parametrize("lift", [lambda d: 100 * max(d - 0.75, 0), lambda d: 10 * d])

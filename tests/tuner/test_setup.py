@@ -2,13 +2,17 @@ import io
 import os
 import time
 
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
+from estimation.gait import unit
 from tests.support import configured, record, steady_walker, write_recording
 from tuner import load_config
 from tuner.config.writing import as_toml
 from tuner.sessions.reader import open_session
 from tuner.setup.calibration import calibrate, step_for
+from tuner.setup.directions import warnings
 
 
 def answer(monkeypatch, *lines):
@@ -94,3 +98,46 @@ def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
         assert not any(row[8] and row[9] for row in session.samples())  # one channel at a time
     assert tuner("replay", "person-setup.sqlite").returncode == 0
     assert tuner("setup", "--out", "person.toml").returncode == 2
+
+
+def tilts(mounting, deep_deg, superficial_deg, side="left"):
+    """Each movement is (lift, eversion), and the foot's axes are forward, left and up."""
+
+    def up(lift_deg, eversion_deg):
+        left = np.radians(eversion_deg) * (1 if side == "left" else -1)
+        return tuple(mounting.apply(unit(np.array([np.radians(lift_deg), left, 1.0]))))
+
+    return {"deep": (up(0, 0), up(*deep_deg)), "superficial": (up(0, 0), up(*superficial_deg))}
+
+
+@pytest.mark.parametrize("side", ["left", "right"])
+@pytest.mark.parametrize("seed", range(4))
+def test_directions_are_judged_however_the_sensor_sits(side, seed):
+    mounting, other = Rotation.random(random_state=seed), "left" if side == "right" else "right"
+    lifts, everts = (14, -3), (2, 9)
+
+    def warned(*movements, configured_side=side):
+        return " ".join(warnings(configured_side, tilts(mounting, *movements, side)))
+
+    assert warned(lifts, everts) == ""
+    assert "leads are swapped" in warned(everts, lifts)
+    assert f"not the {other} foot" in warned(lifts, everts, configured_side=other)
+    assert "superficial channel move the foot by under 2°" in warned(lifts, (0.3, 0.5))
+    assert "same line" in warned(lifts, (7, -1))
+
+
+def test_setup_on_swapped_leads_warns_and_keeps_what_was_found(tuner, tmp_path, monkeypatch):
+    def at_once(burst, channel, ceiling_ma, step_ma):
+        for _ in range(5):
+            burst(channel, 24)  # each may rise by a fifth of the range
+        return {"threshold_ma": 10, "max_ma": 24}
+
+    monkeypatch.setattr("tuner.setup.calibration.calibrate", at_once)
+    swapped = configured(walker={"mishap": "leads_swapped"})
+    (tmp_path / "c.toml").write_text(as_toml(swapped, "Swapped"), encoding="utf-8")
+    answer(monkeypatch, "left", "", "", "", "30")
+    result = tuner("setup", "--config", "c.toml", "--out", "person.toml")
+    assert result.returncode == 0, result.stderr
+    assert "WARNING: Either the leads are swapped" in result.stdout
+    assert "# WARNING" in (tmp_path / "person.toml").read_text(encoding="utf-8")
+    assert load_config("person.toml").deep.max_ma == 24

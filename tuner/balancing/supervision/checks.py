@@ -23,11 +23,13 @@ _MOST_IN_DEG = 5.0  # once steps have turned a foot in so far, they go no furthe
 _PROBABLY_SOUND = 0.9
 _MOST_LIFT_DEG = 1.0  # that a step of the superficial channel may cost a foot which is low
 
-_FIRST_STRIDE, _FIRST_STRIDE_FOR_A_SWAP = 7, 8  # until then the climb itself is the test
+# Until these strides the climb itself is the test.
+_FIRST_STRIDE, _FIRST_FOR_SUPERFICIAL, _FIRST_FOR_A_SWAP = 6, 7, 8
 _MOST_STEPS = 14  # for one doubt
 # The chances, in two strides running, that are worth a step.
 _QUIET = 1e-3
 _DEEP, _SUPERFICIAL, _SWAP = 0.1, 0.2, 0.08
+_SETTLED_BY, _SWAP_ONCE_SETTLED = 10, 0.03  # a step then no longer delays the settling
 # Less is enough where the foot stays off its target as well.
 _TURNED_IN, _TURNED_IN_NEAR_THE_TOP, _TURNED_OUT = 0.012, 0.002, 0.05
 _OFF_DEG, _NEAR_THE_TOP = 1.5, 0.75
@@ -58,8 +60,9 @@ class Checks:
 
     def _choose(self, verdicts: Verdicts, doubts: dict[Alert, float], tops: Pair) -> Step:
         seen, deep_doubt = verdicts.lately.last, doubts[Alert.DEEP_NO_RESPONSE]
-        rivals = max(_SWAP, deep_doubt, doubts[Alert.SUPERFICIAL_NO_RESPONSE])
-        if doubts[Alert.LEADS_SWAPPED] > rivals and verdicts.strides >= _FIRST_STRIDE_FOR_A_SWAP:
+        least = _SWAP if verdicts.strides < _SETTLED_BY else _SWAP_ONCE_SETTLED
+        rivals = max(least, deep_doubt, doubts[Alert.SUPERFICIAL_NO_RESPONSE])
+        if doubts[Alert.LEADS_SWAPPED] > rivals and verdicts.strides >= _FIRST_FOR_A_SWAP:
             return _apart(verdicts, tops)
         deep = _up(verdicts, 0, DEEP_STEP, tops) if deep_doubt > _DEEP else None
         if not self._superficial_in_doubt(verdicts, doubts):
@@ -74,6 +77,8 @@ class Checks:
         return deep, _up(verdicts, 1, _SUPERFICIAL_STEP, tops)
 
     def _superficial_in_doubt(self, verdicts: Verdicts, doubts: dict[Alert, float]) -> bool:
+        if verdicts.strides < _FIRST_FOR_SUPERFICIAL:
+            return False
         lost, mirrored = doubts[Alert.SUPERFICIAL_NO_RESPONSE], doubts[Alert.SIDE_WRONG]
         if lost + mirrored > _SUPERFICIAL:
             return True

@@ -10,8 +10,7 @@ _KEPT_STRIDES = 9
 _FEWEST_STRIDES, _WORKS_STRIDES = 3, 5  # for a median that one stumble, or two, cannot move
 _SHORT_DEG = 1.5
 _LITTLE_LEVEL = 0.1
-_HIGH_LEVEL = 0.8  # past any dead zone that the law allows for
-_JUMP_DEG, _JUMP_SDS, _NEARLY_DEG = 4.0, 2.0, 3.5
+_JUMP_DEG, _JUMP_SDS, _MOVED_SDS, _NEARLY_DEG = 4.0, 2.0, 3.0, 3.5
 
 
 class Seen(NamedTuple):
@@ -28,9 +27,11 @@ class Lately:
 
     def __init__(self) -> None:
         self._strides: deque[Seen] = deque(maxlen=_KEPT_STRIDES)
+        self._first: Seen | None = None
 
     def add(self, seen: Seen) -> None:
         self._strides.append(seen)
+        self._first = self._first or seen
 
     @property
     def last(self) -> Seen:
@@ -48,9 +49,11 @@ class Lately:
             return None
         return min(seen.levels[channel] for seen in self._latest(_WORKS_STRIDES))
 
-    def still_rising(self, channel: int) -> bool:
-        levels = [seen.levels[channel] for seen in self._strides][-2:]
-        return levels[0] < levels[-1] < _HIGH_LEVEL
+    def has_moved(self, channel: int, noise_deg: float) -> bool:
+        """Whether the angle is plainly higher than in the first stride."""
+        now_deg = median(seen.measured_deg[channel] for seen in self._latest(_WORKS_STRIDES))
+        first_deg = (self._first or self.last).measured_deg[channel]
+        return now_deg - first_deg > max(_JUMP_DEG, _MOVED_SDS * noise_deg)
 
     def came_back(self, channel: int, noise_deg: float) -> bool:
         """Whether the foot has jumped back to about its target, while current flows."""

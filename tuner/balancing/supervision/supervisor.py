@@ -14,7 +14,7 @@ from tuner.balancing.supervision.seen import Seen
 from tuner.balancing.supervision.verdicts import Verdicts
 from tuner.config.schema import Channel, Pair
 
-_TRIED_STRIDES = 100
+_TRIED_STRIDES, _STEPPED_STRIDES = 100, 8
 _HELD_BACK_STRIDES = 6  # a suspicion that is never settled must not keep lift from the foot
 
 
@@ -127,9 +127,9 @@ class Supervisor:
         return max(before[channel], self._on_target[channel])
 
     def _back_to(self, channel: int, level: float) -> float:
-        """Going back is never a rise."""
-        now = self._tried[-1][channel] if self._tried else level
-        return min(level, now, self._retreats.get(channel, level))
+        """It is a rise only where steps had just taken the channel lower."""
+        lately = [levels[channel] for levels in list(self._tried)[-_STEPPED_STRIDES:]]
+        return min(level, self._retreats.get(channel, max(lately, default=level)))
 
     def _best_tried(self) -> list[float]:
         """By the angles as measured, but evened out: one stride alone may have been a stumble."""

@@ -18,8 +18,7 @@ _EXPLAINED_BY = {
 # Chances. The longer a suspicion has outlasted the steps that test it, the less is enough.
 _SUSPECT, _LIKELY, _SURE = 0.25, 0.6, 0.8
 _SURE_STRIDES, _LIKELY_STRIDES = 3, 5
-# In the first climb a channel may be within its dead zone, or only weak.
-_CLIMB_STRIDES, _SURE_IN_THE_CLIMB = 9, 0.97
+_CLIMB_STRIDES = 9  # until then a channel may be within its dead zone
 # A foot that already overshoots may be given no more current, so no step can settle the matter.
 _UNTESTED_STRIDES, _UNTESTED_SURE = 15, 0.15
 _TURNED_OUT_DEG, _LIFTED_DEG = 4.0, 10.0
@@ -41,6 +40,7 @@ class Verdicts:
         self.lately, self.fading = Lately(), Fading()
         self.suspected_strides = dict.fromkeys(_EXPLAINED_BY, 0)  # running
         self._lifted_well = 0
+        self._noise_deg: Pair = (0.0, 0.0)
 
     def chances(self) -> dict[Alert, float]:
         chances = self.explanations.chances.tolist()
@@ -84,7 +84,7 @@ class Verdicts:
         self._begin()
 
     def _weigh(self, seen: Seen, noise_deg: Pair) -> None:
-        self.strides += 1
+        self.strides, self._noise_deg = self.strides + 1, noise_deg
         self.lately.add(seen)
         self._lifted_well += abs(seen.short_deg(0)) < _LIFT_FOUND_DEG
         for channel, alert in enumerate(NO_RESPONSE):
@@ -118,8 +118,9 @@ class Verdicts:
         return strides >= _SURE_STRIDES and chance > _SURE
 
     def _excused(self, channel: int, chance: float, suspected_strides: int) -> bool:
-        climbing = self.strides < _CLIMB_STRIDES
-        if climbing and (chance < _SURE_IN_THE_CLIMB or self.lately.still_rising(channel)):
+        if self.strides < _CLIMB_STRIDES:
+            return True
+        if chance < _SURE and self.lately.has_moved(channel, self._noise_deg[channel]):
             return True
         if channel == 1 and self.strides < _NEVER_WORKED_BY:
             return False

@@ -1,0 +1,183 @@
+"""Mishaps at stride level: what is named, what the currents do, and what the map keeps."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.support import configured
+from tuner import Balancer, load_config
+
+DEEP, SUPERFICIAL = "deep_no_response", "superficial_no_response"
+
+
+def sound(d, s):
+    return -6 + 34 * d + 2 * s, -10 + 2 * d + 18 * s
+
+
+def peeling(channel, left):
+    """`left` gives the share of the channel's effect in each stride."""
+    return lambda n, d, s: sound(*np.where(np.arange(2) == channel, left(n), 1) * (d, s))
+
+
+def swapped(n, d, s):
+    return sound(s, d)
+
+
+def mirrored(n, d, s):
+    return np.multiply(sound(d, s), (1, -1))
+
+
+class Run(NamedTuple):
+    currents_ma: np.ndarray
+    angles_deg: np.ndarray  # free of noise
+    alerts: list
+    balancer: Balancer
+
+    def named_by(self, code):
+        return 1 + next(n for n, alerts in enumerate(self.alerts) if code in alerts)
+
+
+def walk(leg, strides, config=None, seed=0, sd_deg=1.5, balancer=None):
+    config, rng = config or load_config(), np.random.default_rng(seed)
+    balancer, rows, alerts = balancer or Balancer(config), [], []
+    for n in range(strides):
+        applied_ma = balancer.plan.amplitudes_ma
+        angles_deg = leg(n, *config.levels(applied_ma))
+        balancer.update(applied_ma, angles_deg + rng.normal(0, sd_deg, 2))
+        rows.append((applied_ma, angles_deg))
+        alerts.append(balancer.plan.alerts)
+    return Run(*np.array(rows).swapaxes(0, 1), alerts, balancer)
+
+
+@pytest.mark.parametrize(("channel", "code", "within"), [(0, DEEP, 12), (1, SUPERFICIAL, 20)])
+@pytest.mark.parametrize("start_ma", [10, 14])
+def test_a_dead_channel_is_named_and_goes_back_to_its_start(channel, code, within, start_ma):
+    config = configured(deep={"start_ma": start_ma}, superficial={"start_ma": start_ma})
+    run = walk(peeling(channel, lambda n: 0), 40, config)
+    named = run.named_by(code)
+    assert named <= within and set(run.alerts[named:]) == {(code,)}
+    changes_ma = np.diff(run.currents_ma[named - 1 :, channel])
+    assert changes_ma.max() <= 0 and changes_ma.min() >= -4 - 1e-9
+    assert run.currents_ma[-1, channel] == start_ma and run.balancer.plan.reason == "alert"
+    other = 1 - channel  # goes on being balanced
+    assert run.angles_deg[-10:, other].mean() == pytest.approx((12, 0)[other], abs=1.5)
+
+
+@pytest.mark.parametrize(("channel", "code", "within"), [(0, DEEP, 10), (1, SUPERFICIAL, 15)])
+def test_a_peel_is_named_and_the_current_that_worked_comes_back(channel, code, within):
+    run = walk(peeling(channel, lambda n: 0.15 if 30 <= n < 60 else 1), 75)
+    worked_ma = run.currents_ma[29, channel]
+    assert 30 < run.named_by(code) <= 30 + within and run.alerts[59] == (code,)
+    assert run.currents_ma[30:, channel].max() < 30
+    assert run.currents_ma[50:60, channel] == pytest.approx(worked_ma, abs=1)
+    assert not any(run.alerts[65:])
+    assert run.angles_deg[60:] == pytest.approx(np.tile((12, 0), (15, 1)), abs=3)
+
+
+def test_the_strides_of_a_peel_leave_no_trace_in_the_map():
+    run = walk(peeling(0, lambda n: 0.15 if n >= 30 else 1), 55)
+    kept = run.balancer._law.known
+    assert 25 <= kept.strides <= 30
+    undisturbed = walk(peeling(0, lambda n: 1), kept.strides).balancer._law.known
+    run.balancer.arm()
+    for levels in ((0.2, 0.3), (0.5, 0.5), (0.9, 0.6)):
+        assert run.balancer._law.planner.map.predict(levels) == undisturbed.predict(levels)
+
+
+def test_a_slow_peel_is_named_and_its_return_seen():
+    run = walk(peeling(0, lambda n: np.interp(n, (30, 70, 89, 90), (1, 0.1, 0.1, 1))), 105)
+    assert run.named_by(DEEP) < 75 and run.alerts[89] == (DEEP,)
+    assert run.currents_ma[89, 0] < run.currents_ma[29, 0] + 2
+    assert run.alerts[-1] == () and run.angles_deg[90:, 0].max() < 16
+
+
+def test_a_cable_that_comes_out_names_both_channels():
+    run = walk(lambda n, d, s: sound(d, s) if n < 30 else sound(0, 0), 50)
+    assert run.alerts[-1] == (DEEP, SUPERFICIAL)
+    assert (run.currents_ma[-1] <= run.currents_ma[29] + 0.5).all()
+
+
+def test_arming_again_lets_a_mended_channel_rise():
+    balancer = walk(peeling(0, lambda n: 0), 20).balancer
+    balancer.arm()
+    assert balancer.plan.alerts == ()
+    run = walk(peeling(0, lambda n: 1), 15, balancer=balancer)
+    assert not any(run.alerts) and run.angles_deg[-1] == pytest.approx((12, 0), abs=2)
+
+
+@pytest.mark.parametrize(
+    ("leg", "code"), [(peeling(0, lambda n: 0), DEEP), (swapped, "leads_swapped")]
+)
+def test_an_alert_comes_again_if_nothing_was_mended(leg, code):
+    balancer = walk(leg, 20).balancer
+    balancer.arm()
+    assert walk(leg, 20, balancer=balancer, seed=1).alerts[-1] == (code,)
+
+
+@pytest.mark.parametrize(
+    ("leg", "code", "within"), [(swapped, "leads_swapped", 15), (mirrored, "side_wrong", 20)]
+)
+def test_a_swap_or_a_wrong_side_ends_the_rises_at_amplitudes_that_were_tried(leg, code, within):
+    run = walk(leg, 45)
+    named = run.named_by(code)
+    assert named <= within and set(run.alerts[named:]) == {(code,)}
+    assert np.ptp(run.currents_ma[named + 5 :], axis=0).max() < 1e-9
+    assert np.abs(run.currents_ma[:named] - run.currents_ma[-1]).max(axis=1).min() < 1e-9
+    assert np.diff(run.currents_ma, axis=0).min() >= -4 - 1e-9
+
+
+def test_a_wrong_side_keeps_its_lift():
+    assert walk(mirrored, 30).angles_deg[-1, 0] == pytest.approx(12, abs=2.5)
+
+
+def test_leads_swapped_after_a_set_up_with_unlike_ranges():
+    config = configured(
+        deep={"threshold_ma": 11, "start_ma": 11, "max_ma": 25},
+        superficial={"threshold_ma": 19, "start_ma": 19},
+    )
+
+    def leg(n, d, s):
+        swapped_ma = (config.superficial.current_ma(s), config.deep.current_ma(d))
+        return np.subtract(sound(*config.levels(swapped_ma)), (4, 0))
+
+    assert walk(leg, 15, config).alerts[-1] == ("leads_swapped",)
+
+
+def test_a_sensor_on_the_sound_foot_is_named_and_not_balanced_against():
+    run = walk(lambda n, d, s: (20, 3), 30)
+    assert run.alerts[-1] == ("sensor_on_other_foot",)
+    assert tuple(run.currents_ma[-1]) == (10, 10)
+
+
+@pytest.mark.parametrize(
+    "leg",
+    [
+        lambda n, d, s: sound(max(d - 0.55, 0) * 2, max(s - 0.5, 0) * 2),  # dead zones
+        lambda n, d, s: sound(d * (1 - n / 500), s * (1 - n / 500)),  # fatigue
+        lambda n, d, s: np.add(sound(d, s), (-4, 0) if n > 40 else (0, -4) if n > 20 else 0),
+        lambda n, d, s: np.add(sound(d, s), (-14, -12) if n % 17 == 3 else 0),  # stumbles
+        lambda n, d, s: np.add(sound(d, s), (5 * np.sin(n / 8), 0)),  # a change of pace
+        lambda n, d, s: (-12 + 16 * d, -14 + 11 * s),  # out of reach
+    ],
+)
+def test_sound_legs_raise_no_alert(leg):
+    assert not any(walk(leg, 100, sd_deg=2).alerts)
+
+
+@settings(max_examples=25)
+@given(
+    st.sampled_from([swapped, mirrored, *(peeling(c, lambda n: n < 12) for c in (0, 1))]),
+    st.floats(0, 5),
+    st.integers(0, 1000),
+)
+def test_whatever_the_mishap_the_foot_outranks_the_steps(leg, sd_deg, seed):
+    run = walk(leg, 30, seed=seed, sd_deg=sd_deg)
+    measured_deg = run.angles_deg + np.random.default_rng(seed).normal(0, sd_deg, (30, 2))
+    changes_ma, errors_deg = np.diff(run.currents_ma, axis=0), measured_deg[:-1] - (12, 0)
+    assert (changes_ma[errors_deg > 5] <= 0).all()
+    assert np.abs(changes_ma).max() <= 4 + 1e-9 and run.currents_ma.max() <= 30
+    lacking = (errors_deg[:, 0] < -2) & [not alerts for alerts in run.alerts[:-1]]
+    assert (changes_ma[lacking, 0] > -1e-9).all()
