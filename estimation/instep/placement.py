@@ -30,6 +30,10 @@ class Placement:
         self._unswung_strides = 0
         self._looked_s = -inf
 
+    def look_afresh(self) -> None:
+        """The sensor may have been moved, so the stances so far no longer count."""
+        self._tally, self.on_shank = 0, False
+
     def after_valid_stride(self, stride: Stride, path: Path, axes: Array) -> None:
         if len(self._cues) < STRIDES:
             self._cues.append(push_off_cues(stride, path, axes, self._side))

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import Walk, configured
+from devices.simulated import body
+from tests.support import Walk, change, configured
 from tuner import InputError
 from tuner.config.writing import as_toml
 from tuner.sessions.learnt import learnt_map, start_from
@@ -42,6 +43,18 @@ def test_a_sensor_on_the_shank_is_named_and_the_currents_go_back():
     walk = Walk(mishap("sensor_on_shank"), seed=4, speed_m_s=0.5).wait(50)
     assert walk.controller.status().alerts == ("sensor_on_shank",)
     assert walk.controller.status().next_ma == (10, 10)
+    walk.controller.arm()
+    assert walk.wait(1).controller.alerts == ()
+    assert walk.wait(40).controller.alerts == ("sensor_on_shank",)
+
+
+def test_a_sensor_that_slips_to_the_shank_leaves_the_lift_and_the_map():
+    walk = Walk(configured(walker=WALKER), seed=4, speed_m_s=0.5).take(40)
+    before = walk.controller.status()
+    walk.walker.in_place_of_instep = body.shank(4, "left", 1 / WALKER["rate_hz"])
+    walk.wait(1).controller.arm()  # the jump in its signals was a fault
+    after = walk.until(lambda _: "sensor_on_shank" in walk.controller.alerts).controller.status()
+    assert after.strides_learnt >= before.strides_learnt - 12
 
 
 def test_an_alert_binds_neither_the_operators_hand_nor_the_ceiling():
@@ -80,7 +93,7 @@ def test_a_peel_is_in_the_summary_the_export_the_report_and_the_replay(tuner):
     events = [row for row in table("out/events.csv") if row["kind"] == "alert"]
     assert [row["detail"] for row in events] == ["began", "ended"]
 
-    line = f"ALERT at stride {alerted[0]}, over by stride {alerted[-1] + 1}"
+    line = f"ALERT after stride {alerted[0]}, over after stride {alerted[-1] + 1}"
     replayed = tuner("replay", "s")
     assert replayed.returncode == 0 and line in replayed.stdout and line in printed
     tuner("report", "s", "--out", "r.html")
@@ -119,3 +132,15 @@ def test_a_session_that_was_all_mishap_is_no_start(tuner, name):
 def test_a_mishap_that_cannot_happen_is_refused(changes, words):
     with pytest.raises(InputError, match=words):
         configured(**changes)
+
+
+def test_an_alert_with_no_stride_is_in_the_session_too(tuner):
+    Path("c.toml").write_text(as_toml(mishap("sensor_on_shank", speed_m_s=1.4), ""), "utf-8")
+    result = tuner("run", "--config", "c.toml", "--headless", "--strides", 3, "--out", "s")
+    assert result.returncode == 1 and "ALERT" in result.stdout
+    replayed = tuner("replay", "s")
+    assert replayed.returncode == 0 and "seems to be on the shank" in replayed.stdout
+    tuner("report", "s", "--out", "r.html")
+    assert "seems to be on the shank" in Path("r.html").read_text(encoding="utf-8")
+    change(Path("s"), "DELETE FROM alerts")
+    assert "the alerts did not change as recorded" in tuner("replay", "s").stdout

@@ -130,11 +130,11 @@ def test_with_no_instep_it_says_so_and_the_key_is_the_hand_switch():
 def test_an_alert_is_an_alarm_with_its_cure_and_stays_in_view():
     async def script(line, press, app):
         await press("a")
-        line.walk.take(15)
+        line.walk.take(20)
         screen = " ".join((await press()).split())
         assert "The leads seem to be swapped. Stop; connect the deep channel" in screen
         assert "then arm again" in screen and "…" not in screen
-        cleared = await press("x")
+        cleared = await press("enter")
         assert "connect the deep" not in cleared and "ALERT: the leads seem" in cleared
         assert "ALERT" not in await press("space", "a")
 

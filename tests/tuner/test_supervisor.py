@@ -181,3 +181,32 @@ def test_whatever_the_mishap_the_foot_outranks_the_steps(leg, sd_deg, seed):
     assert np.abs(changes_ma).max() <= 4 + 1e-9 and run.currents_ma.max() <= 30
     lacking = (errors_deg[:, 0] < -2) & [not alerts for alerts in run.alerts[:-1]]
     assert (changes_ma[lacking, 0] > -1e-9).all()
+
+
+def test_a_peel_that_was_not_mended_is_named_again():
+    for seed in range(5):
+        balancer = walk(peeling(0, lambda n: 0.15 if n >= 30 else 1), 50, seed=seed).balancer
+        balancer.arm()
+        run = walk(peeling(0, lambda n: 0.15), 30, balancer=balancer, seed=seed + 9)
+        assert run.alerts[-1] == (DEEP,) and run.currents_ma[-1, 0] < 22
+
+
+def test_a_lower_target_is_no_return_of_the_response():
+    balancer = walk(peeling(0, lambda n: 0.15 if n >= 30 else 1), 45).balancer
+    balancer._law.planner.target_deg = (-1.0, 0.0)
+    assert set(walk(peeling(0, lambda n: 0.15), 15, balancer=balancer).alerts) == {(DEEP,)}
+
+
+def test_the_way_back_goes_on_through_strides_that_teach_nothing():
+    dead = peeling(0, lambda n: 0)
+    balancer = walk(dead, walk(dead, 12).named_by(DEEP)).balancer
+    currents_ma = [balancer.update(balancer.plan.amplitudes_ma, (np.nan, 0))[0] for _ in range(5)]
+    assert currents_ma[0] > 10 and currents_ma[-1] == 10 and min(np.diff(currents_ma)) > -4.001
+
+
+def test_a_leg_that_lifts_a_little_and_no_more_keeps_its_lift():
+    for lift_deg in (6, 10):
+        run = walk(
+            lambda n, d, s, x=lift_deg: (-9 + x * min(d / 0.3, 1), -8 + 16 * s), 60, sd_deg=0
+        )
+        assert not any(run.alerts) and run.angles_deg[-1, 0] == pytest.approx(-9 + lift_deg)

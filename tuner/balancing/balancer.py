@@ -47,5 +47,5 @@ class Balancer:
                 min(max(deep_ma, 0.0), deep.max_ma),
                 min(max(superficial_ma, 0.0), superficial.max_ma),
             )
-            self.plan = self._law.keep(held_ma, Reason.DOUBTFUL_STRIDE)
+            self.plan = self._law.keep(self._law.retreating(held_ma), Reason.DOUBTFUL_STRIDE)
         return self.plan.amplitudes_ma

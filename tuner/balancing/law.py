@@ -6,7 +6,7 @@ from typing import Any
 
 from tuner.balancing.foot_first import without_rises
 from tuner.balancing.identification import ResponseMap
-from tuner.balancing.planner import Plan, Planner, Reason
+from tuner.balancing.planner import LARGEST_FALL, Plan, Planner, Reason
 from tuner.balancing.solve import Span
 from tuner.balancing.supervision.alerts import Alert
 from tuner.balancing.supervision.seen import Seen
@@ -52,7 +52,7 @@ class Law:
 
     def learn(self, applied_ma: Pair, measured_deg: Pair) -> None:
         seen = Seen(self._config.levels(applied_ma), measured_deg, self.planner.target_deg)
-        self.planner.map = self.supervisor.watch(self.planner.map, seen)
+        self.planner.map = self.supervisor.watch(self.planner.map, seen, bool(self.sweep))
         self.planner.learn(applied_ma, measured_deg)
 
     def keep(self, amplitudes_ma: Pair, reason: Reason) -> Plan:
@@ -76,6 +76,15 @@ class Law:
         if (deep_ma, superficial_ma) != plan.amplitudes_ma:
             plan = replace(plan, amplitudes_ma=(deep_ma, superficial_ma))
         return self._with_alerts(plan)
+
+    def retreating(self, amplitudes_ma: Pair) -> Pair:
+        """For a stride that teaches nothing: what an alert is lowering goes on down."""
+        lowered_ma = list(amplitudes_ma)
+        for c, channel in enumerate(self._channels):
+            if (retreat := self.supervisor.retreat(c)) is not None:
+                level = max(retreat, channel.level(amplitudes_ma[c]) - LARGEST_FALL)
+                lowered_ma[c] = min(amplitudes_ma[c], channel.current_ma(level))
+        return lowered_ma[0], lowered_ma[1]
 
     def without_rises(self, measured_deg: Pair, given_ma: Pair, next_ma: Pair) -> Pair:
         """`next_ma`, but no more than was given on a channel whose angle overshot."""

@@ -12,7 +12,7 @@ from tuner.balancing.steps import levels_near, too_coarse
 from tuner.config.schema import CHANNELS, Config, Pair
 
 _CLOSE_ENOUGH_DEG = 0.75
-_LARGEST_FALL = 0.2  # of the range in a stride: a sudden loss of lift can trip
+LARGEST_FALL = 0.2  # of the range in a stride: a sudden loss of lift can trip
 _DEEP_SETTLED_DEG = 2.0
 _DEEP_SETTLED_STRIDES = 3
 _AT_LEVEL = 0.01
@@ -90,7 +90,7 @@ class Planner:
         coarse = []
         if self._amplitude_step_ma:
             coarse = too_coarse(self.map, self._channels, self._amplitude_step_ma, levels)
-            levels = self._on_steps(now, levels, spans)
+            levels = self._on_steps(now, levels, spans, for_lift)
             predicted_deg, sd_deg = self.map.predict(levels)
 
         reason = self._reason(predicted_deg, limited=bool(limits))
@@ -113,15 +113,15 @@ class Planner:
         span = heeding(self.measured_deg, self.target_deg, channel, span, now)
         return self._this_stride(channel, span, now)
 
-    def _on_steps(self, now: Pair, levels: Pair, spans: Sequence[Span]) -> Pair:
+    def _on_steps(self, now: Pair, levels: Pair, spans: Sequence[Span], for_lift: bool) -> Pair:
         deep, superficial = (
             levels_near(channel, self._amplitude_step_ma, level, span)
             for channel, level, span in zip(self._channels, levels, spans, strict=True)
         )
-        return best_of(self.map, now, self.target_deg, deep, superficial)
+        return best_of(self.map, now, self.target_deg, deep, superficial, for_lift)
 
     def _this_stride(self, channel: int, span: Span, now: float) -> Span:
-        lowest = min(max(span.lowest, now - _LARGEST_FALL), now + self._rises[channel])
+        lowest = min(max(span.lowest, now - LARGEST_FALL), now + self._rises[channel])
         return Span(lowest, max(min(span.highest, now + self._rises[channel]), lowest))
 
     def _reason(self, predicted_deg: Pair, limited: bool) -> Reason:

@@ -61,12 +61,12 @@ def solve(
 
 
 def best_of(
-    known: ResponseMap, now: Pair, target_deg: Pair, deep: Array, superficial: Array
+    known: ResponseMap, now: Pair, target_deg: Pair, deep: Array, superficial: Array, for_lift: bool
 ) -> Pair:
     """The best pair of a few given levels, such as a stimulator's steps."""
     lift_deg, coronal_deg = _feared_errors_deg(known, now, target_deg, deep, superficial)
     # No step may give the lift exactly, so its error cannot have the priority that it has above.
-    cost = 2 * lift_deg**2 + coronal_deg**2
+    cost = 2 * for_lift * lift_deg**2 + coronal_deg**2
     row, column = np.unravel_index(cost.argmin(), cost.shape)
     return float(deep[column]), float(superficial[row])
 

@@ -76,7 +76,7 @@ def _verify(session: "Session", settings: "Config") -> bool:
             print(elsewhere)
         closeness = "is identical" if verdict.exact else f"matches within {TOLERANCE_ELSEWHERE:g}"
         print(f"Every output {closeness}: {verdict.samples} samples, {verdict.strides} strides.")
-        for line in alert_lines(spells(session.strides())):
+        for line in alert_lines(spells(session)):
             print(line)
         return True
     own_settings = settings == session.config

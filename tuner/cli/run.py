@@ -104,11 +104,12 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
 
 def _finish(path: Path, ending: "Notice") -> None:
     from tuner.offline.summary import alert_lines, summarise, summary_lines
+    from tuner.sessions.alerts import spells
     from tuner.sessions.reader import open_session
 
     if ending.cause != "quit":
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
     with open_session(path) as session:
-        summary = summarise(session.strides())
-    print("", *summary_lines(summary), *alert_lines(summary.alerts), f"Saved as {path}", sep="\n")
+        summary, alerts = summarise(session.strides()), spells(session)
+    print("", *summary_lines(summary), *alert_lines(alerts), f"Saved as {path}", sep="\n")
     raise typer.Exit(1 if ending.alarm else _SIGNAL_EXITS.get(ending.cause, 0))

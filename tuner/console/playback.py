@@ -7,8 +7,9 @@ from estimation.gait import Phase
 from tuner.config.schema import Pair
 from tuner.control.outputs import Status
 from tuner.live.operator import Notice
+from tuner.sessions.alerts import set_aside
 from tuner.sessions.history import Settings, Tick, history
-from tuner.sessions.learnt import first_law, relearn
+from tuner.sessions.learnt import first_law
 from tuner.sessions.reader import Action, Session
 from tuner.sessions.strides import StrideRecord
 
@@ -32,7 +33,7 @@ class Reel:
         self.time_s = 0.0
         self.finished = False
         self._history, self._settings = history(session), Settings(session)
-        self._law = first_law(session)
+        self._law, self._set_aside = first_law(session), set_aside(session)
         self._trigger = session.config.trigger.name
         self._stamp_s: float | None = None
         self._bursts = _Bursts()
@@ -44,7 +45,6 @@ class Reel:
             return
         fault = self._settings.fault
         self._settings.take(happening)
-        relearn(self._law, happening)
         if self._settings.fault and self._settings.fault != fault:
             self._remark = f"Fault: {Notice.of(self._settings.fault).message}"
         if isinstance(happening, Tick):
@@ -55,6 +55,8 @@ class Reel:
         elif isinstance(happening, StrideRecord):
             self.strides += 1
             self._bursts.peak_ma = happening.delivered_ma
+            if happening.learnt and happening.stride not in self._set_aside:
+                self._law.planner.learn(happening.delivered_ma, happening.angles_deg)
 
     def frame(self) -> Frame:
         settings, known, bursts = self._settings, self._law.known, self._bursts

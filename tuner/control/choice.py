@@ -65,7 +65,7 @@ class Chooser:
         )
 
     def heed(self, placement: Placement) -> None:
-        """What the gait says of the sensor's place counts once, so the operator can overrule it."""
+        """The gait's hint of the side counts once, so that the operator can overrule it."""
         if placement.on_shank and not self.on_shank:
             self.law.declare(Alert.SENSOR_ON_SHANK)
             self._hinted = True  # a shank's strides say nothing of the side
@@ -112,7 +112,8 @@ class Chooser:
     def _withdraw_rises(self, stride: Stride, given_ma: Pair) -> None:
         """A stride that teaches nothing can still forbid a rise that was waiting."""
         measured_deg = (stride.sagittal_deg, stride.coronal_deg)
-        for channel, ma in enumerate(self.law.without_rises(measured_deg, given_ma, self._next_ma)):
+        next_ma = self.law.without_rises(measured_deg, given_ma, self._next_ma)
+        for channel, ma in enumerate(self.law.retreating(next_ma)):
             if not self.held[channel]:
                 self.ask(channel, ma)
 

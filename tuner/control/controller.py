@@ -152,6 +152,8 @@ class Controller:
         It ends the alerts, which come again if their cause is still there.
         """
         self._chooser.law.arm()
+        if self._estimator.placement.on_shank:
+            self._estimator.placement.look_afresh()
         self._start(Mode.AUTO, walking=True)
 
     def manual(self, walking: bool = True) -> None:
@@ -256,6 +258,11 @@ class Controller:
         """What it has found, as keys that `[trigger]` takes."""
         return self._trigger.values() if self._trigger else {}
 
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        """The codes that stand now. One can begin between strides, as a shank may give none."""
+        return self._chooser.law.supervisor.alerts
+
     def status(self) -> Status:
         chooser, law = self._chooser, self._chooser.law
         known = law.known
@@ -277,4 +284,5 @@ class Controller:
             test_movement_deg=self._tests.movement_deg,
             test_tilt=self._tests.tilt,
             alerts=law.alerts,
+            strides_set_aside=law.supervisor.strides_set_aside,
         )

@@ -68,3 +68,4 @@ class Status:
     test_movement_deg: float | None  # in the last test burst
     test_tilt: tuple[Vector, Vector] | None = None  # up in the sensor's frame, before it and in it
     alerts: tuple[str, ...] = ()
+    strides_set_aside: int = 0  # of the latest that taught, which the alerts keep out of the map

@@ -13,7 +13,7 @@ from tuner.balancing.planner import Reason
 from tuner.balancing.sweep import Sweep
 from tuner.offline.remeasuring import remeasure
 from tuner.sessions.history import Settings, history
-from tuner.sessions.learnt import first_law, relearn
+from tuner.sessions.learnt import first_law
 from tuner.sessions.reader import Action, Session
 from tuner.sessions.strides import StrideRecord, column
 
@@ -89,11 +89,14 @@ def _chosen_again(session: Session) -> Pairs:
     law, settings, pairs = first_law(session), Settings(session), []
     for then in history(session, ticks=False):
         settings.take(then)
-        relearn(law, then)
+        if isinstance(then, Action) and then.name == "arm":
+            law.arm()
         if isinstance(then, Action) and then.name == "sweep":
             law.sweep = Sweep() if all(then.arguments) else None
         if not (isinstance(then, StrideRecord) and then.learnt):
             continue
+        law.planner.target_deg = then.target_deg
+        law.learn(then.delivered_ma, then.angles_deg)
         if then.decision in (Reason.MANUAL, Reason.STOPPED):
             continue
         law.ceilings_ma = settings.ceilings_ma

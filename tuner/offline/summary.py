@@ -7,7 +7,8 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.config.schema import Pair
-from tuner.sessions.alerts import Spell, spells
+from tuner.sessions.alerts import Spell
+from tuner.sessions.reader import AlertChange
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import ON_TARGET_DEG, in_words, is_advice, with_cure
 
@@ -28,22 +29,22 @@ class Summary:
     target_deg: Pair | None = None
     fatigue: float = 0.0
     at_limit: str = ""
-    alerts: tuple[Spell, ...] = ()
 
 
 def summarise(rows: Iterable[StrideRecord]) -> Summary:
-    rows = list(rows)
-    strides, valid, alerts = len(rows), sum(row.valid for row in rows), tuple(spells(rows))
+    strides = valid = 0
     table: list[list[float]] = []
     last: StrideRecord | None = None
     advice: set[str] = set()
     for row in rows:
+        strides += 1
+        valid += row.valid
         if row.valid and row.mode != "stopped" and row.decision != "sweep":
             table.append([row.stride, *row.angles_deg, *row.target_deg])
             last = row
             advice.update(filter(is_advice, row.at_limit.split()))
     if last is None:
-        return Summary(strides, valid, alerts=alerts)
+        return Summary(strides, valid)
     numbers, angles_deg, targets_deg = np.split(np.array(table), (1, 3), axis=1)
     sums = np.cumsum(np.vstack([(0, 0), angles_deg - targets_deg]), axis=0)
     means_deg = (sums[_RUN_STRIDES:] - sums[:-_RUN_STRIDES]) / _RUN_STRIDES
@@ -64,7 +65,6 @@ def summarise(rows: Iterable[StrideRecord]) -> Summary:
         target_deg=last.target_deg,
         fatigue=last.fatigue,
         at_limit=" ".join(dict.fromkeys([*last.at_limit.split(), *sorted(advice)])),
-        alerts=alerts,
     )
 
 
@@ -86,11 +86,15 @@ def summary_lines(summary: Summary) -> list[str]:
 
 def alert_lines(alerts: Iterable[Spell]) -> list[str]:
     return [
-        f"ALERT at stride {first.stride}, over by stride {ended_by.stride}: {in_words(code)}."
-        if ended_by
-        else f"ALERT from stride {first.stride} to the end. {with_cure(code)}"
-        for code, first, ended_by in alerts
+        f"ALERT {_when(began)}, over {_when(ended)}: {in_words(code)}."
+        if ended
+        else f"ALERT {_when(began)}, and to the end. {with_cure(code)}"
+        for code, began, ended in alerts
     ]
+
+
+def _when(change: AlertChange) -> str:
+    return f"after stride {change.stride}" if change.stride else "before the first stride"
 
 
 def settled_at(errors_deg: Array) -> int | None:

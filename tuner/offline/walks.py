@@ -11,7 +11,7 @@ from estimation.gait import Curves, Side
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
 from tuner.offline.analysis import find_records
-from tuner.sessions.alerts import spells
+from tuner.sessions.alerts import Spell, spells
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
 from tuner.sessions.strides import StrideRecord
@@ -40,6 +40,7 @@ class Walk:
     config: Config | None = None
     meta: dict[str, str] = field(default_factory=dict)
     marks: list[Mark] = field(default_factory=list)
+    alerts: list[Spell] = field(default_factory=list)
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
     known: ResponseMap | None = None  # recomputed: a session does not hold its map
     set_aside: set[int] = field(default_factory=set)  # the strides of mishaps, which that map lacks
@@ -82,11 +83,11 @@ def _from_session(session: Session) -> Walk:
         if a.name not in _UNMARKED
     ]
     events += [(f.sample, f.time_s, "fault", in_words(f.cause)) for f in session.faults()]
-    for code, first, ended_by in spells(rows):
-        events.append((first.sample + 1, first.mid_stance_s, "alert", with_cure(code)))
-        if ended_by:
-            text = f"Ended: {in_words(code)}."
-            events.append((ended_by.sample, ended_by.mid_stance_s, "alert", text))
+    alerts = spells(session)
+    for code, began, ended in alerts:  # each counts from after its sample, which may end a stride
+        events.append((began.sample + 1, began.time_s, "alert", with_cure(code)))
+        if ended:
+            events.append((ended.sample + 1, ended.time_s, "alert", f"Ended: {in_words(code)}."))
     ends, learnt = [row.sample for row in rows], learnt_map(session)
     marks = [Mark(bisect_left(ends, e[0]), *e[1:]) for e in sorted(events, key=lambda e: e[0])]
     duty = config.pulse_frequency_hz * config.pulse_width_us * 1e-6
@@ -99,6 +100,7 @@ def _from_session(session: Session) -> Walk:
         config=config,
         meta=session.meta,
         marks=marks,
+        alerts=alerts,
         charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),
         known=learnt.known,
         set_aside=learnt.set_aside,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from tuner.balancing.law import Law
 from tuner.balancing.planner import Plan, Reason
+from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import CHANNELS, Channel, Config
 from tuner.offline.remeasuring import remeasure
 from tuner.sessions.reader import Session
@@ -26,6 +27,8 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
         while armed_at and armed_at[0] <= row.sample:
             del armed_at[0]
             law.arm()
+        if Alert.SENSOR_ON_SHANK in row.alerts.split():  # the gait told of it, and not the angles
+            law.declare(Alert.SENSOR_ON_SHANK)
         delivered_ma = row.delivered_ma
         if row.learnt:
             law.learn(delivered_ma, row.angles_deg)

@@ -80,7 +80,7 @@ def _summary(walk: Walk) -> list[str]:
     lines.append(f"Charge used, in one phase of the pulses: {used or 'none'}.")
     if faults := sum(mark.kind == "fault" for mark in walk.marks):
         lines.append(f"Stimulation was stopped by {faults} fault{'s' * (faults > 1)}; see below.")
-    return [*alert_lines(summary.alerts), *lines]
+    return [*alert_lines(walk.alerts), *lines]
 
 
 def _figures(walk: Walk) -> list[tuple[str, str, str]]:

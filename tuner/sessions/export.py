@@ -44,10 +44,10 @@ def _events(session: Session) -> list[tuple[int, float | None, str, str, str]]:
         if a.name != "step_trigger"
     ]
     events += [(f.sample, f.time_s, "fault", f.cause, "") for f in session.faults()]
-    for code, first, ended_by in spells(session.strides()):
-        for row, detail in ((first, "began"), (ended_by, "ended")):
-            if row:
-                events.append((row.sample, row.mid_stance_s, "alert", code, detail))
+    for code, began, ended in spells(session):
+        for change, detail in ((began, "began"), (ended, "ended")):
+            if change:
+                events.append((change.sample, change.time_s, "alert", code, detail))
     return sorted(events, key=lambda event: event[0])
 
 

@@ -26,6 +26,7 @@ CREATE TABLE actions (
     sample INTEGER, time_s REAL, name TEXT, arguments TEXT,
     deep_ma REAL, superficial_ma REAL, calf_ma REAL);
 CREATE TABLE faults (sample INTEGER, time_s REAL, cause TEXT);
+CREATE TABLE alerts (sample INTEGER, time_s REAL, stride INTEGER, codes TEXT, set_aside INTEGER);
 CREATE TABLE strides (
     stride INTEGER PRIMARY KEY, sample INTEGER,
     contact_s REAL, sagittal_deg REAL, coronal_deg REAL, valid INTEGER, reason TEXT,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tuner.config.schema import CHANNELS
 from tuner.control.choice import target_in_range
 from tuner.control.outputs import Mode
-from tuner.sessions.reader import Action, Fault, Session
+from tuner.sessions.reader import Action, AlertChange, Fault, Session
 from tuner.sessions.strides import StrideRecord
 
 
@@ -20,16 +20,18 @@ class Tick(NamedTuple):
     currents_ma: tuple[float, ...]
 
 
-Happening = Action | Tick | Fault | StrideRecord
+Happening = Action | Tick | Fault | StrideRecord | AlertChange
 
 
 def history(session: Session, ticks: bool = True) -> Iterator[Happening]:
-    """Within one sample: the actions before it, the sample, its fault and its stride."""
+    """Within one sample: the actions before it, the sample, its fault, stride and alerts."""
     samples = (Tick(row[0], row[1], row[8:11]) for row in (session.samples() if ticks else ()))
     # A fault found outside is an action too, which tells better where among the actions it came.
     failed = {(a.sample, *map(str, a.arguments[:1])) for a in session.actions("fail")}
     faults = [fault for fault in session.faults() if (fault.sample, fault.cause) not in failed]
-    return merge(session.actions(), samples, faults, session.strides(), key=_sample)
+    return merge(
+        session.actions(), samples, faults, session.strides(), session.alerts(), key=_sample
+    )
 
 
 def _sample(happening: Happening) -> int:
@@ -52,7 +54,9 @@ class Settings:
         if isinstance(happening, Fault):
             self.mode, self.fault = Mode.STOPPED, happening.cause
         elif isinstance(happening, StrideRecord):
-            self.target_deg, self.alerts = happening.target_deg, tuple(happening.alerts.split())
+            self.target_deg = happening.target_deg
+        elif isinstance(happening, AlertChange):
+            self.alerts = tuple(happening.codes.split())
         elif isinstance(happening, Action):
             try:
                 self._act(happening.name, happening.arguments)
@@ -66,7 +70,6 @@ class Settings:
             case ["arm" | "manual", *_]:
                 automatic = name == "arm" and config.trigger.instep
                 self.mode, self.fault = Mode.AUTO if automatic else Mode.MANUAL, None
-                self.alerts = () if name == "arm" else self.alerts
             case ["stop"]:
                 self.mode = Mode.STOPPED
             case ["fail", cause, *_]:

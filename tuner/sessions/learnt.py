@@ -7,11 +7,10 @@ from devices.errors import InputError
 from tuner.balancing.carry_over import carry_over
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.law import Law
-from tuner.balancing.supervision.alerts import MISPLACED, Alert
+from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import CHANNELS, Config, Pair
-from tuner.sessions.alerts import spells
-from tuner.sessions.history import Happening, history
-from tuner.sessions.reader import Action, Session, open_session
+from tuner.sessions.alerts import set_aside, spells
+from tuner.sessions.reader import Session, open_session
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import in_words
 
@@ -35,29 +34,13 @@ def first_law(session: Session) -> Law:
     return law
 
 
-def relearn(law: Law, happening: Happening) -> None:
-    """Take the law through one more step of a session's history."""
-    if isinstance(happening, Action) and happening.name == "arm":
-        law.arm()
-    elif isinstance(happening, StrideRecord):
-        law.planner.target_deg = happening.target_deg
-        if happening.learnt:
-            law.learn(happening.delivered_ma, happening.angles_deg)
-        for alert in MISPLACED:  # the gait told of these, and the angles alone may not
-            if alert in happening.alerts.split() and alert not in law.alerts:
-                law.declare(alert)
-
-
 def learnt_map(session: Session) -> Learnt:
-    law, kept = first_law(session), []
-    set_aside: set[int] = set()
-    for happening in history(session, ticks=False):
-        relearn(law, happening)
-        if isinstance(happening, StrideRecord):
-            kept += [happening] * happening.learnt
-            if count := law.supervisor.strides_set_aside:
-                set_aside.update(row.stride for row in kept[-count:])
-    return Learnt(law.known, [row for row in kept if row.stride not in set_aside], set_aside)
+    """The session's own alerts say which strides were of a mishap. None is judged again."""
+    planner, aside = first_law(session).planner, set_aside(session)
+    rows = [row for row in session.strides() if row.learnt and row.stride not in aside]
+    for row in rows:
+        planner.learn(row.delivered_ma, row.angles_deg)
+    return Learnt(planner.map, rows, aside)
 
 
 def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
@@ -66,15 +49,15 @@ def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
         then = session.config
         if refusal := _refusal(then, today):
             raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
-        known, rows, set_aside = learnt_map(session)
-        standing = [spell.code for spell in spells(session.strides()) if not spell.ended_by]
+        known, rows, aside = learnt_map(session)
+        standing = [spell.code for spell in spells(session) if not spell.ended]
         if session.map_lost and known.strides < _FEWEST_OWN_STRIDES:
             raise InputError(
                 f"{path} started from a map of method {session.origin.method}, which this "
                 "release cannot use, and has too few strides of its own. "
                 "Use the session that it started from, or leave out --from."
             )
-    if Alert.SIDE_WRONG in standing or (set_aside and not rows):
+    if Alert.SIDE_WRONG in standing or (aside and not rows):
         cause = f" ({in_words(standing[0])})" if standing else ""
         raise InputError(
             f"Every stride of {path} is from a mishap{cause}, so its amplitudes are no guide. "

@@ -23,6 +23,7 @@ from tuner.sessions.versions import THIS, Release, stated_release, unstated_rele
 _NUMBER = float | None
 _ACTION_ROW = (int, _NUMBER, str, str, _NUMBER, _NUMBER, _NUMBER)
 _FAULT_ROW = (int, _NUMBER, str)
+_ALERT_ROW = (int, _NUMBER, int, str, int)
 _STRIDE_ROW = [int if kind is bool else kind for kind in get_type_hints(StrideRecord).values()]
 
 # The columns of a stride that earlier formats lack: the first format with each, and its stand-in.
@@ -46,6 +47,14 @@ class Fault(NamedTuple):
     cause: str
 
 
+class AlertChange(NamedTuple):
+    sample: int
+    time_s: float | None
+    stride: int  # strides completed by then
+    codes: str  # that stood from then on, with spaces between
+    set_aside: int  # how many of the latest learnt strides the map then lacked
+
+
 class Session:
     def __init__(self, path: Path, db: sqlite3.Connection, version: int) -> None:
         # Format 1 had no calf channel and no extra columns.
@@ -54,6 +63,7 @@ class Session:
         )
         stand_ins = {name: sql for name, (since, sql) in _ADDED_COLUMNS.items() if version < since}
         self._stride_columns = ", ".join(stand_ins.get(name, name) for name in COLUMNS)
+        self._has_alerts = version >= _ADDED_COLUMNS["alerts"][0]
         self.path = path
         self._db = db
         self._samples_checked = False
@@ -105,6 +115,14 @@ class Session:
         if not all(_fits(row, _FAULT_ROW) for row in rows):
             raise damaged(self.path, "its table of faults")
         return [Fault(*row) for row in rows]
+
+    def alerts(self) -> list[AlertChange]:
+        if not self._has_alerts:
+            return []
+        rows = self._db.execute("SELECT * FROM alerts ORDER BY rowid").fetchall()
+        if not all(_fits(row, _ALERT_ROW) for row in rows):
+            raise damaged(self.path, "its table of alerts")
+        return [AlertChange(*row) for row in rows]
 
     def strides(self) -> Iterator[StrideRecord]:
         tables = "strides LEFT JOIN decisions USING (stride)"

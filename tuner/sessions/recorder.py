@@ -34,6 +34,7 @@ class Recorder:
         self._store, self._instep = store, instep
         self._time_s: float | None = None
         self._fault: str | None = None
+        self._alerts: tuple[str, ...] = ()
         self._bursts, self._bursting = 0, False
 
     @property
@@ -67,7 +68,7 @@ class Recorder:
                 ("decisions", (self.strides, *self.stride.cells(DECIDED))),
                 ("curves", (self.strides, pack_curves(output.stride.curves))),
             ]
-        self._store([*rows, *self._new_fault()])
+        self._store([*rows, *self._new_fault(), *self._new_alerts()])
         self.samples += 1
         return output
 
@@ -75,7 +76,7 @@ class Recorder:
         output = perform(self.controller, name, arguments)
         currents_ma = output.currents_ma if output else (None, None, None)
         row = (self.samples, self._time_s, name, json.dumps(arguments), *currents_ma)
-        self._store([("actions", row), *self._new_fault()])
+        self._store([("actions", row), *self._new_fault(), *self._new_alerts()])
         return output
 
     def _new_fault(self) -> Entry:
@@ -84,3 +85,9 @@ class Recorder:
         return (
             [("faults", (self.samples, self._time_s, fault))] if fault and fault != before else []
         )
+
+    def _new_alerts(self) -> Entry:
+        if (alerts := self.controller.alerts) == self._alerts:
+            return []
+        self._alerts, set_aside = alerts, self.controller.status().strides_set_aside
+        return [("alerts", (self.samples, self._time_s, self.strides, " ".join(alerts), set_aside))]

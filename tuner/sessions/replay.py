@@ -65,9 +65,12 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
     verdict = Verdict()
     strides, faults = session.strides(), iter(session.faults())
     fault: str | None = None
+    alerts: list[tuple[int, tuple[str, ...]]] = [(0, ())]  # each change, after its sample
     for moment in feed(session, controller):
         output = moment.output
         verdict.samples += moment.action is None
+        if controller.alerts != alerts[-1][1]:
+            alerts.append((moment.sample, controller.alerts))
         plain = output and not output.stride and output.fault == fault
         if output and plain and output.currents_ma == moment.recorded_ma:
             continue
@@ -95,6 +98,8 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
         verdict.difference = f"stride {left.stride}: it was recorded, and was not found again"
     elif recorded := next(faults, None):
         verdict.difference = f"sample {recorded.sample}: the fault {recorded.cause} did not recur"
+    elif other := set(alerts[1:]) ^ {(a.sample, tuple(a.codes.split())) for a in session.alerts()}:
+        verdict.difference = f"sample {min(other)[0]}: the alerts did not change as recorded"
     return verdict
 
 

@@ -70,11 +70,11 @@ _ALERTS = {
     ),
     "sensor_on_other_foot": (
         "the sensor seems to be on the sound foot",
-        "Stop; strap it to the foot that is stimulated; then arm again",
+        "Quit; strap it to the foot that is stimulated; then start a new session",
     ),
     "sensor_on_shank": (
         "the sensor seems to be on the shank",
-        "Stop; strap it to the top of the shoe; then arm again",
+        "Quit; strap it to the top of the shoe; then start a new session",
     ),
 }
 _WORDS |= {code: what for code, (what, _) in _ALERTS.items()}

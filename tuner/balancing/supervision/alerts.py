@@ -14,3 +14,5 @@ class Alert(StrEnum):
 
 NO_RESPONSE = (Alert.DEEP_NO_RESPONSE, Alert.SUPERFICIAL_NO_RESPONSE)  # by channel
 MISPLACED = (Alert.SENSOR_ON_OTHER_FOOT, Alert.SENSOR_ON_SHANK)
+# A wrong side is not mended within a session, so if that alert is ended it was false.
+SPOIL_THE_MAP = frozenset(Alert) - {Alert.SIDE_WRONG}

@@ -4,7 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 from tuner.balancing.identification import ResponseMap
-from tuner.balancing.supervision.alerts import Alert
+from tuner.balancing.supervision.alerts import SPOIL_THE_MAP, Alert
 from tuner.balancing.supervision.fading import WINDOW_STRIDES
 from tuner.config.schema import Pair
 
@@ -39,12 +39,12 @@ class Checkpoints:
 
     def date(self, alert: Alert, strides_ago: int) -> None:
         """The mishap began that long ago, whatever the chances said."""
-        self.before[alert] = self._recent[-strides_ago]
+        if self._recent:
+            self.before[alert] = self._recent[-min(strides_ago, len(self._recent))]
 
     def follow(self, known: ResponseMap, alerts: tuple[Alert, ...]) -> ResponseMap:
         """Returns the map to go on with."""
-        # A wrong side is not mended within a session, so if the alert is cleared it was false.
-        before, self._alerts = self._alerts, set(alerts) - {Alert.SIDE_WRONG}
+        before, self._alerts = self._alerts, set(alerts) & SPOIL_THE_MAP
         if self.trusted and not self._alerts >= before:
             known = self.trusted.known.copy()
         if not self._alerts:

@@ -64,7 +64,8 @@ class Checks:
         rivals = max(least, deep_doubt, doubts[Alert.SUPERFICIAL_NO_RESPONSE])
         if doubts[Alert.LEADS_SWAPPED] > rivals and verdicts.strides >= _FIRST_FOR_A_SWAP:
             return _apart(verdicts, tops)
-        deep = _up(verdicts, 0, DEEP_STEP, tops) if deep_doubt > _DEEP else None
+        doubted = deep_doubt > _DEEP and not _on_a_plateau(verdicts)
+        deep = _up(verdicts, 0, DEEP_STEP, tops) if doubted else None
         if not self._superficial_in_doubt(verdicts, doubts):
             self._going_down = False
             return deep, None
@@ -92,13 +93,17 @@ class Checks:
         return bool(seen.target_deg[1] - _expected_deg(verdicts, [seen.levels])[0, 1] > _OFF_DEG)
 
 
+def _on_a_plateau(verdicts: Verdicts) -> bool:
+    return verdicts.lifts and verdicts.lately.last.levels[0] > _NEAR_THE_TOP
+
+
 def _apart(verdicts: Verdicts, tops: Pair) -> Step:
     """Channels that move together look the same whichever way round the leads are."""
     seen = verdicts.lately.last
     deep, superficial = seen.levels
     if not lacks_lift(seen.measured_deg, seen.target_deg):
         superficial = max(superficial - _SUPERFICIAL_STEP, 0.0)
-    elif deep >= tops[0] - _AT_LEVEL:
+    elif deep >= tops[0] - _AT_LEVEL or _on_a_plateau(verdicts):
         return deep, _up(verdicts, 1, _SUPERFICIAL_STEP, tops)
     return _up(verdicts, 0, _DEEP_STEP_FOR_A_SWAP, tops, superficial), superficial
 

@@ -62,6 +62,7 @@ _ON_THIS_FOOT = slice(0, Why.MIRRORED)
 
 _SOUND_FOOT_DEG = ((15.0, 8.0), (2.0, 6.0))  # mean and SD of each angle, as read from this side
 _MENDS = 0.02  # a mishap never leaves less than this chance that it has just ended
+_LEFT_AS_IT_WAS = 0.2  # by an operator who arms again
 _EARLIER_DAY_DEG = 2.5  # how far the same currents land from one day to the next
 # Straight stretches only approach the true curve, and less well over a long move.
 _MISFIT_DEG, _MISFIT_DEG_PER_LEVEL = 0.8, 4.0
@@ -121,9 +122,6 @@ class Explanations:
     def favour_the_other_side(self, odds: float) -> None:
         self._favour(np.where(np.arange(len(Why)) < Why.MIRRORED, 1.0, odds))
 
-    def rule_out(self, why: Why) -> None:
-        self._favour(np.arange(len(Why)) != why)
-
     def mend(self, channel: int) -> None:
         """The foot has shown that this channel works again."""
         becomes = np.arange(len(Why))
@@ -134,7 +132,7 @@ class Explanations:
         """Leads and electrodes may have been mended or upset. What is known of the leg stays."""
         turns = np.eye(len(Why))
         turns[_ON_THIS_FOOT, _ON_THIS_FOOT] = _FIRST[_ON_THIS_FOOT] / _FIRST[_ON_THIS_FOOT].sum()
-        self._turn(turns)
+        self._turn((1 - _LEFT_AS_IT_WAS) * turns + _LEFT_AS_IT_WAS * np.eye(len(Why)))
         if side_checked:
             self.chances = _FIRST.copy()
 

@@ -5,6 +5,7 @@ It needs no model: the foot lands far lower, or far more turned in, than it did 
 
 from collections import deque
 from statistics import median
+from typing import NamedTuple
 
 from tuner.balancing.supervision.seen import Seen
 
@@ -14,44 +15,49 @@ _SHORT_DEG, _BACK_DEG = 5.0, 3.0
 _MORE_LEVEL = 0.1
 
 
+class Worked(NamedTuple):
+    """What a channel did before it faded."""
+
+    channel: int
+    level: float
+    angle_deg: float
+    strides_ago: int  # when the fading was found
+
+
 class Fading:
     def __init__(self) -> None:
-        self.channel: int | None = None  # that has faded
-        self.strides_ago = 0  # it still worked, as of the stride that showed this
-        self._worked_deg = 0.0
+        self.found: Worked | None = None
         self._strides: deque[Seen] = deque(maxlen=_RUN_STRIDES)
         self._runs: deque[Seen] = deque(maxlen=WINDOW_STRIDES)  # their medians
 
-    def forget(self) -> None:
-        """Strides under another alert are no measure of what a channel can do."""
+    def pause(self) -> None:
+        """Under another alert, or at arming. What the channels could do before is kept."""
+        self.found = None
         self._strides.clear()
-        self._runs.clear()
 
     def take(self, seen: Seen) -> None:
         self._strides.append(seen)
-        if (channel := self.channel) is not None:
+        if self.found:
+            channel, _, worked_deg, _ = self.found
             lately_deg = median(each.measured_deg[channel] for each in list(self._strides)[-3:])
-            if lately_deg > min(self._worked_deg, seen.target_deg[channel]) - _BACK_DEG:
-                self.channel = None
-                self.forget()
+            if lately_deg > min(worked_deg, seen.target_deg[channel]) - _BACK_DEG:
+                self.pause()
         elif len(self._strides) == _RUN_STRIDES:
             rows = ((*each.levels, *each.measured_deg) for each in self._strides)
             deep, superficial, sagittal_deg, coronal_deg = map(median, zip(*rows, strict=True))
-            self._runs.append(
-                Seen((deep, superficial), (sagittal_deg, coronal_deg), seen.target_deg)
-            )
-            self._look_back()
+            now = Seen((deep, superficial), (sagittal_deg, coronal_deg), seen.target_deg)
+            self.found = self._look_back(now)
+            self._runs.append(now)
 
-    def _look_back(self) -> None:
-        now = self._runs[-1]
+    def _look_back(self, now: Seen) -> Worked | None:
         for channel in (c for c in (0, 1) if now.short_deg(c) > _SHORT_DEG):
             least = min(seen.levels[channel] for seen in self._strides)
             for index, then in enumerate(self._runs):
+                level, angle_deg = then.levels[channel], then.measured_deg[channel]
                 if (
-                    then.measured_deg[channel] > now.measured_deg[channel] + _LOST_DEG
-                    and then.levels[channel] < least - _MORE_LEVEL
+                    angle_deg > now.measured_deg[channel] + _LOST_DEG
+                    and level < least - _MORE_LEVEL
                     and then.levels[1 - channel] < now.levels[1 - channel] + _MORE_LEVEL
                 ):
-                    self.channel, self._worked_deg = channel, then.measured_deg[channel]
-                    self.strides_ago = len(self._runs) - 1 - index
-                    return
+                    return Worked(channel, level, angle_deg, len(self._runs) - index)
+        return None

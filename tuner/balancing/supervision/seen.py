@@ -1,6 +1,7 @@
 """The strides as measured, and what they say without any model."""
 
 from collections import deque
+from math import inf
 from statistics import median
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ _KEPT_STRIDES = 9
 _FEWEST_STRIDES, _WORKS_STRIDES = 3, 5  # for a median that one stumble, or two, cannot move
 _SHORT_DEG = 1.5
 _LITTLE_LEVEL = 0.1
-_JUMP_DEG, _JUMP_SDS, _MOVED_SDS, _NEARLY_DEG = 4.0, 2.0, 3.0, 3.5
+_JUMP_DEG, _JUMP_SDS, _MOVED_SDS, _NEARLY_DEG = 4.0, 2.0, 2.5, 3.5
 
 
 class Seen(NamedTuple):
@@ -28,10 +29,18 @@ class Lately:
     def __init__(self) -> None:
         self._strides: deque[Seen] = deque(maxlen=_KEPT_STRIDES)
         self._first: Seen | None = None
+        self._highest_deg = -inf
+
+    def start_again(self) -> None:
+        """How high the foot has been lifted is kept."""
+        self._strides.clear()
+        self._first = None
 
     def add(self, seen: Seen) -> None:
         self._strides.append(seen)
         self._first = self._first or seen
+        lift_deg = median(each.measured_deg[0] for each in self._latest(_WORKS_STRIDES))
+        self._highest_deg = max(self._highest_deg, lift_deg)
 
     @property
     def last(self) -> Seen:
@@ -49,19 +58,21 @@ class Lately:
             return None
         return min(seen.levels[channel] for seen in self._latest(_WORKS_STRIDES))
 
-    def has_moved(self, channel: int, noise_deg: float) -> bool:
-        """Whether the angle is plainly higher than in the first stride."""
-        now_deg = median(seen.measured_deg[channel] for seen in self._latest(_WORKS_STRIDES))
-        first_deg = (self._first or self.last).measured_deg[channel]
-        return now_deg - first_deg > max(_JUMP_DEG, _MOVED_SDS * noise_deg)
+    def lifts(self, noise_deg: float) -> bool:
+        """Whether the foot lands plainly higher than in the first stride, and has lost nothing."""
+        now_deg = median(seen.measured_deg[0] for seen in self._latest(_WORKS_STRIDES))
+        first_deg = (self._first or self.last).measured_deg[0]
+        gained = now_deg - first_deg > max(_JUMP_DEG, _MOVED_SDS * noise_deg)
+        return gained and self._highest_deg - now_deg < _NEARLY_DEG
 
     def came_back(self, channel: int, noise_deg: float) -> bool:
         """Whether the foot has jumped back to about its target, while current flows."""
-        earlier = [seen.short_deg(channel) for seen in self._strides][:-_FEWEST_STRIDES]
-        if len(earlier) < _FEWEST_STRIDES or self.last.levels[channel] < _LITTLE_LEVEL:
+        angles_deg = [seen.measured_deg[channel] for seen in self._strides]
+        earlier_deg, now_deg = angles_deg[:-_FEWEST_STRIDES], angles_deg[-_FEWEST_STRIDES:]
+        if len(earlier_deg) < _FEWEST_STRIDES or self.last.levels[channel] < _LITTLE_LEVEL:
             return False
-        short_deg, jump_deg = self.short_deg(channel), max(_JUMP_DEG, _JUMP_SDS * noise_deg)
-        return short_deg < _NEARLY_DEG and median(earlier) - short_deg > jump_deg
+        jumped = median(now_deg) - median(earlier_deg) > max(_JUMP_DEG, _JUMP_SDS * noise_deg)
+        return jumped and self.short_deg(channel) < _NEARLY_DEG
 
     def unaided_above(self, channel: int, angle_deg: float) -> bool:
         level = median(seen.levels[channel] for seen in self._strides)

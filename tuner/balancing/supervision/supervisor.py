@@ -15,6 +15,9 @@ from tuner.balancing.supervision.verdicts import Verdicts
 from tuner.config.schema import Channel, Pair
 
 _TRIED_STRIDES, _STEPPED_STRIDES = 100, 8
+_DECLARED_AFTER_STRIDES = 12  # gait takes about this long to show the shank
+_SWEEP_MISFIT_DEG = 3.0  # at a sweep's corners, the two channels' effects no longer add up
+_LESS_LIFT_DEG = 4.0
 _HELD_BACK_STRIDES = 6  # a suspicion that is never settled must not keep lift from the foot
 
 
@@ -48,14 +51,14 @@ class Supervisor:
         checkpoint = self._checkpoints.trusted
         return self._checkpoints.strides - checkpoint.strides if checkpoint else 0
 
-    def watch(self, known: ResponseMap, seen: Seen) -> ResponseMap:
+    def watch(self, known: ResponseMap, seen: Seen, sweeping: bool) -> ResponseMap:
         """Before the map learns from the stride."""
         self._checkpoints.note(known, self._verdicts.chances(), seen.levels)
         self._tried.append(seen.levels)
-        self._verdicts.take(seen, known.noise_deg)
-        if (faded := self._verdicts.faded) and faded not in self._followed:
-            self._checkpoints.date(faded, self._verdicts.fading.strides_ago)
-            self._on_target[NO_RESPONSE.index(faded)] = 0.0  # only by ever more current
+        sagittal_deg, coronal_deg = (sd + sweeping * _SWEEP_MISFIT_DEG for sd in known.noise_deg)
+        self._verdicts.take(seen, (sagittal_deg, coronal_deg))
+        if (worked := self._verdicts.fading.found) and self._verdicts.faded not in self._followed:
+            self._checkpoints.date(NO_RESPONSE[worked.channel], worked.strides_ago)
         for channel, alert in enumerate(NO_RESPONSE):
             level = self._verdicts.lately.level_that_works(channel)
             if level is not None and not self._verdicts.suspected_strides[alert]:
@@ -68,6 +71,10 @@ class Supervisor:
 
     def declare(self, known: ResponseMap, alert: Alert) -> ResponseMap:
         """A mishap that was found by other means."""
+        if alert in self.alerts:
+            return known
+        if self._checkpoints.strides > 2 * _DECLARED_AFTER_STRIDES:  # or else it was there at once
+            self._checkpoints.date(alert, _DECLARED_AFTER_STRIDES)
         self._verdicts.alerts = (alert,)
         return self._follow(known)
 
@@ -97,6 +104,10 @@ class Supervisor:
             spans.append(span)
         return spans
 
+    def retreat(self, channel: int) -> float | None:
+        """The level that an alert takes this channel to."""
+        return self._retreats.get(channel)
+
     def _held_back(self, channel: int, span: Span, now: float) -> Span:
         """An electrode that may be loose gets more current slowly, and not the most."""
         alert = NO_RESPONSE[channel]
@@ -109,7 +120,9 @@ class Supervisor:
     def _follow(self, known: ResponseMap) -> ResponseMap:
         alerts = self.alerts
         if any(alert in MISPLACED for alert in alerts):
-            self._retreats = {c: self._back_to(c, self._start[c]) for c in (0, 1)}
+            self._retreats = dict(
+                enumerate(self._checkpoints.before[alerts[0]].levels or self._start)
+            )
         elif not self._verdicts.await_the_operator:
             self._retreats = {
                 c: self._back_to(c, self._last_that_worked(c))
@@ -123,6 +136,8 @@ class Supervisor:
 
     def _last_that_worked(self, channel: int) -> float:
         """A suspicion can grow for long, and the foot may have landed well since it began."""
+        if (worked := self._verdicts.fading.found) and worked.channel == channel:
+            return worked.level  # since then it landed well only by ever more current
         before = self._checkpoints.before[NO_RESPONSE[channel]].levels or self._start
         return max(before[channel], self._on_target[channel])
 
@@ -137,4 +152,7 @@ class Supervisor:
         tried = np.array(self._tried)
         errors_deg = self._verdicts.explanations.expected_deg(why, tried)
         errors_deg -= self._verdicts.lately.last.target_deg
-        return list(tried[landing_cost(*errors_deg.T).argmin()].tolist())
+        costs = landing_cost(*errors_deg.T)
+        # No landing is better for having much less lift than the foot needs and has now.
+        costs[errors_deg[:, 0] < min(errors_deg[-1, 0], 0.0) - _LESS_LIFT_DEG] = np.inf
+        return list(tried[costs.argmin()].tolist())

@@ -31,16 +31,19 @@ _NEVER_WORKED_BY = 25
 class Verdicts:
     def __init__(self, channels: Sequence[Channel]) -> None:
         self._channels = channels
-        self.explanations = Explanations(channels)
+        self._meet_the_foot()
         self._begin()
+
+    def _meet_the_foot(self) -> None:
+        self.explanations = Explanations(self._channels)
+        self.lately, self.fading = Lately(), Fading()
 
     def _begin(self) -> None:
         self.alerts: tuple[Alert, ...] = ()
         self.strides = 0  # since the operator armed
-        self.lately, self.fading = Lately(), Fading()
         self.suspected_strides = dict.fromkeys(_EXPLAINED_BY, 0)  # running
+        self.lifts = False  # plainly, if too little
         self._lifted_well = 0
-        self._noise_deg: Pair = (0.0, 0.0)
 
     def chances(self) -> dict[Alert, float]:
         chances = self.explanations.chances.tolist()
@@ -52,7 +55,7 @@ class Verdicts:
 
     @property
     def faded(self) -> Alert | None:
-        return None if self.fading.channel is None else NO_RESPONSE[self.fading.channel]
+        return NO_RESPONSE[self.fading.found.channel] if self.fading.found else None
 
     @property
     def await_the_operator(self) -> bool:
@@ -77,22 +80,26 @@ class Verdicts:
     def start_again(self) -> None:
         """The operator has looked. What they were told is weighed anew, from the response."""
         if any(alert in MISPLACED for alert in self.alerts):
-            self.explanations = Explanations(self._channels)  # it has not seen the right foot
-            self.explanations.rule_out(Why.OTHER_FOOT)
+            self._meet_the_foot()
         elif self.strides:
             self.explanations.start_again(side_checked=Alert.SIDE_WRONG in self.alerts)
+        self.lately.start_again()
+        self.fading.pause()
         self._begin()
 
     def _weigh(self, seen: Seen, noise_deg: Pair) -> None:
-        self.strides, self._noise_deg = self.strides + 1, noise_deg
+        self.strides += 1
         self.lately.add(seen)
         self._lifted_well += abs(seen.short_deg(0)) < _LIFT_FOUND_DEG
         for channel, alert in enumerate(NO_RESPONSE):
             if alert in self.alerts and self.lately.came_back(channel, noise_deg[channel]):
                 self.explanations.mend(channel)
+        self.lifts = self.lately.lifts(noise_deg[0])
+        if self.lifts and self.strides == _LIFT_FOUND_BY and not self.alerts:
+            self.explanations.mend(0)  # it is weak, or on a plateau
         self.explanations.weigh(seen.levels, seen.measured_deg, noise_deg)
         if self.alerts and not self.faded:
-            self.fading.forget()
+            self.fading.pause()
         else:
             self.fading.take(seen)
 
@@ -120,7 +127,7 @@ class Verdicts:
     def _excused(self, channel: int, chance: float, suspected_strides: int) -> bool:
         if self.strides < _CLIMB_STRIDES:
             return True
-        if chance < _SURE and self.lately.has_moved(channel, self._noise_deg[channel]):
+        if channel == 0 and self.lifts and chance < _SURE:
             return True
         if channel == 1 and self.strides < _NEVER_WORKED_BY:
             return False
