@@ -1,7 +1,7 @@
 """How soon each mishap is named, and how often a sound leg raises an alert.
 
 Each person starts at threshold; an electrode peels after 30 strides. A sound leg walks 200 strides
-and shifts twice by 4°. It needs the `myoleg` extra, and takes half an hour on two cores.
+and shifts twice by 4°. It needs the `myoleg` extra, and takes about an hour on two cores.
 """
 
 import argparse

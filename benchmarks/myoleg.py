@@ -1,7 +1,7 @@
 """The law on legs that it does not model: MyoLeg, and the wide built-in leg.
 
 Each person starts at threshold and walks 150 strides. The error is the noise-free response minus
-the target. It needs the `myoleg` extra, and takes about twenty minutes on two cores.
+the target. It needs the `myoleg` extra, and takes about forty minutes on two cores.
 """
 
 import argparse
