@@ -134,17 +134,35 @@ def with_whole_loop(seed: int, kind: str | None = None) -> Array:
     return np.array(rows)
 
 
-def lift_given_away_deg(seed: int, leg: str) -> float:
-    """With the deep maximum cut short: what it would have added, at worst, in strides 11 to 60."""
+def out_of_reach(seed: int, leg: str) -> tuple[float, bool]:
+    """The deep maximum is cut short.
+
+    Returns what it would have added, at worst, in strides 11 to 60, and whether an alert came.
+    """
     person, ((deep_ma, deep_max_ma), superficial_ma) = drawn(seed, leg)
     person.leg.strides, response_deg = 0, person.leg.response_deg
     short_deg = (TARGET_DEG[0] - SHORT_DEG, TARGET_DEG[1])
     ceiling_ma = currents_for(response_deg, short_deg, (deep_max_ma, superficial_ma[1]))[0]
     ceiling_ma = max(ceiling_ma, deep_ma + 0.1 * (deep_max_ma - deep_ma))
-    run = walk(seed, person, configured(((deep_ma, ceiling_ma), superficial_ma)), strides=60)
-    return max(
+    config = configured(((deep_ma, ceiling_ma), superficial_ma))
+    balancer, alerts = Balancer(config), set()
+
+    def law(applied_ma: Pair, measured_deg: Pair) -> Pair:
+        next_ma = balancer.update(applied_ma, measured_deg)
+        alerts.update(balancer.plan.alerts)
+        return next_ma
+
+    run = walk(seed, person, config, law, strides=60)
+    given_away_deg = max(
         response_deg(ceiling_ma, ma[1])[0] - response_deg(*ma)[0] for ma in run[10:, CURRENTS]
     )
+    return given_away_deg, bool(alerts)
+
+
+def out_of_reach_row(leg: str, results: list[tuple[float, bool]]) -> list[object]:
+    given_away_deg, alerted = zip(*results, strict=True)
+    percentiles_deg = np.percentile(given_away_deg, (50, 90, 100))
+    return [leg, *(f"{value:.1f}°" for value in percentiles_deg), sum(alerted)]
 
 
 def rms_deg(runs: list[Array]) -> float:
@@ -181,7 +199,7 @@ def everything(seed: int, people: int) -> dict[str, object]:
         results[f"`Balancer`, {step} mA steps"] = with_steps(seed, kind, fine=False)
         results[f"`Balancer`, {step} mA, `fine_steps`"] = with_steps(seed, kind, fine=True)
         results[f"The whole loop, {step} mA, `fine_steps`"] = with_whole_loop(seed, kind)
-    return results | {"integral": with_integral(seed), "away": lift_given_away_deg(seed, "myoleg")}
+    return results | {"integral": with_integral(seed), "away": out_of_reach(seed, "myoleg")}
 
 
 def main() -> None:
@@ -191,7 +209,7 @@ def main() -> None:
     # Settling lies close to the steps from 6 to 7 and from 10 to 11, so it takes more people.
     results = on_all_cores(partial(everything, people=people), range(3 * people))
     runs = {name: [each[name] for each in results if name in each] for name in results[0]}
-    given_away_deg, tried = {"MyoLeg": runs.pop("away")}, runs.pop("integral")
+    cut_short, tried = {"MyoLeg": runs.pop("away")}, runs.pop("integral")
     integral = {gains: [each[gains] for each in tried] for gains in tried[0]}
     quickest = min(
         integral, key=lambda g: np.mean([min(settled_at(r[:, ERROR]), 50) for r in integral[g]])
@@ -208,13 +226,10 @@ def main() -> None:
         [row(*item) for item in runs.items()],
     )
     for leg in ("mild", "wide"):
-        given_away_deg[leg] = on_all_cores(partial(lift_given_away_deg, leg=leg), seeds)
+        cut_short[leg] = on_all_cores(partial(out_of_reach, leg=leg), seeds)
     print_table(
-        ("Leg", "Lift given away, median", "90th percentile", "Worst"),
-        [
-            (leg, *(f"{value:.1f}°" for value in np.percentile(lost_deg, (50, 90, 100))))
-            for leg, lost_deg in given_away_deg.items()
-        ],
+        ("Leg", "Lift given away, median", "90th percentile", "Worst", "Walks with a false alert"),
+        [out_of_reach_row(*item) for item in cut_short.items()],
     )
 
 
