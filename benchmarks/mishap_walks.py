@@ -36,12 +36,12 @@ class Step(NamedTuple):
 class GivenLeg:
     """One of the given maps. They begin at the thresholds, so less current does the same."""
 
-    landing_deg: Callable[[float, float], Pair]
-    drop_deg: Pair = (0.0, 0.0)
+    effect_deg: Callable[[float, float], Pair]
+    drop_deg: Pair  # where it lands at the thresholds
     strides: float = 0.0
 
     def response_deg(self, deep_ma: float, superficial_ma: float) -> Pair:
-        return tuple(np.add(self.landing_deg(deep_ma, superficial_ma), self.drop_deg))
+        return tuple(np.add(self.effect_deg(deep_ma, superficial_ma), self.drop_deg))
 
 
 @lru_cache(maxsize=1)
@@ -51,7 +51,8 @@ def _sound(seed: int, leg: str) -> tuple[Person, tuple[Pair, Pair]]:
     with np.load(MAPS) as maps:
         n = seed % len(maps["angles"])
         limits_ma = tuple(zip(maps["threshold_ma"][n], maps["max_ma"][n], strict=True))
-        given = GivenLeg(splined(maps["angles"][n], limits_ma))
+        angles_deg = maps["angles"][n]
+    given = GivenLeg(splined(angles_deg - angles_deg[0, 0], limits_ma), tuple(angles_deg[0, 0]))
     return replace(make_person(CONFIG, seed), leg=given), limits_ma
 
 
