@@ -8,6 +8,7 @@ import subprocess
 import sys
 import termios
 import threading
+import tty
 from contextlib import suppress
 
 from tests.support import ROOT
@@ -54,6 +55,15 @@ class Keyboard:
 
     def type(self, keys):
         os.write(self._master, keys)
+
+    def in_line_mode(self):
+        """As a shell needs it. The console needs each key at once."""
+        return bool(termios.tcgetattr(self._master)[tty.LFLAG] & termios.ICANON)
+
+    def set_line_mode(self):
+        mode = termios.tcgetattr(self._master)
+        mode[tty.LFLAG] |= termios.ICANON
+        termios.tcsetattr(self._master, termios.TCSANOW, mode)
 
     def hang_up(self):
         if self._open:

@@ -1,5 +1,6 @@
 """The real console on a real terminal, with the walker behind two emulated ports."""
 
+import os
 import signal
 import time
 
@@ -40,9 +41,27 @@ def test_arm_stop_freeze_and_quit(tuner, tmp_path):
         keyboard.type(b"q")
         assert keyboard.process.wait(30) == 0
         lab.wait_for(lambda: b"Saved as" in keyboard.shown)
+        assert keyboard.in_line_mode()
     with open_session(lab.session) as session:
         assert [fault.cause for fault in session.faults()] == ["console_hung"]
     assert tuner("replay", lab.session).returncode == 0 and not lab.stimulator.active
+
+
+def test_a_console_that_was_frozen_takes_keys_and_gives_the_terminal_back(tmp_path):
+    freezes = ((signal.SIGTSTP, True), (signal.SIGSTOP, True), (signal.SIGSTOP, False))
+    with Lab(tmp_path, stimulator="p24") as lab:
+        keyboard = console(lab)
+        for freeze, under_a_shell in freezes:
+            keyboard.process.send_signal(freeze)
+            os.waitpid(keyboard.process.pid, os.WUNTRACED)
+            if under_a_shell:
+                keyboard.set_line_mode()
+            keyboard.process.send_signal(signal.SIGCONT)
+            lab.wait_for(lambda: not keyboard.in_line_mode())
+            time.sleep(0.3)
+        keyboard.type(b"q")
+        assert keyboard.process.wait(30) == 0
+        assert keyboard.in_line_mode()
 
 
 @pytest.mark.parametrize("loss", ["killed", "hung up"])

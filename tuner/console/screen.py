@@ -1,6 +1,8 @@
 """The screen that a live session and a replay share."""
 
+import asyncio
 from collections.abc import Sequence
+from functools import partial
 from typing import ClassVar
 
 from textual.app import App, ComposeResult
@@ -9,6 +11,7 @@ from textual.widgets import Static
 
 from tuner.console import panels
 from tuner.console.board import Board
+from tuner.console.waking import wake_with_one_reader
 
 
 class BoardApp(App[None]):
@@ -44,6 +47,14 @@ class BoardApp(App[None]):
         yield Static(id="learning")
         yield Static(id="alarms")
         yield Static(panels.keys(self.KEYS), id="keys")
+
+    def on_ready(self) -> None:
+        if not self.is_headless:
+            loop = asyncio.get_running_loop()
+            wake_with_one_reader(partial(loop.call_soon_threadsafe, self._repaint))
+
+    def _repaint(self) -> None:
+        self.screen.refresh(layout=True)
 
     def draw(self) -> None:
         board = self.board
