@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.balancing import CONFIG, SHIFT_DEG
-from benchmarks.myoleg import MAPS, configured, drawn, splined
+from benchmarks.myoleg import configured, drawn, given_map, splined
 from benchmarks.trials import Trial
 from devices.simulated import body
 from devices.simulated.ankle import AnyLeg, Pair
@@ -48,10 +48,7 @@ class GivenLeg:
 def _sound(seed: int, leg: str) -> tuple[Person, tuple[Pair, Pair]]:
     if leg != "given":
         return drawn.__wrapped__(seed, leg)
-    with np.load(MAPS) as maps:
-        n = seed % len(maps["angles"])
-        limits_ma = tuple(zip(maps["threshold_ma"][n], maps["max_ma"][n], strict=True))
-        angles_deg = maps["angles"][n]
+    angles_deg, limits_ma = given_map(seed)
     given = GivenLeg(splined(angles_deg - angles_deg[0, 0], limits_ma), tuple(angles_deg[0, 0]))
     return replace(make_person(CONFIG, seed), leg=given), limits_ma
 

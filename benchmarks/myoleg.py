@@ -86,11 +86,17 @@ def with_integral(seed: int) -> dict[Pair, Array]:
     }
 
 
-def with_given_map(seed: int) -> Array:
+def given_map(seed: int) -> tuple[Array, tuple[Pair, Pair]]:
+    """One leg's landing angles, and its limits."""
     with np.load(MAPS) as maps:
         leg = seed % len(maps["angles"])
         limits_ma = tuple(zip(maps["threshold_ma"][leg], maps["max_ma"][leg], strict=True))
-        response = splined(maps["angles"][leg], limits_ma)
+        return maps["angles"][leg], limits_ma
+
+
+def with_given_map(seed: int) -> Array:
+    angles_deg, limits_ma = given_map(seed)
+    response = splined(angles_deg, limits_ma)
     return walk(seed, make_person(CONFIG, seed), configured(limits_ma), response=response)
 
 

@@ -51,10 +51,7 @@ class BoardApp(App[None]):
     def on_ready(self) -> None:
         if not self.is_headless:
             loop = asyncio.get_running_loop()
-            wake_with_one_reader(partial(loop.call_soon_threadsafe, self._repaint))
-
-    def _repaint(self) -> None:
-        self.screen.refresh(layout=True)
+            wake_with_one_reader(partial(loop.call_soon_threadsafe, self.refresh))
 
     def draw(self) -> None:
         board = self.board

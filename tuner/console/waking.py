@@ -31,10 +31,10 @@ def wake_with_one_reader(redraw: Callable[[], object]) -> None:
         nonlocal given_up
         if given_up:
             take_anew(number, frame)
+            given_up = False
         # A shell may have gone back to whole lines, in which the stop keys would wait for Enter.
         with suppress(termios.error):
             termios.tcsetattr(sys.stdin, termios.TCSANOW, mode)
-            given_up = False
         redraw()
 
     signal.signal(signal.SIGTSTP, suspend)
