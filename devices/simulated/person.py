@@ -21,6 +21,7 @@ class Person:
     clearance_m: float
     sd_deg: Pair  # from stride to stride
     stumble_share: float = 0.03
+    toe_out_deg: float = 0.0  # the foot's long axis against the direction of travel
 
     def stride_time_s(self, speed_m_s: float) -> float:
         """From 1 s at 1.4 m/s to between 2 and 4 s at 0.1 m/s."""

@@ -22,7 +22,7 @@ class TrueStride:
     toe_off_s: float
     contact_s: float
     length_m: float
-    angles_deg: Pair  # 20 ms before contact
+    angles_deg: Pair  # 20 ms before contact, about the foot's own axis
     noise_free_deg: Pair  # the same without this stride's random variation
     stumble: bool
 
@@ -43,7 +43,7 @@ class Walker:
         self._dt_s = 1 / rate_hz
         self.imu = Imu(seed, self._dt_s)
         self.truth: deque[TrueStride] = deque(maxlen=1000)
-        self._left_up_per_eversion = 1.0 if side == "left" else -1.0
+        self._outward = 1.0 if side == "left" else -1.0
         self._rng = Random(f"walk {seed}")
         self._ankle = person.leg.ankle()
         self._queue: deque[Motion | dict[str, float]] = deque()
@@ -101,8 +101,8 @@ class Walker:
 
     def _in_room(self, pose: Pose) -> tuple[Vector, Matrix]:
         """Where the sensor is, as the foot tilts about the pivot in its sole."""
-        yaw_deg = self._heading_deg + pose.yaw_deg
-        foot = rotation(yaw_deg, pose.sagittal_deg, self._left_up_per_eversion * pose.coronal_deg)
+        yaw_deg = self._heading_deg + pose.yaw_deg + self._outward * self.person.toe_out_deg
+        foot = rotation(yaw_deg, pose.sagittal_deg, self._outward * pose.coronal_deg)
         x_m, y_m, z_m = self._place_m(pose)
         ahead_m = _INSTEP_AHEAD_M - pose.pivot_m
         return (
