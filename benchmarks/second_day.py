@@ -11,6 +11,7 @@ from devices.simulated.ankle import Pair
 from devices.simulated.person import Person
 from estimation.gait import Array
 from tuner.balancing.carry_over import carry_over
+from tuner.balancing.identification import Measured
 from tuner.balancing.law import Law
 from tuner.simulation import make_person
 
@@ -27,7 +28,7 @@ def walk(
         response_deg = person.leg.response_deg(*applied_ma)
         errors_deg.append(np.subtract(response_deg, TARGET_DEG))
         person.leg.strides += 1
-        law.learn(applied_ma, tuple(np.add(response_deg, person.draw_variation(rng)[0])))
+        law.learn(applied_ma, Measured(tuple(np.add(response_deg, person.draw_variation(rng)[0]))))
         next_ma = law.plan(applied_ma).amplitudes_ma
     return np.array(errors_deg), applied_ma
 

@@ -10,6 +10,7 @@ from devices.simulated.leg import draw_leg
 
 _STUMBLE_SD_DEG = 8.0
 _DRAWS = 200
+_SLOPE_DEG_M = (12.0, 33.0)  # as in most people after stroke, in the public recordings
 
 
 @dataclass
@@ -22,10 +23,20 @@ class Person:
     sd_deg: Pair  # from stride to stride
     stumble_share: float = 0.03
     toe_out_deg: float = 0.0  # the foot's long axis against the direction of travel
+    # A longer stride tilts the shank further at contact, so any leg lands with its toes higher.
+    slope_deg_m: float = 0.0
+    usual_m: float | None = None  # the length at which the leg's own angles hold
 
     def stride_time_s(self, speed_m_s: float) -> float:
         """From 1 s at 1.4 m/s to between 2 and 4 s at 0.1 m/s."""
         return float((1.4 / speed_m_s) ** (0.27 + 0.25 * self.slowness))
+
+    def stride_m(self, speed_m_s: float) -> float:
+        return speed_m_s * self.stride_time_s(speed_m_s)
+
+    def by_pace_deg(self, length_m: float) -> float:
+        """What a stride of this length adds to the sagittal landing."""
+        return self.slope_deg_m * (length_m - (self.usual_m or self.stride_m(self.speed_m_s)))
 
     def draw_variation(self, rng: Random) -> tuple[Pair, bool]:
         """One stride's departure from the noise-free angles, and whether it is a stumble."""
@@ -55,6 +66,7 @@ def draw_person(
         push_off_deg=rng.uniform(25, 55),
         clearance_m=rng.uniform(0.02, 0.07),
         sd_deg=(rng.uniform(1, 3), rng.uniform(1, 3)),
+        slope_deg_m=rng.uniform(*_SLOPE_DEG_M),
     )
 
 

@@ -14,6 +14,7 @@ from devices.simulated.person import Person
 
 _INSTEP_AHEAD_M, _INSTEP_UP_M = 0.07, 0.06
 _TRUTH_BEFORE_CONTACT_S = 0.02
+_STRIDES_AT_A_SPEED = 25
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class TrueStride:
     contact_s: float
     length_m: float
     angles_deg: Pair  # 20 ms before contact, about the foot's own axis
-    noise_free_deg: Pair  # the same without this stride's random variation
+    noise_free_deg: Pair  # the same without this stride's random variation, at the usual length
     stumble: bool
 
 
@@ -40,6 +41,7 @@ class Walker:
         self.in_place_of_instep: BodySensor | None = None
         self.other_reading: Reading = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), ())  # at the last step
         self.standing = False  # from the end of this stride, until it is unset
+        self.second_speed_m_s: float | None = None  # it takes turns with the person's own
         self._dt_s = 1 / rate_hz
         self.imu = Imu(seed, self._dt_s)
         self.truth: deque[TrueStride] = deque(maxlen=1000)
@@ -49,7 +51,7 @@ class Walker:
         self._queue: deque[Motion | dict[str, float]] = deque()
         self._motion: Motion = Stand(stand_s)
         self._began_s = self._stood_s = 0.0
-        self._samples = 0
+        self._samples = self._strides = 0
         self._origin_m, self._heading_deg = (0.0, 0.0, 0.0), 0.0
         self._variation_deg: Pair | None = None  # until this stride's truth has been noted
         self._stimulated = False
@@ -134,7 +136,11 @@ class Walker:
 
     def _draw_stride(self, changes: dict[str, float]) -> Step:
         person, rng = self.person, self._rng
-        self._variation_deg, stumble = person.draw_variation(rng)
+        (lift_deg, turn_deg), stumble = person.draw_variation(rng)
+        person.usual_m = person.usual_m or person.stride_m(person.speed_m_s)
+        self._strides += 1
+        if self.second_speed_m_s and self._strides % _STRIDES_AT_A_SPEED == 0:
+            person.speed_m_s, self.second_speed_m_s = self.second_speed_m_s, person.speed_m_s
         stride_time_s = person.stride_time_s(person.speed_m_s)
         sizes = {
             "stride_time_s": stride_time_s * rng.uniform(0.96, 1.04),
@@ -142,6 +148,7 @@ class Walker:
             "push_off_deg": person.push_off_deg * min(0.45 + 0.6 * person.speed_m_s, 1.2),
             "clearance_m": person.clearance_m,
         } | changes
+        self._variation_deg = lift_deg + person.by_pace_deg(sizes["length_m"]), turn_deg
         drop_deg, variation_deg = person.leg.drop_deg, self._variation_deg
         return Step(
             untreated_deg=(drop_deg[0] + variation_deg[0], drop_deg[1] + variation_deg[1]),

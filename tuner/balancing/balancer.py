@@ -4,23 +4,27 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite
 
+from tuner.balancing.identification import Measured
 from tuner.balancing.law import Law
 from tuner.balancing.planner import Plan, Reason
 from tuner.config.schema import Config, Pair
 
 _LARGEST_ANGLE_DEG = 90.0
+_LONGEST_STRIDE_M = 3.0
 
 
 class Balancer:
     """Learns from each stride and returns the amplitudes for the next.
 
     They keep to `max_ma` and to the rise per stride. Timing them safely is up to the caller,
-    and so is telling the operator of `plan.alerts`.
+    and so is telling the operator of `plan.alerts`. `target_deg` is the target that applied to
+    the last stride.
     """
 
     def __init__(self, config: Config) -> None:
         self._law = Law(config)
-        self._channels = config.channels
+        self._channels, self._target = config.channels, config.target
+        self.target_deg = self._law.target_deg(None)
         start_ma = (config.deep.start_ma, config.superficial.start_ma)
         self.plan: Plan = self._law.keep(start_ma, Reason.APPROACHING)
 
@@ -29,17 +33,34 @@ class Balancer:
         self._law.arm()
         self.plan = replace(self.plan, alerts=())
 
-    def update(self, applied_ma: Sequence[float], measured_deg: Sequence[float]) -> Pair:
+    def update(
+        self,
+        applied_ma: Sequence[float],
+        measured_deg: Sequence[float],
+        stride_length_m: float | None = None,
+        mid_swing_pitch_deg: float | None = None,
+    ) -> Pair:
         """(deep, superficial) as delivered and (sagittal, coronal) as measured, for one stride.
 
+        `at_stride_m` needs the length, and `least_mid_swing_pitch_deg` the pitch.
         Numbers that cannot be true teach nothing, and nothing rises.
         """
         deep_ma, superficial_ma = map(float, applied_ma)
         sagittal_deg, coronal_deg = map(float, measured_deg)
+        length_m = _within(stride_length_m, 0.0, _LONGEST_STRIDE_M)
+        pitch_deg = _within(mid_swing_pitch_deg, -_LARGEST_ANGLE_DEG, _LARGEST_ANGLE_DEG)
+        credible = (
+            abs(sagittal_deg) <= _LARGEST_ANGLE_DEG
+            and abs(coronal_deg) <= _LARGEST_ANGLE_DEG
+            and (length_m == stride_length_m or self._target.at_stride_m is None)
+            and (pitch_deg == mid_swing_pitch_deg or self._target.least_mid_swing_pitch_deg is None)
+        )
+        self.target_deg = self._law.target_deg(length_m)
         if not (isfinite(deep_ma) and isfinite(superficial_ma)):
             self.plan = self._law.keep(self.plan.amplitudes_ma, Reason.DOUBTFUL_STRIDE)
-        elif abs(sagittal_deg) <= _LARGEST_ANGLE_DEG and abs(coronal_deg) <= _LARGEST_ANGLE_DEG:
-            self._law.learn((deep_ma, superficial_ma), (sagittal_deg, coronal_deg))
+        elif credible:
+            measured = Measured((sagittal_deg, coronal_deg), length_m, pitch_deg)
+            self._law.learn((deep_ma, superficial_ma), measured)
             self.plan = self._law.plan((deep_ma, superficial_ma))
         else:
             deep, superficial = self._channels
@@ -49,3 +70,7 @@ class Balancer:
             )
             self.plan = self._law.keep(self._law.retreating(held_ma), Reason.DOUBTFUL_STRIDE)
         return self.plan.amplitudes_ma
+
+
+def _within(value: float | None, lowest: float, highest: float) -> float | None:
+    return float(value) if value is not None and lowest < value <= highest else None

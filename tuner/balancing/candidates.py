@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 
 from estimation.gait import Array
 from tuner.balancing.kinds import KINDS
+from tuner.balancing.pace import SLOPE_DEG_M
 
 # The state of one angle's filter. Each channel has four terms: its nerve's recruitment, two bends
 # of that curve which leave its ends alone, and a third bend towards a straight line.
-OFFSET, BOTH, FATIGUE_RATE, FATIGUE, SIZE = 0, 9, 10, 11, 12
+# SLOPE is by stride length, which is no part of the map: `Curves.terms` leaves it at zero.
+OFFSET, BOTH, FATIGUE_RATE, FATIGUE, SLOPE, SIZE = 0, 9, 10, 11, 12, 13
 CHANNEL_TERMS = (slice(1, 5), slice(5, 9))
 EFFECTS = slice(1, 10)  # all that stimulation adds
 
@@ -73,6 +75,7 @@ def candidates() -> Candidates:
         prior = np.zeros((2, 2, SIZE))  # [angle, mean or SD, term]
         prior[..., :FATIGUE_RATE] = kind.sagittal_deg, kind.coronal_deg
         prior[..., FATIGUE_RATE] = _FATIGUE_PER_STRIDE
+        prior[0, :, SLOPE] = SLOPE_DEG_M  # the coronal target is the same at any pace
         priors += [prior] * kind.size
     slope, start = np.concatenate(slopes), np.concatenate(starts)
     bottom, top = np.tanh(start), np.tanh(start + slope.diagonal(0, 1, 2)[:, :, None])

@@ -10,7 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estimation.gait import Array
-from tuner.balancing.candidates import CHANNEL_TERMS, EFFECTS, FATIGUE, FATIGUE_RATE, OFFSET, SIZE
+from tuner.balancing.candidates import (
+    CHANNEL_TERMS,
+    EFFECTS,
+    FATIGUE,
+    FATIGUE_RATE,
+    OFFSET,
+    SIZE,
+    SLOPE,
+)
+from tuner.balancing.pace import SLOPE_RANGE_DEG_M
 
 # Random change in one stride, as SDs.
 _OFFSET_WANDER_DEG = 0.02
@@ -68,6 +77,16 @@ class Filters:
             change = _NIGHT_STRENGTH * self.means[..., terms]
             self.covariances[..., terms, terms] += change[..., :, None] * change[..., None, :]
         self.shift(0.0, _NIGHT_OFFSET_DEG**2)
+
+    def believe_slope(self, slope_deg_m: float, sd_deg_m: float) -> None:
+        """In place of the prior, before any stride."""
+        self.means[:, 0, SLOPE], self.covariances[:, 0, SLOPE, SLOPE] = slope_deg_m, sd_deg_m**2
+
+    def loosen_slope(self, variance: float) -> None:
+        self.covariances[:, 0, SLOPE, SLOPE] += variance
+
+    def bound_slope(self) -> None:
+        self.means[:, 0, SLOPE] = self.means[:, 0, SLOPE].clip(*SLOPE_RANGE_DEG_M)
 
     def shift(self, by_deg: Array | float, variance: Array | float) -> None:
         """Of each angle's offset."""

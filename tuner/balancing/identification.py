@@ -6,15 +6,17 @@ Every candidate leg learns from every stride, and is weighed by how well it fore
 from collections.abc import Mapping, Sequence
 from copy import copy
 from math import dist, exp, sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from estimation.gait import Array
-from tuner.balancing.candidates import FATIGUE, candidates
+from tuner.balancing.candidates import FATIGUE, SLOPE, candidates
 from tuner.balancing.filters import Filters
+from tuner.balancing.mid_swing import MidSwing
 from tuner.balancing.mixture import Mixture, representatives
 from tuner.balancing.noise import Scatter
+from tuner.balancing.pace import SLOPE_DEG_M, Pace
 from tuner.balancing.places import Places
 from tuner.balancing.shifts import ShiftDetector
 from tuner.config.schema import Pair
@@ -28,12 +30,26 @@ _STRIDES_WITH_ALL = 40  # even at steady amplitudes, no more than those stay aft
 _PLACE_SD_DEG = 0.7  # the least doubt of an earlier day's angles
 _SURE_OF_SHIFT = 0.95
 _STRIDES_BEFORE_SHIFTS = 12  # until then a surprise is far more likely to be the shape of the map
+# The landing is not quite linear in stride length, so the slope may differ at another pace.
+_SLOPE_WANDER_DEG_M_PER_M = 10.0
+_EARLIER_SLOPE_SD_DEG_M = 5.0
+
+
+class Measured(NamedTuple):
+    """What one stride showed."""
+
+    angles_deg: Pair
+    length_m: float | None = None
+    mid_swing_deg: float | None = None
 
 
 class ResponseMap:
-    """Both angles, sagittal first, as functions of both levels, deep first."""
+    """Both angles, sagittal first, as functions of both levels, deep first.
 
-    def __init__(self) -> None:
+    With `at_stride_m` they are those of strides so long, and `by_pace_deg` gives the rest.
+    """
+
+    def __init__(self, at_stride_m: float | None = None) -> None:
         self._curves, self._weights, means, variances = candidates()
         self._filters = Filters(means, variances)
         self._scatters = (Scatter(), Scatter())
@@ -45,6 +61,9 @@ class ResponseMap:
         self.strides = 0  # learnt from; an earlier session's map counts as one
         self.shifted = False  # in the last stride
         self.places = Places()
+        self.pace, self.slope_deg_m = Pace(at_stride_m), SLOPE_DEG_M[0]
+        self.mid_swing = MidSwing()
+        self._lift_deg = 0.0  # at the last stride's levels
 
     def copy(self) -> "ResponseMap":
         """One that learns on its own. It is made for every stride, and `deepcopy` is too slow."""
@@ -52,6 +71,7 @@ class ResponseMap:
         twin._filters, twin._shifts = self._filters.copy(), self._shifts.copy()
         twin._scatters = (copy(self._scatters[0]), copy(self._scatters[1]))
         twin.places, twin._panel = self.places.copy(), None
+        twin.mid_swing = self.mid_swing.copy()
         return twin
 
     def restore(self, earlier: Mapping[str, Any]) -> None:
@@ -59,27 +79,55 @@ class ResponseMap:
         try:
             sagittal, coronal = (Scatter(float(sd_deg)) for sd_deg in earlier["noise_deg"])
             noise = np.array([sagittal.variance, coronal.variance])
+            beyond_m = self.pace.beyond_m(float(earlier.get("stride_m") or 0.0))
+            if (slope_deg_m := earlier.get("slope_deg_m")) is not None:
+                self._filters.believe_slope(float(slope_deg_m), _EARLIER_SLOPE_SD_DEG_M)
             for place in earlier["places"]:
                 (deep, superficial), (lift, turn) = place["levels"], place["angles_deg"]
                 strides = max(int(place["strides"]), 1)
                 terms = self._curves.terms(np.array([[deep], [superficial]], dtype=float))
+                terms[:, SLOPE] = beyond_m
                 variance = noise / strides + _PLACE_SD_DEG**2
                 self._weigh(terms, np.array([lift, turn], dtype=float), variance)
                 self._thin_out()
-                self.places.add((deep, superficial), (lift, turn))
+                self.places.add((deep, superficial), (lift - self.slope_deg_m * beyond_m, turn))
         except (KeyError, IndexError) as error:
             raise ValueError(f"not a map: {error}") from None
         self._scatters = (sagittal, coronal)
         self._filters.let_a_night_pass()
         self.strides, self._panel = 1, None
 
-    def learn(self, levels: Pair, measured_deg: Pair) -> None:
-        filters, angles_deg = self._filters, np.array(measured_deg)
+    def learn(
+        self,
+        levels: Pair,
+        measured_deg: Pair,
+        length_m: float | None = None,
+        mid_swing_deg: float | None = None,
+    ) -> None:
+        filters, before = self._filters, self._levels or levels
         self.strides += 1
-        self.places.add(levels, measured_deg)
-        self._move_to(levels)
+        self._move_to(levels, length_m)
         filters.let_a_stride_pass(stimulated=any(levels))
-        terms = self._curves.terms(np.array(levels)[:, None])
+        both = self._curves.terms(np.array([levels, before]).T)
+        terms = both[..., :1].copy()
+        terms[:, SLOPE] = self.pace.beyond_m(length_m)
+        self._learn_landing(terms, np.array(measured_deg))
+
+        self.places.add(levels, (measured_deg[0] - self.by_pace_deg(length_m), measured_deg[1]))
+        if self.shifted:
+            self.places.outdate()
+        self._lift_deg, before_deg = (self._weights @ (filters.means[:, :1] @ both)[:, 0]).tolist()
+        self.mid_swing.learn(self._lift_deg - before_deg, length_m, mid_swing_deg)
+        self._panel = None
+
+    def expect_a_shift(self, sd_deg: Pair) -> None:
+        """The angles will be measured otherwise from now on."""
+        self._filters.shift(0.0, np.square(sd_deg))
+        self.places.outdate()
+        self._panel = None
+
+    def _learn_landing(self, terms: Array, angles_deg: Array) -> None:
+        filters = self._filters
         expected_deg, variance = self._everyone().expects(terms)
         surprise_deg, variance = angles_deg - expected_deg[:, 0], variance[:, 0]
         for angle, scatter in enumerate(self._scatters):
@@ -94,12 +142,10 @@ class ResponseMap:
                 filters.shift(self._shifts.expected_deg, self._shifts.variance)
                 self.shifted = True
         if self.shifted:
-            self.places.outdate()
             self._shifts = ShiftDetector()
         self._residual_deg = angles_deg - self._weights @ (filters.means @ terms)[..., 0]
         for scatter, residual_deg in zip(self._scatters, self._residual_deg.tolist(), strict=True):
             scatter.last_residual_deg = None if self.shifted else residual_deg
-        self._panel = None
 
     def _believe_a_repeat(self, surprise_deg: Array) -> bool:
         """One wild stride may be a stumble. A second to the same side is how the foot now is."""
@@ -116,9 +162,15 @@ class ResponseMap:
         likelihoods, gains = self._filters.update(terms, angles_deg, noise)
         weights = self._weights * likelihoods.prod(axis=1)
         self._weights = weights / weights.sum()
+        if self.pace.at_m is not None:
+            self._filters.bound_slope()
+            self.slope_deg_m = float(self._weights @ self._filters.means[:, 0, SLOPE])
         return np.asarray(self._weights @ gains)
 
-    def _move_to(self, levels: Pair) -> None:
+    def _move_to(self, levels: Pair, length_m: float | None) -> None:
+        was_m, self.pace = self.pace.beyond_m(), self.pace.after(length_m)
+        if change_m := self.pace.beyond_m() - was_m:
+            self._filters.loosen_slope((_SLOPE_WANDER_DEG_M_PER_M * change_m) ** 2)
         before, self._levels = self._levels or levels, levels
         self._filters.shift(0.0, (_MISFIT_DEG_PER_LEVEL * dist(levels, before)) ** 2)
         self._moves += levels[0] != before[0]
@@ -152,6 +204,17 @@ class ResponseMap:
             self.over(np.array(levels)[:, None])
         )[..., 0].tolist()
         return (sagittal, coronal), (sagittal_sd, coronal_sd)
+
+    def by_pace_deg(self, length_m: float | None = None) -> float:
+        """The lift that a stride of this length adds to the map's; with none, the usual stride."""
+        return self.slope_deg_m * self.pace.beyond_m(length_m)
+
+    def mid_swing_deg(self, lift_deg: float) -> float | None:
+        """The pitch expected where the map gives this lift; None if it was never measured."""
+        if not self.mid_swing.measured:
+            return None
+        more_deg = lift_deg - self._lift_deg - float(self._shifts.expected_deg[0])
+        return self.mid_swing.expected_deg(more_deg, self.pace.usual_m)
 
     def chances(self, channel: int, now: Pair, moves: Sequence[Pair], least_deg: float) -> Array:
         """[angle, move]: that moving this channel, from one level to another, gains so much."""

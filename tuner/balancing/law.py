@@ -5,11 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from tuner.balancing.foot_first import without_rises
-from tuner.balancing.identification import ResponseMap
+from tuner.balancing.identification import Measured, ResponseMap
 from tuner.balancing.planner import LARGEST_FALL, Plan, Planner, Reason
 from tuner.balancing.solve import Span
 from tuner.balancing.supervision.alerts import Alert
-from tuner.balancing.supervision.seen import Seen
 from tuner.balancing.supervision.supervisor import Supervisor
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import CHANNELS, Config, Pair
@@ -50,10 +49,19 @@ class Law:
     def declare(self, alert: Alert) -> None:
         self.planner.map = self.supervisor.declare(self.planner.map, alert)
 
-    def learn(self, applied_ma: Pair, measured_deg: Pair) -> None:
-        seen = Seen(self._config.levels(applied_ma), measured_deg, self.planner.target_deg)
+    def target_deg(self, length_m: float | None) -> Pair:
+        """The target that applies to a stride of this length, before it is learnt from."""
+        return self.planner.aim.for_stride(self.planner.map, length_m)
+
+    def expect_a_shift(self, sd_deg: Pair) -> None:
+        """The angles will be measured otherwise from now on, which is no mishap."""
+        self.planner.map.expect_a_shift(sd_deg)
+        self.supervisor.expect_a_shift(sd_deg)
+
+    def learn(self, applied_ma: Pair, measured: Measured) -> None:
+        seen = self.planner.judge(applied_ma, measured)
         self.planner.map = self.supervisor.watch(self.planner.map, seen, bool(self.sweep))
-        self.planner.learn(applied_ma, measured_deg)
+        self.planner.learn(applied_ma, measured)
 
     def keep(self, amplitudes_ma: Pair, reason: Reason) -> Plan:
         """A plan that the law did not choose, with what it expects of it."""
@@ -68,7 +76,7 @@ class Law:
             next_ma = plan.amplitudes_ma
         else:
             plan = self._balance(applied_ma, spans)
-            next_ma = self.without_rises(self.planner.measured_deg, applied_ma, plan.amplitudes_ma)
+            next_ma = without_rises(self.planner.last, applied_ma, plan.amplitudes_ma)
         deep_ma, superficial_ma = (
             min(planned, ceiling) if held is None else held
             for planned, ceiling, held in zip(next_ma, self.ceilings_ma, held_ma, strict=True)
@@ -86,9 +94,9 @@ class Law:
                 lowered_ma[c] = min(amplitudes_ma[c], channel.current_ma(level))
         return lowered_ma[0], lowered_ma[1]
 
-    def without_rises(self, measured_deg: Pair, given_ma: Pair, next_ma: Pair) -> Pair:
+    def without_rises(self, measured: Measured, given_ma: Pair, next_ma: Pair) -> Pair:
         """`next_ma`, but no more than was given on a channel whose angle overshot."""
-        return without_rises(measured_deg, self.planner.target_deg, given_ma, next_ma)
+        return without_rises(self.planner.judge(given_ma, measured), given_ma, next_ma)
 
     def _with_alerts(self, plan: Plan) -> Plan:
         return replace(plan, alerts=self.alerts) if self.supervisor.alerts else plan

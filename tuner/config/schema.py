@@ -11,6 +11,8 @@ from tuner.config.cross_checks import cross_check
 from tuner.config.trigger_settings import parse_settings
 
 SAGITTAL_DEG, CORONAL_DEG = (-10.0, 40.0), (-20.0, 20.0)  # the range of targets
+STRIDE_M = (0.15, 2.0)  # a shorter one is a shuffle
+MID_SWING_DEG, TOE_OUT_DEG = (-60.0, 20.0), (-30.0, 45.0)
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
 
@@ -40,6 +42,18 @@ class Target(Section):
     sagittal_deg: float = Field(ge=SAGITTAL_DEG[0], le=SAGITTAL_DEG[1])
     coronal_deg: float = Field(ge=CORONAL_DEG[0], le=CORONAL_DEG[1])
     before_contact_s: float = Field(default=0.02, ge=0, le=0.15)
+    at_stride_m: float | None = Field(default=None, ge=STRIDE_M[0], le=STRIDE_M[1])
+    least_mid_swing_pitch_deg: float | None = Field(
+        default=None, ge=MID_SWING_DEG[0], le=MID_SWING_DEG[1]
+    )
+    frame: Literal["travel", "foot"] = "travel"
+    toe_out_deg: float | None = Field(default=None, ge=TOE_OUT_DEG[0], le=TOE_OUT_DEG[1])
+
+    @model_validator(mode="after")
+    def _toe_out_is_used(self) -> Self:
+        if self.toe_out_deg is not None and self.frame != "foot":
+            raise ValueError('toe_out_deg acts only with frame = "foot". Add that, or remove it')
+        return self
 
 
 class Channel(Section):
@@ -94,6 +108,8 @@ class Walker(Section):
 
     leg: Literal["mild", "wide", "myoleg"] = "mild"
     speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
+    second_speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
+    toe_out_deg: float = Field(default=0.0, ge=TOE_OUT_DEG[0], le=TOE_OUT_DEG[1])
     rate_hz: float = Field(default=100.0, ge=50, le=1000)
     recording: File | None = None  # real gait to play, in place of that speed and rate
     mishap: Literal[ElectrodeMishap, SensorMishap] | None = None

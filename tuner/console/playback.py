@@ -56,7 +56,7 @@ class Reel:
             self.strides += 1
             self._bursts.peak_ma = happening.delivered_ma
             if happening.learnt and happening.stride not in self._set_aside:
-                self._law.planner.learn(happening.delivered_ma, happening.angles_deg)
+                self._law.planner.learn(happening.delivered_ma, happening.measured)
 
     def frame(self) -> Frame:
         settings, known, bursts = self._settings, self._law.known, self._bursts

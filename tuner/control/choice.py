@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from estimation.gait import Stride
 from estimation.instep.placement import Placement
+from tuner.balancing.identification import Measured
 from tuner.balancing.law import Law
 from tuner.balancing.planner import Plan, Reason
 from tuner.balancing.supervision.alerts import Alert
@@ -46,20 +47,26 @@ class Chooser:
         """Learn from the stride if it can teach, and choose for the next."""
         given, self.delivery = self.delivery, self.delivery.following(stride)
         covered, unlearnt = given.covers(stride), None
+        measured = Measured(
+            (stride.sagittal_deg, stride.coronal_deg),
+            stride.stride_length_m,
+            stride.mid_swing_pitch_deg,
+        )
+        target_deg = self.law.target_deg(measured.length_m)
         if not stride.valid:
             unlearnt = Reason.DOUBTFUL_STRIDE
         elif not covered or (given.came_late(stride) and self._lifts(given.peak_ma)):
             unlearnt = Reason.PARTIAL_BURST
         else:
-            self.law.learn(given.peak_ma, (stride.sagittal_deg, stride.coronal_deg))
+            self.law.learn(given.peak_ma, measured)
         if unlearnt and mode is Mode.AUTO and not self.law.sweep:
-            self._withdraw_rises(stride, given.peak_ma if covered else self.burst_ma)
+            self._withdraw_rises(measured, given.peak_ma if covered else self.burst_ma)
         return Decision(
             mode=given.mode or mode,
             delivered_ma=given.peak_ma,
             limit=given.limit,
             learnt=unlearnt is None,
-            target_deg=self.law.planner.target_deg,
+            target_deg=target_deg,
             fatigue=self.law.known.fatigue,
             plan=self._plan(mode, given.peak_ma, unlearnt),
         )
@@ -97,7 +104,7 @@ class Chooser:
         self.withdraw_excess()
 
     def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
-        self.law.planner.target_deg = target_in_range(sagittal_deg, coronal_deg)
+        self.law.planner.aim.target_deg = target_in_range(sagittal_deg, coronal_deg)
 
     def withdraw_excess(self) -> None:
         """Ask for no more than the gate allows, so that no rise is left waiting."""
@@ -109,10 +116,9 @@ class Chooser:
         """Near the threshold the foot hardly moves, however long the burst."""
         return self._channels[0].level(currents_ma[0]) > _BARELY_LEVEL
 
-    def _withdraw_rises(self, stride: Stride, given_ma: Pair) -> None:
+    def _withdraw_rises(self, measured: Measured, given_ma: Pair) -> None:
         """A stride that teaches nothing can still forbid a rise that was waiting."""
-        measured_deg = (stride.sagittal_deg, stride.coronal_deg)
-        next_ma = self.law.without_rises(measured_deg, given_ma, self._next_ma)
+        next_ma = self.law.without_rises(measured, given_ma, self._next_ma)
         for channel, ma in enumerate(self.law.retreating(next_ma)):
             if not self.held[channel]:
                 self.ask(channel, ma)

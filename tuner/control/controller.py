@@ -273,7 +273,7 @@ class Controller:
             next_ma=chooser.next_burst_ma(),
             ceilings_ma=(law.ceilings_ma[0], law.ceilings_ma[1]),
             held=(chooser.held[0], chooser.held[1]),
-            target_deg=law.planner.target_deg,
+            target_deg=law.planner.aim.target_deg,
             effects_deg=known.whole_effects_deg(),
             strides_learnt=known.strides,
             fatigue=known.fatigue,

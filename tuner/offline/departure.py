@@ -95,8 +95,9 @@ def _chosen_again(session: Session) -> Pairs:
             law.sweep = Sweep() if all(then.arguments) else None
         if not (isinstance(then, StrideRecord) and then.learnt):
             continue
-        law.planner.target_deg = then.target_deg
-        law.learn(then.delivered_ma, then.angles_deg)
+        law.planner.aim.target_deg = settings.target_deg
+        law.planner.aim.floor_deg = settings.floor_deg
+        law.learn(then.delivered_ma, then.measured)
         if then.decision in (Reason.MANUAL, Reason.STOPPED):
             continue
         law.ceilings_ma = settings.ceilings_ma

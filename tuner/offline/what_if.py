@@ -31,7 +31,7 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
             law.declare(Alert.SENSOR_ON_SHANK)
         delivered_ma = row.delivered_ma
         if row.learnt:
-            law.learn(delivered_ma, row.angles_deg)
+            law.learn(delivered_ma, row.measured)
             plan = law.plan(delivered_ma)
             deep_ma, superficial_ma = (
                 channel.current_ma(channel.level(current_ma))

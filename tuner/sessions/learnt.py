@@ -39,7 +39,7 @@ def learnt_map(session: Session) -> Learnt:
     planner, aside = first_law(session).planner, set_aside(session)
     rows = [row for row in session.strides() if row.learnt and row.stride not in aside]
     for row in rows:
-        planner.learn(row.delivered_ma, row.angles_deg)
+        planner.learn(row.delivered_ma, row.measured)
     return Learnt(planner.map, rows, aside)
 
 

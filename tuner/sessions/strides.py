@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from estimation.gait import Array, Stride
+from tuner.balancing.identification import Measured
 from tuner.config.schema import Pair
 from tuner.control.outputs import Decision
 
@@ -89,6 +90,10 @@ class StrideRecord(NamedTuple):
     @property
     def angles_deg(self) -> Pair:
         return self.sagittal_deg, self.coronal_deg
+
+    @property
+    def measured(self) -> Measured:
+        return Measured(self.angles_deg, self.stride_length_m, self.mid_swing_pitch_deg)
 
     @property
     def target_deg(self) -> Pair:

@@ -32,12 +32,14 @@ def make_person(config: Config, seed: int) -> Person:
     target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
     person = person_with(config.walker.leg, seed, (deep, superficial), target_deg)
     person.speed_m_s = config.walker.speed_m_s or person.speed_m_s
+    person.usual_m, person.toe_out_deg = config.target.at_stride_m, config.walker.toe_out_deg
     person.leg = with_mishap(person.leg, config, seed)
     return person
 
 
 def make_walker(config: Config, seed: int) -> Walker:
     walker = Walker(make_person(config, seed), sensor_side(config), seed, config.walker.rate_hz)
+    walker.second_speed_m_s = config.walker.second_speed_m_s
     if config.walker.mishap == "sensor_on_shank":
         walker.in_place_of_instep = body.shank(seed, config.side, 1 / config.walker.rate_hz)
     return walker

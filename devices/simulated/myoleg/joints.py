@@ -73,9 +73,11 @@ class Joints:
         if posture == "stance":
             data.qpos[_LED], data.qpos[_FREE], data.qvel[:] = _path_rad(0.0), _TOE_OFF_RAD, 0.0
 
-    def angles_deg(self) -> Pair:
-        """Sagittal and coronal, as the foot would land with the ankle and subtalar joint as now."""
-        turn, part = np.array([cos(_SHANK_RAD / 2), 0.0, 0.0, sin(_SHANK_RAD / 2)]), np.empty(4)
+    def angles_deg(self, share: float = 1.0) -> Pair:
+        """Sagittal and coronal at this share of the swing, with the free joints as they are now."""
+        hip_rad, knee_rad = _path_rad(share)
+        half_rad = (hip_rad - knee_rad) / 2
+        turn, part = np.array([cos(half_rad), 0.0, 0.0, sin(half_rad)]), np.empty(4)
         for joint in (2, 3):
             mujoco.mju_axisAngle2Quat(part, self._model.jnt_axis[joint], self._data.qpos[joint])
             mujoco.mju_mulQuat(turn, turn.copy(), part)
@@ -98,9 +100,6 @@ def _path_rad(share: float) -> Pair:
     hip_deg = _HIP_DEG[0] + (_HIP_DEG[1] - _HIP_DEG[0]) * smooth(x / 0.85)
     knee_deg = _KNEE_DEG[0] + (_KNEE_DEG[1] - _KNEE_DEG[0]) * smooth(x)
     return radians(hip_deg), radians(knee_deg + _KNEE_BEND_DEG * sin(pi * x**0.8) ** 2)
-
-
-_SHANK_RAD = radians(_HIP_DEG[1] - _KNEE_DEG[1])  # at contact
 
 
 @cache

@@ -71,6 +71,11 @@ class MyoLeg:
         lift, eversion = _less(landing_deg, self.untreated_deg)
         return self.drop_deg[0] + lift, self.drop_deg[1] + eversion
 
+    def mid_swing_deg(self, deep_ma: float, superficial_ma: float) -> float:
+        """The model's own pitch half-way through the swing, for steady currents."""
+        self._swing(self.excitation((deep_ma, superficial_ma)), self.traits.swing_s / 2)
+        return self._joints.angles_deg(share=0.5)[0]
+
     def reaches(self, target_deg: Pair, max_ma: Pair, margin_deg: float = 0.5) -> bool:
         (deep_ma, _), (superficial_ma, _) = self._limits_ma
         limits_ma = ((deep_ma, max_ma[0]), (superficial_ma, max_ma[1]))
@@ -80,13 +85,15 @@ class MyoLeg:
         return MyoAnkle(self)
 
     def _landing_deg(self, excitation: Array) -> Pair:
+        self._swing(excitation, self.traits.swing_s - _BEFORE_CONTACT_S)
+        return self._joints.angles_deg()
+
+    def _swing(self, excitation: Array, until_s: float) -> None:
         joints, swing_s = self._joints, self.traits.swing_s
         joints.relax()
         joints.step(_BURST_BEFORE_TOE_OFF_S, excitation, "stance")
-        samples = round((swing_s - _BEFORE_CONTACT_S) / _SAMPLE_S)
-        for sample in range(1, samples + 1):
+        for sample in range(1, round(until_s / _SAMPLE_S) + 1):
             joints.step(_SAMPLE_S, excitation, InSwing(sample * _SAMPLE_S, swing_s))
-        return joints.angles_deg()
 
     def _set_up(self, channel: int) -> Pair:
         traits, joints = self.traits, self._joints

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.gait import Array
-from tuner.balancing.foot_first import lacks_lift, overshot
 from tuner.balancing.supervision.alerts import Alert
 from tuner.balancing.supervision.explanations import Why
 from tuner.balancing.supervision.verdicts import Verdicts
@@ -101,7 +100,7 @@ def _apart(verdicts: Verdicts, tops: Pair) -> Step:
     """Channels that move together look the same whichever way round the leads are."""
     seen = verdicts.lately.last
     deep, superficial = seen.levels
-    if not lacks_lift(seen.measured_deg, seen.target_deg):
+    if not seen.lacks_lift:
         superficial = max(superficial - _SUPERFICIAL_STEP, 0.0)
     elif deep >= tops[0] - _AT_LEVEL or _on_a_plateau(verdicts):
         return deep, _up(verdicts, 1, _SUPERFICIAL_STEP, tops)
@@ -114,7 +113,7 @@ def _up(
     """As much of the step as is small for a sound foot. `other` is the other channel's level."""
     seen = verdicts.lately.last
     level = seen.levels[channel]
-    if level >= tops[channel] - _AT_LEVEL or overshot(seen.measured_deg, seen.target_deg, channel):
+    if level >= tops[channel] - _AT_LEVEL or seen.overshot(channel):
         return None
     levels = np.tile(seen.levels, (1 + len(_SHARES_OF_A_STEP), 1))
     levels[1:, channel] += step * _SHARES_OF_A_STEP
@@ -140,7 +139,7 @@ def _down(verdicts: Verdicts) -> float | None:
     if turns_in and verdicts.explanations.chances[Why.SOUND] > _PROBABLY_SOUND:
         return None
     costs_lift = here_deg[0] - lower_deg[0] > _MOST_LIFT_DEG
-    return None if costs_lift and lacks_lift(seen.measured_deg, seen.target_deg) else lower
+    return None if costs_lift and seen.lacks_lift else lower
 
 
 def _expected_deg(verdicts: Verdicts, levels: ArrayLike) -> Array:

@@ -122,6 +122,9 @@ class Explanations:
     def favour_the_other_side(self, odds: float) -> None:
         self._favour(np.where(np.arange(len(Why)) < Why.MIRRORED, 1.0, odds))
 
+    def expect_a_shift(self, sd_deg: Pair) -> None:
+        self._covariances[..., OFFSET, OFFSET] += np.square(sd_deg)[:, None, None]
+
     def mend(self, channel: int) -> None:
         """The foot has shown that this channel works again."""
         becomes = np.arange(len(Why))

@@ -7,7 +7,7 @@ from collections import deque
 from statistics import median
 from typing import NamedTuple
 
-from tuner.balancing.supervision.seen import Seen
+from tuner.balancing.foot_first import Seen
 
 _RUN_STRIDES, WINDOW_STRIDES = 7, 60
 _LOST_DEG = 7.5  # more than fatigue and a shift of 4° take together within the window
@@ -34,6 +34,11 @@ class Fading:
         """Under another alert, or at arming. What the channels could do before is kept."""
         self.found = None
         self._strides.clear()
+
+    def forget(self) -> None:
+        """The earlier angles cannot be compared with those to come."""
+        self._strides.clear()
+        self._runs.clear()
 
     def take(self, seen: Seen) -> None:
         self._strides.append(seen)

@@ -3,24 +3,14 @@
 from collections import deque
 from math import inf
 from statistics import median
-from typing import NamedTuple
 
-from tuner.config.schema import Pair
+from tuner.balancing.foot_first import Seen
 
 _KEPT_STRIDES = 9
 _FEWEST_STRIDES, _WORKS_STRIDES = 3, 5  # for a median that one stumble, or two, cannot move
 _SHORT_DEG = 1.5
 _LITTLE_LEVEL = 0.1
 _JUMP_DEG, _JUMP_SDS, _MOVED_SDS, _NEARLY_DEG = 4.0, 2.0, 2.5, 3.5
-
-
-class Seen(NamedTuple):
-    levels: Pair
-    measured_deg: Pair
-    target_deg: Pair
-
-    def short_deg(self, angle: int) -> float:
-        return self.target_deg[angle] - self.measured_deg[angle]
 
 
 class Lately:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tuner.balancing.foot_first import Seen
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.solve import Span, landing_cost
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.checkpoints import Checkpoints
 from tuner.balancing.supervision.checks import DEEP_STEP, TOP_LEVEL, Checks
-from tuner.balancing.supervision.seen import Seen
 from tuner.balancing.supervision.verdicts import Verdicts
 from tuner.config.schema import Channel, Pair
 
@@ -68,6 +68,10 @@ class Supervisor:
     def hint(self, other_side_odds: float) -> None:
         """From the gait: how much likelier it is to be the other foot's."""
         self._verdicts.explanations.favour_the_other_side(other_side_odds)
+
+    def expect_a_shift(self, sd_deg: Pair) -> None:
+        self._verdicts.explanations.expect_a_shift(sd_deg)
+        self._verdicts.fading.forget()
 
     def declare(self, known: ResponseMap, alert: Alert) -> ResponseMap:
         """A mishap that was found by other means."""

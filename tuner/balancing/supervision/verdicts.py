@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
+from tuner.balancing.foot_first import Seen
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.explanations import Explanations, Why
 from tuner.balancing.supervision.fading import Fading
-from tuner.balancing.supervision.seen import Lately, Seen
+from tuner.balancing.supervision.seen import Lately
 from tuner.config.schema import Channel, Pair
 
 _EXPLAINED_BY = {

@@ -1,0 +1,166 @@
+"""A target that follows stride length, against a fixed one. It needs the `myoleg` extra.
+
+The ankle's share is the landing without what the stride's length adds to it. Its error is taken
+against the target, since the ankle should do the same at any pace.
+"""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from random import Random
+
+import numpy as np
+
+from benchmarks.balancing import CONFIG, TARGET_DEG
+from benchmarks.common import on_all_cores, print_table, settled_at, stride_percentile
+from benchmarks.myoleg import configured, drawn
+from benchmarks.trials import DATA, Trial, trials
+from devices.simulated.reaching import zero_of
+from devices.simulated.walker import Walker
+from estimation.gait import Array
+from estimation.instep import survey
+from tuner import Balancer, Controller
+from tuner.config.schema import Config
+from tuner.simulation import make_played_walker
+
+AT_M, SHORT_M, LONG_M = 0.8, 0.55, 1.15
+STRIDES, SCORED_FROM = 180, 30
+JITTER_M = 0.05  # the median SD from one stride to the next, in the stroke recordings
+AFTER_STRIDES = 10  # on a treadmill, whose belt speeds up for 5 to 40 strides
+
+# The mean length at each stride.
+_BLOCKS_M = np.repeat([AT_M, LONG_M, SHORT_M, LONG_M, SHORT_M, AT_M], STRIDES // 6)
+_WAVE = np.sin(np.maximum(np.arange(STRIDES) - SCORED_FROM, 0) * 2 * np.pi / 60)
+PACES = {
+    "sudden": _BLOCKS_M,
+    "gradual": AT_M + _WAVE * np.where(_WAVE > 0, LONG_M - AT_M, AT_M - SHORT_M),
+    "steady": np.full(STRIDES, AT_M),
+}
+
+
+def aiming(config: Config, at_m: float | None) -> Config:
+    return config.model_copy(
+        update={"target": config.target.model_copy(update={"at_stride_m": at_m})}
+    )
+
+
+def at_stride_level(seed: int, leg: str, pace: str, at_m: float | None) -> tuple[Array, bool]:
+    """The ankle's errors in each stride, and whether an alert came."""
+    (person, limits_ma), rng = drawn(seed, leg), Random(f"noise {seed}")
+    person.usual_m, person.leg.strides = AT_M, 0
+    balancer, shares_deg, alerted = Balancer(aiming(configured(limits_ma), at_m)), [], False
+    for mean_m in PACES[pace]:
+        applied_ma, length_m = balancer.plan.amplitudes_ma, rng.gauss(mean_m, JITTER_M)
+        shares_deg.append(person.leg.response_deg(*applied_ma))
+        landed_deg = np.add(shares_deg[-1], person.draw_variation(rng)[0])
+        landed_deg[0] += person.by_pace_deg(length_m)
+        person.leg.strides += 1
+        balancer.update(applied_ma, landed_deg, stride_length_m=length_m)
+        alerted |= bool(balancer.plan.alerts)
+    return np.array(shares_deg) - TARGET_DEG, alerted
+
+
+def through_the_loop(seed: int, leg: str, pace: str, at_m: float | None) -> tuple[Array, bool]:
+    person, limits_ma = drawn(seed, leg)
+    person.usual_m, person.leg.strides = AT_M, 0
+    speeds_m_s = {
+        m: zero_of(lambda v, m=m: person.stride_m(v + 0.1) - m, 1.3) + 0.1 for m in PACES[pace]
+    }
+    walker = Walker(person, CONFIG.side, seed)
+    controller = Controller(aiming(configured(limits_ma), at_m))
+    controller.arm()
+    currents_ma, alerted = (0.0, 0.0), False
+    while len(walker.truth) < STRIDES:
+        person.speed_m_s = speeds_m_s[PACES[pace][len(walker.truth)]]
+        output = controller.step(*walker.step(*currents_ma))
+        currents_ma = (output.deep_ma, output.superficial_ma)
+        alerted |= bool(controller.alerts)
+    return np.array([stride.noise_free_deg for stride in walker.truth]) - TARGET_DEG, alerted
+
+
+def simulated_row(name: str, runs: list[tuple[Array, bool]]) -> list[object]:
+    lift_deg = np.array([errors_deg[SCORED_FROM:, 0] for errors_deg, _ in runs])
+    rms_deg, withdrawn_deg = np.sqrt(np.mean(lift_deg**2, axis=1)), -lift_deg.min(axis=1)
+    settled = [settled_at(errors_deg) for errors_deg, _ in runs]
+    return [
+        name,
+        "{:.2f}°, {:.2f}°".format(*np.percentile(rms_deg, (50, 90))),
+        "{:.1f}°, {:.1f}°".format(*np.percentile(withdrawn_deg, (50, 90))),
+        f"{stride_percentile(settled, 50)}, {stride_percentile(settled, 90)}",
+        sum(alerted for _, alerted in runs),
+    ]
+
+
+def on_a_treadmill(job: tuple[int, Trial], leg: str, follows: bool) -> tuple[float, float, bool]:
+    """The RMS of the ankle's error, the most lift withdrawn, and whether an alert came."""
+    seed, trial = job
+    recording = trial.recording
+    strides, _ = survey(recording.time_s, recording.acc, recording.gyr, trial.side)
+    # The leg's drop replaces the mean landing, which is that of the mean length.
+    at_m = float(np.mean([stride.stride_length_m for stride in strides if stride.valid]))
+    usual_deg = np.mean([stride.sagittal_deg for stride in strides if stride.valid])
+    limits_ma = tuple((channel.threshold_ma, channel.max_ma) for channel in CONFIG.channels)
+    config = configured(limits_ma, side=trial.side, walker={"leg": leg})
+    walker = make_played_walker(config, seed, recording)
+    controller = Controller(aiming(config, at_m if follows else None))
+    controller.arm()
+    currents_ma, alerted = (0.0, 0.0), False
+    while not walker.finished:
+        output = controller.step(*walker.step(*currents_ma))
+        currents_ma = (output.deep_ma, output.superficial_ma)
+        alerted |= bool(controller.alerts)
+    scored = list(zip(walker.landings, strides, strict=False))[AFTER_STRIDES:]
+    added_deg = np.array([landing.added_deg[0] for landing, stride in scored if stride.valid])
+    errors_deg = added_deg + usual_deg - TARGET_DEG[0]
+    return float(np.sqrt(np.mean(errors_deg**2))), float(-errors_deg.min()), alerted
+
+
+def treadmill_row(leg: str, follows: bool) -> list[object]:
+    jobs = enumerate(trials("foot/stroke_treadmill"))
+    results = np.array(on_all_cores(partial(on_a_treadmill, leg=leg, follows=follows), jobs))
+    median, ninetieth = np.percentile(results, (50, 90), axis=0)
+    return [
+        f"{leg}, {'following' if follows else 'fixed'}",
+        f"{median[0]:.2f}°, {ninetieth[0]:.2f}°",
+        f"{median[1]:.1f}°, {ninetieth[1]:.1f}°",
+        f"{results[:, 2].sum():.0f} of {len(results)}",
+    ]
+
+
+def every_case(seed: int) -> dict[str, tuple[Array, bool]]:
+    """One person of each leg under every law, so that they are drawn only once."""
+    cases: list[tuple[Callable[..., tuple[Array, bool]], str, str, float | None]] = [
+        *((at_stride_level, "mild", pace, at_m) for pace in PACES for at_m in (AT_M, None)),
+        (at_stride_level, "wide", "sudden", AT_M),
+        (at_stride_level, "myoleg", "sudden", AT_M),
+        (through_the_loop, "mild", "sudden", AT_M),
+    ]
+    return {
+        f"{leg}, {pace}, {'following' if at_m else 'fixed'}"
+        + ", whole loop" * (walk is through_the_loop): walk(seed, leg, pace, at_m)
+        for walk, leg, pace, at_m in cases
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--people", type=int, default=100)
+    results = on_all_cores(every_case, range(parser.parse_args().people))
+    print("Pairs are the median and the 90th percentile.\n")
+    print_table(
+        ("Leg, pace and target", "RMS", "Most lift withdrawn", "Settles by stride", "Alerts"),
+        [simulated_row(name, [each[name] for each in results]) for name in results[0]],
+    )
+    if DATA.is_dir():
+        print_table(
+            ("Leg and target", "RMS", "Most lift withdrawn", "Alerts"),
+            [
+                treadmill_row("mild", True),
+                treadmill_row("mild", False),
+                treadmill_row("myoleg", True),
+            ],
+        )
+
+
+if __name__ == "__main__":
+    main()
