@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from math import acos, degrees, hypot
+from math import acos, degrees, hypot, nan
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Vector = tuple[float, float, float]
 Side = Literal["left", "right"]
+# What the angles are taken about: the direction of travel, or the foot's own long axis.
+Frame = Literal["travel", "foot"]
 
 GRAVITY_M_S2 = 9.81
 
@@ -79,6 +81,9 @@ class Stride:
     valid: bool
     reason: str  # a `Doubt`, or empty when valid
     curves: Curves = field(compare=False, repr=False)
+    # Positive outward. NaN while it is not known, which would make equal strides unequal.
+    toe_out_deg: float = field(default=nan, compare=False)
+    frame: Frame = "travel"  # that of the angles here: "foot" needs a known toe-out
 
 
 def as_vector(values: Array) -> Vector:

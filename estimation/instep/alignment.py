@@ -22,6 +22,7 @@ class Alignment:
 
     def __init__(self) -> None:
         self.axes = np.eye(3)
+        self.slips = 0  # how often it has started again
         self._count = 0
         self._up = self._forward = np.zeros(3)
         self._scatter_deg = np.array([3.0, 6.0])
@@ -49,6 +50,7 @@ class Alignment:
             (_difference_deg(up, forward, *other) < limit_deg).all() for other in self._strays
         ):
             self._count = 0
+            self.slips += 1
             while self._strays:
                 self._average_in(*self._strays.popleft())
             return Doubt.SLIP

@@ -11,6 +11,7 @@ from estimation.gait import (
     MID_STANCE,
     REST,
     Array,
+    Frame,
     Phase,
     Side,
     Stride,
@@ -27,17 +28,25 @@ from estimation.instep.strapdown import Strapdown
 _OPENING_STANCE_S = 0.5
 _HISTORY_S = 9.0  # the longest movement that the phase detector follows, and its stances
 _LONGEST_GAP_S = 0.3  # beyond this the orientation is lost
+_LARGEST_TOE_OUT_DEG = 90.0  # beyond this the foot would point backwards
 _pack_row = Struct(f"{COLUMNS}d").pack  # quicker than `array.fromlist`
 
 
 class InstepEstimator:
     """Takes finite samples with rising times; the caller screens them."""
 
-    def __init__(self, side: Side, before_contact_s: float = 0.02) -> None:
+    def __init__(
+        self,
+        side: Side,
+        before_contact_s: float = 0.02,
+        frame: Frame = "travel",
+        toe_out_deg: float | None = None,
+    ) -> None:
         self._motion = Strapdown()
         self._bias = GyroBias()
         self._phases = PhaseDetector(self._motion)
-        self._measurer = StrideMeasurer(side, before_contact_s)
+        self._measurer = StrideMeasurer(side, before_contact_s, frame)
+        self.set_toe_out(toe_out_deg)
         self._history = array("d")
         self._reconstructed: tuple[Path, Array, float] | None = None
         self._time_s = float("inf")
@@ -47,8 +56,14 @@ class InstepEstimator:
 
     @property
     def axes(self) -> Array | None:
-        """The foot's forward, left and up as rows in the sensor's frame, once they are known."""
+        """Forward (of travel), left and up as rows in the sensor's frame, once they are known."""
         return self._measurer.axes
+
+    def set_toe_out(self, deg: float | None) -> None:
+        """Use this angle from the next stride. None returns to the estimate, which never stops."""
+        if deg is not None and not abs(deg) < _LARGEST_TOE_OUT_DEG:
+            raise ValueError(f"toe-out must lie within ±{_LARGEST_TOE_OUT_DEG:.0f}°, not {deg}")
+        self._measurer.entered_toe_out_deg = None if deg is None else float(deg)
 
     def update(self, time_s: float, acc: Vector, gyr: Vector) -> Stride | None:
         """Returns the stride that this sample completes, if any."""
@@ -101,7 +116,7 @@ class InstepEstimator:
 
     def _measure(self, path: Path, gyr: Array, heel_off_s: float) -> Stride:
         self._reconstructed = None
-        stride = self._measurer.measure(path, gyr, heel_off_s)
+        stride = self._measurer.measure(path, gyr, heel_off_s, self._bias.dps)
         if stride.valid:
             self._bias.after_stride(path.drift_dps, path.stance_rate_dps, path.stance_up)
             self._motion.bias_dps = self._bias.dps

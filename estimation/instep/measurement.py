@@ -1,14 +1,15 @@
 """From a reconstructed path to the figures of a stride."""
 
-from math import atan2, degrees, hypot
+from math import atan2, cos, degrees, hypot, isnan, radians, sin
 
 import numpy as np
 
-from estimation.gait import Array, Curves, Doubt, Side, Stride, as_vector, unit
+from estimation.gait import Array, Curves, Doubt, Frame, Side, Stride, Vector, as_vector, unit
 from estimation.instep.alignment import Alignment, foot_axes
 from estimation.instep.doubts import doubt_path, stumbled
 from estimation.instep.events import find_swing
 from estimation.instep.reconstruction import Path, matrices
+from estimation.instep.toe_out import ToeOut, heel_rise
 
 _SURE_DIRECTION_M = 0.25
 _LONGEST_STRIDE_S = 5.0
@@ -16,16 +17,19 @@ _CURVE_POINTS = np.linspace(0.0, 1.0, 101)
 
 
 class StrideMeasurer:
-    """Holds what one stride needs from those before: the alignment and the last contact."""
+    """Holds what one stride needs from those before: the alignment, toe-out, the last contact."""
 
-    def __init__(self, side: Side, before_contact_s: float) -> None:
+    def __init__(self, side: Side, before_contact_s: float, frame: Frame = "travel") -> None:
         self.axes: Array | None = None  # see `foot_axes`
+        self.entered_toe_out_deg: float | None = None
         self._alignment = Alignment()
+        self._toe_out = ToeOut(side)
+        self._frame = frame
         self._outward = 1.0 if side == "left" else -1.0
         self._before_contact_s = before_contact_s
         self._last_contact_s = float("-inf")
 
-    def measure(self, path: Path, gyr: Array, heel_off_s: float) -> Stride:
+    def measure(self, path: Path, gyr: Array, heel_off_s: float, bias_dps: Vector) -> Stride:
         opening, closing = path.stance_rotations
         x_m, y_m, _ = travel_m = as_vector(path.travel_m)
         length_m = hypot(x_m, y_m)
@@ -36,13 +40,18 @@ class StrideMeasurer:
         # On a curve the chord lies half-way between the foot's two headings.
         forward = unit(ahead @ (opening + closing))
         if doubt in (None, Doubt.CLIPPING):
+            slips = self._alignment.slips
             misaligned = self._alignment.learn(path.stance_up, forward)
+            if self._alignment.slips > slips:
+                self._toe_out.restart()
             doubt = doubt or misaligned
         axes = self._alignment.axes if self._alignment.known else foot_axes(path.stance_up, forward)
         if self._alignment.known or length_m > _SURE_DIRECTION_M:
             self.axes = axes
 
-        pitch_deg, roll_deg = _angles_to_floor_deg(path, axes)
+        # Events and doubts are found about the direction of travel, whatever the frame.
+        toes_up, left_up, upright = _floor_normal(path, axes)
+        pitch_deg = _pitch_deg(toes_up, left_up, upright)
         swing = find_swing(path, pitch_deg)
         doubt = doubt or (Doubt.STUMBLE if stumbled(path, swing) else None)
         swing_time_s = swing.contact_s - swing.toe_off_s
@@ -51,6 +60,17 @@ class StrideMeasurer:
         if not swing_time_s < stride_time_s < _LONGEST_STRIDE_S:  # the first of a walk
             stride_time_s = max(end_s - start_s, swing_time_s, 1e-3)
         self._last_contact_s = swing.contact_s
+
+        if doubt is None:
+            rise = heel_rise(path, gyr - bias_dps, upright, axes, swing.toe_off_s)
+            self._toe_out.learn(rise, axes)
+        entered_deg = self.entered_toe_out_deg
+        toe_out_deg = self._toe_out.deg if entered_deg is None else entered_deg
+        frame: Frame = "travel" if isnan(toe_out_deg) else self._frame
+        if frame == "foot":
+            toes_up, left_up = _turned(toes_up, left_up, self._outward * toe_out_deg)
+            pitch_deg = _pitch_deg(toes_up, left_up, upright)
+        roll_deg = np.degrees(np.arctan2(left_up, upright))
 
         # Each curve is read at its 101 points, then before foot-strike, then in mid-swing.
         before_s = min(swing.contact_s - self._before_contact_s, swing.last_clean_s)
@@ -82,11 +102,13 @@ class StrideMeasurer:
             valid=doubt is None,
             reason=doubt.value if doubt else "",
             curves=Curves(times_s[:-2], *(curve[:-2] for curve in read)),
+            toe_out_deg=toe_out_deg,
+            frame=frame,
         )
 
 
-def _angles_to_floor_deg(path: Path, axes: Array) -> tuple[Array, Array]:
-    """Pitch (toes up) and roll (left edge up), in the order yaw, pitch, roll.
+def _floor_normal(path: Path, axes: Array) -> Array:
+    """The floor's up along each of `axes`, as three rows with a column for each sample.
 
     The floor is the sole in the two stances, and drift moves it evenly from one to the other. That
     is steadier than gravity, which a moving belt or a brief stance puts degrees off, and it holds
@@ -95,5 +117,15 @@ def _angles_to_floor_deg(path: Path, axes: Array) -> tuple[Array, Array]:
     foot = (matrices(path.quaternions).reshape(-1, 3) @ axes.T).reshape(-1, 3, 3)
     before, after = path.stances @ foot[:, :, 2]
     floor = before + path.progress[:, None] * (after - before)
-    forward, left, up = (floor[:, :, None] * foot).sum(axis=1).T
-    return np.degrees(np.arctan2(forward, np.hypot(left, up))), np.degrees(np.arctan2(left, up))
+    return np.asarray((floor[:, :, None] * foot).sum(axis=1).T)
+
+
+def _pitch_deg(toes_up: Array, left_up: Array, upright: Array) -> Array:
+    """Toes up, in the order yaw, pitch, roll."""
+    return np.asarray(np.degrees(np.arctan2(toes_up, np.hypot(left_up, upright))))
+
+
+def _turned(toes_up: Array, left_up: Array, leftward_deg: float) -> tuple[Array, Array]:
+    """The same two parts of the floor's up, along axes turned to the left within the sole."""
+    c, s = cos(radians(leftward_deg)), sin(radians(leftward_deg))
+    return c * toes_up + s * left_up, c * left_up - s * toes_up
