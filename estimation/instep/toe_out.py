@@ -16,9 +16,9 @@ from estimation.instep.reconstruction import Path
 # Against markers, the axis of the first 15° of rise lies too far outward, and that of the whole
 # push-off too far inward.
 RISE_DEG = 35.0
-_LEAST_RISE_DEG = 15.0  # the axis of a smaller one is about as far off as no estimate at all
+_LEAST_RISE_DEG = 15.0  # the axis of a smaller one is nearly as far off as no estimate at all
 _SHARE_OF_RISE = 0.8  # of a small one: at its top the foot is leaving, and rolls freely
-# While the foot pivots on the floor, the sensor moves no further than this arm and this slack allow.
+# Pivoting on the floor moves the sensor no further than this: the ball to the ankle, and drift.
 _PIVOT_ARM_M, _PIVOT_SLACK_M = 0.2, 0.02
 _SIDEWAYS_DEG = 60.0  # a foot that turns about such an axis rolls onto its edge
 
