@@ -22,7 +22,7 @@ _SHARE_OF_RISE = 0.8  # of a small one: at its top the foot is leaving, and roll
 _PIVOT_ARM_M, _PIVOT_SLACK_M = 0.2, 0.02
 _SIDEWAYS_DEG = 60.0  # a foot that turns about such an axis rolls onto its edge
 
-PLAUSIBLE_DEG = (-25.0, 45.0)  # a guard, and wider than any recorded foot's estimate
+PLAUSIBLE_DEG = (-25.0, 45.0)  # a guard: the recorded feet settle between -10° and 42°
 _MEMORY_STRIDES = 60  # as long as that of forward, and for the same reason
 _FEWEST_READINGS = 3  # the fewest that can outvote a wild one
 _RECENT_STRIDES = 8
