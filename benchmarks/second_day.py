@@ -11,8 +11,8 @@ from devices.simulated.ankle import Pair
 from devices.simulated.person import Person
 from estimation.gait import Array
 from tuner.balancing.carry_over import carry_over
-from tuner.balancing.identification import Measured
 from tuner.balancing.law import Law
+from tuner.balancing.measured import Measured
 from tuner.simulation import make_person
 
 PEOPLE, FIRST_DAY_STRIDES, SECOND_DAY_STRIDES = 200, 60, 30

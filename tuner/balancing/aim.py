@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from tuner.balancing.foot_first import Seen
-from tuner.balancing.identification import Measured, ResponseMap
+from tuner.balancing.identification import ResponseMap
+from tuner.balancing.measured import Measured
 from tuner.balancing.pace import followed_deg
 from tuner.config.schema import Pair, Target
 
@@ -28,8 +29,8 @@ class Aim:
         return followed_deg(sagittal_deg, known.by_pace_deg(length_m)), coronal_deg
 
     def judge(self, known: ResponseMap, levels: Pair, measured: Measured) -> Seen:
-        (sagittal_deg, coronal_deg), length_m, pitch_deg = measured
-        by_pace_deg, floor_deg = known.by_pace_deg(length_m), self.floor_deg
+        (sagittal_deg, coronal_deg), pitch_deg = measured.angles_deg, measured.mid_swing_deg
+        by_pace_deg, floor_deg = known.by_pace_deg(measured.length_m), self.floor_deg
         return Seen(
             levels,
             (sagittal_deg - by_pace_deg, coronal_deg),

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite
 
-from tuner.balancing.identification import Measured
 from tuner.balancing.law import Law
+from tuner.balancing.measured import Measured
 from tuner.balancing.planner import Plan, Reason
 from tuner.config.schema import Config, Pair
 

@@ -6,7 +6,7 @@ Every candidate leg learns from every stride, and is weighed by how well it fore
 from collections.abc import Mapping, Sequence
 from copy import copy
 from math import dist, exp, sqrt
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -33,14 +33,6 @@ _STRIDES_BEFORE_SHIFTS = 12  # until then a surprise is far more likely to be th
 # The landing is not quite linear in stride length, so the slope may differ at another pace.
 _SLOPE_WANDER_DEG_M_PER_M = 10.0
 _EARLIER_SLOPE_SD_DEG_M = 5.0
-
-
-class Measured(NamedTuple):
-    """What one stride showed."""
-
-    angles_deg: Pair
-    length_m: float | None = None
-    mid_swing_deg: float | None = None
 
 
 class ResponseMap:

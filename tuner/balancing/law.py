@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from tuner.balancing.foot_first import without_rises
-from tuner.balancing.identification import Measured, ResponseMap
+from tuner.balancing.identification import ResponseMap
+from tuner.balancing.measured import Measured
 from tuner.balancing.planner import LARGEST_FALL, Plan, Planner, Reason
 from tuner.balancing.solve import Span
 from tuner.balancing.supervision.alerts import Alert
@@ -53,13 +54,10 @@ class Law:
         """The target that applies to a stride of this length, before it is learnt from."""
         return self.planner.aim.for_stride(self.planner.map, length_m)
 
-    def expect_a_shift(self, sd_deg: Pair) -> None:
-        """The angles will be measured otherwise from now on, which is no mishap."""
-        self.planner.map.expect_a_shift(sd_deg)
-        self.supervisor.expect_a_shift(sd_deg)
-
     def learn(self, applied_ma: Pair, measured: Measured) -> None:
         seen = self.planner.judge(applied_ma, measured)
+        if sd_deg := self.planner.reframed_deg(measured):  # that is no mishap
+            self.supervisor.expect_a_shift(sd_deg)
         self.planner.map = self.supervisor.watch(self.planner.map, seen, bool(self.sweep))
         self.planner.learn(applied_ma, measured)
 

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from math import radians, sin
 
 from tuner.balancing.aim import CLOSE_ENOUGH_DEG, Aim
 from tuner.balancing.foot_first import Seen, heeding
-from tuner.balancing.identification import Measured, ResponseMap
+from tuner.balancing.identification import ResponseMap
+from tuner.balancing.measured import Measured
 from tuner.balancing.reach import useful_level
 from tuner.balancing.solve import Span, best_of, solve
 from tuner.balancing.steps import levels_near, too_coarse
@@ -16,6 +18,7 @@ LARGEST_FALL = 0.2  # of the range in a stride: a sudden loss of lift can trip
 _DEEP_SETTLED_DEG = 2.0
 _DEEP_SETTLED_STRIDES = 3
 _AT_LEVEL = 0.01
+_OTHER_AXIS_DEG = 5.0  # the running estimate of toe-out moves by less
 _FIRST_DEEP_RISE = 0.17  # nothing has shown yet how strongly the leg answers
 
 
@@ -58,13 +61,27 @@ class Planner:
         self._deep_first_strides = _DEEP_SETTLED_STRIDES if config.strategy == "sequential" else 0
         self._amplitude_step_ma = config.amplitude_step_ma
         self.last = Seen((0.0, 0.0), self.aim.target_deg, self.aim.target_deg)  # learnt from
+        self._toe_out_deg: float | None = None  # of that stride
 
     def judge(self, applied_ma: Pair, measured: Measured) -> Seen:
         return self.aim.judge(self.map, self._levels(applied_ma), measured)
 
     def learn(self, applied_ma: Pair, measured: Measured) -> None:
         self.last = self.judge(applied_ma, measured)
-        self.map.learn(self.last.levels, *measured)
+        if sd_deg := self.reframed_deg(measured):
+            self.map.expect_a_shift(sd_deg)
+        self._toe_out_deg = measured.toe_out_deg
+        self.map.learn(
+            self.last.levels, measured.angles_deg, measured.length_m, measured.mid_swing_deg
+        )
+
+    def reframed_deg(self, measured: Measured) -> Pair | None:
+        """How far the angles may have jumped, if their axis is not that of the stride before."""
+        turned_deg = 0.0 if self._toe_out_deg is None else measured.toe_out_deg - self._toe_out_deg
+        if abs(turned_deg) < _OTHER_AXIS_DEG:
+            return None
+        share, (sagittal_deg, coronal_deg) = sin(radians(turned_deg)), measured.angles_deg
+        return abs(share * coronal_deg), abs(share * sagittal_deg)  # each leaks into the other
 
     def keep(self, amplitudes_ma: Pair, reason: Reason) -> Plan:
         return self._plan(amplitudes_ma, *self.map.predict(self._levels(amplitudes_ma)), reason)

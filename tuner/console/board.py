@@ -32,7 +32,7 @@ class Board:
             self.strides = event.stride
             self.recent.append(event)
             # Once a session for each channel: it comes and goes with the noise.
-            told = {n for n in event.at_limit.split() if n.endswith("_max") or is_advice(n)}
+            told = {n for n in event.at_limit.split() if _is_alarming(n)}
             new, self._at_limit = told - self._at_limit, told | self._at_limit
             raised = [self.take(Notice.of(name)) for name in sorted(new)]
             return any(raised)
@@ -42,3 +42,7 @@ class Board:
             self.alarms.append(event.message)
             return True
         return False
+
+
+def _is_alarming(name: str) -> bool:
+    return name.endswith("_max") or name == "mid_swing_short" or is_advice(name)

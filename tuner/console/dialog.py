@@ -1,4 +1,4 @@
-"""A question with one or two fields. The console stays in view behind it."""
+"""A question with a few fields. The console stays in view behind it."""
 
 from collections.abc import Callable, Mapping
 

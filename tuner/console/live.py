@@ -8,7 +8,14 @@ from typing import Any, Protocol
 from textual.binding import Binding
 from textual.widgets import Input
 
-from tuner.config.schema import CHANNELS, CORONAL_DEG, SAGITTAL_DEG, Config
+from tuner.config.schema import (
+    CHANNELS,
+    CORONAL_DEG,
+    MID_SWING_DEG,
+    SAGITTAL_DEG,
+    TOE_OUT_DEG,
+    Config,
+)
 from tuner.console.board import Board
 from tuner.console.dialog import Dialog
 from tuner.console.screen import BoardApp
@@ -157,13 +164,31 @@ class LiveConsole(BoardApp):
             self.push_screen(Dialog(title, {"Note:": ""}, accept))
 
     def action_targets(self) -> None:
-        def accept(texts: list[str]) -> None:
-            self.action_send("set_target", *map(_number, texts, (SAGITTAL_DEG, CORONAL_DEG)))
+        if (status := self._status) is None:
+            return
+        target, title = self.board.config.target, "Targets before foot-strike"
+        if target.at_stride_m:
+            title += f", for strides of {target.at_stride_m:g} m"
+        shown = {
+            "Toes up, degrees:": status.target_deg[0],
+            "Eversion, degrees:": status.target_deg[1],
+            "Mid-swing floor (empty: none):": status.least_mid_swing_pitch_deg,
+        }
+        if target.frame == "foot":
+            shown["Toe-out (empty: measure it):"] = status.entered_toe_out_deg
 
-        if status := self._status:
-            sagittal, coronal = (f"{angle_deg:g}" for angle_deg in status.target_deg)
-            fields = {"Toes up, degrees: ": sagittal, "Eversion, degrees:": coronal}
-            self.push_screen(Dialog("Targets before foot-strike", fields, accept))
+        def accept(texts: list[str]) -> None:
+            angles_deg = list(map(_number, texts, (SAGITTAL_DEG, CORONAL_DEG)))
+            others_deg = list(map(_number_or_none, texts[2:], (MID_SWING_DEG, TOE_OUT_DEG)))
+            self.action_send("set_target", *angles_deg)
+            actions, were_deg = ("set_mid_swing_floor", "set_toe_out"), list(shown.values())[2:]
+            for action, was_deg, deg in zip(actions, were_deg, others_deg, strict=False):
+                if deg != was_deg:
+                    self.action_send(action, deg)
+
+        width = max(map(len, shown))
+        fields = {f"{k:<{width}}": "" if deg is None else f"{deg:g}" for k, deg in shown.items()}
+        self.push_screen(Dialog(title, fields, accept))
 
     def action_ceilings(self) -> None:
         ranges_ma = [(0.0, channel.max_ma) for channel in self.board.config.channels]
@@ -188,6 +213,10 @@ def _number(text: str, bounds: tuple[float, float]) -> float:
     if not (isfinite(value) and bounds[0] <= value <= bounds[1]):
         raise ValueError(f"'{text}' must be a number from {bounds[0]:g} to {bounds[1]:g}")
     return value
+
+
+def _number_or_none(text: str, bounds: tuple[float, float]) -> float | None:
+    return _number(text, bounds) if text.strip() else None
 
 
 def run_console(job: Job) -> Ended:

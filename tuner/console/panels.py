@@ -87,10 +87,14 @@ def angle(board: Board, axis: int, width: int, height: int) -> Text:
     target_deg = (board.snapshot.status.target_deg if board.snapshot else targets_deg)[axis]
     rows = list(board.recent)[-max(width - 6, 1) :]
     last = f"{rows[-1].angles_deg[axis]:+.1f}°" if rows else "–"
+    aimed_deg = [target_deg] * len(rows)
+    if rows and axis == 0 and target.at_stride_m:  # each stride had its own
+        aimed_deg = [row.target_sagittal_deg for row in rows]
+        target_deg = round(aimed_deg[-1], 1)
     heading = Text.assemble(
         ("Toes up ", "Eversion ")[axis], (last, "bold"), f"  target {target_deg:+g}°\n"
     )
-    points = [(row.angles_deg[axis] - target_deg, row.valid) for row in rows]
+    points = [(r.angles_deg[axis] - aim, r.valid) for r, aim in zip(rows, aimed_deg, strict=True)]
     return heading + _plot(points, target_deg, width, max(height - 1, 3))
 
 
@@ -104,6 +108,25 @@ def _plot(points: Sequence[tuple[float, bool]], target_deg: float, width: int, h
         grid[min(max(row, 0), 2 * half)][column] = mark if valid else "?"
     labels = {row: f"{target_deg + (half - row) * per_row_deg:+.0f}" for row in (0, half, 2 * half)}
     return "\n".join(f"{labels.get(n, ''):>3} │{''.join(row)}" for n, row in enumerate(grid))
+
+
+def aim(board: Board) -> Text:
+    """Mid-swing against its floor, the pace that moves the target, and the axis of the angles."""
+    if not (board.recent and board.snapshot):
+        return Text()
+    row, status, target = board.recent[-1], board.snapshot.status, board.config.target
+    text = Text.assemble("Mid-swing ", (f"{row.mid_swing_pitch_deg:+.0f}°", "bold"))
+    if status.least_mid_swing_pitch_deg is not None:
+        text.append(f", floor {status.least_mid_swing_pitch_deg:+g}°")
+    text.append(f"   Stride {row.stride_length_m:.2f} m")
+    if target.at_stride_m:
+        text.append(f" ({status.target_deg[0]:+g}° at {target.at_stride_m:g})")
+    if row.frame == "foot":
+        text.append(f"   Toe-out {row.toe_out_deg:+.0f}°")
+        text.append("" if status.entered_toe_out_deg is None else " set")
+    elif target.frame == "foot":
+        text.append("   Toe-out unknown", "bold")
+    return text
 
 
 def learning(board: Board) -> Text:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from estimation.gait import Phase
+from tuner.balancing.measured import Measured
 from tuner.config.schema import Pair
 from tuner.control.outputs import Status
 from tuner.live.operator import Notice
@@ -56,7 +57,7 @@ class Reel:
             self.strides += 1
             self._bursts.peak_ma = happening.delivered_ma
             if happening.learnt and happening.stride not in self._set_aside:
-                self._law.planner.learn(happening.delivered_ma, happening.measured)
+                self._law.planner.learn(happening.delivered_ma, Measured.of(happening))
 
     def frame(self) -> Frame:
         settings, known, bursts = self._settings, self._law.known, self._bursts
@@ -77,6 +78,7 @@ class Reel:
             tests_done=0,
             test_movement_deg=None,
             alerts=settings.alerts,
+            least_mid_swing_pitch_deg=settings.floor_deg,
         )
         return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)
 

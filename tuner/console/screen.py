@@ -22,12 +22,13 @@ class BoardApp(App[None]):
     #mode { width: 30; }
     #gait, #sagittal, #coronal { width: 1fr; }
     #amplitudes { height: 3; padding-top: 1; }
-    #angles { height: 1fr; padding-top: 1; }
+    #aim { height: 1; }
+    #angles { height: 1fr; }
     #mode, #gait, #sagittal, #coronal { height: 100%; }
     #learning { height: 3; }
     #alarms { height: 2; }
     #keys { height: auto; }
-    #gait, #amplitudes, #learning, #keys { text-wrap: nowrap; text-overflow: ellipsis; }
+    #gait, #amplitudes, #aim, #learning, #keys { text-wrap: nowrap; text-overflow: ellipsis; }
     """
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
@@ -44,6 +45,7 @@ class BoardApp(App[None]):
         with Horizontal(id="angles"):
             yield Static(id="sagittal")
             yield Static(id="coronal")
+        yield Static(id="aim")
         yield Static(id="learning")
         yield Static(id="alarms")
         yield Static(panels.keys(self.KEYS), id="keys")
@@ -65,6 +67,7 @@ class BoardApp(App[None]):
             "amplitudes": panels.amplitudes(board),
             "sagittal": panels.angle(board, 0, width, height),
             "coronal": panels.angle(board, 1, width, height),
+            "aim": panels.aim(board),
             "learning": panels.learning(board),
             "alarms": panels.alarms(board),
         }

@@ -1,11 +1,13 @@
 """Choose: who sets the amplitudes, the law or the operator's hand, and what a stride teaches."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from math import isfinite
 
 from estimation.gait import Stride
 from estimation.instep.placement import Placement
-from tuner.balancing.identification import Measured
 from tuner.balancing.law import Law
+from tuner.balancing.measured import Measured
 from tuner.balancing.planner import Plan, Reason
 from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import CORONAL_DEG, SAGITTAL_DEG, Config, Pair
@@ -15,6 +17,7 @@ from tuner.safety.gate import Currents, Limit
 
 _NUDGE_LEVEL = 0.025
 _BARELY_LEVEL = 0.1
+_STRIDES_FOR_TOE_OUT = 8  # valid ones; where it can be told at all, it nearly always is by then
 
 
 class Chooser:
@@ -31,7 +34,8 @@ class Chooser:
         self.burst_ma = self._next_ma  # of the burst in progress
         self.on_shank = False  # as last heeded
         self._hinted = False
-        self._allowed = allowed
+        self._strides_in_other_frame = 0
+        self._allowed, self._target = allowed, config.target
         self._channels, self._amplitude_step_ma = config.channels, config.amplitude_step_ma
 
     def begin_burst(self) -> None:
@@ -47,12 +51,9 @@ class Chooser:
         """Learn from the stride if it can teach, and choose for the next."""
         given, self.delivery = self.delivery, self.delivery.following(stride)
         covered, unlearnt = given.covers(stride), None
-        measured = Measured(
-            (stride.sagittal_deg, stride.coronal_deg),
-            stride.stride_length_m,
-            stride.mid_swing_pitch_deg,
-        )
+        measured = Measured.of(stride)
         target_deg = self.law.target_deg(measured.length_m)
+        slope_deg_m = self.law.planner.map.slope_deg_m if self._target.at_stride_m else None
         if not stride.valid:
             unlearnt = Reason.DOUBTFUL_STRIDE
         elif not covered or (given.came_late(stride) and self._lifts(given.peak_ma)):
@@ -61,6 +62,9 @@ class Chooser:
             self.law.learn(given.peak_ma, measured)
         if unlearnt and mode is Mode.AUTO and not self.law.sweep:
             self._withdraw_rises(measured, given.peak_ma if covered else self.burst_ma)
+        plan = self._plan(mode, given.peak_ma, unlearnt)
+        if self._lacks_toe_out(stride):
+            plan = replace(plan, at_limit=(*plan.at_limit, "toe_out_unknown"))
         return Decision(
             mode=given.mode or mode,
             delivered_ma=given.peak_ma,
@@ -68,7 +72,9 @@ class Chooser:
             learnt=unlearnt is None,
             target_deg=target_deg,
             fatigue=self.law.known.fatigue,
-            plan=self._plan(mode, given.peak_ma, unlearnt),
+            plan=plan,
+            slope_deg_m=slope_deg_m,
+            least_mid_swing_pitch_deg=self.law.planner.aim.floor_deg,
         )
 
     def heed(self, placement: Placement) -> None:
@@ -112,6 +118,12 @@ class Chooser:
         if limit:
             self._next_ma = (deep_ma, superficial_ma)
 
+    def _lacks_toe_out(self, stride: Stride) -> bool:
+        if stride.frame == self._target.frame:
+            return False
+        self._strides_in_other_frame += stride.valid
+        return self._strides_in_other_frame >= _STRIDES_FOR_TOE_OUT
+
     def _lifts(self, currents_ma: Pair) -> bool:
         """Near the threshold the foot hardly moves, however long the burst."""
         return self._channels[0].level(currents_ma[0]) > _BARELY_LEVEL
@@ -144,7 +156,15 @@ class Chooser:
 
 
 def target_in_range(sagittal_deg: float, coronal_deg: float) -> Pair:
-    return (
-        float(min(max(sagittal_deg, SAGITTAL_DEG[0]), SAGITTAL_DEG[1])),
-        float(min(max(coronal_deg, CORONAL_DEG[0]), CORONAL_DEG[1])),
-    )
+    return _in_range(sagittal_deg, SAGITTAL_DEG), _in_range(coronal_deg, CORONAL_DEG)
+
+
+def changed_setting(old_deg: float | None, new_deg: float | None, bounds: Pair) -> float | None:
+    """Of one that can be switched off with None."""
+    if new_deg is None:
+        return None
+    return _in_range(new_deg, bounds) if isfinite(new_deg) else old_deg
+
+
+def _in_range(value: float, bounds: Pair) -> float:
+    return float(min(max(value, bounds[0]), bounds[1]))

@@ -9,8 +9,8 @@ from estimation.instep import InstepEstimator
 from estimation.triggers import make_trigger
 from estimation.triggers.interface import KINDS, Trigger
 from tuner.balancing.sweep import Sweep
-from tuner.config.schema import CHANNELS, Config
-from tuner.control.choice import Chooser
+from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, Config
+from tuner.control.choice import Chooser, changed_setting
 from tuner.control.gating import Gates
 from tuner.control.outputs import Decision, Mode, Output, Status
 from tuner.control.shaping import Shaper
@@ -32,7 +32,11 @@ class Controller:
         inertial = name not in KINDS or "acc" in KINDS[name].needs
         self._watch = SensorWatch(self._has_instep or inertial)
         self._trigger_sensor = TriggerSensor(inertial) if config.trigger_apart else None
-        self._estimator = InstepEstimator(config.side, config.target.before_contact_s)
+        target = config.target
+        self._toe_out_deg = target.toe_out_deg  # as entered
+        self._estimator = InstepEstimator(
+            config.side, target.before_contact_s, target.frame, target.toe_out_deg
+        )
         self._trigger: Trigger | None = None
         sources: list[Source] = []
         if name in KINDS:
@@ -195,6 +199,16 @@ class Controller:
         if isfinite(sagittal_deg) and isfinite(coronal_deg):
             self._chooser.set_target(sagittal_deg, coronal_deg)
 
+    def set_mid_swing_floor(self, pitch_deg: float | None) -> None:
+        """Change `least_mid_swing_pitch_deg`. None removes it."""
+        aim = self._chooser.law.planner.aim
+        aim.floor_deg = changed_setting(aim.floor_deg, pitch_deg, MID_SWING_DEG)
+
+    def set_toe_out(self, toe_out_deg: float | None) -> None:
+        """Use this angle in place of the estimate. None returns to the estimate."""
+        self._toe_out_deg = changed_setting(self._toe_out_deg, toe_out_deg, TOE_OUT_DEG)
+        self._estimator.set_toe_out(self._toe_out_deg)
+
     def set_ceiling(self, channel: str, current_ma: float) -> None:
         """It acts at once, even within a burst, and is never above the configured `max_ma`."""
         if isfinite(current_ma):
@@ -285,4 +299,6 @@ class Controller:
             test_tilt=self._tests.tilt,
             alerts=law.alerts,
             strides_set_aside=law.supervisor.strides_set_aside,
+            least_mid_swing_pitch_deg=law.planner.aim.floor_deg,
+            entered_toe_out_deg=self._toe_out_deg,
         )

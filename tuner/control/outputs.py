@@ -23,9 +23,11 @@ class Decision:
     delivered_ma: Pair  # the peak of its burst
     limit: Limit | None  # what held that burst back
     learnt: bool
-    target_deg: Pair
+    target_deg: Pair  # that applied to it, at its length
     fatigue: float  # the share of the lifting effect lost so far
     plan: Plan
+    slope_deg_m: float | None = None  # by which that target followed stride length
+    least_mid_swing_pitch_deg: float | None = None
 
 
 @dataclass(slots=True)
@@ -57,7 +59,7 @@ class Status:
     next_ma: Pair  # what the next burst would get
     ceilings_ma: Pair
     held: tuple[bool, bool]
-    target_deg: Pair
+    target_deg: Pair  # as set, which is for strides of `at_stride_m`
     effects_deg: tuple[Pair, Pair]  # each channel's lift and eversion at its maximum
     strides_learnt: int
     fatigue: float
@@ -69,3 +71,5 @@ class Status:
     test_tilt: tuple[Vector, Vector] | None = None  # up in the sensor's frame, before it and in it
     alerts: tuple[str, ...] = ()
     strides_set_aside: int = 0  # of the latest that taught, which the alerts keep out of the map
+    least_mid_swing_pitch_deg: float | None = None
+    entered_toe_out_deg: float | None = None

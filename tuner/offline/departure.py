@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.balancing.measured import Measured
 from tuner.balancing.planner import Reason
 from tuner.balancing.sweep import Sweep
 from tuner.offline.remeasuring import remeasure
@@ -97,7 +98,7 @@ def _chosen_again(session: Session) -> Pairs:
             continue
         law.planner.aim.target_deg = settings.target_deg
         law.planner.aim.floor_deg = settings.floor_deg
-        law.learn(then.delivered_ma, then.measured)
+        law.learn(then.delivered_ma, Measured.of(then))
         if then.decision in (Reason.MANUAL, Reason.STOPPED):
             continue
         law.ceilings_ma = settings.ceilings_ma

@@ -4,6 +4,7 @@ from math import nan
 from typing import NamedTuple
 
 from tuner.balancing.law import Law
+from tuner.balancing.measured import Measured
 from tuner.balancing.planner import Plan, Reason
 from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import CHANNELS, Channel, Config
@@ -31,7 +32,7 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
             law.declare(Alert.SENSOR_ON_SHANK)
         delivered_ma = row.delivered_ma
         if row.learnt:
-            law.learn(delivered_ma, row.measured)
+            law.learn(delivered_ma, Measured.of(row))
             plan = law.plan(delivered_ma)
             deep_ma, superficial_ma = (
                 channel.current_ma(channel.level(current_ma))

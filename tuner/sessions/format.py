@@ -33,13 +33,14 @@ CREATE TABLE strides (
     stride_length_m REAL, stride_time_s REAL, speed_m_s REAL, stance_time_s REAL, swing_time_s REAL,
     mid_swing_pitch_deg REAL, mid_swing_lift_m REAL, turn_deg REAL,
     heel_off_s REAL, toe_off_s REAL, mid_stance_s REAL,
-    travel_x_m REAL, travel_y_m REAL, travel_z_m REAL);
+    travel_x_m REAL, travel_y_m REAL, travel_z_m REAL, toe_out_deg REAL, frame TEXT);
 CREATE TABLE decisions (
     stride INTEGER PRIMARY KEY, mode TEXT, deep_ma REAL, superficial_ma REAL, gate_limit TEXT,
     learnt INTEGER, target_sagittal_deg REAL, target_coronal_deg REAL, fatigue REAL,
     decision TEXT, at_limit TEXT, next_deep_ma REAL, next_superficial_ma REAL,
     predicted_sagittal_deg REAL, predicted_coronal_deg REAL,
-    predicted_sagittal_sd_deg REAL, predicted_coronal_sd_deg REAL, alerts TEXT);
+    predicted_sagittal_sd_deg REAL, predicted_coronal_sd_deg REAL, alerts TEXT,
+    slope_deg_m REAL, least_mid_swing_pitch_deg REAL, predicted_mid_swing_deg REAL);
 CREATE TABLE curves (stride INTEGER PRIMARY KEY, points BLOB);
 """
 

@@ -5,8 +5,8 @@ from heapq import merge
 from math import isfinite
 from typing import Any, NamedTuple
 
-from tuner.config.schema import CHANNELS
-from tuner.control.choice import target_in_range
+from tuner.config.schema import CHANNELS, MID_SWING_DEG
+from tuner.control.choice import changed_setting, target_in_range
 from tuner.control.outputs import Mode
 from tuner.sessions.reader import Action, AlertChange, Fault, Session
 from tuner.sessions.strides import StrideRecord
@@ -46,6 +46,7 @@ class Settings:
         self.mode = Mode.STOPPED
         self.fault: str | None = None
         self.target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
+        self.floor_deg = config.target.least_mid_swing_pitch_deg
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.held = [False, False]
         self.alerts: tuple[str, ...] = ()
@@ -53,7 +54,7 @@ class Settings:
     def take(self, happening: Happening) -> None:
         if isinstance(happening, Fault):
             self.mode, self.fault = Mode.STOPPED, happening.cause
-        elif isinstance(happening, StrideRecord):
+        elif isinstance(happening, StrideRecord) and happening.slope_deg_m is None:
             self.target_deg = happening.target_deg
         elif isinstance(happening, AlertChange):
             self.alerts = tuple(happening.codes.split())
@@ -78,6 +79,8 @@ class Settings:
                 self.held[CHANNELS.index(channel)] = all(held)
             case ["set_target", *angles_deg] if all(map(isfinite, angles_deg)):
                 self.target_deg = target_in_range(*angles_deg)
+            case ["set_mid_swing_floor", pitch_deg]:
+                self.floor_deg = changed_setting(self.floor_deg, pitch_deg, MID_SWING_DEG)
             case ["set_ceiling", channel, current_ma] if isfinite(current_ma):
                 index = CHANNELS.index(channel)
                 self.ceilings_ma[index] = min(max(current_ma, 0.0), config.channels[index].max_ma)

@@ -7,12 +7,13 @@ from devices.errors import InputError
 from tuner.balancing.carry_over import carry_over
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.law import Law
+from tuner.balancing.measured import Measured
 from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import CHANNELS, Config, Pair
 from tuner.sessions.alerts import set_aside, spells
 from tuner.sessions.reader import Session, open_session
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import in_words
+from tuner.text.words import about, in_words
 
 _FEWEST_OWN_STRIDES = 10  # a map from scratch needs about this many to settle
 
@@ -39,7 +40,7 @@ def learnt_map(session: Session) -> Learnt:
     planner, aside = first_law(session).planner, set_aside(session)
     rows = [row for row in session.strides() if row.learnt and row.stride not in aside]
     for row in rows:
-        planner.learn(row.delivered_ma, row.measured)
+        planner.learn(row.delivered_ma, Measured.of(row))
     return Learnt(planner.map, rows, aside)
 
 
@@ -65,6 +66,11 @@ def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
         )
     if not rows:
         raise InputError(f"{path} has no stimulated stride to learn from. Leave out --from.")
+    if (frame := rows[-1].frame) != today.target.frame:
+        raise InputError(
+            f"{path} has its angles {about(frame)}, and today's are {about(today.target.frame)}. "
+            f'Set frame = "{frame}" under [target], or leave out --from.'
+        )
     return starting_at(today, rows[-1].delivered_ma), carry_over(known, then, today)
 
 

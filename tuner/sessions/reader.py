@@ -27,7 +27,14 @@ _ALERT_ROW = (int, _NUMBER, int, str, int)
 _STRIDE_ROW = [int if kind is bool else kind for kind in get_type_hints(StrideRecord).values()]
 
 # The columns of a stride that earlier formats lack: the first format with each, and its stand-in.
-_ADDED_COLUMNS = {"alerts": (3, "''")}
+_ADDED_COLUMNS = {
+    "alerts": (3, "''"),
+    "frame": (4, "'travel'"),
+    "toe_out_deg": (4, "NULL"),
+    "slope_deg_m": (4, "NULL"),
+    "least_mid_swing_pitch_deg": (4, "NULL"),
+    "predicted_mid_swing_deg": (4, "NULL"),
+}
 
 
 class Action(NamedTuple):
@@ -63,6 +70,7 @@ class Session:
         )
         stand_ins = {name: sql for name, (since, sql) in _ADDED_COLUMNS.items() if version < since}
         self._stride_columns = ", ".join(stand_ins.get(name, name) for name in COLUMNS)
+        self.unrecorded = {name for name, sql in stand_ins.items() if sql == "NULL"}
         self._has_alerts = version >= _ADDED_COLUMNS["alerts"][0]
         self.path = path
         self._db = db
@@ -127,9 +135,10 @@ class Session:
     def strides(self) -> Iterator[StrideRecord]:
         tables = "strides LEFT JOIN decisions USING (stride)"
         for row in self._db.execute(f"SELECT {self._stride_columns} FROM {tables} ORDER BY 1"):
-            if not _fits(row, _STRIDE_ROW) or inf in row or -inf in row:
-                raise damaged(self.path, f"a value of stride {row[0]} is missing")
             record = StrideRecord._make(row)
+            no_axis = record.frame == "foot" and record.toe_out_deg is None
+            if not _fits(row, _STRIDE_ROW) or inf in row or -inf in row or no_axis:
+                raise damaged(self.path, f"a value of stride {row[0]} is missing")
             yield record._replace(valid=bool(record.valid), learnt=bool(record.learnt))
 
     def curves(self) -> Iterator[tuple[int, Curves]]:

@@ -12,6 +12,7 @@ from tuner.sessions.writer import Entry
 _PUBLIC = (
     "arm", "manual", "stop", "wait", "fail", "set_amplitude", "nudge", "hold", "set_target",
     "set_ceiling", "test_burst", "sweep", "note", "acknowledge", "mute", "press", "step_trigger",
+    "set_mid_swing_floor", "set_toe_out",
 )  # fmt: skip
 # The actions that a session may hold, and the method of `Controller` that does each.
 ACTIONS = {name: name for name in _PUBLIC} | {"resume": "_resume"}

@@ -84,7 +84,7 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
             if then := next(strides, None):
                 was |= then._asdict()
             found = StrideRecord.of(verdict.strides, moment.sample, output.stride, output.decision)
-            now |= found._asdict()
+            now |= {k: v for k, v in found._asdict().items() if k not in session.unrecorded}
         if controller.fault != fault and (fault := controller.fault):
             recorded = next(faults, None)
             was["fault"], now["fault"] = recorded and recorded.cause, fault

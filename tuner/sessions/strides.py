@@ -1,13 +1,12 @@
 """The one record in which a stride travels: to the console, into a session and back out."""
 
 from collections.abc import Iterable
-from math import nan
+from math import isnan, nan
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from estimation.gait import Array, Stride
-from tuner.balancing.identification import Measured
 from tuner.config.schema import Pair
 from tuner.control.outputs import Decision
 
@@ -58,11 +57,18 @@ class StrideRecord(NamedTuple):
     predicted_sagittal_sd_deg: float = nan
     predicted_coronal_sd_deg: float = nan
     alerts: str = ""  # the codes that stood after it, with spaces between
+    # Each format adds its columns at the end. None is for what was not known, or not in use.
+    toe_out_deg: float | None = None
+    frame: str = "travel"
+    slope_deg_m: float | None = None
+    least_mid_swing_pitch_deg: float | None = None
+    predicted_mid_swing_deg: float | None = None
 
     @classmethod
     def of(cls, number: int, sample: int, stride: Stride, decision: Decision | None = None) -> Self:
         x_m, y_m, z_m = stride.travel_m
         measured = {name: getattr(stride, name) for name in MEASURED if hasattr(stride, name)}
+        measured["toe_out_deg"] = None if isnan(stride.toe_out_deg) else stride.toe_out_deg
         record = cls(number, sample, **measured, travel_x_m=x_m, travel_y_m=y_m, travel_z_m=z_m)
         if decision is None:
             return record
@@ -85,15 +91,14 @@ class StrideRecord(NamedTuple):
             predicted_sagittal_sd_deg=plan.predicted_sd_deg[0],
             predicted_coronal_sd_deg=plan.predicted_sd_deg[1],
             alerts=" ".join(plan.alerts),
+            slope_deg_m=decision.slope_deg_m,
+            least_mid_swing_pitch_deg=decision.least_mid_swing_pitch_deg,
+            predicted_mid_swing_deg=plan.predicted_mid_swing_deg,
         )
 
     @property
     def angles_deg(self) -> Pair:
         return self.sagittal_deg, self.coronal_deg
-
-    @property
-    def measured(self) -> Measured:
-        return Measured(self.angles_deg, self.stride_length_m, self.mid_swing_pitch_deg)
 
     @property
     def target_deg(self) -> Pair:
@@ -117,8 +122,8 @@ class StrideRecord(NamedTuple):
 
 
 COLUMNS = StrideRecord._fields
-MEASURED = COLUMNS[COLUMNS.index("contact_s") : COLUMNS.index("mode")]
-DECIDED = COLUMNS[COLUMNS.index("mode") :]
+MEASURED = (*COLUMNS[COLUMNS.index("contact_s") : COLUMNS.index("mode")], "toe_out_deg", "frame")
+DECIDED = tuple(name for name in COLUMNS[COLUMNS.index("mode") :] if name not in MEASURED)
 
 
 def column(records: Iterable[StrideRecord], name: str) -> Array:

@@ -54,7 +54,8 @@ RELEASES = (
     _FINAL_0_1_0,
     Release("0.2.0", method=1, format=2, commit="be9b3fe"),
     Release("0.3.0", method=2, format=2, commit="0c3de08"),
-    Release("0.4.0", method=3, format=3),
+    Release("0.4.0", method=3, format=3, commit="9d6107a"),
+    Release("0.5.0", method=4, format=4),
 )
 THIS = RELEASES[-1]
 # A session begun with --from holds a map. From this method on, its numbers mean what they do now.

@@ -11,6 +11,7 @@ _WORDS = {
     "shift": "the foot changed suddenly; adjusting",
     "deep_first": "setting the deep channel first",
     "out_of_reach": "target out of reach",
+    "mid_swing": "the mid-swing floor holds the current up",
     "probing": "target out of reach; trying a nearby current",
     "doubtful_stride": "no change: this stride teaches nothing",
     "partial_burst": "no change: the burst did not cover this stride",
@@ -30,6 +31,12 @@ _WORDS = {
     "deep_coarse": "one step of the deep channel moves the foot by over 2°; " + _FINE_STEPS,
     "superficial_coarse": "one step of the superficial channel moves the foot by over 2°; "
     + _FINE_STEPS,
+    # The floor under the mid-swing pitch, and the frame
+    "mid_swing_floor": "the mid-swing floor holds the current up, so the foot lands high",
+    "mid_swing_short": "the toes hang below the mid-swing floor",
+    "mid_swing_unmeasured": "the mid-swing floor cannot be kept without that pitch",
+    "toe_out_unknown": "too little push-off to tell toe-out, so inversion may be hidden; "
+    "enter the angle with t, or as toe_out_deg under [target]",
     # Doubtful strides
     "gap": "samples were lost",
     "clipping": "the gyroscope clipped",
@@ -94,7 +101,11 @@ def with_cure(code: str) -> str:
 
 def is_advice(name: str) -> bool:
     """Whether this name in `at_limit` is told once, rather than with every stride."""
-    return name.endswith("_coarse")
+    return name.endswith("_coarse") or name == "toe_out_unknown"
+
+
+def about(frame: str) -> str:
+    return "about the foot's own axis" if frame == "foot" else "about the direction of travel"
 
 
 def landing(angles_deg: tuple[float, float], target_deg: tuple[float, float]) -> str:
@@ -111,5 +122,7 @@ def landing(angles_deg: tuple[float, float], target_deg: tuple[float, float]) ->
 def explain(decision: str, at_limit: str, doubt: str) -> str:
     """A decision from its stored codes; `at_limit` holds names with spaces between."""
     limits = [name for name in at_limit.split() if not is_advice(name)]
+    if decision == "mid_swing":  # its words say it all
+        limits = []
     details = limits or ([doubt] if decision == "doubtful_stride" and doubt else [])
     return in_words(decision) + (f" ({'; '.join(map(in_words, details))})" if details else "")

@@ -1,0 +1,22 @@
+"""What the law is told of a stride."""
+
+from typing import Any, NamedTuple, Self
+
+from tuner.config.schema import Pair
+
+
+class Measured(NamedTuple):
+    angles_deg: Pair
+    length_m: float | None = None
+    mid_swing_deg: float | None = None
+    toe_out_deg: float = 0.0  # of the axis that its angles are taken about
+
+    @classmethod
+    def of(cls, stride: Any) -> Self:
+        """From a `Stride`, or from a session's record of one."""
+        return cls(
+            (stride.sagittal_deg, stride.coronal_deg),
+            stride.stride_length_m,
+            stride.mid_swing_pitch_deg,
+            stride.toe_out_deg if stride.frame == "foot" else 0.0,
+        )
