@@ -130,7 +130,11 @@ class InstepEstimator:
 def survey(time_s: Array, acc: Array, gyr: Array, side: Side) -> tuple[list[Stride], Array | None]:
     """The strides of a whole recording, and the foot's axes as they stood at its end."""
     estimator = InstepEstimator(side)
+    return strides_of(estimator, time_s, acc, gyr), estimator.axes
+
+
+def strides_of(estimator: InstepEstimator, time_s: Array, acc: Array, gyr: Array) -> list[Stride]:
     usable = np.isfinite(time_s + acc.sum(axis=1) + gyr.sum(axis=1))
     usable[1:] &= time_s[1:] != time_s[:-1]
     results = map(estimator.update, *(column[usable].tolist() for column in (time_s, acc, gyr)))
-    return [stride for stride in results if stride], estimator.axes
+    return [stride for stride in results if stride]

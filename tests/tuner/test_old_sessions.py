@@ -42,9 +42,9 @@ def foreign(tmp_path_factory):
     path, plan = tmp_path_factory.mktemp("foreign") / "walk.sqlite", Planner.plan
 
     def aim_higher(planner, *arguments):
-        planner.target_deg = (16.0, 0.0)
+        planner.aim.target_deg = (16.0, 0.0)
         chosen = plan(planner, *arguments)
-        planner.target_deg = (12.0, 0.0)
+        planner.aim.target_deg = (12.0, 0.0)
         return chosen
 
     with pytest.MonkeyPatch.context() as patch:

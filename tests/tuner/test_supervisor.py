@@ -193,7 +193,7 @@ def test_a_peel_that_was_not_mended_is_named_again():
 
 def test_a_lower_target_is_no_return_of_the_response():
     balancer = walk(peeling(0, lambda n: 0.15 if n >= 30 else 1), 45).balancer
-    balancer._law.planner.target_deg = (-1.0, 0.0)
+    balancer._law.planner.aim.target_deg = (-1.0, 0.0)
     assert set(walk(peeling(0, lambda n: 0.15), 15, balancer=balancer).alerts) == {(DEEP,)}
 
 

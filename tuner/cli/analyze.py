@@ -3,7 +3,7 @@
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import fmean, pstdev
@@ -14,7 +14,7 @@ import typer
 from devices.errors import InputError
 from tuner.cli import options
 from tuner.cli.options import CsvOption, Foot
-from tuner.text.words import in_words
+from tuner.text.words import about, in_words
 
 if TYPE_CHECKING:
     from devices.recordings import Hints
@@ -33,6 +33,14 @@ def analyze(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Foot recordings.")],
     side: Annotated[Foot, typer.Option(help="The foot that wore the sensor.")],
     csv: CsvOption = None,
+    frame: Annotated[
+        options.Frame,
+        typer.Option(help="Take the angles about the direction of travel, or the foot's axis."),
+    ] = options.Frame.TRAVEL,
+    toe_out: Annotated[
+        float | None,
+        typer.Option(metavar="DEG", help="With --frame foot, in place of the estimate."),
+    ] = None,
     rate: options.RateOption = None,
     columns: options.ColumnsOption = None,
     acc_unit: options.AccUnitOption = None,
@@ -47,10 +55,12 @@ def analyze(
     from tuner.text.tables import refuse_existing, write_csv
 
     refuse_existing([csv], "--csv")
+    _check_toe_out(frame, toe_out)
     table: list[tuple[object, ...]] = []
     failures = 0
     hints = Hints(rate, columns, acc_unit, gyr_unit)
-    for file, result in zip(files, _analyze_all(files, side, hints), strict=True):
+    work = partial(_analyze_one, side=side, hints=hints, frame=frame, toe_out_deg=toe_out)
+    for file, result in zip(files, _analyze_all(files, work), strict=True):
         if isinstance(result, InputError):
             failures += 1
             print(f"Error: {result}", file=sys.stderr)
@@ -65,8 +75,20 @@ def analyze(
         raise typer.Exit(2)
 
 
-def _analyze_all(files: list[Path], side: Foot, hints: "Hints") -> Iterator[Rows | InputError]:
-    work = partial(_analyze_one, side=side, hints=hints)
+def _check_toe_out(frame: options.Frame, toe_out_deg: float | None) -> None:
+    from tuner.config.schema import TOE_OUT_DEG
+
+    if toe_out_deg is None:
+        return
+    if frame is not options.Frame.FOOT:
+        raise InputError("--toe-out acts only with --frame foot. Add that, or leave it out.")
+    if not TOE_OUT_DEG[0] <= toe_out_deg <= TOE_OUT_DEG[1]:
+        raise InputError("Give --toe-out in degrees, from {:g} to {:g}.".format(*TOE_OUT_DEG))
+
+
+def _analyze_all(
+    files: list[Path], work: Callable[[Path], Rows | InputError]
+) -> Iterator[Rows | InputError]:
     if len(files) == 1:
         yield work(files[0])
         return
@@ -83,7 +105,9 @@ def _analyze_all(files: list[Path], side: Foot, hints: "Hints") -> Iterator[Rows
         yield from track(results, "Analysing", len(files), console=errors, disable=hidden)
 
 
-def _analyze_one(file: Path, side: Foot, hints: "Hints") -> Rows | InputError:
+def _analyze_one(
+    file: Path, side: Foot, hints: "Hints", frame: options.Frame, toe_out_deg: float | None
+) -> Rows | InputError:
     from devices.recordings import read_signals
 
     try:
@@ -93,7 +117,13 @@ def _analyze_one(file: Path, side: Foot, hints: "Hints") -> Rows | InputError:
     options.print_notes(recording.notes)
     from tuner.offline.analysis import find_records
 
-    return [row for row, _ in find_records(recording, side.value)]
+    rows = [row for row, _ in find_records(recording, side.value, frame.value, toe_out_deg)]
+    if any(row.frame != frame for row in rows):
+        return InputError(
+            f"{file} has too few valid push-offs to tell toe-out. Measure it and add "
+            "--toe-out DEG, or leave out --frame foot."
+        )
+    return rows
 
 
 def _line(row: "StrideRecord") -> str:
@@ -117,4 +147,6 @@ def _summary(rows: Rows) -> str:
             angles_deg = [row.angles_deg[axis] for row in valid]
             text += f"; {name} {fmean(angles_deg):.1f} ± {pstdev(angles_deg):.1f}°"
         text += f"; {fmean(row.speed_m_s for row in valid):.2f} m/s"
+        if valid[-1].frame == "foot":
+            text += f"; {about('foot')}, toe-out {valid[-1].toe_out_deg:z.0f}°"
     return text if len(valid) > len(rows) / 3 else f"{text}. Few are valid. {_CHECK}"

@@ -7,6 +7,7 @@ import typer
 
 from devices.errors import InputError
 from tuner.cli import options
+from tuner.text.words import about
 
 
 def compare(
@@ -18,6 +19,10 @@ def compare(
     skip: Annotated[
         int, typer.Option(min=0, metavar="N", help="Leave out the first N strides of each.")
     ] = 0,
+    frame: Annotated[
+        options.Frame | None,
+        typer.Option(help="Take all angles about the direction of travel, or the foot's axis."),
+    ] = None,
     csv: options.CsvOption = None,
     rate: options.RateOption = None,
     columns: options.ColumnsOption = None,
@@ -37,21 +42,31 @@ def compare(
     from tuner.sessions.strides import column
 
     hints, estimates, headings = Hints(rate, columns, acc_unit, gyr_unit), [], []
-    methods = []
+    methods, frames = [], {}
     for file in files:
-        walk = load_walk(file, side.value if side else None, hints)
+        walk = load_walk(file, side.value if side else None, hints, frame.value if frame else None)
         options.print_notes(walk.remarks)
         methods.append(walk.method)
-        if len(rows := [row for row in walk.valid if row.stride > skip]) < FEWEST_STRIDES:
+        rows = [row for row in walk.valid if row.stride > skip and row.frame == walk.frame]
+        if len(rows) < FEWEST_STRIDES:
             raise InputError(
                 f"{file} has {len(rows)} valid strides to compare; it needs {FEWEST_STRIDES}. "
                 "Use a longer walk, or a smaller --skip."
+            )
+        if frame and walk.frame != frame:
+            raise InputError(f"{file} has too little push-off to tell toe-out. Use --frame travel.")
+        frames[walk.frame] = file
+        if len(frames) > 1:
+            raise InputError(
+                f"The angles of {frames['foot']} are {about('foot')}, and those of "
+                f"{frames['travel']} {about('travel')}. Add --frame foot or --frame travel."
             )
         estimates.append({key: estimate(column(rows, key)) for key in MEASURES})
         stimulated = (
             f", {sum(row.mode != 'stopped' for row in rows)} stimulated" if walk.config else ""
         )
-        how = "as recorded" if walk.config else "computed now"
+        how = "as recorded" if walk.origin else "computed now"
+        how += f", {about(walk.frame)}" * (walk.frame == "foot")
         headings.append(f"{file} ({walk.side}; {len(rows)} valid strides{stimulated}; {how})")
 
     table: list[tuple[object, ...]] = [

@@ -14,6 +14,11 @@ class Foot(StrEnum):
     RIGHT = "right"
 
 
+class Frame(StrEnum):
+    TRAVEL = "travel"
+    FOOT = "foot"
+
+
 SessionArgument = Annotated[Path, typer.Argument(metavar="SESSION", help="A session file.")]
 ConfigOption = Annotated[
     Path | None, typer.Option("--config", metavar="FILE", help="A TOML configuration.")

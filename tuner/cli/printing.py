@@ -4,8 +4,6 @@ from tuner.live.operator import Event, Notice
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import explain, in_words, is_advice, landing, with_cure
 
-_HEADING = f"stride  deep mA  superf. mA  sagittal  coronal  {'landed':<26}  next"
-
 
 class Printer:
     def __init__(self) -> None:
@@ -17,7 +15,7 @@ class Printer:
             print(event.message)
         elif isinstance(event, StrideRecord):
             if event.stride == 1:
-                print(_HEADING)
+                print(_heading(event))
             print(decision_line(event))
             for name in filter(is_advice, event.at_limit.split()):
                 if name not in self._told:
@@ -32,10 +30,26 @@ class Printer:
                     print(f"No longer an alert: {in_words(code)}.")
 
 
+def _heading(row: StrideRecord) -> str:
+    more = "".join(f"{name:>{len(text)}}" for name, text in _aims(row).items())
+    return f"stride  deep mA  superf. mA  sagittal  coronal{more}  {'landed':<26}  next"
+
+
+def _aims(row: StrideRecord) -> dict[str, str]:
+    """The columns of a target that follows the pace, and of a floor."""
+    cells = {}
+    if row.slope_deg_m is not None:
+        cells["length m"] = f"{row.stride_length_m:10.2f}"
+        cells["target"] = f"{row.target_sagittal_deg:7.1f}°"
+    if row.least_mid_swing_pitch_deg is not None:
+        cells["mid-swing"] = f"{row.mid_swing_pitch_deg:10.1f}°"
+    return cells
+
+
 def decision_line(row: StrideRecord) -> str:
     landed = landing(row.angles_deg, row.target_deg) if row.valid else ""
     return (
         f"{row.stride:6d}  {row.deep_ma:7.2f}  {row.superficial_ma:10.2f}  "
-        f"{row.sagittal_deg:7.1f}°  {row.coronal_deg:6.1f}°  {landed:<26}  "
-        + explain(row.decision, row.at_limit, row.reason)
+        f"{row.sagittal_deg:7.1f}°  {row.coronal_deg:6.1f}°{''.join(_aims(row).values())}  "
+        f"{landed:<26}  " + explain(row.decision, row.at_limit, row.reason)
     )

@@ -10,7 +10,7 @@ import typer
 
 from tuner.cli.options import SeedOption, unused_name
 
-_OF_THE_WALKER = {"leg", "mishap", "mishap_after_strides", "mishap_lasts_strides"}
+_OF_THE_WALKER = {"leg", "mishap", "mishap_after_strides", "mishap_lasts_strides", "toe_out_deg"}
 
 
 def setup(
@@ -31,6 +31,7 @@ def setup(
     from tuner.setup import directions, questions
     from tuner.setup.calibration import calibrate, step_for
     from tuner.setup.seated import Seated
+    from tuner.setup.targets import ask_target
     from tuner.text.tables import new_file, refuse_existing
 
     refuse_existing([out], "--out")
@@ -43,7 +44,7 @@ def setup(
     print("Seat the person: heel on the floor, electrodes on, and sensor on the shoe.")
     path = out or _ask_path()
     data: dict[str, Any] = {"side": questions.choose("Affected side", ("left", "right"))}
-    data["target"] = questions.ask_target(data["side"])
+    data["target"] = ask_target(data["side"])
     data |= questions.ask_devices() if devices is None else devices
     ceiling_ma = questions.number("Ceiling in mA: no burst will pass it", (0.1, HIGHEST_MA))
 

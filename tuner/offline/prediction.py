@@ -7,10 +7,13 @@ import numpy as np
 from devices.errors import InputError
 from estimation.gait import Array
 from tuner.balancing.law import Law
+from tuner.balancing.measured import Measured
 from tuner.config.schema import Config, Pair
 from tuner.offline.summary import settled_at
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session
+from tuner.sessions.strides import column
+from tuner.text.words import about
 
 RUNS, STRIDES = 20, 50
 _FEWEST_STRIDES = 10
@@ -36,12 +39,20 @@ def predict(session: Session, other: Config) -> Prediction:
             f"side, with no mishap; {session.path} has {len(rows)} of the {session.config.side}. "
             "Use another session."
         )
+    if rows[-1].frame != other.target.frame:
+        raise InputError(
+            f"{session.path} has its angles {about(rows[-1].frame)}. "
+            f'For a prediction, set frame = "{rows[-1].frame}" under [target].'
+        )
     deep, superficial = session.config.channels
     levels = session.config.levels
     tried = [levels(row.delivered_ma) for row in rows]
     residuals_deg = np.array([row.angles_deg for row in rows])
     residuals_deg -= [known.predict(each)[0] for each in tried]
+    residuals_deg[:, 0] -= [known.by_pace_deg(row.stride_length_m) for row in rows]
     residuals_deg -= residuals_deg.mean(axis=0)
+    pitches_deg = column(rows, "mid_swing_pitch_deg")[-_FINAL_STRIDES:]
+    length_m = known.pace.usual_m  # every walk keeps the session's last pace
 
     rng, runs = np.random.default_rng(0), []
     for _ in range(RUNS):
@@ -53,9 +64,13 @@ def predict(session: Session, other: Config) -> Prediction:
             [],
         )
         for sagittal_deg, coronal_deg in residuals_deg[drawn].tolist():
-            expected_deg, _ = known.predict(levels(applied_ma))
-            run.append((*applied_ma, *expected_deg))
-            law.learn(applied_ma, (expected_deg[0] + sagittal_deg, expected_deg[1] + coronal_deg))
+            (lift_deg, turn_deg), _ = known.predict(levels(applied_ma))
+            pitch_deg = known.mid_swing_deg(lift_deg) or 0.0
+            pitch_deg += pitches_deg[len(run) % len(pitches_deg)] - pitches_deg.mean()
+            lift_deg += known.by_pace_deg()
+            run.append((*applied_ma, lift_deg, turn_deg, *law.target_deg(length_m)))
+            angles_deg = (lift_deg + sagittal_deg, turn_deg + coronal_deg)
+            law.learn(applied_ma, Measured(angles_deg, length_m, pitch_deg))
             applied_ma = law.plan(applied_ma).amplitudes_ma
         runs.append(run)
     table = np.array(runs)
@@ -64,11 +79,10 @@ def predict(session: Session, other: Config) -> Prediction:
     ranges_ma = np.array([deep.range_ma, superficial.range_ma])
     tried_ma = np.array([row.delivered_ma for row in rows])
     nearest = (np.abs(tried_ma - (deep_ma, superficial_ma)) / ranges_ma).max(axis=1).min()
-    target_deg = (other.target.sagittal_deg, other.target.coronal_deg)
     return Prediction(
-        settled_at=[settled_at(run[:, 2:] - target_deg) for run in table],
+        settled_at=[settled_at(run[:, 2:4] - run[:, 4:]) for run in table],
         final_ma=final[:, :2],
-        final_deg=final[:, 2:],
+        final_deg=final[:, 2:4],
         map_sd_deg=known.predict(levels((deep_ma, superficial_ma)))[1],
         beyond_the_session=bool(nearest > _NEAR_LEVEL),
     )

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from devices.errors import InputError
 from devices.recordings import Hints, read_signals
-from estimation.gait import Curves, Side
+from estimation.gait import Curves, Frame, Side
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
-from tuner.offline.analysis import find_records
+from tuner.offline.analysis import find_records, in_frame
+from tuner.offline.what_if import strides_as_measured_by
 from tuner.sessions.alerts import Spell, spells
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
@@ -44,12 +45,17 @@ class Walk:
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
     known: ResponseMap | None = None  # recomputed: a session does not hold its map
     set_aside: set[int] = field(default_factory=set)  # the strides of mishaps, which that map lacks
-    origin: Release | None = None
+    origin: Release | None = None  # that measured its strides, unless they were measured now
 
     @property
     def method(self) -> int:
         """The one that measured its strides."""
         return (self.origin or THIS).method
+
+    @property
+    def frame(self) -> str:
+        """That of its last valid stride: the first may have come before toe-out was known."""
+        return next((row.frame for row in reversed(self.rows) if row.valid), "travel")
 
     @property
     def valid(self) -> list[StrideRecord]:
@@ -61,14 +67,19 @@ class Walk:
         return [row for row in self.rows if row.learnt and row.stride not in self.set_aside]
 
 
-def load_walk(path: Path, side: Side | None, hints: Hints) -> Walk:
+def load_walk(path: Path, side: Side | None, hints: Hints, frame: Frame | None = None) -> Walk:
+    """With `frame`, a session in the other frame has its strides measured again."""
     if is_session(path) or path.suffix in (".sqlite", ".db"):
         with open_session(path) as session:
-            return _from_session(session)
+            walk = _from_session(session)
+            if frame and frame != session.config.target.frame:
+                walk.rows = strides_as_measured_by(session, in_frame(session.config, frame))
+                walk.origin = None
+            return walk
     recording = read_signals(path, ("acc", "gyr"), hints)
     if side is None:
         raise InputError(f"{path} is a recording, which does not say its foot. Add --side.")
-    found = find_records(recording, side)
+    found = find_records(recording, side, frame or "travel")
     rows, curves = [row for row, _ in found], {row.stride: curves for row, curves in found}
     return Walk(str(path), side, rows, curves, list(recording.notes))
 
@@ -111,4 +122,5 @@ def _from_session(session: Session) -> Walk:
 def _in_words(name: str, arguments: list[Any]) -> str:
     if name == "resume":
         return "started from an earlier session"
-    return " ".join([{"arm": "automatic"}.get(name, name.replace("_", " ")), *map(str, arguments)])
+    words = ["none" if argument is None else str(argument) for argument in arguments]
+    return " ".join([{"arm": "automatic"}.get(name, name.replace("_", " ")), *words])

@@ -24,7 +24,7 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
     armed_at = [action.sample for action in session.actions("arm")]
-    for row in _strides(session, other):
+    for row in strides_as_measured_by(session, other):
         while armed_at and armed_at[0] <= row.sample:
             del armed_at[0]
             law.arm()
@@ -66,10 +66,12 @@ def _law(real: Config, other: Config) -> Law:
 
 
 def measures_otherwise(real: Config, other: Config) -> bool:
-    return (real.side, real.target.before_contact_s) != (other.side, other.target.before_contact_s)
+    keys = {"before_contact_s", "frame", "toe_out_deg"}
+    ours, theirs = (config.target.model_dump(include=keys) for config in (real, other))
+    return real.side != other.side or ours != theirs
 
 
-def _strides(session: Session, other: Config) -> list[StrideRecord]:
+def strides_as_measured_by(session: Session, other: Config) -> list[StrideRecord]:
     """As recorded, but with the angles found again if the other settings measure them otherwise."""
     if not measures_otherwise(session.config, other):
         return list(session.strides())

@@ -17,6 +17,7 @@ from tuner.sessions.strides import StrideRecord, column
 
 _BLUE, _ORANGE, _RED = "#0072b2", "#d55e00", "#b00020"
 _ANGLES = (("sagittal_deg", "Sagittal (°)\ntoes up +"), ("coronal_deg", "Coronal (°)\neversion +"))
+_MID_SWING = ("mid_swing_pitch_deg", "Mid-swing pitch (°)\nline: the floor")
 _SHADES = {"stopped": "0.88", "manual": "#fbeec1"}
 _MARKS = {"fault": (_RED, "-"), "alert": (_RED, "--")}
 _MANY_STRIDES = 400  # beyond this the points are drawn as an image, to keep the page small
@@ -41,11 +42,13 @@ def _legend(figure: Any, handles: Iterable[Any], labels: Iterable[str]) -> None:
 
 def by_stride(walk: Walk) -> Figure:
     rows, config = walk.rows, walk.config
-    figure = Figure(figsize=(9, 6.2), layout="constrained")
-    panels = figure.subplots(3, sharex=True)
+    floors_deg = column(rows, "least_mid_swing_pitch_deg")
+    angles = (*_ANGLES, _MID_SWING) if np.isfinite(floors_deg).any() else _ANGLES
+    figure = Figure(figsize=(9, 2.2 + 2 * len(angles)), layout="constrained")
+    panels = figure.subplots(len(angles) + 1, sharex=True)
     numbers, valid = column(rows, "stride"), column(rows, "valid") > 0
     many = len(rows) > _MANY_STRIDES
-    for axes, (key, label) in zip(panels, _ANGLES, strict=False):
+    for axes, (key, label) in zip(panels, angles, strict=False):
         values, size = column(rows, key), 1.5 if many else 4
         axes.plot(
             numbers[valid], values[valid], "o", color=_BLUE, ms=size, label="valid", rasterized=many
@@ -60,7 +63,7 @@ def by_stride(walk: Walk) -> Figure:
             rasterized=many,
         )
         if config:
-            target = column(rows, f"target_{key}")
+            target = floors_deg if key == _MID_SWING[0] else column(rows, f"target_{key}")
             axes.plot(numbers, target, color="black", lw=1, drawstyle="steps-mid", label="target")
         axes.set_ylabel(label)
     if config:
@@ -68,19 +71,19 @@ def by_stride(walk: Walk) -> Figure:
             CHANNELS, config.channels, (_BLUE, _ORANGE), ("-", "--"), strict=True
         ):
             currents_ma = column(rows, f"{name}_ma")
-            panels[2].plot(
+            panels[-1].plot(
                 numbers, currents_ma, dashes, color=colour, drawstyle="steps-mid", label=name
             )
-            panels[2].axhline(channel.max_ma, color=colour, lw=0.6, ls=":")
-        panels[2].set_ylabel("Amplitude (mA)\ndotted: maximum")
+            panels[-1].axhline(channel.max_ma, color=colour, lw=0.6, ls=":")
+        panels[-1].set_ylabel("Amplitude (mA)\ndotted: maximum")
         _mark_modes_and_events(walk, panels)
     else:
-        panels[2].plot(numbers[valid], column(rows, "speed_m_s")[valid], "o", color=_BLUE, ms=3)
-        panels[2].set_ylabel("Speed (m/s)")
-    panels[2].set_xlabel("Stride")
-    panels[2].xaxis.set_major_locator(MaxNLocator(integer=True))
+        panels[-1].plot(numbers[valid], column(rows, "speed_m_s")[valid], "o", color=_BLUE, ms=3)
+        panels[-1].set_ylabel("Speed (m/s)")
+    panels[-1].set_xlabel("Stride")
+    panels[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
     labelled: dict[str, Any] = {}
-    for axes in (panels[0], panels[2]):
+    for axes in (panels[0], panels[-1]):
         handles, labels = axes.get_legend_handles_labels()
         labelled |= dict(zip(labels, handles, strict=True))
     _legend(figure, labelled.values(), labelled)
@@ -143,6 +146,8 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
     rows = walk.mapped
     levels = np.array([config.levels(row.delivered_ma) for row in rows])
     fitted_deg, _ = known.over(levels.T)
+    by_pace_deg = [known.by_pace_deg(row.stride_length_m) for row in rows]
+    target_deg = np.subtract(rows[-1].target_deg, (by_pace_deg[-1], 0.0))
     figure = Figure(figsize=(9, 5), layout="constrained")
     panels, grid = figure.subplots(2, 2, sharex="col", sharey="row"), np.linspace(0, 1, 41)
     for own, (name, channel) in enumerate(zip(CHANNELS, config.channels, strict=True)):
@@ -151,6 +156,7 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
         along[own], moved[1 - own] = grid, other
         means, sds = known.over(along)
         moved_deg = known.over(moved)[0] - fitted_deg  # takes each stride to that amplitude
+        moved_deg[0] -= by_pace_deg
         for angle, (key, label) in enumerate(_ANGLES):
             axes, mean, sd = panels[angle, own], means[angle], sds[angle]
             currents_ma = channel.threshold_ma + grid * channel.range_ma
@@ -173,7 +179,7 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
                 label="strides",
                 rasterized=len(rows) > _MANY_STRIDES,
             )
-            axes.axhline(rows[-1].target_deg[angle], color="black", lw=0.7, ls="--", label="target")
+            axes.axhline(target_deg[angle], color="black", lw=0.7, ls="--", label="target")
             axes.set_ylabel("" if own else label)
         panels[1, own].set_xlabel(f"{name.capitalize()} (mA)")
     _legend(figure, *axes.get_legend_handles_labels())

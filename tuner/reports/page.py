@@ -13,7 +13,7 @@ from tuner.offline.summary import alert_lines, summarise, summary_lines
 from tuner.offline.walks import Walk
 from tuner.reports import figures
 from tuner.sessions.versions import THIS
-from tuner.text.words import in_words
+from tuner.text.words import about, in_words
 
 
 def render(walks: Sequence[Walk]) -> str:
@@ -21,6 +21,12 @@ def render(walks: Sequence[Walk]) -> str:
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     with mpl.rc_context(figures.STYLE):
         sections = [_section(walk) for walk in walks]
+    if len({walk.frame for walk in walks}) > 1:
+        for section, walk in zip(sections, walks, strict=True):
+            section["summary"].append(
+                f"Its angles are {about(walk.frame)}, and another walk's here are not: "
+                "do not compare them."
+            )
     template = environment.get_template("page.html")
     return template.render(sections=sections, release=THIS)
 
@@ -102,6 +108,8 @@ def _figures(walk: Walk) -> list[tuple[str, str, str]]:
             f"{THIS.method}, with the other channel at its last amplitude. Each stride is "
             "corrected to that amplitude. Away from strides the map is mostly assumed."
         )
+        if at_m := walk.config.target.at_stride_m:
+            caption += f" Sagittal angles are corrected to strides of {at_m:g} m."
         drawn.append(
             (
                 "How current moves the foot (recomputed)",

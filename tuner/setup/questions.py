@@ -1,17 +1,12 @@
 """Questions at the terminal. A wrong answer is explained and asked again."""
 
 from collections.abc import Sequence
-from statistics import median
+from contextlib import suppress
 from typing import Any
 
 import typer
 
-from devices.errors import InputError
-from devices.recordings import read_recording
 from devices.stimulators.ratings import RATINGS, USUAL_PULSE_US
-from tuner.config.schema import CORONAL_DEG, SAGITTAL_DEG
-
-_FEWEST_STRIDES = 5
 
 
 def choose(question: str, answers: Sequence[str], default: str | None = None) -> str:
@@ -22,15 +17,31 @@ def choose(question: str, answers: Sequence[str], default: str | None = None) ->
         print(f"Please answer with one of: {', '.join(answers)}.")
 
 
+def text(question: str, default: str | None = None) -> str:
+    """Without the quotes that a dragged file comes in."""
+    return str(typer.prompt(question, default, show_default=bool(default))).strip().strip("\"'")
+
+
 def number(question: str, bounds: tuple[float, float], default: float | None = None) -> float:
     while True:
-        text = str(typer.prompt(question, None if default is None else f"{default:g}"))
-        try:
-            if bounds[0] <= (value := float(text.replace(",", "."))) <= bounds[1]:
-                return value
-        except ValueError:
-            pass
-        print(f"Please give a number from {bounds[0]:g} to {bounds[1]:g}.")
+        answer = text(question, None if default is None else f"{default:g}")
+        if (value := _understood(answer, bounds)) is not None:
+            return value
+
+
+def number_or_none(question: str, bounds: tuple[float, float]) -> float | None:
+    while answer := text(question, ""):
+        if (value := _understood(answer, bounds)) is not None:
+            return value
+    return None
+
+
+def _understood(answer: str, bounds: tuple[float, float]) -> float | None:
+    with suppress(ValueError):
+        if bounds[0] <= (value := float(answer.replace(",", "."))) <= bounds[1]:
+            return value
+    print(f"Please give a number from {bounds[0]:g} to {bounds[1]:g}.")
+    return None
 
 
 def ask_devices() -> dict[str, Any]:
@@ -52,30 +63,3 @@ def ask_devices() -> dict[str, Any]:
         stimulator["fine_steps"] = True
     sensor = {"kind": choose("Foot sensor", ("ximu3", "xsens", "witmotion", "generic"))}
     return {"stimulator": stimulator, "sensor": sensor | {"port": typer.prompt("Its port")}}
-
-
-def ask_target(side: str) -> dict[str, float]:
-    sagittal_deg, coronal_deg = 12.0, 0.0
-    question = "A recording of the other foot walking, to take the targets from (Enter for none)"
-    while path := typer.prompt(question, "", show_default=False).strip().strip("\"'"):
-        try:
-            sagittal_deg, coronal_deg = other_foot_deg(path, side)
-            break
-        except InputError as error:
-            print(error)
-    return {
-        "sagittal_deg": number("Target for toes up, degrees", SAGITTAL_DEG, sagittal_deg),
-        "coronal_deg": number("Target for eversion, degrees", CORONAL_DEG, coronal_deg),
-    }
-
-
-def other_foot_deg(path: str, side: str) -> tuple[float, float]:
-    from tuner.offline.analysis import find_strides
-
-    strides = find_strides(read_recording(path), "right" if side == "left" else "left")
-    if len(valid := [stride for stride in strides if stride.valid]) < _FEWEST_STRIDES:
-        raise InputError(f"{path} has {len(valid)} valid strides. Record a longer, straight walk.")
-    sagittal_deg = round(median(stride.sagittal_deg for stride in valid), 1)
-    coronal_deg = round(median(stride.coronal_deg for stride in valid), 1)
-    print(f"The other foot lands at {sagittal_deg}° and {coronal_deg}° ({len(valid)} strides).")
-    return sagittal_deg, coronal_deg
