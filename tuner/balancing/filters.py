@@ -5,6 +5,7 @@ over a thousand at first.
 """
 
 from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +33,14 @@ _FATIGUE_RATE_MEMORY = 0.998
 _NIGHT_STRENGTH, _NIGHT_OFFSET_DEG = 0.17, 1.2
 
 STUMBLE_SHARE, STUMBLE_SD_DEG = 0.03, 9.0
+
+
+class Foreseen(NamedTuple):
+    """Of one stride, by each filter."""
+
+    angles_deg: Array
+    variances: Array
+    spread: Array  # the covariance of each term with that angle
 
 
 class Filters:
@@ -69,8 +78,8 @@ class Filters:
         wander = _STRENGTH_WANDER**2 * wandering.all(axis=-1, keepdims=True)
         half = with_rate + change * (with_rate[..., FATIGUE_RATE, None] + wander) / 2
         half[..., FATIGUE_RATE] = with_rate[..., FATIGUE_RATE] * (1 + change[..., FATIGUE_RATE] / 2)
-        pair = np.stack([change, half], axis=-1)
-        covariances += pair @ np.stack([half, change], axis=-2)
+        both = np.array([half, change, half]).transpose(1, 2, 0, 3)
+        covariances += both[:, :, 1:].swapaxes(-1, -2) @ both[:, :, :2]
 
     def let_a_night_pass(self) -> None:
         for terms in CHANNEL_TERMS:
@@ -93,15 +102,19 @@ class Filters:
         self.means[..., OFFSET] += by_deg
         self.covariances[..., OFFSET, OFFSET] += variance
 
-    def update(self, terms: Array, measured_deg: Array, noise: Array) -> tuple[Array, Array]:
-        """Weighs the stride as an ordinary one and as a stumble. `terms` is [candidate, term, 1].
+    def foresee(self, terms: Array) -> Foreseen:
+        """`terms` is [candidate, term, 1]."""
+        spread = (self.covariances.reshape(-1, 2 * SIZE, SIZE) @ terms).reshape(-1, 2, SIZE)
+        return Foreseen((self.means @ terms)[..., 0], (spread @ terms)[..., 0], spread)
+
+    def update(self, foreseen: Foreseen, measured_deg: Array, noise: Array) -> tuple[Array, Array]:
+        """Weighs the stride as an ordinary one and as a stumble.
 
         `noise` is a variance. Returns the stride's likelihood, and the share of its surprise
         that was taken up.
         """
-        spread = (self.covariances @ terms[:, None])[..., 0]
-        model_variance = (spread @ terms)[..., 0]
-        surprise_deg = measured_deg - (self.means @ terms)[..., 0]
+        expected_deg, model_variance, spread = foreseen
+        surprise_deg = measured_deg - expected_deg
         usual = 1 / (model_variance + noise)
         wild = 1 / (model_variance + noise + STUMBLE_SD_DEG**2)
         as_usual = (1 - STUMBLE_SHARE) * np.sqrt(usual) * np.exp(-(surprise_deg**2) * usual / 2)

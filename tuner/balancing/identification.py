@@ -12,7 +12,7 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.balancing.candidates import FATIGUE, SLOPE, candidates
-from tuner.balancing.filters import Filters
+from tuner.balancing.filters import Filters, Foreseen
 from tuner.balancing.mid_swing import MidSwing
 from tuner.balancing.mixture import Mixture, representatives
 from tuner.balancing.noise import Scatter
@@ -80,7 +80,7 @@ class ResponseMap:
                 terms = self._curves.terms(np.array([[deep], [superficial]], dtype=float))
                 terms[:, SLOPE] = beyond_m
                 variance = noise / strides + _PLACE_SD_DEG**2
-                self._weigh(terms, np.array([lift, turn], dtype=float), variance)
+                self._weigh(self._filters.foresee(terms), np.array([lift, turn], float), variance)
                 self._thin_out()
                 self.places.add((deep, superficial), (lift - self.slope_deg_m * beyond_m, turn))
         except (KeyError, IndexError) as error:
@@ -120,13 +120,14 @@ class ResponseMap:
 
     def _learn_landing(self, terms: Array, angles_deg: Array) -> None:
         filters = self._filters
-        expected_deg, variance = self._everyone().expects(terms)
-        surprise_deg, variance = angles_deg - expected_deg[:, 0], variance[:, 0]
+        foreseen = filters.foresee(terms)
+        expected_deg, variance = self._everyone().pooled(foreseen.angles_deg, foreseen.variances)
+        surprise_deg = angles_deg - expected_deg
         for angle, scatter in enumerate(self._scatters):
             scatter.follow(float(surprise_deg[angle]), float(variance[angle]))
         noise = np.array([scatter.variance for scatter in self._scatters])
 
-        gain = self._weigh(terms, angles_deg, noise)
+        gain = self._weigh(foreseen, angles_deg, noise)
         self.shifted = self._believe_a_repeat(surprise_deg)
         if self.strides > _STRIDES_BEFORE_SHIFTS and not self.shifted:
             self._shifts.update(surprise_deg, variance + noise, gain)
@@ -149,9 +150,9 @@ class ResponseMap:
         self._filters.shift(by_deg, (by_deg / 2) ** 2)
         return True
 
-    def _weigh(self, terms: Array, angles_deg: Array, noise: Array) -> Array:
+    def _weigh(self, foreseen: Foreseen, angles_deg: Array, noise: Array) -> Array:
         """Returns the share of each angle's surprise that the map has taken up."""
-        likelihoods, gains = self._filters.update(terms, angles_deg, noise)
+        likelihoods, gains = self._filters.update(foreseen, angles_deg, noise)
         weights = self._weights * likelihoods.prod(axis=1)
         self._weights = weights / weights.sum()
         if self.pace.at_m is not None:
@@ -196,6 +197,13 @@ class ResponseMap:
             self.over(np.array(levels)[:, None])
         )[..., 0].tolist()
         return (sagittal, coronal), (sagittal_sd, coronal_sd)
+
+    def expected_deg(self, levels: Pair) -> Pair:
+        """As `predict`, without the cost of the SDs."""
+        panel = self._consulted()
+        each_deg = panel.means @ panel.curves.terms(np.array(levels)[:, None])
+        sagittal, coronal = (panel.mean(each_deg)[:, 0] + self._shifts.expected_deg).tolist()
+        return sagittal, coronal
 
     def by_pace_deg(self, length_m: float | None = None) -> float:
         """The lift that a stride of this length adds to the map's; with none, the usual stride."""

@@ -98,7 +98,7 @@ class Planner:
     def plan(self, applied_ma: Pair, bounds: Sequence[Span], for_lift: bool = True) -> Plan:
         """Without `for_lift`, the superficial channel is not used to make up for the deep one."""
         now = self._levels(applied_ma)
-        here_deg, _ = self.map.predict(now)
+        here_deg = self.map.expected_deg(now)
         wanted = self.aim.wanted(self.map, here_deg[0])
         target_deg = wanted.angles_deg
         if self._deep_first_strides:

@@ -41,15 +41,12 @@ def solve(
 
     Without `for_lift`, the superficial channel answers for its own angle alone.
     """
-    deep, superficial = (
-        np.array(sorted({*span, *(span.clip(level + move) for move in _MOVES)}))
-        for span, level in zip(spans, now, strict=True)
-    )
+    deep, superficial = map(_grid, spans, now)
     lift_deg, coronal_deg = _feared_errors_deg(known, now, target_deg, deep, superficial)
     lift_deg = _rising(lift_deg, deep, now[0]) + _TIE_BREAK * deep
     levels = [np.interp(0.0, row, deep) for row in lift_deg]
     lift_deg, coronal_deg = (
-        np.array([np.interp(level, deep, row) for level, row in zip(levels, table, strict=True)])
+        _along_rows(table, np.interp(levels, deep, np.arange(len(deep))))
         for table in (lift_deg, coronal_deg)
     )
     fine = spans[1].lowest + _FINE * (spans[1].highest - spans[1].lowest)
@@ -71,13 +68,25 @@ def best_of(
     return float(deep[column]), float(superficial[row])
 
 
+def _grid(span: Span, now: float) -> Array:
+    lowest, highest = span
+    within = [now + move for move in _MOVES if lowest < now + move < highest]
+    return np.array([lowest, *within, highest] if lowest < highest else [lowest])
+
+
+def _along_rows(table: Array, columns: Array) -> Array:
+    """Each row's value at its own column, which may lie between two."""
+    places = columns + np.arange(0, table.size, table.shape[1])
+    return np.asarray(np.interp(places, np.arange(table.size), table.ravel()))
+
+
 def _feared_errors_deg(
     known: ResponseMap, now: Pair, target_deg: Pair, deep: Array, superficial: Array
 ) -> Array:
     """[angle, superficial, deep]. Where the map is unsure, a move is feared to go too far."""
     levels = np.empty((2, len(superficial) * len(deep) + 1))
-    levels[0, :-1], levels[1, :-1] = np.tile(deep, len(superficial)), superficial.repeat(len(deep))
-    levels[:, -1] = now
+    levels[0, :-1].reshape(-1, len(deep))[:] = deep
+    levels[1, :-1], levels[:, -1] = superficial.repeat(len(deep)), now
     mean_deg, sd_deg = known.over(levels)
     errors_deg = mean_deg - np.array(target_deg)[:, None]
     unsure_deg = np.maximum(sd_deg - sd_deg[:, -1:] - _FREE_SD_DEG, 0.0)

@@ -55,6 +55,7 @@ def predict(session: Session, other: Config) -> Prediction:
     length_m = known.pace.usual_m  # every walk keeps the session's last pace
 
     rng, runs = np.random.default_rng(0), []
+    run: list[tuple[float, ...]]
     for _ in range(RUNS):
         starts = rng.integers(len(rows), size=STRIDES // _BLOCK_STRIDES)
         drawn = (starts[:, None] + np.arange(_BLOCK_STRIDES)).ravel() % len(rows)

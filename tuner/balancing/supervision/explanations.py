@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estimation.gait import Array
+from tuner.balancing.supervision.moments import Moments
 from tuner.balancing.supervision.shapes import GAINS, OFFSET, SIZE, shapes, terms
 from tuner.balancing.supervision.wander import Wander
 from tuner.config.schema import Channel, Pair
@@ -59,6 +60,14 @@ _LEFT[:, GAINS[0]], _LEFT[:, GAINS[1]] = _TABLE[:, :1], _TABLE[:, 1:2]
 _SIGNS = np.ones((2, 1, len(Why)))
 _SIGNS[1, 0, Why.MIRRORED] = -1
 _ON_THIS_FOOT = slice(0, Why.MIRRORED)
+# The chance that a row's explanation becomes a column's in a stride, and what mending adds to it.
+_WORSENS, _RECOVERS = np.zeros((2, len(Why), len(Why)))
+_WORSENS[Why.SOUND] = _IN_A_STRIDE
+_WORSENS[1 : Why.BOTH_LOST, Why.BOTH_LOST] = _IN_A_STRIDE[Why.DEEP_PEELED]
+_WORSENS[Why.BOTH_LOST, [Why.DEEP_DEAD, Why.SUPERFICIAL_DEAD]] = _IN_A_STRIDE[Why.DEEP_PEELED]
+_WORSENS += np.diag(1 - _WORSENS.sum(axis=1))
+_RECOVERS[1 : Why.MIRRORED, Why.SOUND] = 1.0
+_RECOVERS -= np.diag(_RECOVERS.sum(axis=1))
 
 _SOUND_FOOT_DEG = ((15.0, 8.0), (2.0, 6.0))  # mean and SD of each angle, as read from this side
 _MENDS = 0.02  # a mishap never leaves less than this chance that it has just ended
@@ -67,10 +76,8 @@ _EARLIER_DAY_DEG = 2.5  # how far the same currents land from one day to the nex
 # Straight stretches only approach the true curve, and less well over a long move.
 _MISFIT_DEG, _MISFIT_DEG_PER_LEVEL = 0.8, 4.0
 _GAIN_WANDER_DEG = 0.03  # of each stretch in a stride, which allows for fatigue
-# A stride is an ordinary one, a stumble, or the first after a small or a large shift of the foot.
+# The chances of an ordinary stride, a stumble, and the first after a small or a large shift.
 _SHARES = np.array([0.94, 0.04, 0.018, 0.002])[:, None, None, None]
-_ONCE = np.array([0.0, 9.0, 0.0, 0.0])[:, None, None, None] ** 2
-_FOR_GOOD = np.array([0.0, 0.0, 4.0, 12.0])[:, None, None, None] ** 2
 # Where each current reaches both nerves, a change of contact shifts the other angle too.
 _SHARES_AT_A_CHANGE = np.array([0.73, 0.04, 0.15, 0.08])[:, None, None, None]
 _OTHER_ANGLE = np.array([[[why not in lost for why in Why]] for lost in _LOST])
@@ -80,15 +87,14 @@ class Explanations:
     """Arrays run over [angle, shape, explanation, ...]."""
 
     def __init__(self, channels: Sequence[Channel]) -> None:
-        self._thresholds_ma = np.array([channel.threshold_ma for channel in channels])
-        self._ranges_ma = np.array([channel.range_ma for channel in channels])
+        self._reach, self._reach_at_zero = _reach(channels)
         shares, means, covariances = (
             np.repeat(each[:, :, None], len(Why), axis=2) for each in shapes()
         )
         for angle, (mean_deg, sd_deg) in enumerate(_SOUND_FOOT_DEG):
             means[angle, :, Why.OTHER_FOOT, OFFSET] = mean_deg
             covariances[angle, :, Why.OTHER_FOOT, OFFSET, OFFSET] = sd_deg**2
-        self._shares, self._means, self._covariances = shares, means, covariances
+        self._shares, self._filters = shares, Moments(means, covariances)
         self._levels: Pair | None = None
         self._wander = Wander()
         self.chances: Array = _FIRST.copy()
@@ -99,11 +105,11 @@ class Explanations:
         moved = np.hypot(*(_LEFT[:, [1, -1]] * np.subtract(levels, before)).T)
         noise = np.square(noise_deg)[:, None, None] + _MISFIT_DEG**2
         noise = noise + (_MISFIT_DEG_PER_LEVEL * moved) ** 2
-        likelihoods, surprises_sd = self._update(
+        likelihoods, surprises_sd = self._filters.update(
             self._felt(np.array(levels)),
             np.array(measured_deg)[:, None, None] * _SIGNS,
             noise,
-            changed,
+            _SHARES + changed * (_SHARES_AT_A_CHANGE - _SHARES),
         )
         self._wander.follow((self._shares * surprises_sd).sum(axis=1) @ self.chances)
         shares = self._shares * likelihoods
@@ -114,16 +120,15 @@ class Explanations:
     def recall(self, levels: Pair, angles_deg: Pair) -> None:
         """How the leg answered on an earlier day, when all was well."""
         felt = np.tile(terms(np.array(levels)), (len(Why), 1))
-        means, covariances = self._means.copy(), self._covariances.copy()
-        self._update(felt, np.array(angles_deg)[:, None, None], _EARLIER_DAY_DEG**2, 0.0)
-        self._means[:, :, Why.OTHER_FOOT] = means[:, :, Why.OTHER_FOOT]
-        self._covariances[:, :, Why.OTHER_FOOT] = covariances[:, :, Why.OTHER_FOOT]
+        filters, other_foot = self._filters, self._filters.squares[:, :, Why.OTHER_FOOT].copy()
+        filters.update(felt, np.array(angles_deg)[:, None, None], _EARLIER_DAY_DEG**2, _SHARES)
+        filters.squares[:, :, Why.OTHER_FOOT] = other_foot
 
     def favour_the_other_side(self, odds: float) -> None:
         self._favour(np.where(np.arange(len(Why)) < Why.MIRRORED, 1.0, odds))
 
     def expect_a_shift(self, sd_deg: Pair) -> None:
-        self._covariances[..., OFFSET, OFFSET] += np.square(sd_deg)[:, None, None]
+        self._filters.loosen(np.square(sd_deg))
 
     def mend(self, channel: int) -> None:
         """The foot has shown that this channel works again."""
@@ -141,32 +146,21 @@ class Explanations:
 
     def expected_deg(self, why: Why, levels: Array) -> Array:
         """From [point, channel] to the angles that would be measured, as [point, angle]."""
-        mean = np.einsum("ak,akt->ta", self._shares[..., why], self._means[:, :, why])
+        mean = np.einsum("ak,akt->ta", self._shares[..., why], self._filters.means[:, :, why])
         return np.asarray(self._felt(levels)[:, why] @ mean * _SIGNS[:, 0, why])
 
     def _felt(self, levels: Array) -> Array:
         """From [..., channel] to [..., explanation, term]."""
-        reaching = np.repeat(levels[..., None, :], len(Why), axis=-2)
-        swapped_ma = (self._thresholds_ma + levels * self._ranges_ma)[..., ::-1]
-        reaching[..., Why.SWAPPED, :] = levels[..., ::-1]
-        reaching[..., Why.SWAPPED_SINCE, :] = (swapped_ma - self._thresholds_ma) / self._ranges_ma
-        return np.asarray(_LEFT * terms(reaching))
+        reaching = levels @ self._reach + self._reach_at_zero
+        return np.asarray(_LEFT * terms(reaching.reshape(*levels.shape[:-1], len(Why), 2)))
 
     def _favour(self, likelihoods: NDArray[Any]) -> None:
         chances = self.chances * likelihoods
         self.chances = np.maximum(chances / chances.sum(), _NEVER)
 
     def _let_a_stride_pass(self) -> Array:
-        turns = np.zeros((len(Why), len(Why)))
-        turns[Why.SOUND] = _IN_A_STRIDE
-        turns[1 : Why.BOTH_LOST, Why.BOTH_LOST] = _IN_A_STRIDE[Why.DEEP_PEELED]
-        turns[Why.BOTH_LOST, [Why.DEEP_DEAD, Why.SUPERFICIAL_DEAD]] = _IN_A_STRIDE[Why.DEEP_PEELED]
-        turns[1 : Why.MIRRORED, Why.SOUND] = max(_MENDS - self.chances[Why.SOUND], 0.0)
-        np.fill_diagonal(turns, 1 - turns.sum(axis=1))
-        changed = self._turn(turns)
-        variances = self._covariances.reshape(2, -1, SIZE * SIZE)[..., :: SIZE + 1]  # a view
-        variances[..., OFFSET] += self._wander.variances[:, None]
-        variances[..., 1:] += _GAIN_WANDER_DEG**2
+        changed = self._turn(_WORSENS + max(_MENDS - self.chances[Why.SOUND], 0.0) * _RECOVERS)
+        self._filters.loosen(self._wander.variances, _GAIN_WANDER_DEG**2)
         return changed
 
     def _turn(self, turns: Array) -> Array:
@@ -177,39 +171,17 @@ class Explanations:
         coming = turns.T * (self._shares * self.chances)[:, :, None, :]
         totals = coming.sum(axis=-1)
         coming /= totals[..., None]
-        means = self._means
-        squares = self._covariances + means[..., :, None] * means[..., None, :]
-        self._means = means = coming @ means
-        squares = (coming @ squares.reshape(*means.shape[:-1], -1)).reshape(squares.shape)
-        self._covariances = squares - means[..., :, None] * means[..., None, :]
+        self._filters.mix(coming)
         self.chances = self.chances @ turns
         self._shares = totals / totals.sum(axis=1, keepdims=True)
         return np.asarray(1 - coming.diagonal(0, 2, 3))
 
-    def _update(
-        self, felt: Array, measured_deg: Array, noise: Array | float, changed: Array | float
-    ) -> tuple[Array, Array]:
-        """Each kind of stride would teach something else. They are merged by their moments.
 
-        Returns each filter's likelihood, and its surprise in SDs of an ordinary stride.
-        """
-        spread = (self._covariances @ felt[..., None])[..., 0]
-        surprise = measured_deg - (self._means * felt).sum(axis=-1)
-        precision = 1 / ((spread * felt).sum(axis=-1) + noise + _ONCE + _FOR_GOOD)
-        shares = _SHARES + changed * (_SHARES_AT_A_CHANGE - _SHARES)
-        each = shares * np.sqrt(precision) * np.exp(surprise**2 * precision / -2) + 1e-60
-        likelihoods = each.sum(axis=0)
-        each /= likelihoods
-        # The state moves along `spread`, and by a shift along the offset too.
-        along = surprise * precision
-        moves = np.stack([np.ones_like(_FOR_GOOD), _FOR_GOOD], axis=-1)
-        move = ((each * along)[..., None] * moves).sum(axis=0)
-        squares = moves[..., :, None] * moves[..., None, :]
-        change = ((each * (along**2 - precision))[..., None, None] * squares).sum(axis=0)
-        change -= move[..., :, None] * move[..., None, :]
-        change[..., 1, 1] += (each * _FOR_GOOD).sum(axis=0)
-        ways = np.zeros((*spread.shape[:-1], 2, SIZE))
-        ways[..., 0, :], ways[..., 1, OFFSET] = spread, 1.0
-        self._means += (move[..., None, :] @ ways)[..., 0, :]
-        self._covariances += ways.swapaxes(-1, -2) @ (change @ ways)
-        return likelihoods, surprise * np.sqrt(precision[0])
+def _reach(channels: Sequence[Channel]) -> tuple[Array, Array]:
+    """The level that each explanation gives each electrode is linear in the two that were sent."""
+    thresholds_ma, ranges_ma = np.array([(c.threshold_ma, c.range_ma) for c in channels]).T
+    slopes, at_zero = np.tile(np.eye(2)[:, None], (len(Why), 1)), np.zeros((len(Why), 2))
+    slopes[:, Why.SWAPPED] = np.eye(2)[::-1]
+    slopes[:, Why.SWAPPED_SINCE] = np.eye(2)[::-1] * ranges_ma[::-1] / ranges_ma
+    at_zero[Why.SWAPPED_SINCE] = (thresholds_ma[::-1] - thresholds_ma) / ranges_ma
+    return slopes.reshape(2, -1), at_zero.ravel()

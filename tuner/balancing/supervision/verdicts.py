@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from tuner.balancing.foot_first import Seen
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.explanations import Explanations, Why
@@ -16,6 +18,7 @@ _EXPLAINED_BY = {
     Alert.SIDE_WRONG: (Why.MIRRORED,),
     Alert.SENSOR_ON_OTHER_FOOT: (Why.OTHER_FOOT,),
 }
+_EXPLAINS = np.array([[why in whys for why in Why] for whys in _EXPLAINED_BY.values()], float)
 # Chances. The longer a suspicion has outlasted the steps that test it, the less is enough.
 _SUSPECT, _LIKELY, _SURE = 0.25, 0.6, 0.8
 _SURE_STRIDES, _LIKELY_STRIDES = 3, 5
@@ -47,8 +50,8 @@ class Verdicts:
         self._lifted_well = 0
 
     def chances(self) -> dict[Alert, float]:
-        chances = self.explanations.chances.tolist()
-        found = {alert: sum(chances[why] for why in whys) for alert, whys in _EXPLAINED_BY.items()}
+        chances = (_EXPLAINS @ self.explanations.chances).tolist()
+        found = dict(zip(_EXPLAINED_BY, chances, strict=True))
         return found | {self.faded: 1.0} if self.faded else found
 
     def likeliest(self, alert: Alert) -> Why:

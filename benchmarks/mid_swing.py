@@ -1,0 +1,125 @@
+"""The floor under the mid-swing pitch, on MyoLeg. It needs the `myoleg` extra.
+
+Each person's floor lies 4° above the pitch that the landing target alone would give them, so it is
+the floor that sets the current. Before stride 81 the swing drops by 3°, as when the knee tires,
+and the landing shows nothing of it. Pitches are noise-free, and given against the floor.
+"""
+
+import argparse
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.balancing import CONFIG, TARGET_DEG
+from benchmarks.common import NEVER, on_all_cores, print_table, stride_percentile
+from benchmarks.myoleg import configured, drawn
+from devices.simulated.reaching import currents_for
+from devices.simulated.walker import Walker
+from estimation.gait import Array
+from tuner import Balancer, Controller
+from tuner.config.schema import Config
+
+STRIDES, SCORED_FROM, DROPS_AT = 120, 20, 80
+ABOVE_DEG, DROP_DEG, UNDER_DEG = 4.0, 3.0, 1.0
+SD_DEG = 2.65  # the median in the stroke recordings, once stride length is allowed for
+
+
+class Run(NamedTuple):
+    above_deg: Array  # each stride's pitch, against the floor
+    told: Array  # that the floor held the current up
+    alerted: bool
+
+
+def with_floor(config: Config, floor_deg: float | None) -> Config:
+    target = config.target.model_copy(update={"least_mid_swing_pitch_deg": floor_deg})
+    return config.model_copy(update={"target": target})
+
+
+def at_stride_level(seed: int, floor_deg: float, told_of_it: bool) -> Run:
+    (person, limits_ma), rng = drawn(seed), Random(f"noise {seed}")
+    balancer = Balancer(with_floor(configured(limits_ma), floor_deg if told_of_it else None))
+    rows, alerted = [], False
+    for stride in range(STRIDES):
+        applied_ma = balancer.plan.amplitudes_ma
+        pitch_deg = person.leg.mid_swing_deg(*applied_ma) - DROP_DEG * (stride >= DROPS_AT)
+        variation_deg, stumble = person.draw_variation(rng)
+        measured_deg = rng.gauss(pitch_deg, 8.0 if stumble else SD_DEG)
+        landed_deg = np.add(person.leg.response_deg(*applied_ma), variation_deg)
+        balancer.update(applied_ma, landed_deg, mid_swing_pitch_deg=measured_deg)
+        rows.append((pitch_deg - floor_deg, "mid_swing_floor" in balancer.plan.at_limit))
+        alerted |= bool(balancer.plan.alerts)
+    return Run(*np.array(rows).T, alerted)
+
+
+def through_the_loop(seed: int, floor_deg: float | None) -> Run:
+    """The walker has no noise-free pitch, so these are as measured, and its swing does not drop."""
+    person, limits_ma = drawn(seed)
+    walker = Walker(person, CONFIG.side, seed)
+    controller = Controller(with_floor(configured(limits_ma), floor_deg))
+    controller.arm()
+    currents_ma, rows, alerted = (0.0, 0.0), [], False
+    while len(rows) < (DROPS_AT if floor_deg else 2 * SCORED_FROM):
+        output = controller.step(*walker.step(*currents_ma))
+        currents_ma = (output.deep_ma, output.superficial_ma)
+        if output.stride and output.stride.valid:
+            told = "mid_swing_floor" in output.decision.plan.at_limit
+            rows.append((output.stride.mid_swing_pitch_deg - (floor_deg or 0.0), told))
+            alerted |= bool(controller.alerts)
+    return Run(*np.array(rows).T, alerted)
+
+
+def one_person(seed: int) -> dict[str, Run]:
+    """Nothing if even the most current would not keep the floor, with 1° to spare."""
+    person, ((_, deep_max_ma), (_, superficial_max_ma)) = drawn(seed)
+    leg = person.leg
+    on_target_ma = currents_for(leg.response_deg, TARGET_DEG, (deep_max_ma, superficial_max_ma))
+    floor_deg = leg.mid_swing_deg(*on_target_ma) + ABOVE_DEG
+    if leg.mid_swing_deg(deep_max_ma, on_target_ma[1]) < floor_deg + DROP_DEG + 1:
+        return {}
+    walkers_deg = float(through_the_loop(seed, None).above_deg[SCORED_FROM:].mean())
+    return {
+        "`Balancer`, no floor": at_stride_level(seed, floor_deg, told_of_it=False),
+        "`Balancer`": at_stride_level(seed, floor_deg, told_of_it=True),
+        "The whole loop, as measured": through_the_loop(seed, walkers_deg + ABOVE_DEG),
+    }
+
+
+def row(name: str, runs: list[Run]) -> list[object]:
+    steady_deg = np.array([run.above_deg[SCORED_FROM:DROPS_AT] for run in runs])
+    back = [
+        next((n for n, deg in enumerate(run.above_deg[DROPS_AT:]) if deg > -UNDER_DEG), NEVER)
+        for run in runs
+    ]
+    dropped = len(runs[0].above_deg) > DROPS_AT
+    return [
+        name,
+        "{:+.1f}°, {:+.1f}°".format(*np.percentile(steady_deg.mean(axis=1), (50, 0))),
+        f"{np.mean(steady_deg < -UNDER_DEG):.1%}",
+        f"{stride_percentile(back, 50)}, {stride_percentile(back, 90)}" if dropped else "",
+        f"{np.mean([run.told[SCORED_FROM:DROPS_AT] for run in runs]):.0%}",
+        sum(run.alerted for run in runs),
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--people", type=int, default=100)
+    people = parser.parse_args().people
+    results = [each for each in on_all_cores(one_person, range(people)) if each]
+    print(f"{len(results)} of {people} people can reach their floor.\n")
+    print_table(
+        (
+            "Law",
+            "Mean pitch: median, worst",
+            "Strides over 1° under",
+            "Strides to recover: median, 90th percentile",
+            "Told",
+            "Alerts",
+        ),
+        [row(name, [each[name] for each in results]) for name in results[0]],
+    )
+
+
+if __name__ == "__main__":
+    main()
