@@ -18,6 +18,7 @@ from devices.simulated.reaching import currents_for
 from devices.simulated.walker import Walker
 from estimation.gait import Array
 from tuner import Balancer, Controller
+from tuner.balancing.planner import Plan
 from tuner.config.schema import Config
 
 STRIDES, SCORED_FROM, DROPS_AT = 120, 20, 80
@@ -28,7 +29,12 @@ SD_DEG = 2.65  # the median in the stroke recordings, once stride length is allo
 class Run(NamedTuple):
     above_deg: Array  # each stride's pitch, against the floor
     told: Array  # that the floor held the current up
+    short: Array  # that it could not be kept
     alerted: bool
+
+
+def _told(plan: Plan) -> tuple[bool, bool]:
+    return "mid_swing_floor" in plan.at_limit, "mid_swing_short" in plan.at_limit
 
 
 def with_floor(config: Config, floor_deg: float | None) -> Config:
@@ -47,7 +53,7 @@ def at_stride_level(seed: int, floor_deg: float, told_of_it: bool) -> Run:
         measured_deg = rng.gauss(pitch_deg, 8.0 if stumble else SD_DEG)
         landed_deg = np.add(person.leg.response_deg(*applied_ma), variation_deg)
         balancer.update(applied_ma, landed_deg, mid_swing_pitch_deg=measured_deg)
-        rows.append((pitch_deg - floor_deg, "mid_swing_floor" in balancer.plan.at_limit))
+        rows.append((pitch_deg - floor_deg, *_told(balancer.plan)))
         alerted |= bool(balancer.plan.alerts)
     return Run(*np.array(rows).T, alerted)
 
@@ -63,8 +69,8 @@ def through_the_loop(seed: int, floor_deg: float | None) -> Run:
         output = controller.step(*walker.step(*currents_ma))
         currents_ma = (output.deep_ma, output.superficial_ma)
         if output.stride and output.stride.valid:
-            told = "mid_swing_floor" in output.decision.plan.at_limit
-            rows.append((output.stride.mid_swing_pitch_deg - (floor_deg or 0.0), told))
+            told = _told(output.decision.plan)
+            rows.append((output.stride.mid_swing_pitch_deg - (floor_deg or 0.0), *told))
             alerted |= bool(controller.alerts)
     return Run(*np.array(rows).T, alerted)
 
@@ -98,6 +104,7 @@ def row(name: str, runs: list[Run]) -> list[object]:
         f"{np.mean(steady_deg < -UNDER_DEG):.1%}",
         f"{stride_percentile(back, 50)}, {stride_percentile(back, 90)}" if dropped else "",
         f"{np.mean([run.told[SCORED_FROM:DROPS_AT] for run in runs]):.0%}",
+        sum(run.short[SCORED_FROM:DROPS_AT].any() for run in runs),
         sum(run.alerted for run in runs),
     ]
 
@@ -114,7 +121,8 @@ def main() -> None:
             "Mean pitch: median, worst",
             "Strides over 1° under",
             "Strides to recover: median, 90th percentile",
-            "Told",
+            "Strides told that it holds",
+            "Walks told that it is out of reach",
             "Alerts",
         ),
         [row(name, [each[name] for each in results]) for name in results[0]],

@@ -86,6 +86,16 @@ def record_all(folder):
     record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])
     swapped = configured(walker=WALKER | {"mishap": "leads_swapped"})
     record(folder / "swapped", swapped, [ARM, ("strides", 13), ARM, ("strides", 2)])
+    aims = {"at_stride_m": 0.8, "frame": "foot", "least_mid_swing_pitch_deg": -14}
+    paced = configured(walker=WALKER | {"second_speed_m_s": 0.5, "toe_out_deg": 15}, target=aims)
+    script = [
+        ARM,
+        ("strides", 14),
+        ("set_toe_out", 25),
+        ("set_mid_swing_floor", -9),
+        ("strides", 8),
+    ]
+    record(folder / "aims", paced, [*script, ("set_mid_swing_floor", None), ("strides", 7)])
     for name, kind in KINDS.items():
         calf = {"calf": {"current_ma": 17}} if "calf" in kind.bursts else {}
         given, strides = (CUFF, 2) if name == "nerve-cuff" else ({}, 10)

@@ -100,6 +100,25 @@ def test_targets_ceilings_and_notes():
     drive(script)
 
 
+def test_the_pace_the_floor_and_toe_out_are_shown_and_can_be_set():
+    async def script(line, press, app):
+        await press("a")
+        line.walk.take(12)
+        screen = await press()
+        assert f"target {line.walk.decisions[-1].target_deg[0]:+.1f}°" in screen
+        assert "(+12° at 0.6)" in screen and "Toe-out +15°" in screen and "floor" not in screen
+        assert "from -60 to 20" in await press("t", "tab", "tab", *"-70", "enter")
+        await press("backspace", "tab", *"22", "enter")
+        line.walk.take(6)
+        screen = await press()
+        for words in ("floor -7°", "Toe-out +22° set", "mid-swing floor holds the current up"):
+            assert words in screen
+        assert "…" not in screen and line.walk.controller.status().target_deg == (12, 0)
+        assert "floor -7°" not in await press("t", "tab", "tab", "backspace", "enter")
+
+    drive(script, target={"at_stride_m": 0.6, "frame": "foot"}, walker={"toe_out_deg": 15})
+
+
 def test_an_alarm_stays_until_it_is_acknowledged_and_the_bell_can_be_muted():
     async def script(line, press, app):
         rings = []

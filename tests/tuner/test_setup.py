@@ -13,6 +13,7 @@ from tuner.config.writing import as_toml
 from tuner.sessions.reader import open_session
 from tuner.setup.calibration import calibrate, step_for
 from tuner.setup.directions import warnings
+from tuner.setup.targets import ask_target
 
 
 def answer(monkeypatch, *lines):
@@ -70,6 +71,7 @@ def test_a_written_configuration_reads_back(tmp_path):
 def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
     walker = steady_walker(config=configured(side="right"))
     walker.person.leg.drop_deg, walker.person.sd_deg = (20, 3), (0.1, 0.1)
+    walker.person.slope_deg_m = 0
     write_recording(tmp_path / "other.csv", record(walker, 12))
     marks = ["", "t", "", "m"]
     answer(
@@ -80,6 +82,7 @@ def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
         "other.csv",
         "",
         "",
+        "-22",
         "",
         "900",
         "60",
@@ -92,12 +95,45 @@ def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
     assert (config.target.sagittal_deg, config.target.coronal_deg) == pytest.approx(
         (20, 3), abs=0.6
     )
+    assert (config.target.frame, config.target.least_mid_swing_pitch_deg) == ("foot", -22)
+    assert config.target.at_stride_m == pytest.approx(walker.truth[-1].length_m, rel=0.1)
     assert [(c.threshold_ma, c.max_ma) for c in config.channels] == [(2, 4), (2, 4)]
     assert "SIMULATED" in (tmp_path / "person.toml").read_text(encoding="utf-8")
     with open_session(tmp_path / "person-setup.sqlite") as session:
         assert not any(row[8] and row[9] for row in session.samples())  # one channel at a time
     assert tuner("replay", "person-setup.sqlite").returncode == 0
     assert tuner("setup", "--out", "person.toml").returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("typed", "length_m", "deg"), [("", 0.8, 12), ("1,25", 1.25, 22), ("0.2", 0.2, 3)]
+)
+def test_the_proposed_target_suits_the_stride(monkeypatch, capsys, typed, length_m, deg):
+    answer(monkeypatch, "80", "nan", typed, "", "")
+    target = ask_target("left")
+    assert target == {
+        "sagittal_deg": deg,
+        "coronal_deg": 0,
+        "at_stride_m": length_m,
+        "frame": "foot",
+    }
+    assert "WARNING" not in capsys.readouterr().out
+
+
+def test_an_implausible_target_must_be_confirmed(monkeypatch, capsys):
+    answer(monkeypatch, "0.4", "25", "", "", "5", "9", "yes")
+    assert ask_target("left").items() >= {"sagittal_deg": 5, "coronal_deg": 9}.items()
+    printed = capsys.readouterr().out
+    assert "25° toes up is high for strides of 0.4 m" in printed and "9° of eversion" in printed
+
+
+@pytest.mark.parametrize("drop_deg", [(14, -12), (-6, -2)])
+def test_the_affected_foot_is_not_taken_for_the_other(tmp_path, monkeypatch, capsys, drop_deg):
+    walker = steady_walker()
+    walker.person.leg.drop_deg = drop_deg
+    answer(monkeypatch, str(write_recording(tmp_path / "a.csv", record(walker, 12))), *[""] * 4)
+    assert ask_target("left").items() >= {"sagittal_deg": 12, "coronal_deg": 0}.items()
+    assert "This may be the affected foot" in capsys.readouterr().out
 
 
 def tilts(mounting, deep_deg, superficial_deg, side="left"):

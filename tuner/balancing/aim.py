@@ -9,6 +9,8 @@ from tuner.balancing.pace import followed_deg
 from tuner.config.schema import Pair, Target
 
 CLOSE_ENOUGH_DEG = 0.75
+# The most that the floor adds to the landing in a stride, so that there is time to see if it helps.
+_PAST_THE_TARGET_DEG = 3.0
 
 
 class Wanted(NamedTuple):
@@ -44,7 +46,8 @@ class Aim:
         lift_deg = landing_deg
         if self.floor_deg is not None and known.mid_swing.measured:
             more_deg = known.mid_swing.lift_for_deg(self.floor_deg, known.pace.usual_m)
-            lift_deg = max(lift_deg, here_deg + more_deg)
+            most_deg = max(here_deg, landing_deg) + _PAST_THE_TARGET_DEG
+            lift_deg = max(lift_deg, min(here_deg + more_deg, most_deg))
         return Wanted((lift_deg, coronal_deg), landing_deg)
 
     def floor_limits(

@@ -91,6 +91,12 @@ class Filters:
         """In place of the prior, before any stride."""
         self.means[:, 0, SLOPE], self.covariances[:, 0, SLOPE, SLOPE] = slope_deg_m, sd_deg_m**2
 
+    def meet_at(self, beyond_m: float) -> None:
+        """The first stride's pace. How far the foot drops there must say nothing of the slope."""
+        covariances, variances = self.covariances[:, 0], self.covariances[:, 0, SLOPE, SLOPE]
+        covariances[:, OFFSET, OFFSET] += beyond_m**2 * variances
+        covariances[:, OFFSET, SLOPE] = covariances[:, SLOPE, OFFSET] = -beyond_m * variances
+
     def loosen_slope(self, variance: float) -> None:
         self.covariances[:, 0, SLOPE, SLOPE] += variance
 

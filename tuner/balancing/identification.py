@@ -74,6 +74,7 @@ class ResponseMap:
             beyond_m = self.pace.beyond_m(float(earlier.get("stride_m") or 0.0))
             if (slope_deg_m := earlier.get("slope_deg_m")) is not None:
                 self._filters.believe_slope(float(slope_deg_m), _EARLIER_SLOPE_SD_DEG_M)
+            self._filters.meet_at(beyond_m)
             for place in earlier["places"]:
                 (deep, superficial), (lift, turn) = place["levels"], place["angles_deg"]
                 strides = max(int(place["strides"]), 1)
@@ -97,7 +98,6 @@ class ResponseMap:
         mid_swing_deg: float | None = None,
     ) -> None:
         filters, before = self._filters, self._levels or levels
-        self.strides += 1
         self._move_to(levels, length_m)
         filters.let_a_stride_pass(stimulated=any(levels))
         both = self._curves.terms(np.array([levels, before]).T)
@@ -162,7 +162,10 @@ class ResponseMap:
 
     def _move_to(self, levels: Pair, length_m: float | None) -> None:
         was_m, self.pace = self.pace.beyond_m(), self.pace.after(length_m)
-        if change_m := self.pace.beyond_m() - was_m:
+        self.strides += 1
+        if self.strides == 1:
+            self._filters.meet_at(self.pace.beyond_m())
+        elif change_m := self.pace.beyond_m() - was_m:
             self._filters.loosen_slope((_SLOPE_WANDER_DEG_M_PER_M * change_m) ** 2)
         before, self._levels = self._levels or levels, levels
         self._filters.shift(0.0, (_MISFIT_DEG_PER_LEVEL * dist(levels, before)) ** 2)

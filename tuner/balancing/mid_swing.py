@@ -9,6 +9,7 @@ from math import exp, sqrt
 
 import numpy as np
 
+from estimation.gait import Array
 from tuner.balancing.noise import Scatter
 
 _PITCH, _SHARE, _SLOPE = range(3)
@@ -22,9 +23,8 @@ _LEAST_WANDER_DEG, _MOST_WANDER_DEG = 0.2, 3.0
 _WANDER_RATE, _BY_CHANCE = 0.5, 0.3
 _STUMBLE_SDS = 2.0
 
-_MARGIN_SDS, _LEAST_MARGIN_DEG = 1.3, 0.75
-_LEAST_SHARE = 0.3  # for planning, so that a weak answer does not call for a leap
-_USELESS_SHARE = 0.15
+_MARGIN_SDS, _LEAST_MARGIN_DEG, _MOST_MARGIN_DEG = 1.3, 0.75, 1.5
+_LEAST_SHARE = 0.3  # with less, each degree in mid-swing would cost over three at the landing
 
 
 class MidSwing:
@@ -64,21 +64,26 @@ class MidSwing:
     def lift_for_deg(self, floor_deg: float, length_m: float | None) -> float:
         """The change of lift that keeps this floor, with a margin for what is not known."""
         terms = np.array([1.0, 0.0, self._longer_m(length_m)])
-        margin_deg = max(_MARGIN_SDS * sqrt(terms @ self._covariance @ terms), _LEAST_MARGIN_DEG)
+        doubt_deg = _MARGIN_SDS * sqrt(terms @ self._covariance @ terms)
+        margin_deg = min(max(doubt_deg, _LEAST_MARGIN_DEG), _MOST_MARGIN_DEG)
         short_deg = floor_deg + margin_deg - self.expected_deg(0.0, length_m)
         if short_deg > 0 and self.unmoved:
             return 0.0
-        return short_deg / max(float(self._means[_SHARE]), _LEAST_SHARE)
+        return short_deg / max(self._most_share(), _LEAST_SHARE)
 
     @property
     def unmoved(self) -> bool:
         """More lift has been seen to do next to nothing for it."""
-        return bool(self._means[_SHARE] < _USELESS_SHARE)
+        return self._most_share() < _LEAST_SHARE
+
+    def _most_share(self) -> float:
+        """One SD above the estimate, so that a move is feared to go further than expected."""
+        return float(self._means[_SHARE]) + sqrt(self._covariance[_SHARE, _SHARE])
 
     def _longer_m(self, length_m: float | None) -> float:
         return length_m - self._first_m if length_m and self._first_m else 0.0
 
-    def _update(self, terms: np.ndarray, pitch_deg: float) -> None:
+    def _update(self, terms: Array, pitch_deg: float) -> None:
         spread, scatter = self._covariance @ terms, self._scatter
         surprise_deg, model_variance = pitch_deg - float(self._means @ terms), float(spread @ terms)
         scatter.follow(surprise_deg, model_variance)
