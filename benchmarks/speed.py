@@ -15,12 +15,19 @@ from devices.simulated.motions import Stand
 from tuner import Controller, load_config
 from tuner.simulation import make_walker
 
+ALL_AIMS = {"at_stride_m": 0.8, "frame": "foot", "least_mid_swing_pitch_deg": -20.0}
+
 
 def time_steps() -> None:
     """The two take turns on each recording, so that a busy moment slows both."""
+    config = load_config()
+    config = config.model_copy(update={"target": config.target.model_copy(update=ALL_AIMS)})
     ours_s, theirs_s, stride_ends_s = [], [], []
     for trial in trials("foot/stroke_overground", "foot/stroke_treadmill")[::5]:
-        recording, controller = trial.recording, Controller(load_config())
+        recording, controller = (
+            trial.recording,
+            Controller(config.model_copy(update={"side": trial.side})),
+        )
         controller.arm()
         columns = (recording.time_s, recording.acc, recording.gyr)
         for sample in zip(*(column.tolist() for column in columns), strict=True):

@@ -21,6 +21,7 @@ from devices.simulated.played import PlayedWalker
 from devices.simulated.walker import Walker
 from estimation.gait import HEEL_OFF, TOE_OFF, Array, Frame, Side, Stride
 from estimation.instep import InstepEstimator, measurement, survey
+from estimation.instep.estimator import strides_of as feed
 from estimation.instep.reconstruction import Path
 from estimation.instep.toe_out import RISE_DEG, heel_rise
 from tuner import load_config
@@ -39,8 +40,7 @@ Readings = dict[str, Array]  # for each method, the toe-out that each valid stri
 
 def strides_of(recording: Recording, side: Side, **options: Any) -> list[Stride]:
     estimator = InstepEstimator(side, **options)
-    columns = (column.tolist() for column in (recording.time_s, recording.acc, recording.gyr))
-    return [stride for stride in map(estimator.update, *columns) if stride]
+    return feed(estimator, recording.time_s, recording.acc, recording.gyr)
 
 
 def spread(values: Iterable[float]) -> list[str]:
