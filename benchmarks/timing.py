@@ -7,9 +7,14 @@ import numpy as np
 from benchmarks.common import on_all_cores, print_table
 from benchmarks.trials import Run, Trial, run, trials
 from devices.recordings import Recording
-from estimation.gait import Array
+from estimation.gait import Array, Doubt
 
-SETS = ("foot/stroke_overground", "foot/stroke_treadmill", "foot/multiple_sclerosis")
+SETS = (
+    "foot/stroke_overground",
+    "foot/stroke_hard",
+    "foot/stroke_treadmill",
+    "foot/multiple_sclerosis",
+)
 MOVING_DPS = 30.0
 
 
@@ -44,6 +49,8 @@ def score(trial: Trial) -> Counter[str]:
     for rest_s in rests_s[result.on_at(rests_s)]:
         began_s = starts_s[starts_s <= rest_s][-1]
         counts["late"] += began_s < swings["mid_swing_s"][swings["mid_swing_s"] < rest_s][-1]
+    counts["strides"] = len(result.strides)
+    counts["stairs"] = sum(stride.reason == Doubt.STAIRS for stride in result.strides)
     counts["rests"] = len(rests_s)
     counts["bursts"] = len(starts_s)
     counts["idle"], counts["standing"] = idle_starts(recording, result)
@@ -59,18 +66,42 @@ def row(name: str, counts: Counter[str]) -> list[object]:
     return [name, counts["clear"], *shares, *bursts, f"{counts['late']} of {counts['rests']}"]
 
 
+def extreme_row(
+    measure: str, groups: dict[str, Counter[str]], part: str, whole: str, highest: bool
+) -> list[object]:
+    """The share over all groups, and in the worst one."""
+    shares = {name: counts[part] / counts[whole] for name, counts in groups.items()}
+    worst = (max if highest else min)(shares, key=shares.__getitem__)
+    total = sum(groups.values(), Counter())
+    return [
+        measure,
+        f"{100 * total[part] / total[whole]:.2f} %",
+        f"{100 * shares[worst]:.2f} % ({worst})",
+    ]
+
+
 def main() -> None:
     chosen = trials(*SETS)
-    by_set, by_person = defaultdict(Counter), defaultdict(Counter)
+    by_set, by_person, by_walk = defaultdict(Counter), defaultdict(Counter), {}
     for trial, counts in zip(chosen, on_all_cores(score, chosen), strict=True):
         by_set[trial.folder.parent.name].update(counts)
         by_person[trial.person].update(counts)
+        by_walk[trial.folder.name] = counts
     heading = (
         "Clear swings", "On at mid-swing", "Exactly one stride", "Valid", "Bursts",
         "With no movement", "While standing", "Outside labelled swings", "On at mid-stance",
     )  # fmt: skip
     rows = [row(name, counts) for name, counts in by_set.items()]
     print_table(("Set", *heading), [*rows, row("All", sum(by_set.values(), Counter()))])
+    print_table(
+        ("Measure", "All", "Worst"),
+        [
+            extreme_row(
+                "Level strides marked `stairs`, by walk", by_walk, "stairs", "strides", True
+            ),
+            extreme_row("Clear swings with current, by person", by_person, "on", "clear", False),
+        ],
+    )
     print_table(
         ("Person", *heading[:4]),
         [

@@ -25,7 +25,7 @@ def doubt_path(path: Path, gyr: Array, length_m: float, turn_deg: float) -> Doub
         return Doubt.GAP
     if _clipped(path.time_s, gyr):
         return Doubt.CLIPPING
-    if abs(path.travel_m[2]) > max(_STAIR_M, _HEIGHT_DRIFT_PER_M * length_m**2):
+    if path.sure_rise_m > max(_STAIR_M, _HEIGHT_DRIFT_PER_M * length_m**2):
         return Doubt.STAIRS
     if abs(turn_deg) > _TURN_DEG:
         return Doubt.TURN

@@ -36,6 +36,12 @@ _LONGEST_PUSH_OFF_S = 2.0
 _IMPACT_M_S2 = 1.5
 _IMPACT_M_S2_PER_M_S = 1.0  # of the swing's peak speed
 _FOREFOOT_FALL_DPS = 90.0
+# Toes that catch the floor stop the foot as a landing does, just when the lift is needed most. The
+# recorded catches were 20° to 60° toes-down; no landing, even down stairs, was over 18°.
+_CAUGHT_TOES_DEG = 20.0
+_CAUGHT_EARLY_DEG, _EARLY_SHARE_OF_STRIDE = 8.0, 0.6  # less will do, well short of the last stride
+_CHECKED_SHARE, _REBOUND_S = 0.85, 0.03
+_SCUFF_RINGS_S = 0.08  # the jolt takes this long to die away
 _SMALLEST_STRIDE_M = 0.05
 _LONGEST_MOVEMENT_S = 6.0
 
@@ -58,7 +64,8 @@ class PhaseDetector:
         self._rest_after_s = _REST_AFTER_S
         self._heel_deg = self._travel_m = 0.0
         self._peak_m_s = self._slowest_m_s = 0.0
-        self._impact_s = self._walking_until_s = -inf
+        self._last_stride_m = 0.0
+        self._impact_s = self._checked_s = self._scuff_s = self._walking_until_s = -inf
 
     def update(self, time_s: float, dt_s: float, acc: Vector) -> None:
         self.stance.update(dt_s, acc)
@@ -126,15 +133,22 @@ class PhaseDetector:
     def _in_swing(self, time_s: float) -> None:
         motion, stance = self._motion, self.stance
         speed = motion.speed_m_s
+        if speed < _CHECKED_SHARE * self._peak_m_s:
+            self._checked_s = time_s
+        elif speed > self._peak_m_s and time_s - self._checked_s < _REBOUND_S and self._jolted():
+            # It only scuffed the floor: no landing throws the foot on faster than it swung.
+            self.phase, self._scuff_s, self._impact_s = TOE_OFF, time_s, -inf
         if self.phase is TOE_OFF:
             stance.in_motion()
             if speed > self._peak_m_s:
                 self._peak_m_s = speed
-            elif speed < 0.7 * self._peak_m_s:
+            elif speed < 0.7 * self._peak_m_s and time_s - self._scuff_s > _SCUFF_RINGS_S:
                 self._struck(time_s)
             # A cushioned heel can land with no impact to speak of, but then the toes fall.
-            if speed < 0.35 * self._peak_m_s and (
-                time_s - self._impact_s < 0.1 or self._heel_dps() > _FOREFOOT_FALL_DPS
+            if (
+                speed < 0.35 * self._peak_m_s
+                and (time_s - self._impact_s < 0.1 or self._heel_dps() > _FOREFOOT_FALL_DPS)
+                and not self._toes_caught()
             ):
                 self.phase = CONTACT
                 self._slowest_m_s = speed
@@ -150,6 +164,7 @@ class PhaseDetector:
 
         if stance.still_s > 0 and self._has_landed(time_s):
             stepped = self._after_stride or motion.distance_m > _SMALLEST_STRIDE_M
+            self._last_stride_m = motion.distance_m
             self._land(time_s, FOOT_FLAT if stepped else MID_STANCE)
         elif time_s - self.heel_off_s > _LONGEST_MOVEMENT_S:
             self.restart()
@@ -170,8 +185,19 @@ class PhaseDetector:
         (x, y, z), (a, b, c) = self._motion.rate_dps, self.left_axis or (0.0, 0.0, 0.0)
         return x * a + y * b + z * c
 
+    def _toes_caught(self) -> bool:
+        """Whether a foot that has been stopped hangs too low to have landed."""
+        if self.left_axis is None:
+            return False
+        early = self._motion.distance_m < _EARLY_SHARE_OF_STRIDE * self._last_stride_m
+        limit_deg = _CAUGHT_EARLY_DEG if early else _CAUGHT_TOES_DEG
+        return self.stance.toes_down_deg(self.left_axis) > limit_deg
+
+    def _jolted(self) -> bool:
+        return self._motion.jolt_m_s2 > _IMPACT_M_S2 + _IMPACT_M_S2_PER_M_S * self._peak_m_s
+
     def _struck(self, time_s: float) -> bool:
-        if self._motion.jolt_m_s2 > _IMPACT_M_S2 + _IMPACT_M_S2_PER_M_S * self._peak_m_s:
+        if self._jolted():
             self._impact_s = time_s
         return self._impact_s == time_s
 

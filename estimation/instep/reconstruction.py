@@ -8,7 +8,8 @@ from math import atan2, hypot
 
 import numpy as np
 
-from estimation.gait import Array, norms, unit
+from estimation.gait import Array, as_vector, norms, unit
+from estimation.instep.rise import sure_rise_m
 
 # The columns of a window of samples. Force is acceleration in the strapdown's drifting frame.
 TIME, QUATERNION, FORCE, GYR, COLUMNS = 0, slice(1, 5), slice(5, 8), slice(8, 11), 11
@@ -33,6 +34,7 @@ class Path:
     stance_s: tuple[float, float]
     stance_rotations: Array  # (2, 3, 3), sensor to level frame
     travel_m: Array
+    sure_rise_m: float  # the size of the rise or fall that the sensor's errors cannot explain
     stance_up: Array  # gravity in the sensor's frame in the closing stance
     stance_rate_dps: Array
     drift_dps: Array  # the gyroscope error that explains the tilt removed; sensor's frame
@@ -97,7 +99,8 @@ def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_
     position = _integrate(half_dt_s, velocity, stances)
     travel_m = stances[1] @ position
     x_m, y_m, rise_m = travel_m.tolist()
-    if abs(rise_m) < _LEVEL_M + _LEVEL_SHARE * hypot(x_m, y_m):
+    sure_m = sure_rise_m((x_m, y_m, rise_m), as_vector(speed_error))
+    if sure_m < _LEVEL_M + _LEVEL_SHARE * hypot(x_m, y_m):
         covered = position[:, :2] @ travel_m[:2] / max(x_m * x_m + y_m * y_m, 1e-4)
         position[:, 2] -= rise_m * covered
         travel_m[2] = 0.0
@@ -114,6 +117,7 @@ def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_
         stance_s=(start_s, end_s),
         stance_rotations=rotations,
         travel_m=travel_m,
+        sure_rise_m=sure_m,
         stance_up=unit(rotations[1, 2]),
         stance_rate_dps=stances[1] @ rate_dps,
         drift_dps=tilt_axis @ rotations[1] * (-np.degrees(tilt_rad) / duration_s),

@@ -1,6 +1,6 @@
 """When the foot is still, and what stillness teaches the strapdown."""
 
-from math import dist, hypot
+from math import asin, degrees, dist, hypot
 
 from estimation.gait import GRAVITY_M_S2, Vector
 from estimation.instep.strapdown import Strapdown
@@ -44,6 +44,13 @@ class Stance:
     @property
     def gravity_fits(self) -> bool:
         return self._motion.push_m_s2 < _WRONG_GRAVITY_M_S2
+
+    def toes_down_deg(self, left_axis: Vector) -> float:
+        """The foot's pitch below that of the last stance."""
+        (a, b, c), (x, y, z) = left_axis, self._flat_acc
+        forward = (b * z - c * y, c * x - a * z, a * y - b * x)
+        sine = self._motion.upward(forward) / (hypot(*forward) or 1.0)
+        return -degrees(asin(min(max(sine, -1.0), 1.0)))
 
     def update(self, dt_s: float, acc: Vector) -> None:
         motion, limit_m_s2 = self._motion, self._limit_dps * _STILL_M_S2_PER_DPS

@@ -50,6 +50,11 @@ class Strapdown:
             a * (y * gz - z * gy) + b * (z * gx - x * gz) + c * (x * gy - y * gx)
         ) / GRAVITY_M_S2
 
+    def upward(self, direction: Vector) -> float:
+        """How much of a vector in the sensor's frame points up."""
+        (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, direction), self._gravity
+        return (x * gx + y * gy + z * gz) / (hypot(gx, gy, gz) or 1.0)
+
     def update(self, dt_s: float, acc: Vector, gyr: Vector) -> None:
         (x, y, z), (bx, by, bz), (px, py, pz) = gyr, self.bias_dps, self.rate_dps
         x, y, z = self.rate_dps = (x - bx, y - by, z - bz)
