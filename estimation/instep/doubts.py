@@ -1,10 +1,13 @@
 """Signs that a stride should teach nothing."""
 
+from math import hypot
+
 import numpy as np
 
-from estimation.gait import Array, Doubt
+from estimation.gait import Array, Doubt, as_vector
 from estimation.instep.events import SwingTimes
 from estimation.instep.reconstruction import Path
+from estimation.instep.rise import rise_is_lost
 
 _GAP_S = 0.05
 _STAIR_M = 0.08  # half a step
@@ -19,19 +22,25 @@ _CHECK_WITHIN_S = np.array([[-0.02], [0.0], [0.02]])
 _CHECK_M_S, _CHECK_SHARE = 0.3, 0.12
 
 
-def doubt_path(path: Path, gyr: Array, length_m: float, turn_deg: float) -> Doubt | None:
-    """The doubts that can be told without knowing how the sensor is mounted."""
+def doubt_path(
+    path: Path, gyr: Array, length_m: float, turn_deg: float, on_stairs: bool = False
+) -> Doubt | None:
+    """The doubts that can be told without knowing how the sensor is mounted.
+
+    `on_stairs` is whether the stride before was; it only chooses between two doubts.
+    """
     if path.longest_step_s > _GAP_S:
         return Doubt.GAP
     if _clipped(path.time_s, gyr):
         return Doubt.CLIPPING
     if path.sure_rise_m > max(_STAIR_M, _HEIGHT_DRIFT_PER_M * length_m**2):
-        return Doubt.STAIRS
+        lost = not on_stairs and rise_is_lost(as_vector(path.travel_m), path.leftover_m_s)
+        return Doubt.DRIFT if lost else Doubt.STAIRS
     if abs(turn_deg) > _TURN_DEG:
         return Doubt.TURN
     if length_m < _SHUFFLE_M:
         return Doubt.SHUFFLE
-    if path.speed_error_m_s > _DRIFT_M_S + _DRIFT_SHARE_OF_SPEED * path.speed_m_s.max():
+    if hypot(*path.leftover_m_s) > _DRIFT_M_S + _DRIFT_SHARE_OF_SPEED * path.speed_m_s.max():
         return Doubt.DRIFT
     return None
 

@@ -24,6 +24,7 @@ class StrideMeasurer:
         self._outward = 1.0 if side == "left" else -1.0
         self._before_contact_s = before_contact_s
         self._last_contact_s = float("-inf")
+        self._on_stairs = False
 
     def measure(self, path: Path, gyr: Array, heel_off_s: float) -> Stride:
         opening, closing = path.stance_rotations
@@ -32,7 +33,8 @@ class StrideMeasurer:
         ahead = unit(np.array([x_m, y_m, 0.0]))
         (a, b), (c, d) = (closing[:2] @ opening[:2].T).tolist()
         turn_deg = degrees(atan2(c - b, a + d))
-        doubt = doubt_path(path, gyr, length_m, turn_deg)
+        doubt = doubt_path(path, gyr, length_m, turn_deg, self._on_stairs)
+        self._on_stairs = doubt is Doubt.STAIRS
         # On a curve the chord lies half-way between the foot's two headings.
         forward = unit(ahead @ (opening + closing))
         if doubt in (None, Doubt.CLIPPING):

@@ -8,7 +8,7 @@ from math import atan2, hypot
 
 import numpy as np
 
-from estimation.gait import Array, as_vector, norms, unit
+from estimation.gait import Array, Vector, as_vector, norms, unit
 from estimation.instep.rise import sure_rise_m
 
 # The columns of a window of samples. Force is acceleration in the strapdown's drifting frame.
@@ -38,7 +38,7 @@ class Path:
     stance_up: Array  # gravity in the sensor's frame in the closing stance
     stance_rate_dps: Array
     drift_dps: Array  # the gyroscope error that explains the tilt removed; sensor's frame
-    speed_error_m_s: float
+    leftover_m_s: Vector  # the velocity at the end, before it was removed
     longest_step_s: float
 
 
@@ -99,7 +99,8 @@ def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_
     position = _integrate(half_dt_s, velocity, stances)
     travel_m = stances[1] @ position
     x_m, y_m, rise_m = travel_m.tolist()
-    sure_m = sure_rise_m((x_m, y_m, rise_m), as_vector(speed_error))
+    leftover_m_s = as_vector(speed_error)
+    sure_m = sure_rise_m((x_m, y_m, rise_m), leftover_m_s)
     if sure_m < _LEVEL_M + _LEVEL_SHARE * hypot(x_m, y_m):
         covered = position[:, :2] @ travel_m[:2] / max(x_m * x_m + y_m * y_m, 1e-4)
         position[:, 2] -= rise_m * covered
@@ -121,7 +122,7 @@ def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_
         stance_up=unit(rotations[1, 2]),
         stance_rate_dps=stances[1] @ rate_dps,
         drift_dps=tilt_axis @ rotations[1] * (-np.degrees(tilt_rad) / duration_s),
-        speed_error_m_s=hypot(*speed_error),
+        leftover_m_s=leftover_m_s,
         longest_step_s=2 * float(half_dt_s[last_still:].max(initial=0.0)),
     )
 

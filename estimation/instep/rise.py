@@ -16,6 +16,10 @@ _FALSE_RISE_S_PER_M = 0.15
 # Stairs climb about 0.5 of their run, and drift hardly ever reaches this. A hard landing on a stair
 # leaves much velocity too, which must not excuse it.
 _STEEPER_THAN_DRIFT = 0.18
+# A jolt that the sensor misses at push-off spoils the velocity for the whole swing. Where the rise
+# is gentle, velocity left in any direction counts against it; otherwise only that along it.
+_SWING_S = 0.38
+_GENTLER_THAN_STAIRS = 0.3
 
 
 def sure_rise_m(travel_m: Vector, leftover_m_s: Vector) -> float:
@@ -28,3 +32,13 @@ def sure_rise_m(travel_m: Vector, leftover_m_s: Vector) -> float:
     sign = copysign(1.0, rise_m)
     explaining_m_s = max(sign * backward_m_s, 0.0) + max(sign * up_m_s, 0.0)
     return max(abs(rise_m) - _FALSE_RISE_S_PER_M * length_m * explaining_m_s, 0.0)
+
+
+def rise_is_lost(travel_m: Vector, leftover_m_s: Vector) -> bool:
+    """So much velocity is left that the stride may or may not have been on a stair."""
+    x_m, y_m, rise_m = travel_m
+    with_rise_m_s = max(copysign(1.0, rise_m) * leftover_m_s[2], 0.0)
+    lost_m = _SWING_S * with_rise_m_s
+    if abs(rise_m) < _GENTLER_THAN_STAIRS * hypot(x_m, y_m):
+        lost_m = _SWING_S * (with_rise_m_s + hypot(*leftover_m_s)) / 2
+    return abs(rise_m) < lost_m
