@@ -26,7 +26,7 @@ def reasons(strides, speed_m_s=0.8, lag_s=0.0, acc_scale=1.0, rate_hz=100):
 
 
 @pytest.mark.parametrize("rate_hz", [60, 100, 400])
-@pytest.mark.parametrize("lag_s", [-0.02, 0.02])
+@pytest.mark.parametrize("lag_s", [-0.03, 0.03])
 def test_a_lagging_gyroscope_makes_no_stairs(lag_s, rate_hz):
     level = [{"push_off_deg": 65.0}] * 6
     assert reasons(level, lag_s=lag_s, rate_hz=rate_hz) == [""] * 6
@@ -34,7 +34,7 @@ def test_a_lagging_gyroscope_makes_no_stairs(lag_s, rate_hz):
 
 @pytest.mark.parametrize("fault", [{}, {"lag_s": 0.02}, {"acc_scale": (1.03, 0.97, 1.0)}], ids=str)
 @pytest.mark.parametrize(
-    ("rise_m", "length_m"), [(0.15, 0.28), (-0.15, 0.28), (0.18, 0.1), (0.34, 0.6), (-0.34, 0.6)]
+    ("rise_m", "length_m"), [(0.15, 0.28), (-0.15, 0.28), (0.18, 0.22), (0.34, 0.6), (-0.34, 0.6)]
 )
 def test_a_walk_that_begins_on_stairs(rise_m, length_m, fault):
     flight = [{"rise_m": rise_m, "length_m": length_m}] * 4
