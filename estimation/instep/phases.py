@@ -61,6 +61,7 @@ class PhaseDetector:
         self._grounded = False
         self._after_stride = False
         self._flat_time_s = 0.6
+        self._mid_stance_due_s = 0.0  # after the stance began
         self._rest_after_s = _REST_AFTER_S
         self._heel_deg = self._travel_m = 0.0
         self._peak_m_s = self._slowest_m_s = 0.0
@@ -91,12 +92,10 @@ class PhaseDetector:
             leaving = heel_off or self._travel_m > _TRAVEL_WALKING_M
 
         if self.phase is FOOT_FLAT:
-            shortest_s, longest_s = _MID_STANCE_DELAY_S
-            due_s = min(max(_MID_STANCE_SHARE_OF_FLAT * self._flat_time_s, shortest_s), longest_s)
             moving = leaving or self._struck(time_s)
             if moving and flat_s < _SETTLING_SHARE_OF_FLAT * self._flat_time_s:
                 self.phase = CONTACT  # too soon for a new stride: it had not landed yet
-            elif leaving or flat_s >= due_s:
+            elif leaving or flat_s >= self._mid_stance_due_s:
                 self.phase = MID_STANCE
         elif leaving:
             if self._after_stride and flat_s < _LONGEST_FLAT_S:
@@ -162,7 +161,7 @@ class PhaseDetector:
             if gained and stance.calm_s == 0:
                 self.phase = TOE_OFF  # it only scuffed the floor
 
-        if stance.still_s > 0 and self._has_landed(time_s):
+        if stance.still_s > 0.0 and self._has_landed(time_s):
             stepped = self._after_stride or motion.distance_m > _SMALLEST_STRIDE_M
             self._last_stride_m = motion.distance_m
             self._land(time_s, FOOT_FLAT if stepped else MID_STANCE)
@@ -214,7 +213,7 @@ class PhaseDetector:
             and self.left_axis is not None
             and motion.forward_m_s(self.left_axis) > 2 * _TRAVEL_M_S
         )
-        if swinging or self._outrun_m_s() > _TRAVEL_M_S:
+        if swinging or (motion.speed_m_s > _TRAVEL_M_S and self._outrun_m_s() > _TRAVEL_M_S):
             self._travel_m += motion.speed_m_s * dt_s
         elif self.phase is not HEEL_OFF:
             self._travel_m = 0.0
@@ -232,6 +231,9 @@ class PhaseDetector:
         elif time_s > self._walking_until_s:
             self.phase = REST
         self.flat_since_s = time_s - min(self.stance.still_s, _AFTER_SOFT_LANDING_S)
+        shortest_s, longest_s = _MID_STANCE_DELAY_S
+        due_s = _MID_STANCE_SHARE_OF_FLAT * self._flat_time_s
+        self._mid_stance_due_s = min(max(due_s, shortest_s), longest_s)
         self._grounded = True
         self._heel_deg = self._travel_m = self._slowest_m_s = 0.0
         self._impact_s = -inf

@@ -4,7 +4,7 @@ This runs between two samples, where the count of numpy calls matters more than 
 """
 
 from dataclasses import dataclass
-from math import atan2, hypot
+from math import atan2, cos, degrees, hypot, sin
 
 import numpy as np
 
@@ -17,6 +17,7 @@ TIME, QUATERNION, FORCE, GYR, COLUMNS = 0, slice(1, 5), slice(5, 8), slice(8, 11
 # A rise under this is drift on a level floor: a fixed part, and a share of the stride's length.
 _LEVEL_M, _LEVEL_SHARE = 0.04, 0.03
 _RESTLESS_DPS, _RESTLESS_M_S2 = 8.0, 1.0
+_PER_RESTLESS_RATE, _PER_WOBBLE = np.full(3, _RESTLESS_DPS**-2), np.full(3, _RESTLESS_M_S2**-2)
 _IMPACT_M_S2 = 4.0
 
 
@@ -56,7 +57,6 @@ def _products_to_matrix() -> Array:
 
 
 _PRODUCTS_TO_MATRIX = _products_to_matrix()
-_IDENTITY = np.eye(3)
 
 
 def matrices(quaternions: Array) -> Array:
@@ -121,7 +121,7 @@ def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_
         sure_rise_m=sure_m,
         stance_up=unit(rotations[1, 2]),
         stance_rate_dps=stances[1] @ rate_dps,
-        drift_dps=tilt_axis @ rotations[1] * (-np.degrees(tilt_rad) / duration_s),
+        drift_dps=tilt_axis @ rotations[1] * (-degrees(tilt_rad) / duration_s),
         leftover_m_s=leftover_m_s,
         longest_step_s=2 * float(half_dt_s[last_still:].max(initial=0.0)),
     )
@@ -130,8 +130,8 @@ def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_
 def _stance_weights(rate_dps: Array, force: Array) -> Array:
     """Weights that favour the stillest samples. Unlike one chosen sample, they vary smoothly."""
     wobble = force - force.sum(axis=0) / len(force)
-    unrest = (rate_dps * rate_dps / _RESTLESS_DPS**2 + wobble * wobble / _RESTLESS_M_S2**2).sum(1)
-    weights = (1 + unrest) ** -2
+    unrest = 1.0 + (rate_dps * rate_dps) @ _PER_RESTLESS_RATE + (wobble * wobble) @ _PER_WOBBLE
+    weights = 1.0 / (unrest * unrest)
     return np.asarray(weights / weights.sum())
 
 
@@ -148,8 +148,17 @@ def _tilt_to_up(vector: Array) -> tuple[Array, float]:
 
 
 def _rotation(skew: Array, angle_rad: float) -> Array:
-    """Rodrigues' formula."""
-    return np.asarray(_IDENTITY + np.sin(angle_rad) * skew + (1 - np.cos(angle_rad)) * skew @ skew)
+    """Rodrigues' formula, for a level axis."""
+    x, y, _ = skew[2].tolist()
+    s, c = sin(angle_rad), cos(angle_rad)
+    k = 1.0 - c
+    return np.array(
+        [
+            [1 - k * x * x, -k * x * y, -s * x],
+            [-k * x * y, 1 - k * y * y, -s * y],
+            [s * x, s * y, c],
+        ]
+    )
 
 
 def _jolt(time_s: Array, force: Array) -> Array:

@@ -55,14 +55,16 @@ class Stance:
     def update(self, dt_s: float, acc: Vector) -> None:
         motion, limit_m_s2 = self._motion, self._limit_dps * _STILL_M_S2_PER_DPS
         self._acc = acc
-        still = (
+        if (
             motion.turning_dps < self._limit_dps
             and motion.shake_m_s2 < limit_m_s2
             and abs(hypot(*acc) - GRAVITY_M_S2) < limit_m_s2 + 0.6
-        )
-        self.still_s = self.still_s + dt_s if still else 0.0
-        calm = still and motion.turning_dps < _STILL_DPS and motion.shake_m_s2 < _CALM_M_S2
-        self.calm_s = self.calm_s + dt_s if calm else 0.0
+        ):
+            self.still_s += dt_s
+            calm = motion.turning_dps < _STILL_DPS and motion.shake_m_s2 < _CALM_M_S2
+            self.calm_s = self.calm_s + dt_s if calm else 0.0
+        else:
+            self.still_s = self.calm_s = 0.0
 
     def leave(self) -> None:
         self._peak_dps = self.still_s = self.calm_s = 0.0
@@ -81,8 +83,8 @@ class Stance:
 
     def on_floor(self, time_s: float, dt_s: float) -> None:
         motion = self._motion
-        if self._limit_dps > _STILL_DPS:
-            self._limit_dps = max(_STILL_DPS, min(self._limit_dps, 12 + 1.5 * motion.turning_dps))
+        if self._limit_dps > _STILL_DPS and 12.0 + 1.5 * motion.turning_dps < self._limit_dps:
+            self._limit_dps = max(_STILL_DPS, 12.0 + 1.5 * motion.turning_dps)
         # A foot can slide off without turning or shaking; only the push shows that. But a push
         # that lasts, or has been there since landing, is a wrong idea of gravity.
         if time_s - self.held_s > _LONGEST_SLIDE_S and self.still_s > _MOMENT_S:
@@ -91,10 +93,11 @@ class Stance:
         sliding = self._gravity_agrees and motion.push_m_s2 > _SLIDE_M_S2
         # A rocking foot is still for a moment each time it turns back, and that is no stance.
         lasting = self.still_s > _MOMENT_S or time_s - self.held_s < _MOMENT_S
-        if self.still_s > 0 and lasting and not sliding:
+        if self.still_s > 0.0 and lasting and not sliding:
             share = dt_s / (dt_s + _GRAVITY_MEMORY_S)
             if self._gravity_agrees:  # the start of the next movement must not pass for gravity
-                share /= 1 + (motion.turning_dps / 10) ** 2 + (motion.shake_m_s2 / 0.12) ** 2
+                turning, shaking = motion.turning_dps / 10.0, motion.shake_m_s2 / 0.12
+                share /= 1.0 + turning * turning + shaking * shaking
             self.held_s = time_s
             motion.hold(share)
         elif time_s - self.held_s > _RESTLESS_AFTER_S:

@@ -4,7 +4,7 @@ The orientation is the gyroscope's alone and is never corrected, so a stride can
 it afterwards. What follows the drift instead is the direction of gravity in that frame.
 """
 
-from math import hypot, radians, sqrt
+from math import hypot, radians
 
 from estimation.gait import GRAVITY_M_S2, Vector
 
@@ -41,7 +41,8 @@ class Strapdown:
     @property
     def distance_m(self) -> float:
         """Horizontal, from the last stance."""
-        return sqrt(abs(hypot(*self._position) ** 2 - self.height_m**2))
+        (x, y, z), (gx, gy, gz) = self._position, self._gravity
+        return hypot(y * gz - z * gy, z * gx - x * gz, x * gy - y * gx) / (hypot(gx, gy, gz) or 1.0)
 
     def forward_m_s(self, left_axis: Vector) -> float:
         (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, left_axis), self._gravity
@@ -73,9 +74,16 @@ class Strapdown:
             d - a * x - b * y - c * z,
         )
         k = hypot(a, b, c, d)
-        self.quaternion = (a / k, b / k, c / k, d / k)
+        a, b, c, d = self.quaternion = (a / k, b / k, c / k, d / k)
+
+        # `_rotate`, without the cost of the call.
+        x, y, z = acc
+        u, v, w = 2.0 * (b * z - c * y), 2.0 * (c * x - a * z), 2.0 * (a * y - b * x)
         px, py, pz = self.force
-        fx, fy, fz = self.force = _rotate(self.quaternion, acc)
+        fx = x + d * u + b * w - c * v
+        fy = y + d * v + c * u - a * w
+        fz = z + d * w + a * v - b * u
+        self.force = (fx, fy, fz)
 
         # Jolt: two high-pass stages, so that a smooth change of acceleration leaves nearly nothing.
         k = _JOLT_S / (dt_s + _JOLT_S)

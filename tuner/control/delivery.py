@@ -37,7 +37,8 @@ class Delivery:
         elif currents_ma[0] > peak_ma[0] or currents_ma[1] > peak_ma[1]:
             self.peak_ma = max(peak_ma[0], currents_ma[0]), max(peak_ma[1], currents_ma[1])
             self._steady_since_s = self._steady_until_s = time_s
-        self._began_s = min(self._began_s, time_s)
+        if time_s < self._began_s:
+            self._began_s = time_s
         self.limit = limit or self.limit
         self.mode = mode
 

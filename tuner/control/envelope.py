@@ -37,12 +37,12 @@ class Envelope:
         dt_s, self._time_s = time_s - self._time_s, time_s
         if not wanted:
             self._spent = False
-        self.started = self.shape == 0 and wanted and may_start and not self._spent
-        if self.started:
-            self._began_s = time_s
+        self.started = False
+        if self.shape == 0.0:
+            if not (wanted and may_start) or self._spent:
+                return 0.0
+            self.started, self._began_s = True, time_s
             dt_s = min(max(dt_s, 0.001), 0.02)
-        elif self.shape == 0:
-            return 0.0
         if time_s - self._began_s > self._longest_hold_s:
             self._spent = wanted
             holding = False
@@ -50,7 +50,7 @@ class Envelope:
             if wanted:
                 self._wanted_s = time_s
             holding = wanted or (may_extend and time_s - self._wanted_s <= self._burst.extension_s)
-        if holding and self.shape == 1:
+        if holding and self.shape == 1.0:
             return 1.0
         shape = self.shape + (dt_s / self._burst.rise_s if holding else -dt_s / self._burst.fall_s)
         self.shape = 1.0 if shape > 1 - 1e-6 else 0.0 if shape < 1e-6 else shape

@@ -30,7 +30,7 @@ class Shaper:
                 calf.cut()
             may_start = cue.calf and lift.shape == 0 and gates.calf_rested(now_s)
             calf.update(now_s, cue.calf and not cue.lift, may_start, False)
-        may_start = cue.lift and lift.shape == 0 and gates.may_lift(now_s)
+        may_start = cue.lift and lift.shape == 0.0 and gates.may_lift(now_s)
         lift.update(now_s, cue.lift, may_start, cue.may_extend)
         if lift.started and not cue.test:
             self.bursts += 1
