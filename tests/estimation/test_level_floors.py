@@ -13,10 +13,10 @@ from estimation.instep.rise import rise_is_lost, sure_rise_m
 from tests.support import DATA, Walk, configured, needs_data, record, steady_walker
 
 
-def reasons(strides, speed_m_s=0.8, lag_s=0.0, acc_scale=1.0, rate_hz=100):
+def reasons(strides, speed_m_s=0.8, lag_s=0.0, acc_scale=1.0, rate_hz=100, landing_deg=0):
     """Of a walk that begins with these strides, seen by a sensor whose gyroscope lags."""
     walker = steady_walker(1, speed_m_s, configured(walker={"rate_hz": rate_hz}))
-    walker.person.leg.drop_deg = (20, 0)
+    walker.person.leg.drop_deg = (landing_deg, 0)
     for changes in strides:
         walker.queue_stride(**changes)
     walk = record(walker, 3 + 1.05 * len(strides) * walker.person.stride_time_s(speed_m_s))
@@ -28,8 +28,8 @@ def reasons(strides, speed_m_s=0.8, lag_s=0.0, acc_scale=1.0, rate_hz=100):
 @pytest.mark.parametrize("rate_hz", [60, 100, 400])
 @pytest.mark.parametrize("lag_s", [-0.03, 0.03])
 def test_a_lagging_gyroscope_makes_no_stairs(lag_s, rate_hz):
-    level = [{"push_off_deg": 65.0}] * 6
-    assert reasons(level, lag_s=lag_s, rate_hz=rate_hz) == [""] * 6
+    level = [{"push_off_deg": 80.0}] * 6
+    assert reasons(level, lag_s=lag_s, rate_hz=rate_hz, landing_deg=20) == [""] * 6
 
 
 @pytest.mark.parametrize("fault", [{}, {"lag_s": 0.02}, {"acc_scale": (1.03, 0.97, 1.0)}], ids=str)
