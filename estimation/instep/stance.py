@@ -1,6 +1,6 @@
 """When the foot is still, and what stillness teaches the strapdown."""
 
-from math import dist, hypot
+from math import asin, degrees, dist, hypot
 
 from estimation.gait import GRAVITY_M_S2, Vector
 from estimation.instep.strapdown import Strapdown
@@ -45,17 +45,26 @@ class Stance:
     def gravity_fits(self) -> bool:
         return self._motion.push_m_s2 < _WRONG_GRAVITY_M_S2
 
+    def toes_down_deg(self, left_axis: Vector) -> float:
+        """The foot's pitch below that of the last stance."""
+        (a, b, c), (x, y, z) = left_axis, self._flat_acc
+        forward = (b * z - c * y, c * x - a * z, a * y - b * x)
+        sine = self._motion.upward(forward) / (hypot(*forward) or 1.0)
+        return -degrees(asin(min(max(sine, -1.0), 1.0)))
+
     def update(self, dt_s: float, acc: Vector) -> None:
         motion, limit_m_s2 = self._motion, self._limit_dps * _STILL_M_S2_PER_DPS
         self._acc = acc
-        still = (
+        if (
             motion.turning_dps < self._limit_dps
             and motion.shake_m_s2 < limit_m_s2
             and abs(hypot(*acc) - GRAVITY_M_S2) < limit_m_s2 + 0.6
-        )
-        self.still_s = self.still_s + dt_s if still else 0.0
-        calm = still and motion.turning_dps < _STILL_DPS and motion.shake_m_s2 < _CALM_M_S2
-        self.calm_s = self.calm_s + dt_s if calm else 0.0
+        ):
+            self.still_s += dt_s
+            calm = motion.turning_dps < _STILL_DPS and motion.shake_m_s2 < _CALM_M_S2
+            self.calm_s = self.calm_s + dt_s if calm else 0.0
+        else:
+            self.still_s = self.calm_s = 0.0
 
     def leave(self) -> None:
         self._peak_dps = self.still_s = self.calm_s = 0.0
@@ -74,8 +83,8 @@ class Stance:
 
     def on_floor(self, time_s: float, dt_s: float) -> None:
         motion = self._motion
-        if self._limit_dps > _STILL_DPS:
-            self._limit_dps = max(_STILL_DPS, min(self._limit_dps, 12 + 1.5 * motion.turning_dps))
+        if self._limit_dps > _STILL_DPS and 12.0 + 1.5 * motion.turning_dps < self._limit_dps:
+            self._limit_dps = max(_STILL_DPS, 12.0 + 1.5 * motion.turning_dps)
         # A foot can slide off without turning or shaking; only the push shows that. But a push
         # that lasts, or has been there since landing, is a wrong idea of gravity.
         if time_s - self.held_s > _LONGEST_SLIDE_S and self.still_s > _MOMENT_S:
@@ -84,10 +93,11 @@ class Stance:
         sliding = self._gravity_agrees and motion.push_m_s2 > _SLIDE_M_S2
         # A rocking foot is still for a moment each time it turns back, and that is no stance.
         lasting = self.still_s > _MOMENT_S or time_s - self.held_s < _MOMENT_S
-        if self.still_s > 0 and lasting and not sliding:
+        if self.still_s > 0.0 and lasting and not sliding:
             share = dt_s / (dt_s + _GRAVITY_MEMORY_S)
             if self._gravity_agrees:  # the start of the next movement must not pass for gravity
-                share /= 1 + (motion.turning_dps / 10) ** 2 + (motion.shake_m_s2 / 0.12) ** 2
+                turning, shaking = motion.turning_dps / 10.0, motion.shake_m_s2 / 0.12
+                share /= 1.0 + turning * turning + shaking * shaking
             self.held_s = time_s
             motion.hold(share)
         elif time_s - self.held_s > _RESTLESS_AFTER_S:
