@@ -111,7 +111,7 @@ def test_a_second_day_settles_sooner():
 
 
 def test_run_from_a_session_keeps_to_todays_limits_and_side(tuner, tmp_path):
-    tuner("run", "--headless", "--strides", 20, "--out", "monday")
+    tuner("run", "--headless", "--strides", 30, "--out", "monday")
     text = (ROOT / "configs" / "default.toml").read_text(encoding="utf-8")
     today = tmp_path / "today.toml"
     today.write_text(text.replace("max_ma = 30 ", "max_ma = 19 "), encoding="utf-8")

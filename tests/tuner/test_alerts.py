@@ -31,8 +31,9 @@ def mishap(name, **more):
     ],
 )
 def test_the_controller_names_each_mishap_of_the_walker(name, code, side):
-    walk = Walk(mishap(name).model_copy(update={"side": side}), seed=4).take(20)
-    assert walk.decisions[-1].plan.alerts == walk.controller.status().alerts == (code,)
+    walk = Walk(mishap(name).model_copy(update={"side": side}), seed=4)
+    walk.walker.person.slope_deg_m = 0.0
+    assert walk.take(20).decisions[-1].plan.alerts == walk.controller.status().alerts == (code,)
     walk.controller.stop()
     assert walk.controller.status().alerts == (code,)
     walk.controller.arm()

@@ -107,7 +107,8 @@ def test_the_pace_the_floor_and_toe_out_are_shown_and_can_be_set():
         screen = await press()
         assert f"target {line.walk.decisions[-1].target_deg[0]:+.1f}°" in screen
         assert "(+12° at 0.6)" in screen and "Toe-out +15°" in screen and "floor" not in screen
-        assert "from -60 to 20" in await press("t", "tab", "tab", *"-70", "enter")
+        assert "Toes down is negative" in await press("t", "tab", "tab", "7", "enter")
+        assert "from -60 to 20" in await press("backspace", *"-70", "enter")
         await press("backspace", "tab", *"22", "enter")
         line.walk.take(6)
         screen = await press()

@@ -19,7 +19,7 @@ def test_each_filter_of_the_bank_is_a_kalman_filter(monkeypatch):
         terms = curves.terms(rng.random((2, 1)))
         measured_deg = means[chosen] @ terms[chosen, :, 0] + rng.normal(size=2)
         bank.let_a_stride_pass(stimulated=True)
-        bank.update(terms, measured_deg, np.array([4.0, 4.0]))
+        bank.update(bank.foresee(terms), measured_deg, np.array([4.0, 4.0]))
         single.F[EFFECTS, FATIGUE_RATE] = -single.x[EFFECTS]
         single.F[[FATIGUE_RATE, FATIGUE], FATIGUE_RATE] = filters._FATIGUE_RATE_MEMORY, 1
         single.H = terms[chosen].T

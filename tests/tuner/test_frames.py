@@ -80,7 +80,11 @@ def test_frames_are_never_mixed_in_silence(tuner):
         result = tuner("run", "--config", f"{ours}.toml", "--headless", "--from", theirs)
         assert result.returncode == 2 and f'Set frame = "{theirs}"' in result.stderr
         result = tuner("replay", theirs, "--config", f"{ours}.toml", "--predict")
-        assert result.returncode == 2 and f'set frame = "{theirs}"' in result.stderr
+        assert result.returncode == 2 and f'Set frame = "{theirs}"' in result.stderr
+    turned = configured(target={"frame": "foot", "toe_out_deg": -10})
+    Path("turned.toml").write_text(as_toml(turned, "Turned in"), encoding="utf-8")
+    result = tuner("run", "--config", "turned.toml", "--headless", "--from", "foot")
+    assert result.returncode == 2 and "for 20° of toe-out" in result.stderr
     assert "RECOMPUTED" in tuner("replay", "travel", "--config", "foot.toml").stdout
 
     result = tuner("compare", "foot", "travel")

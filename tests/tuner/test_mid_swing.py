@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from tests.support import Walk, configured
 from tuner import Balancer
+from tuner.config.writing import as_toml
 from tuner.simulation import make_person
 
 
@@ -69,7 +70,22 @@ def test_a_floor_with_no_pitch_to_go_by_is_not_passed_over_in_silence():
     balancer = Balancer(floored())
     balancer.update((14, 12), (0, -5))
     assert balancer.plan.at_limit == ("mid_swing_unmeasured",)
-    assert balancer.update((14, 12), (0, -5), mid_swing_pitch_deg=nan) == (14, 12)
+    assert balancer.update((14, 12), (0, -5), mid_swing_pitch_deg=400) == (14, 12)
+    walk(balancer := Balancer(floored()), lambda lift: 0.7 * lift - 35, strides=20)
+    for _ in range(3):
+        balancer.update(balancer.plan.amplitudes_ma, (23, 0), mid_swing_pitch_deg=nan)
+    assert balancer.plan.at_limit == ("mid_swing_unmeasured",)
+
+
+def test_a_held_channel_that_breaks_the_floor_is_told_of():
+    run = Walk(floored(-8))
+    run.controller.hold("deep")
+    assert "mid_swing_short" in run.take(6).decisions[-1].plan.at_limit
+
+
+def test_a_floor_that_is_toes_up_is_warned_of(tuner, tmp_path):
+    (tmp_path / "c.toml").write_text(as_toml(floored(15), "No minus"), encoding="utf-8")
+    assert "Toes down is negative" in tuner("run", "--config", "c.toml", "--strides", 1).stdout
 
 
 @settings(max_examples=25, deadline=None)

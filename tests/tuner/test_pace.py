@@ -54,7 +54,7 @@ def test_without_the_key_length_changes_nothing():
 
 def test_a_foot_that_drops_with_speed_is_not_followed_down():
     _, shares_deg, targets_deg, _ = walk(FOLLOWING, -15, np.repeat([0.8, 1.2, 0.8, 1.2], 25))
-    assert targets_deg[-20:].min() >= 12 and shares_deg[-5:].mean() - 15 * 0.4 > 10.5
+    assert targets_deg[-20:].min() >= 15 and shares_deg[-5:].mean() - 15 * 0.4 > 13
 
 
 def test_the_depth_of_the_drop_does_not_move_the_target():
@@ -71,11 +71,29 @@ def test_a_short_stride_is_never_aimed_toes_down():
     assert shares_deg[-10:].mean() - 33 * 0.5 == pytest.approx(0, abs=1)
 
 
-@pytest.mark.parametrize("length_m", [nan, inf, 0, -0.8, 80])
+@pytest.mark.parametrize("length_m", [inf, 0, -0.8, 80])
 def test_an_impossible_length_teaches_nothing(length_m):
     balancer = Balancer(FOLLOWING)
     assert balancer.update((14, 12), (-5, -8), stride_length_m=length_m) == (14, 12)
     assert balancer.plan.reason == "doubtful_stride"
+
+
+@pytest.mark.parametrize("wrong_m", [0.58, 2.3])
+def test_one_wrong_length_does_not_spoil_the_slope(wrong_m):
+    balancer, *_ = walk(FOLLOWING, 22, np.full(20, 1.15))
+    for length_m in (wrong_m, *[1.15] * 10):
+        applied_ma = balancer.plan.amplitudes_ma
+        lift_deg, coronal_deg = ankle_deg(*applied_ma)
+        balancer.update(applied_ma, (lift_deg + 22 * 0.35, coronal_deg), length_m)
+        assert lift_deg == pytest.approx(12, abs=2)
+
+
+def test_lengths_that_stop_coming_are_named():
+    balancer, *_ = walk(FOLLOWING, 22, np.full(12, 0.8))
+    for length_m in (None, nan, None):
+        assert not balancer.plan.at_limit
+        balancer.update(balancer.plan.amplitudes_ma, (12, 0), length_m)
+    assert balancer.plan.at_limit == ("stride_length_unmeasured",)
 
 
 def test_an_overshoot_is_judged_against_the_target_of_its_own_stride():

@@ -141,9 +141,11 @@ def test_every_released_format_opens_whole(tuner, sample):
 def test_the_record_is_the_two_tables_joined(session):
     with closing(sqlite3.connect(session)) as db:
         joined = db.execute("SELECT * FROM strides JOIN decisions USING (stride)")
-        assert tuple(column[0] for column in joined.description) == StrideRecord._fields
+        names = [column[0] for column in joined.description]
+        assert sorted(names) == sorted(StrideRecord._fields)
         with open_session(session) as opened:
-            assert list(opened.strides()) == joined.fetchall()
+            found = [row._asdict() for row in opened.strides()]
+            assert found == [dict(zip(names, row, strict=True)) for row in joined]
 
 
 def test_a_session_opens_though_its_settings_would_now_be_refused(tuner, session):

@@ -82,6 +82,8 @@ def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
         "other.csv",
         "",
         "",
+        "15",
+        "no",
         "-22",
         "",
         "900",

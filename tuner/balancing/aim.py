@@ -11,6 +11,7 @@ from tuner.config.schema import Pair, Target
 CLOSE_ENOUGH_DEG = 0.75
 # The most that the floor adds to the landing in a stride, so that there is time to see if it helps.
 _PAST_THE_TARGET_DEG = 3.0
+_MISSED_STRIDES = 3
 
 
 class Wanted(NamedTuple):
@@ -56,13 +57,18 @@ class Aim:
         """What to tell of the floor. `lift_deg` is planned, and with `spent` no more can be had."""
         if self.floor_deg is None:
             return []
-        if (pitch_deg := known.mid_swing_deg(lift_deg)) is None:
+        pitch_deg = known.mid_swing_deg(lift_deg)
+        if pitch_deg is None or known.mid_swing.missed >= _MISSED_STRIDES:
             return ["mid_swing_unmeasured"]
         if pitch_deg < self.floor_deg - CLOSE_ENOUGH_DEG and (spent or known.mid_swing.unmoved):
             return ["mid_swing_short"]
         binds = last.under_floor or wanted.angles_deg[0] > wanted.landing_deg
         holds = binds and lift_deg > wanted.landing_deg + CLOSE_ENOUGH_DEG
         return ["mid_swing_floor"] if holds else []
+
+    def pace_limits(self, known: ResponseMap) -> list[str]:
+        blind = known.pace.at_m is not None and known.pace.missed >= _MISSED_STRIDES
+        return ["stride_length_unmeasured"] if blind else []
 
     def _landing_deg(self, by_pace_deg: float) -> Pair:
         sagittal_deg, coronal_deg = self.target_deg

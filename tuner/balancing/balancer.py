@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import isfinite
+from math import isfinite, isnan
 
 from tuner.balancing.law import Law
 from tuner.balancing.measured import Measured
@@ -43,10 +43,12 @@ class Balancer:
         """(deep, superficial) as delivered and (sagittal, coronal) as measured, for one stride.
 
         `at_stride_m` needs the length, and `least_mid_swing_pitch_deg` the pitch.
-        Numbers that cannot be true teach nothing, and nothing rises.
+        NaN there counts as not given. Other numbers that cannot be true teach nothing,
+        and nothing rises.
         """
         deep_ma, superficial_ma = map(float, applied_ma)
         sagittal_deg, coronal_deg = map(float, measured_deg)
+        stride_length_m, mid_swing_pitch_deg = _given(stride_length_m), _given(mid_swing_pitch_deg)
         length_m = _within(stride_length_m, 0.0, _LONGEST_STRIDE_M)
         pitch_deg = _within(mid_swing_pitch_deg, -_LARGEST_ANGLE_DEG, _LARGEST_ANGLE_DEG)
         credible = (
@@ -72,5 +74,9 @@ class Balancer:
         return self.plan.amplitudes_ma
 
 
+def _given(value: float | None) -> float | None:
+    return None if value is None or isnan(float(value)) else float(value)
+
+
 def _within(value: float | None, lowest: float, highest: float) -> float | None:
-    return float(value) if value is not None and lowest < value <= highest else None
+    return value if value is not None and lowest < value <= highest else None

@@ -30,8 +30,8 @@ _STRIDES_WITH_ALL = 40  # even at steady amplitudes, no more than those stay aft
 _PLACE_SD_DEG = 0.7  # the least doubt of an earlier day's angles
 _SURE_OF_SHIFT = 0.95
 _STRIDES_BEFORE_SHIFTS = 12  # until then a surprise is far more likely to be the shape of the map
-# The landing is not quite linear in stride length, so the slope may differ at another pace.
-_SLOPE_WANDER_DEG_M_PER_M = 10.0
+# The landing is not quite linear in stride length, and lengths have errors: the slope stays open.
+_SLOPE_WANDER_DEG_M_PER_M = 14.0
 _EARLIER_SLOPE_SD_DEG_M = 5.0
 
 
@@ -98,18 +98,23 @@ class ResponseMap:
         mid_swing_deg: float | None = None,
     ) -> None:
         filters, before = self._filters, self._levels or levels
+        believed_m = self.pace.believed_m(length_m)
         self._move_to(levels, length_m)
         filters.let_a_stride_pass(stimulated=any(levels))
         both = self._curves.terms(np.array([levels, before]).T)
         terms = both[..., :1].copy()
-        terms[:, SLOPE] = self.pace.beyond_m(length_m)
-        self._learn_landing(terms, np.array(measured_deg))
+        # A length that is in doubt is allowed for, but teaches the slope nothing.
+        terms[:, SLOPE] = self.pace.beyond_m(believed_m)
+        leap_deg = self.by_pace_deg(length_m) - self.by_pace_deg(believed_m)
+        self._learn_landing(terms, np.array([measured_deg[0] - leap_deg, measured_deg[1]]))
 
         self.places.add(levels, (measured_deg[0] - self.by_pace_deg(length_m), measured_deg[1]))
         if self.shifted:
             self.places.outdate()
         self._lift_deg, before_deg = (self._weights @ (filters.means[:, :1] @ both)[:, 0]).tolist()
-        self.mid_swing.learn(self._lift_deg - before_deg, length_m, mid_swing_deg)
+        self.mid_swing.learn(
+            self._lift_deg - before_deg, believed_m or self.pace.usual_m, mid_swing_deg
+        )
         self._panel = None
 
     def expect_a_shift(self, sd_deg: Pair) -> None:

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple, Self
 
 from tuner.config.schema import Pair
 
+OTHER_AXIS_DEG = 5.0  # of toe-out; its running estimate moves by less
+
 
 class Measured(NamedTuple):
     angles_deg: Pair

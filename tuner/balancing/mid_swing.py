@@ -37,6 +37,7 @@ class MidSwing:
         self._wander, self._surprise_sd = _LEAST_WANDER_DEG**2, 0.0
         self._first_m: float | None = None  # lengths are counted from it
         self.measured = False  # ever
+        self.missed = 0  # strides running that came with no pitch
 
     def copy(self) -> "MidSwing":
         """Its arrays are replaced, and never changed."""
@@ -46,6 +47,7 @@ class MidSwing:
 
     def learn(self, more_lift_deg: float, length_m: float | None, pitch_deg: float | None) -> None:
         """`more_lift_deg` is what this stride's levels add to those of the one before."""
+        self.missed = self.missed + 1 if pitch_deg is None else 0
         if pitch_deg is None and not self.measured:
             return
         move = np.array([[1.0, more_lift_deg, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])

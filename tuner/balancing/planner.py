@@ -8,7 +8,7 @@ from math import radians, sin
 from tuner.balancing.aim import CLOSE_ENOUGH_DEG, Aim
 from tuner.balancing.foot_first import Seen, heeding
 from tuner.balancing.identification import ResponseMap
-from tuner.balancing.measured import Measured
+from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
 from tuner.balancing.reach import useful_level
 from tuner.balancing.solve import Span, best_of, solve
 from tuner.balancing.steps import levels_near, too_coarse
@@ -18,7 +18,6 @@ LARGEST_FALL = 0.2  # of the range in a stride: a sudden loss of lift can trip
 _DEEP_SETTLED_DEG = 2.0
 _DEEP_SETTLED_STRIDES = 3
 _AT_LEVEL = 0.01
-_OTHER_AXIS_DEG = 5.0  # the running estimate of toe-out moves by less
 _FIRST_DEEP_RISE = 0.17  # nothing has shown yet how strongly the leg answers
 
 
@@ -78,7 +77,7 @@ class Planner:
     def reframed_deg(self, measured: Measured) -> Pair | None:
         """How far the angles may have jumped, if their axis is not that of the stride before."""
         turned_deg = 0.0 if self._toe_out_deg is None else measured.toe_out_deg - self._toe_out_deg
-        if abs(turned_deg) < _OTHER_AXIS_DEG:
+        if abs(turned_deg) < OTHER_AXIS_DEG:
             return None
         share, (sagittal_deg, coronal_deg) = sin(radians(turned_deg)), measured.angles_deg
         return abs(share * coronal_deg), abs(share * sagittal_deg)  # each leaks into the other
@@ -116,7 +115,11 @@ class Planner:
             levels = self._on_steps(now, target_deg, levels, spans, for_lift)
             predicted_deg, sd_deg = self.map.predict(levels)
 
-        spent = "deep_max" in limits or "deep_plateau" in limits
+        spent = (
+            "deep_max" in limits
+            or "deep_plateau" in limits
+            or bounds[0].lowest == bounds[0].highest
+        )
         floor = self.aim.floor_limits(self.map, wanted, self.last, predicted_deg[0], spent)
         if "deep_min" in limits and floor == ["mid_swing_floor"]:  # it holds no current up
             floor = []
@@ -127,7 +130,8 @@ class Planner:
             self._count_deep_first(here_deg[0], best_deg)
         deep, superficial = self._channels
         amplitudes_ma = (deep.current_ma(levels[0]), superficial.current_ma(levels[1]))
-        return self._plan(amplitudes_ma, predicted_deg, sd_deg, reason, *limits, *floor, *coarse)
+        at_limit = (*limits, *floor, *self.aim.pace_limits(self.map), *coarse)
+        return self._plan(amplitudes_ma, predicted_deg, sd_deg, reason, *at_limit)
 
     def _plan(
         self, amplitudes_ma: Pair, mapped_deg: Pair, sd_deg: Pair, reason: Reason, *at_limit: str

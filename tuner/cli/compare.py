@@ -66,7 +66,8 @@ def compare(
             f", {sum(row.mode != 'stopped' for row in rows)} stimulated" if walk.config else ""
         )
         how = "as recorded" if walk.origin else "computed now"
-        how += f", {about(walk.frame)}" * (walk.frame == "foot")
+        if walk.frame == "foot":
+            how += f", {about('foot')} with {rows[-1].toe_out_deg:z.0f}° of toe-out"
         headings.append(f"{file} ({walk.side}; {len(rows)} valid strides{stimulated}; {how})")
 
     table: list[tuple[object, ...]] = [

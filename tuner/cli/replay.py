@@ -121,6 +121,10 @@ def _predict(session: "Session", settings: "Config") -> None:
     )
     when = f", at stride {median_high(settled)} (median)" if settled else ""
     print(f"The target is reached in {len(settled)} of {RUNS}{when}.")
+    if (floor_deg := settings.target.least_mid_swing_pitch_deg) is not None:
+        print(f"The mid-swing floor of {floor_deg:g}° comes first, and can keep the foot above it.")
+    if settings.target.at_stride_m:
+        print("Every walk keeps the session's last pace.")
     for name, values, unit in (
         ("Deep", result.final_ma[:, 0], " mA"),
         ("Superficial", result.final_ma[:, 1], " mA"),

@@ -12,6 +12,7 @@ import typer
 
 from devices.errors import InputError
 from tuner.cli.options import ConfigOption, SeedOption, unused_name
+from tuner.text.words import with_cure
 
 if TYPE_CHECKING:
     from tuner.live.operator import Job, Notice
@@ -84,6 +85,8 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
     from tuner.live.operator import Request
 
     show = Printer().show
+    if job.config.target.floor_toes_up:
+        print(f"WARNING: {with_cure('floor_toes_up')}")
     if armed:
         job = replace(job, first=(*job.first, Request("arm")))
     else:

@@ -49,6 +49,11 @@ class Target(Section):
     frame: Literal["travel", "foot"] = "travel"
     toe_out_deg: float | None = Field(default=None, ge=TOE_OUT_DEG[0], le=TOE_OUT_DEG[1])
 
+    @property
+    def floor_toes_up(self) -> bool:
+        """Then its minus sign was probably forgotten."""
+        return (self.least_mid_swing_pitch_deg or 0.0) > 0
+
     @model_validator(mode="after")
     def _toe_out_is_used(self) -> Self:
         if self.toe_out_deg is not None and self.frame != "foot":

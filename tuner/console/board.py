@@ -8,6 +8,8 @@ from tuner.live.operator import Event, Notice, Snapshot
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import is_advice
 
+_CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
+
 
 @dataclass
 class Board:
@@ -31,6 +33,8 @@ class Board:
         if isinstance(event, StrideRecord):
             self.strides = event.stride
             self.recent.append(event)
+            if not any("mid_swing_short" in row.at_limit for row in list(self.recent)[-_CLEAR:]):
+                self._at_limit.discard("mid_swing_short")
             # Once a session for each channel: it comes and goes with the noise.
             told = {n for n in event.at_limit.split() if _is_alarming(n)}
             new, self._at_limit = told - self._at_limit, told | self._at_limit

@@ -24,6 +24,8 @@ from tuner.control.outputs import Mode, Status
 from tuner.live.operator import Event, Job, Notice
 from tuner.live.remote import HEARTBEAT_S, Ended, RemoteLoop
 
+_FLOOR_ABOVE_THE_FOOT_DEG = 10.0
+
 
 class Loop(Protocol):
     ended: Ended | None
@@ -88,6 +90,8 @@ class LiveConsole(BoardApp):
         super().__init__()
         self.board = Board(config, muted=not config.console.bell)
         self._line, self._attached = loop, attached
+        if config.target.floor_toes_up:
+            self.board.take(Notice.of("floor_toes_up"))
 
     def on_mount(self) -> None:
         self.set_interval(HEARTBEAT_S, self._listen)
@@ -180,6 +184,8 @@ class LiveConsole(BoardApp):
         def accept(texts: list[str]) -> None:
             angles_deg = list(map(_number, texts, (SAGITTAL_DEG, CORONAL_DEG)))
             others_deg = list(map(_number_or_none, texts[2:], (MID_SWING_DEG, TOE_OUT_DEG)))
+            if others_deg[0] != status.least_mid_swing_pitch_deg:
+                self._check_floor(others_deg[0])
             self.action_send("set_target", *angles_deg)
             actions, were_deg = ("set_mid_swing_floor", "set_toe_out"), list(shown.values())[2:]
             for action, was_deg, deg in zip(actions, were_deg, others_deg, strict=False):
@@ -189,6 +195,13 @@ class LiveConsole(BoardApp):
         width = max(map(len, shown))
         fields = {f"{k:<{width}}": "" if deg is None else f"{deg:g}" for k, deg in shown.items()}
         self.push_screen(Dialog(title, fields, accept))
+
+    def _check_floor(self, floor_deg: float | None) -> None:
+        """A forgotten minus sign would call for all the current there is."""
+        pitches_deg = [row.mid_swing_pitch_deg for row in self.board.recent if row.valid][-5:]
+        most_deg = max(pitches_deg) + _FLOOR_ABOVE_THE_FOOT_DEG if pitches_deg else 0.0
+        if floor_deg is not None and floor_deg > most_deg:
+            raise ValueError(f"Toes down is negative. For now, give a floor under {most_deg:.0f}°")
 
     def action_ceilings(self) -> None:
         ranges_ma = [(0.0, channel.max_ma) for channel in self.board.config.channels]

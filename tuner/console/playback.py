@@ -79,6 +79,7 @@ class Reel:
             test_movement_deg=None,
             alerts=settings.alerts,
             least_mid_swing_pitch_deg=settings.floor_deg,
+            entered_toe_out_deg=settings.toe_out_deg,
         )
         return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)
 

@@ -10,10 +10,9 @@ from tuner.balancing.law import Law
 from tuner.balancing.measured import Measured
 from tuner.config.schema import Config, Pair
 from tuner.offline.summary import settled_at
-from tuner.sessions.learnt import learnt_map
+from tuner.sessions.learnt import learnt_map, other_frame
 from tuner.sessions.reader import Session
 from tuner.sessions.strides import column
-from tuner.text.words import about
 
 RUNS, STRIDES = 20, 50
 _FEWEST_STRIDES = 10
@@ -39,11 +38,8 @@ def predict(session: Session, other: Config) -> Prediction:
             f"side, with no mishap; {session.path} has {len(rows)} of the {session.config.side}. "
             "Use another session."
         )
-    if rows[-1].frame != other.target.frame:
-        raise InputError(
-            f"{session.path} has its angles {about(rows[-1].frame)}. "
-            f'For a prediction, set frame = "{rows[-1].frame}" under [target].'
-        )
+    if mismatch := other_frame(rows[-1], other.target):
+        raise InputError(f"{session.path} {mismatch}.")
     deep, superficial = session.config.channels
     levels = session.config.levels
     tried = [levels(row.delivered_ma) for row in rows]

@@ -24,7 +24,7 @@ class Floor(NamedTuple):
 
     deg: float  # the last
     strides: int
-    held_up: int  # after which it held the current up
+    held_up: int  # after which it held the current up, whether or not that was enough
     final_deg: float  # the mean pitch of the last ones
 
 
@@ -85,7 +85,7 @@ def _floor(rows: Sequence[StrideRecord], final: int) -> Floor | None:
     floored = [row for row in rows if row.least_mid_swing_pitch_deg is not None]
     if not floored or (floor_deg := floored[-1].least_mid_swing_pitch_deg) is None:
         return None
-    held_up = sum("mid_swing_floor" in row.at_limit for row in floored)
+    held_up = sum("mid_swing_" in row.at_limit for row in floored)
     final_deg = fmean(row.mid_swing_pitch_deg for row in floored[-final:])
     return Floor(floor_deg, len(floored), held_up, final_deg)
 

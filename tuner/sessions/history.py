@@ -5,7 +5,7 @@ from heapq import merge
 from math import isfinite
 from typing import Any, NamedTuple
 
-from tuner.config.schema import CHANNELS, MID_SWING_DEG
+from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG
 from tuner.control.choice import changed_setting, target_in_range
 from tuner.control.outputs import Mode
 from tuner.sessions.reader import Action, AlertChange, Fault, Session
@@ -47,6 +47,7 @@ class Settings:
         self.fault: str | None = None
         self.target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
         self.floor_deg = config.target.least_mid_swing_pitch_deg
+        self.toe_out_deg = config.target.toe_out_deg
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.held = [False, False]
         self.alerts: tuple[str, ...] = ()
@@ -81,6 +82,8 @@ class Settings:
                 self.target_deg = target_in_range(*angles_deg)
             case ["set_mid_swing_floor", pitch_deg]:
                 self.floor_deg = changed_setting(self.floor_deg, pitch_deg, MID_SWING_DEG)
+            case ["set_toe_out", entered_deg]:
+                self.toe_out_deg = changed_setting(self.toe_out_deg, entered_deg, TOE_OUT_DEG)
             case ["set_ceiling", channel, current_ma] if isfinite(current_ma):
                 index = CHANNELS.index(channel)
                 self.ceilings_ma[index] = min(max(current_ma, 0.0), config.channels[index].max_ma)

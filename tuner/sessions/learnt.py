@@ -7,9 +7,9 @@ from devices.errors import InputError
 from tuner.balancing.carry_over import carry_over
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.law import Law
-from tuner.balancing.measured import Measured
+from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
 from tuner.balancing.supervision.alerts import Alert
-from tuner.config.schema import CHANNELS, Config, Pair
+from tuner.config.schema import CHANNELS, Config, Pair, Target
 from tuner.sessions.alerts import set_aside, spells
 from tuner.sessions.reader import Session, open_session
 from tuner.sessions.strides import StrideRecord
@@ -66,12 +66,25 @@ def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
         )
     if not rows:
         raise InputError(f"{path} has no stimulated stride to learn from. Leave out --from.")
-    if (frame := rows[-1].frame) != today.target.frame:
-        raise InputError(
-            f"{path} has its angles {about(frame)}, and today's are {about(today.target.frame)}. "
-            f'Set frame = "{frame}" under [target], or leave out --from.'
-        )
+    if mismatch := other_frame(rows[-1], today.target):
+        raise InputError(f"{path} {mismatch}, or leave out --from.")
     return starting_at(today, rows[-1].delivered_ma), carry_over(known, then, today)
+
+
+def other_frame(row: StrideRecord, target: Target) -> str | None:
+    """If this stride's angles are not those that `target` means: why, and the cure."""
+    if row.frame != target.frame:
+        return (
+            f"has its angles {about(row.frame)}, and these settings take them "
+            f'{about(target.frame)}. Set frame = "{row.frame}" under [target]'
+        )
+    then_deg, now_deg = Measured.of(row).toe_out_deg, target.toe_out_deg
+    if now_deg is not None and abs(now_deg - then_deg) > OTHER_AXIS_DEG:
+        return (
+            f"has its angles for {then_deg:z.0f}° of toe-out, and these settings for {now_deg:g}°. "
+            "Change or remove toe_out_deg under [target]"
+        )
+    return None
 
 
 def starting_at(config: Config, amplitudes_ma: Pair) -> Config:

@@ -12,7 +12,7 @@ from tuner.control.outputs import Decision
 
 
 class StrideRecord(NamedTuple):
-    """Its fields are a session's columns, in their order.
+    """Its fields are a session's columns, in the order of its export.
 
     Codes are plain text, since a file may hold those of another release.
     """

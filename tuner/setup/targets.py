@@ -17,6 +17,7 @@ _MOST_INVERSION_DEG = 5.0
 # About 95 % of the feet in the public recordings land within these: the sagittal angle against
 # the one that suits the stride, and the coronal angle about the foot's own axis.
 _PLAUSIBLE_SAGITTAL_DEG, _PLAUSIBLE_CORONAL_DEG = (-11.0, 8.0), (-18.0, 4.0)
+_HIGHEST_DEG = 30.0
 _OTHER_SIDE_ODDS = 3.0
 _FEWEST_STRIDES = 5
 
@@ -32,12 +33,13 @@ class OtherFoot(NamedTuple):
 
 def suited_deg(length_m: float) -> float:
     """The sagittal angle at which a foot usually lands, in strides of this length."""
-    return _USUAL_DEG + SLOPE_DEG_M[0] * (length_m - _USUAL_M)
+    return min(_USUAL_DEG + SLOPE_DEG_M[0] * (length_m - _USUAL_M), _HIGHEST_DEG)
 
 
 def doubts(length_m: float, sagittal_deg: float, coronal_deg: float) -> list[str]:
     found, usual_deg = [], suited_deg(length_m)
     least_deg, most_deg = (usual_deg + bound for bound in _PLAUSIBLE_SAGITTAL_DEG)
+    most_deg = min(most_deg, _HIGHEST_DEG)
     if not max(least_deg, 0.0) <= sagittal_deg <= most_deg:
         found.append(
             f"{sagittal_deg:g}° toes up is {'high' if sagittal_deg > most_deg else 'low'} for "
@@ -71,8 +73,11 @@ def ask_target(side: Side) -> dict[str, Any]:
             f"Floor for the pitch in mid-swing; the other foot has {other.mid_swing_deg:g}° "
             "(Enter for none)"
         )
-        if (floor_deg := number_or_none(question, MID_SWING_DEG)) is not None:
-            target["least_mid_swing_pitch_deg"] = floor_deg
+        while (floor_deg := number_or_none(question, MID_SWING_DEG)) is not None:
+            too_high = ["That is above the other foot's pitch. Toes down is negative."]
+            if floor_deg <= other.mid_swing_deg or not _refused(too_high, "Keep this floor"):
+                target["least_mid_swing_pitch_deg"] = floor_deg
+                break
     return target | {"frame": "foot"}
 
 
@@ -109,8 +114,8 @@ def other_foot(path: str, side: Side) -> tuple[OtherFoot, list[str]]:
     from estimation.instep import InstepEstimator
     from estimation.instep.estimator import strides_of
 
-    recording, sound = read_recording(path), "right" if side == "left" else "left"
-    estimator = InstepEstimator("right" if side == "left" else "left", frame="foot")
+    sound: Side = "right" if side == "left" else "left"
+    recording, estimator = read_recording(path), InstepEstimator(sound, frame="foot")
     strides = strides_of(estimator, recording.time_s, recording.acc, recording.gyr)
     valid = [stride for stride in strides if stride.valid and stride.frame == "foot"]
     if len(valid) < _FEWEST_STRIDES:

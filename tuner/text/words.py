@@ -35,6 +35,9 @@ _WORDS = {
     "mid_swing_floor": "the mid-swing floor holds the current up, so the foot lands high",
     "mid_swing_short": "the toes hang below the mid-swing floor",
     "mid_swing_unmeasured": "the mid-swing floor cannot be kept without that pitch",
+    "stride_length_unmeasured": "the target cannot follow the pace without the stride's length",
+    "floor_toes_up": "the mid-swing floor is toes up, which few feet reach and can take the most "
+    "current. Toes down is negative: check least_mid_swing_pitch_deg",
     "toe_out_unknown": "too little push-off to tell toe-out, so inversion may be hidden; "
     "enter the angle with t, or as toe_out_deg under [target]",
     # Doubtful strides
