@@ -115,7 +115,9 @@ def summary_lines(summary: Summary) -> list[str]:
         "Final amplitudes: deep {:.2f} mA, superficial {:.2f} mA.".format(*summary.final_ma),
     ]
     if summary.slope_deg_m is not None:
-        lines.append(f"The target followed stride length, at last by {summary.slope_deg_m:.0f}°/m.")
+        lines.append(
+            f"The target followed stride length, in the end by {summary.slope_deg_m:.0f}°/m."
+        )
     if floor := summary.floor:
         lines.append(
             f"Mid-swing pitch: {floor.final_deg:.1f}° in the last strides. The floor of "
