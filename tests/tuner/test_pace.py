@@ -65,6 +65,29 @@ def test_the_depth_of_the_drop_does_not_move_the_target():
         assert balancer.target_deg[0] == pytest.approx(12 + 22 * 0.5, abs=0.01)
 
 
+def alerts_from_a_slow_start(landed_deg):
+    """A belt that speeds up to `at_stride_m`."""
+    balancer, alerts = Balancer(configured(target={"at_stride_m": 1.3})), set()
+    for length_m in np.r_[np.linspace(0.3, 1.3, 12), [1.3] * 18]:
+        applied_ma = balancer.plan.amplitudes_ma
+        balancer.update(applied_ma, landed_deg(applied_ma, length_m), stride_length_m=length_m)
+        alerts |= set(balancer.plan.alerts)
+    return alerts
+
+
+def test_short_first_strides_do_not_make_a_dropped_foot_the_sound_one():
+    def landed_deg(applied_ma, length_m):
+        """Like a real one, this landing flattens out in short strides."""
+        return np.add(ankle_deg(*applied_ma), (9 + 12 * (max(length_m, 0.6) - 1.3), 6))
+
+    assert not alerts_from_a_slow_start(landed_deg)
+
+
+def test_the_sound_foot_is_still_named_after_a_slow_start():
+    alerts = alerts_from_a_slow_start(lambda _, length_m: (12 + 22 * (length_m - 0.8), 5))
+    assert "sensor_on_other_foot" in alerts
+
+
 def test_a_short_stride_is_never_aimed_toes_down():
     _, shares_deg, targets_deg, _ = walk(FOLLOWING, 33, np.repeat([0.8, 1.1, 0.3], 25), sd_deg=0.5)
     assert targets_deg.min() == 0

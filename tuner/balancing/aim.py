@@ -39,6 +39,7 @@ class Aim:
             (sagittal_deg - by_pace_deg, coronal_deg),
             self._landing_deg(by_pace_deg),
             under_floor=floor_deg is not None and pitch_deg is not None and pitch_deg < floor_deg,
+            by_pace_deg=by_pace_deg,
         )
 
     def wanted(self, known: ResponseMap, here_deg: float) -> Wanted:

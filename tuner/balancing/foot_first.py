@@ -16,6 +16,7 @@ class Seen(NamedTuple):
     measured_deg: Pair
     target_deg: Pair
     under_floor: bool = False  # in mid-swing
+    by_pace_deg: float = 0.0  # what was left out
 
     def short_deg(self, angle: int) -> float:
         return self.target_deg[angle] - self.measured_deg[angle]

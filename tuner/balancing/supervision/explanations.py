@@ -75,6 +75,9 @@ _LEFT_AS_IT_WAS = 0.2  # by an operator who arms again
 _EARLIER_DAY_DEG = 2.5  # how far the same currents land from one day to the next
 # Straight stretches only approach the true curve, and less well over a long move.
 _MISFIT_DEG, _MISFIT_DEG_PER_LEVEL = 0.8, 4.0
+# How far each angle may move, for each degree that a change of pace is thought to add to the lift.
+# Over a whole change it comes to about a third for the lift, which is how much slopes differ.
+_PACE_DOUBT, _PACE_STRIDES = np.array([0.7, 0.4]), 3
 _GAIN_WANDER_DEG = 0.03  # of each stretch in a stride, which allows for fatigue
 # The chances of an ordinary stride, a stumble, and the first after a small or a large shift.
 _SHARES = np.array([0.94, 0.04, 0.018, 0.002])[:, None, None, None]
@@ -97,6 +100,8 @@ class Explanations:
         self._shares, self._filters = shares, Moments(means, covariances)
         self._levels: Pair | None = None
         self._wander = Wander()
+        self._by_pace_deg: float | None = None  # in the last few strides
+        self._unseen: Array = np.ones(len(Why))  # 1 where nothing is known of the foot yet
         self.chances: Array = _FIRST.copy()
 
     def weigh(self, levels: Pair, measured_deg: Pair, noise_deg: Pair) -> None:
@@ -117,12 +122,24 @@ class Explanations:
         self._shares = np.maximum(shares / totals, 1e-9)
         self._favour(totals.prod(axis=0)[0])
 
+    def allow_for_pace(self, by_pace_deg: float) -> None:
+        """Before `weigh`: so much was left out of the sagittal angle, and may not be exact."""
+        if self._levels is None and by_pace_deg < 0:
+            # Short first strides must not make a dropped foot look like a sound one.
+            self._filters.raise_lift(-by_pace_deg * self._unseen)
+        lately_deg = by_pace_deg if self._by_pace_deg is None else self._by_pace_deg
+        change_deg = (by_pace_deg - lately_deg) / _PACE_STRIDES
+        self._by_pace_deg = lately_deg + change_deg
+        if change_deg:
+            self._filters.loosen(np.square(_PACE_DOUBT * change_deg))
+
     def recall(self, levels: Pair, angles_deg: Pair) -> None:
         """How the leg answered on an earlier day, when all was well."""
         felt = np.tile(terms(np.array(levels)), (len(Why), 1))
         filters, other_foot = self._filters, self._filters.squares[:, :, Why.OTHER_FOOT].copy()
         filters.update(felt, np.array(angles_deg)[:, None, None], _EARLIER_DAY_DEG**2, _SHARES)
         filters.squares[:, :, Why.OTHER_FOOT] = other_foot
+        self._by_pace_deg, self._unseen = 0.0, np.eye(len(Why))[Why.OTHER_FOOT]
 
     def favour_the_other_side(self, odds: float) -> None:
         self._favour(np.where(np.arange(len(Why)) < Why.MIRRORED, 1.0, odds))

@@ -37,6 +37,12 @@ class Moments:
         np.matmul(shares, self.squares.reshape(flat), out=self._spare.reshape(flat))
         self.squares, self._spare = self._spare, self.squares
 
+    def raise_lift(self, each_deg: Array) -> None:
+        """Adds to each explanation's sagittal offset."""
+        squares, by_deg = self.squares[0], each_deg[:, None]
+        squares[..., OFFSET, :] += by_deg * squares[..., SIZE, :]
+        squares[..., OFFSET] += by_deg * squares[..., SIZE]
+
     def loosen(self, offset_variances: Array, gain_variance: float = 0.0) -> None:
         """Each angle's offset has a variance of its own."""
         more = np.full((2, 1, SIZE), gain_variance)

@@ -101,6 +101,7 @@ class Verdicts:
         self.lifts = self.lately.lifts(noise_deg[0])
         if self.lifts and self.strides == _LIFT_FOUND_BY and not self.alerts:
             self.explanations.mend(0)  # it is weak, or on a plateau
+        self.explanations.allow_for_pace(seen.by_pace_deg)
         self.explanations.weigh(seen.levels, seen.measured_deg, noise_deg)
         if self.alerts and not self.faded:
             self.fading.pause()
