@@ -59,6 +59,12 @@ def outfit(seed: int, leg: str, mishap: str | None) -> tuple[Person, Config]:
     return replace(person, leg=with_mishap(copy(person.leg), config, seed)), config
 
 
+def aiming(config: Config, at_m: float | None) -> Config:
+    return config.model_copy(
+        update={"target": config.target.model_copy(update={"at_stride_m": at_m})}
+    )
+
+
 def _shift(leg: AnyLeg, rng: Random) -> None:
     """In any direction, whether or not the target stays within reach."""
     angle, (sagittal_deg, coronal_deg) = rng.uniform(0, tau), leg.drop_deg
@@ -103,13 +109,15 @@ def through_the_loop(seed: int, leg: str, mishap: str | None) -> Iterator[Step]:
                 _shift(person.leg, rng)
 
 
-def on_real_gait(seed: int, trial: Trial, leg: str, mishap: str | None) -> Iterator[Step]:
+def on_real_gait(
+    seed: int, trial: Trial, leg: str, mishap: str | None, at_m: float | None = None
+) -> Iterator[Step]:
     """Through the whole loop, for as long as the recording lasts."""
     side = trial.side
     if mishap in ("side_wrong", "sensor_on_other_foot"):
         side = "left" if side == "right" else "right"
     limits_ma = tuple((channel.threshold_ma, channel.max_ma) for channel in CONFIG.channels)
-    config = configured(limits_ma, side=side, walker={"leg": leg, "mishap": mishap})
+    config = aiming(configured(limits_ma, side=side, walker={"leg": leg, "mishap": mishap}), at_m)
     walker, controller = make_played_walker(config, seed, trial.recording), Controller(config)
     controller.arm()
     currents_ma = (0.0, 0.0)

@@ -13,6 +13,8 @@ import numpy as np
 
 from benchmarks.balancing import CONFIG, TARGET_DEG
 from benchmarks.common import on_all_cores, print_table, settled_at, stride_percentile
+from benchmarks.mishap_walks import aiming, on_real_gait
+from benchmarks.mishaps import outcome
 from benchmarks.myoleg import configured, drawn
 from benchmarks.trials import DATA, Trial, trials
 from devices.simulated.reaching import zero_of
@@ -20,13 +22,13 @@ from devices.simulated.walker import Walker
 from estimation.gait import Array
 from estimation.instep import survey
 from tuner import Balancer, Controller
-from tuner.config.schema import Config
 from tuner.simulation import make_played_walker
 
 AT_M, SHORT_M, LONG_M = 0.8, 0.55, 1.15
 STRIDES, SCORED_FROM = 180, 30
 JITTER_M = 0.05  # the median SD from one stride to the next, in the stroke recordings
 AFTER_STRIDES = 10  # on a treadmill, whose belt speeds up for 5 to 40 strides
+WATCHED = ("deep_dead", "sensor_on_other_foot")  # the mishaps that a change of pace can hide
 
 # The mean length at each stride.
 _BLOCKS_M = np.repeat([AT_M, LONG_M, SHORT_M, LONG_M, SHORT_M, AT_M], STRIDES // 6)
@@ -36,12 +38,6 @@ PACES = {
     "gradual": AT_M + _WAVE * np.where(_WAVE > 0, LONG_M - AT_M, AT_M - SHORT_M),
     "steady": np.full(STRIDES, AT_M),
 }
-
-
-def aiming(config: Config, at_m: float | None) -> Config:
-    return config.model_copy(
-        update={"target": config.target.model_copy(update={"at_stride_m": at_m})}
-    )
 
 
 def at_stride_level(seed: int, leg: str, pace: str, at_m: float | None) -> tuple[Array, bool]:
@@ -91,8 +87,8 @@ def simulated_row(name: str, runs: list[tuple[Array, bool]]) -> list[object]:
     ]
 
 
-def on_a_treadmill(job: tuple[int, Trial], leg: str, follows: bool) -> tuple[float, float, bool]:
-    """The RMS of the ankle's error, the most lift withdrawn, and whether an alert came."""
+def on_a_treadmill(job: tuple[int, Trial], leg: str, follows: bool) -> tuple[float, ...]:
+    """The ankle's RMS error, the most lift withdrawn, any false alert, and each mishap named."""
     seed, trial = job
     recording = trial.recording
     strides, _ = survey(recording.time_s, recording.acc, recording.gyr, trial.side)
@@ -112,7 +108,9 @@ def on_a_treadmill(job: tuple[int, Trial], leg: str, follows: bool) -> tuple[flo
     scored = list(zip(walker.landings, strides, strict=False))[AFTER_STRIDES:]
     added_deg = np.array([landing.added_deg[0] for landing, stride in scored if stride.valid])
     errors_deg = added_deg + usual_deg - TARGET_DEG[0]
-    return float(np.sqrt(np.mean(errors_deg**2))), float(-errors_deg.min()), alerted
+    walk = partial(on_real_gait, seed, trial, leg, at_m=at_m if follows else None)
+    named = [outcome(walk(name), name).named for name in WATCHED]
+    return float(np.sqrt(np.mean(errors_deg**2))), float(-errors_deg.min()), alerted, *named
 
 
 def treadmill_row(leg: str, follows: bool) -> list[object]:
@@ -124,6 +122,7 @@ def treadmill_row(leg: str, follows: bool) -> list[object]:
         f"{median[0]:.2f}°, {ninetieth[0]:.2f}°",
         f"{median[1]:.1f}°, {ninetieth[1]:.1f}°",
         f"{results[:, 2].sum():.0f} of {len(results)}",
+        *(f"{share:.0%}" for share in results[:, 3:].mean(axis=0)),
     ]
 
 
@@ -148,12 +147,12 @@ def main() -> None:
     results = on_all_cores(every_case, range(parser.parse_args().people))
     print("Pairs are the median and the 90th percentile.\n")
     print_table(
-        ("Leg, pace and target", "RMS", "Most lift withdrawn", "Settles by stride", "Alerts"),
+        ("Leg, pace and target", "RMS", "Most lift withdrawn", "Settles by stride", "False alerts"),
         [simulated_row(name, [each[name] for each in results]) for name in results[0]],
     )
     if DATA.is_dir():
         print_table(
-            ("Leg and target", "RMS", "Most lift withdrawn", "Alerts"),
+            ("Leg and target", "RMS", "Most lift withdrawn", "False alerts", *WATCHED),
             [
                 treadmill_row("mild", True),
                 treadmill_row("mild", False),
