@@ -1,4 +1,4 @@
-"""What the benchmarks share: the cores, tables, and the measure of settling."""
+"""What the benchmarks share: the cores, tables, targets, and the measure of settling."""
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from estimation.gait import Array
+from tuner.config.schema import Config
 from tuner.offline import summary
 
 T = TypeVar("T")
@@ -24,6 +25,10 @@ def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     for row in (heading, ["---"] * len(heading), *rows):
         print("| " + " | ".join(map(str, row)) + " |")
     print()
+
+
+def with_target(config: Config, **keys: object) -> Config:
+    return config.model_copy(update={"target": config.target.model_copy(update=keys)})
 
 
 def settled_at(errors_deg: Array) -> int:

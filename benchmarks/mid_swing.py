@@ -12,14 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.balancing import CONFIG, TARGET_DEG
-from benchmarks.common import NEVER, on_all_cores, print_table, stride_percentile
+from benchmarks.common import NEVER, on_all_cores, print_table, stride_percentile, with_target
 from benchmarks.myoleg import configured, drawn
 from devices.simulated.reaching import currents_for
 from devices.simulated.walker import Walker
 from estimation.gait import Array
 from tuner import Balancer, Controller
 from tuner.balancing.planner import Plan
-from tuner.config.schema import Config
 
 STRIDES, SCORED_FROM, DROPS_AT = 120, 20, 80
 ABOVE_DEG, DROP_DEG, UNDER_DEG = 4.0, 3.0, 1.0
@@ -37,14 +36,10 @@ def _told(plan: Plan) -> tuple[bool, bool]:
     return "mid_swing_floor" in plan.at_limit, "mid_swing_short" in plan.at_limit
 
 
-def with_floor(config: Config, floor_deg: float | None) -> Config:
-    target = config.target.model_copy(update={"least_mid_swing_pitch_deg": floor_deg})
-    return config.model_copy(update={"target": target})
-
-
 def at_stride_level(seed: int, floor_deg: float, told_of_it: bool) -> Run:
     (person, limits_ma), rng = drawn(seed), Random(f"noise {seed}")
-    balancer = Balancer(with_floor(configured(limits_ma), floor_deg if told_of_it else None))
+    given_deg = floor_deg if told_of_it else None
+    balancer = Balancer(with_target(configured(limits_ma), least_mid_swing_pitch_deg=given_deg))
     rows, alerted = [], False
     for stride in range(STRIDES):
         applied_ma = balancer.plan.amplitudes_ma
@@ -62,7 +57,7 @@ def through_the_loop(seed: int, floor_deg: float | None) -> Run:
     """The walker has no noise-free pitch, so these are as measured, and its swing does not drop."""
     person, limits_ma = drawn(seed)
     walker = Walker(person, CONFIG.side, seed)
-    controller = Controller(with_floor(configured(limits_ma), floor_deg))
+    controller = Controller(with_target(configured(limits_ma), least_mid_swing_pitch_deg=floor_deg))
     controller.arm()
     currents_ma, rows, alerted = (0.0, 0.0), [], False
     while len(rows) < (DROPS_AT if floor_deg else 2 * SCORED_FROM):

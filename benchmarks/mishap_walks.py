@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.balancing import CONFIG, SHIFT_DEG
+from benchmarks.common import with_target
 from benchmarks.myoleg import configured, drawn, given_map, splined
 from benchmarks.trials import Trial
 from devices.simulated import body
@@ -57,12 +58,6 @@ def outfit(seed: int, leg: str, mishap: str | None) -> tuple[Person, Config]:
     person, limits_ma = _sound(seed, leg)
     config = configured(limits_ma, side=("left", "right")[seed % 2], walker={"mishap": mishap})
     return replace(person, leg=with_mishap(copy(person.leg), config, seed)), config
-
-
-def aiming(config: Config, at_m: float | None) -> Config:
-    return config.model_copy(
-        update={"target": config.target.model_copy(update={"at_stride_m": at_m})}
-    )
 
 
 def _shift(leg: AnyLeg, rng: Random) -> None:
@@ -117,7 +112,8 @@ def on_real_gait(
     if mishap in ("side_wrong", "sensor_on_other_foot"):
         side = "left" if side == "right" else "right"
     limits_ma = tuple((channel.threshold_ma, channel.max_ma) for channel in CONFIG.channels)
-    config = aiming(configured(limits_ma, side=side, walker={"leg": leg, "mishap": mishap}), at_m)
+    config = configured(limits_ma, side=side, walker={"leg": leg, "mishap": mishap})
+    config = with_target(config, at_stride_m=at_m)
     walker, controller = make_played_walker(config, seed, trial.recording), Controller(config)
     controller.arm()
     currents_ma = (0.0, 0.0)

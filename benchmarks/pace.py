@@ -12,8 +12,8 @@ from random import Random
 import numpy as np
 
 from benchmarks.balancing import CONFIG, TARGET_DEG
-from benchmarks.common import on_all_cores, print_table, settled_at, stride_percentile
-from benchmarks.mishap_walks import aiming, on_real_gait
+from benchmarks.common import on_all_cores, print_table, settled_at, stride_percentile, with_target
+from benchmarks.mishap_walks import on_real_gait
 from benchmarks.mishaps import outcome
 from benchmarks.myoleg import configured, drawn
 from benchmarks.trials import DATA, Trial, trials
@@ -44,7 +44,8 @@ def at_stride_level(seed: int, leg: str, pace: str, at_m: float | None) -> tuple
     """The ankle's errors in each stride, and whether an alert came."""
     (person, limits_ma), rng = drawn(seed, leg), Random(f"noise {seed}")
     person.usual_m, person.leg.strides = AT_M, 0
-    balancer, shares_deg, alerted = Balancer(aiming(configured(limits_ma), at_m)), [], False
+    balancer = Balancer(with_target(configured(limits_ma), at_stride_m=at_m))
+    shares_deg, alerted = [], False
     for mean_m in PACES[pace]:
         applied_ma, length_m = balancer.plan.amplitudes_ma, rng.gauss(mean_m, JITTER_M)
         shares_deg.append(person.leg.response_deg(*applied_ma))
@@ -63,7 +64,7 @@ def through_the_loop(seed: int, leg: str, pace: str, at_m: float | None) -> tupl
         m: zero_of(lambda v, m=m: person.stride_m(v + 0.1) - m, 1.3) + 0.1 for m in PACES[pace]
     }
     walker = Walker(person, CONFIG.side, seed)
-    controller = Controller(aiming(configured(limits_ma), at_m))
+    controller = Controller(with_target(configured(limits_ma), at_stride_m=at_m))
     controller.arm()
     currents_ma, alerted = (0.0, 0.0), False
     while len(walker.truth) < STRIDES:
@@ -98,7 +99,7 @@ def on_a_treadmill(job: tuple[int, Trial], leg: str, follows: bool) -> tuple[flo
     limits_ma = tuple((channel.threshold_ma, channel.max_ma) for channel in CONFIG.channels)
     config = configured(limits_ma, side=trial.side, walker={"leg": leg})
     walker = make_played_walker(config, seed, recording)
-    controller = Controller(aiming(config, at_m if follows else None))
+    controller = Controller(with_target(config, at_stride_m=at_m if follows else None))
     controller.arm()
     currents_ma, alerted = (0.0, 0.0), False
     while not walker.finished:

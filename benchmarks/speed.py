@@ -9,7 +9,7 @@ from time import perf_counter
 import numpy as np
 from ahrs.filters import Madgwick
 
-from benchmarks.common import print_table
+from benchmarks.common import print_table, with_target
 from benchmarks.trials import trials
 from devices.simulated.motions import Stand
 from tuner import Controller, load_config
@@ -20,8 +20,7 @@ ALL_AIMS = {"at_stride_m": 0.8, "frame": "foot", "least_mid_swing_pitch_deg": -2
 
 def time_steps() -> None:
     """The two take turns on each recording, so that a busy moment slows both."""
-    config = load_config()
-    config = config.model_copy(update={"target": config.target.model_copy(update=ALL_AIMS)})
+    config = with_target(load_config(), **ALL_AIMS)
     ours_s, theirs_s, stride_ends_s = [], [], []
     for trial in trials("foot/stroke_overground", "foot/stroke_treadmill")[::5]:
         recording, controller = (
