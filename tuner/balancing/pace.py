@@ -5,7 +5,7 @@ A longer stride tilts the shank further at contact, so the same ankle lands with
 
 from dataclasses import dataclass, replace
 
-# Within a person after stroke, in the public recordings: mean and SD. See docs/balancing.md.
+# Within a person after stroke, in the public recordings: mean and SD. See docs/targets.md.
 SLOPE_DEG_M = (22.0, 7.0)
 # Nine in ten have over the lower bound. Less is taken for lift that is lost with speed.
 SLOPE_RANGE_DEG_M = (10.0, 45.0)
