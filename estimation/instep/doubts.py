@@ -23,15 +23,21 @@ _CHECK_M_S, _CHECK_SHARE = 0.3, 0.12
 
 
 def doubt_path(
-    path: Path, gyr: Array, length_m: float, turn_deg: float, on_stairs: bool = False
+    path: Path,
+    gyr: Array,
+    length_m: float,
+    turn_deg: float,
+    on_stairs: bool = False,
+    clipped: bool = False,
 ) -> Doubt | None:
     """The doubts that can be told without knowing how the sensor is mounted.
 
     `on_stairs` is whether the stride before was; it only chooses between two doubts.
+    `clipped` is the sensor's own word: its calibration can hide the flat top of a clipped peak.
     """
     if path.longest_step_s > _GAP_S:
         return Doubt.GAP
-    if _clipped(path.time_s, gyr):
+    if clipped or _clipped(path.time_s, gyr):
         return Doubt.CLIPPING
     if path.sure_rise_m > max(_STAIR_M, _HEIGHT_DRIFT_PER_M * length_m**2):
         lost = not on_stairs and rise_is_lost(as_vector(path.travel_m), path.leftover_m_s)

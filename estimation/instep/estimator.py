@@ -53,6 +53,11 @@ class InstepEstimator:
         self._look_at_s = 0.0
         self.placement = Placement(side)
         self.phase: Phase = self._phases.phase
+        self.clipped = False  # set it when the sensor says so; it holds for the stride in progress
+
+    @property
+    def on_floor(self) -> bool:
+        return self._phases.on_floor
 
     @property
     def axes(self) -> Array | None:
@@ -116,7 +121,8 @@ class InstepEstimator:
 
     def _measure(self, path: Path, gyr: Array, heel_off_s: float) -> Stride:
         self._reconstructed = None
-        stride = self._measurer.measure(path, gyr, heel_off_s, self._bias.dps)
+        stride = self._measurer.measure(path, gyr, heel_off_s, self._bias.dps, self.clipped)
+        self.clipped = False
         if stride.valid:
             self._bias.after_stride(path.drift_dps, path.stance_rate_dps, path.stance_up)
             self._motion.bias_dps = self._bias.dps

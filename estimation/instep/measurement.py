@@ -30,14 +30,16 @@ class StrideMeasurer:
         self._last_contact_s = float("-inf")
         self._on_stairs = False
 
-    def measure(self, path: Path, gyr: Array, heel_off_s: float, bias_dps: Vector) -> Stride:
+    def measure(
+        self, path: Path, gyr: Array, heel_off_s: float, bias_dps: Vector, clipped: bool = False
+    ) -> Stride:
         opening, closing = path.stance_rotations
         x_m, y_m, _ = travel_m = as_vector(path.travel_m)
         length_m = hypot(x_m, y_m)
         ahead = unit(np.array([x_m, y_m, 0.0]))
         (a, b), (c, d) = (closing[:2] @ opening[:2].T).tolist()
         turn_deg = degrees(atan2(c - b, a + d))
-        doubt = doubt_path(path, gyr, length_m, turn_deg, self._on_stairs)
+        doubt = doubt_path(path, gyr, length_m, turn_deg, self._on_stairs, clipped)
         self._on_stairs = doubt is Doubt.STAIRS
         # On a curve the chord lies half-way between the foot's two headings.
         forward = unit(ahead @ (opening + closing))

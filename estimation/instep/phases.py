@@ -68,6 +68,12 @@ class PhaseDetector:
         self._last_stride_m = 0.0
         self._impact_s = self._checked_s = self._scuff_s = self._walking_until_s = -inf
 
+    @property
+    def on_floor(self) -> bool:
+        """The foot is seen to be still in stance, and not merely taken to be."""
+        in_stance = self.phase is REST or self.phase is FOOT_FLAT or self.phase is MID_STANCE
+        return self._grounded and in_stance and self.stance.still_s > 0.0
+
     def update(self, time_s: float, dt_s: float, acc: Vector) -> None:
         self.stance.update(dt_s, acc)
         if not self._grounded:

@@ -31,6 +31,7 @@ class Reason(StrEnum):
     PROBING = "probing"  # only in sessions of earlier methods
     DOUBTFUL_STRIDE = "doubtful_stride"
     PARTIAL_BURST = "partial_burst"
+    MISSED_PULSES = "missed_pulses"
     CHECKING = "checking"
     ALERT = "alert"
     SWEEP = "sweep"

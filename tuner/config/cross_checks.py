@@ -2,8 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from devices.addresses import parse_address, require_cable
+
 if TYPE_CHECKING:
-    from tuner.config.schema import Config
+    from tuner.config.schema import Config, Sensor
 
 
 def cross_check(config: "Config") -> None:
@@ -12,6 +14,7 @@ def cross_check(config: "Config") -> None:
     _check_calf(config)
     _check_stimulator(config)
     _check_mishap(config)
+    _check_ports(config)
 
 
 def _check_trigger(config: "Config") -> None:
@@ -62,6 +65,23 @@ def _check_stimulator(config: "Config") -> None:
                 f"none of the stimulator's {step_ma:g} mA steps lies above {name}.threshold_ma "
                 "and within its max_ma. Use a shorter pulse_width_us, for a wider range"
             )
+
+
+def _check_ports(config: "Config") -> None:
+    for sensor in config.sensors:
+        check_sensor_port(sensor)
+    if config.stimulator:  # a network would queue its pulses, and could hold back a stop
+        require_cable(config.stimulator.port, "a stimulator")
+
+
+def check_sensor_port(sensor: "Sensor") -> None:
+    port = sensor.port or ""
+    if sensor.kind == "dot" and "/" in port:
+        raise ValueError("a DOT's port is its Bluetooth address, which `tuner devices` lists")
+    if sensor.kind in ("ximu3", "generic"):
+        parse_address(port)
+    elif sensor.kind in ("xsens", "witmotion"):
+        require_cable(port, f'kind = "{sensor.kind}"')
 
 
 def _check_mishap(config: "Config") -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
-from devices.stimulators.ratings import RATINGS, USUAL_PULSE_HZ, USUAL_PULSE_US
+from devices.stimulators.ratings import LOWEST_PULSE_HZ, RATINGS, USUAL_PULSE_HZ, USUAL_PULSE_US
 from estimation.triggers import settings_class
 from tuner.config.cross_checks import cross_check
 from tuner.config.trigger_settings import parse_settings
@@ -15,6 +15,7 @@ STRIDE_M = (0.15, 2.0)  # a shorter one is a shuffle
 MID_SWING_DEG, TOE_OUT_DEG = (-60.0, 20.0), (-30.0, 45.0)
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
+_DOT_HZ = 60.0
 
 Current = Annotated[float, Field(ge=0, le=HIGHEST_MA)]
 Pair = tuple[float, float]
@@ -139,7 +140,7 @@ class Console(Section):
 
 
 class Sensor(Section):
-    kind: Literal["ximu3", "xsens", "witmotion", "generic", "recording"]
+    kind: Literal["ximu3", "xsens", "witmotion", "generic", "dot", "recording"]
     port: str | None = None
     file: File | None = None
     rate_hz: float = Field(default=100.0, ge=50, le=1000)
@@ -147,6 +148,17 @@ class Sensor(Section):
     time_unit: Literal["us", "ms", "s"] = "us"
     acc_unit: Literal["m/s2", "g"] = "m/s2"
     gyr_unit: Literal["deg/s", "rad/s"] = "deg/s"
+    # After longer than this, nobody expects the current back.
+    resume_within_s: float = Field(default=0.0, ge=0, le=5)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _dot_has_one_rate(cls, data: object) -> object:
+        if isinstance(data, dict) and data.get("kind") == "dot":
+            if data.get("rate_hz", _DOT_HZ) != _DOT_HZ:
+                raise ValueError(f"a DOT sends only {_DOT_HZ:g} Hz: remove rate_hz")
+            return data | {"rate_hz": _DOT_HZ}
+        return data
 
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
@@ -154,6 +166,10 @@ class Sensor(Section):
         if not getattr(self, needed):
             raise ValueError(f'{needed} is missing: kind = "{self.kind}" needs it')
         return self
+
+    @property
+    def wireless(self) -> bool:
+        return self.kind == "dot" or (self.kind != "recording" and "://" in (self.port or ""))
 
 
 class Stimulator(Section):
@@ -164,7 +180,7 @@ class Stimulator(Section):
     superficial_channel: int = Field(default=2, ge=1)
     calf_channel: int | None = Field(default=None, ge=1)
     pulse_width_us: int = USUAL_PULSE_US
-    frequency_hz: float = Field(default=USUAL_PULSE_HZ, ge=10)
+    frequency_hz: float = Field(default=USUAL_PULSE_HZ, ge=LOWEST_PULSE_HZ)
     step_ma: float | None = Field(default=None, ge=0.001, le=5)
     fine_steps: bool = False
     bench: bool = False
@@ -261,6 +277,11 @@ class Config(Section):
     @property
     def sensors(self) -> list[Sensor]:
         return [sensor for sensor in (self.sensor, self.trigger.sensor) if sensor]
+
+    @property
+    def resume_within_s(self) -> float:
+        """For both sensors: a gap in one can make the other look overdue."""
+        return max((sensor.resume_within_s for sensor in self.sensors), default=0.0)
 
     @property
     def step_ma(self) -> float:

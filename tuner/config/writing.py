@@ -18,6 +18,7 @@ _COMMENTS = {
     "threshold_ma": "the least current that moves the foot",
     "max_ma": "the most that is comfortable; never exceeded",
     "port": "`tuner devices` lists the ports",
+    "resume_within_s": "after a shorter gap, stimulation comes back by itself",
     "fine_steps": "amplitudes between the stimulator's steps",
     "pulse_width_us": "the currents above hold for this width only",
 }

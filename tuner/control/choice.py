@@ -56,6 +56,8 @@ class Chooser:
         slope_deg_m = self.law.planner.map.slope_deg_m if self._target.at_stride_m else None
         if not stride.valid:
             unlearnt = Reason.DOUBTFUL_STRIDE
+        elif given.missed_pulses:
+            unlearnt = Reason.MISSED_PULSES
         elif not covered or (given.came_late(stride) and self._lifts(given.peak_ma)):
             unlearnt = Reason.PARTIAL_BURST
         else:
@@ -75,6 +77,7 @@ class Chooser:
             plan=plan,
             slope_deg_m=slope_deg_m,
             least_mid_swing_pitch_deg=self.law.planner.aim.floor_deg,
+            missed_pulses=given.missed_pulses,
         )
 
     def heed(self, placement: Placement) -> None:
@@ -117,6 +120,12 @@ class Chooser:
         (deep_ma, superficial_ma), limit = self._allowed(self._next_ma)
         if limit:
             self._next_ma = (deep_ma, superficial_ma)
+
+    def keep_to_last_burst(self, mode: Mode) -> None:
+        """Withdraw the law's rises: the strides since it planned them went unseen."""
+        for channel, given_ma in enumerate(self.burst_ma):
+            if not self.by_hand(channel, mode):
+                self.ask(channel, min(self._next_ma[channel], given_ma))
 
     def _lacks_toe_out(self, stride: Stride) -> bool:
         if stride.frame == self._target.frame:

@@ -1,7 +1,7 @@
 """The one controller behind live runs, simulation, analysis and replay."""
 
 from collections.abc import Mapping, Sequence
-from math import isfinite
+from math import ceil, inf, isfinite
 from typing import Any
 
 from estimation.gait import REST, Stride
@@ -23,8 +23,9 @@ from tuner.safety.watch import Sample, SensorWatch
 class Controller:
     """Samples in, currents out. It reads no clock, so equal inputs give equal outputs.
 
-    It starts stopped. A fault stops it too, and only `arm` or `manual` starts it again. A channel
-    is "deep" or "superficial". Numbers that are not finite are ignored, and others held in range.
+    It starts stopped. A fault stops it too, and only `arm` or `manual` starts it again, unless it
+    was a gap shorter than `resume_within_s`. A channel is "deep" or "superficial". Numbers that
+    are not finite are ignored, and others held in range.
     """
 
     def __init__(self, config: Config) -> None:
@@ -63,6 +64,8 @@ class Controller:
         decision = self._choose(stride) if stride else None
         self._shape(now_s, cue)
         output = self._gate(now_s, stride, decision)
+        if self._gates.paused and self._come_back(now_s):
+            output.mode, output.fault = self.mode, None
         if sample and self._shaper.lift.shape > 0:
             self._note_burst(sample, output)
         return output
@@ -72,12 +75,11 @@ class Controller:
     ) -> Output:
         """Take one sample of a trigger's sensor that runs beside the instep's, on its own clock."""
         sensor, trigger, now_s = self._trigger_sensor, self._trigger, self._watch.now_s
-        if (
-            sensor
-            and trigger
-            and (sample := sensor.screen(now_s, time_s, acc, gyr, trigger.lift, extra))
-        ):
-            trigger.update(*sample, extra)
+        if sensor and trigger:
+            if sample := sensor.screen(now_s, time_s, acc, gyr, trigger.lift, extra):
+                trigger.update(*sample, extra)
+            elif self._gates.paused:
+                self._gates.sensor_fault(f"trigger_{sensor.trouble}", now_s, now_s)
         self._shape(now_s, self._timing.cue(now_s))
         return self._gate(now_s, None, None)
 
@@ -86,7 +88,7 @@ class Controller:
         watch = self._watch
         watch.wait(silent_s)
         if watch.fault:
-            self._gates.trip(watch.fault.value, watch.last_good_s)
+            self._gates.sensor_fault(watch.fault.value, watch.last_good_s, watch.now_s)
         self._shape(watch.now_s, self._timing.cue(watch.now_s))
         return self._gate(watch.now_s, None, None)
 
@@ -97,8 +99,23 @@ class Controller:
         last_good_s = watch.last_good_s  # the sample that ends a gap is good itself
         sample = watch.screen(time_s, acc, gyr, self._timing.stepping, extra)
         if watch.fault:
-            self._gates.trip(watch.fault.value, last_good_s)
+            self._gates.sensor_fault(watch.fault.value, last_good_s, watch.now_s)
+        if sample is None and self._gates.paused:  # one is enough: the sensor is not sound
+            self._gates.sensor_fault(str(watch.trouble), last_good_s, watch.now_s)
         return sample
+
+    def _come_back(self, now_s: float) -> bool:
+        """After a gap, and only with the foot on the floor, so that the next burst is whole."""
+        watch = self._watch
+        between_steps = not self._timing.stepping and (
+            self._estimator.on_floor or not self._has_instep
+        )
+        fresh = watch.last_good_s == now_s and now_s >= watch.backlog_until_s
+        if not (between_steps and fresh and self._gates.resume(now_s)):
+            return False
+        self._end_bursts()
+        self._chooser.keep_to_last_burst(self.mode)
+        return True
 
     def _estimate(self, sample: Sample, extra: Sequence[float]) -> Stride | None:
         time_s, acc, gyr = sample
@@ -117,7 +134,7 @@ class Controller:
 
     def _shape(self, now_s: float, cue: Cue) -> None:
         if self._trigger_sensor and (overdue := self._trigger_sensor.overdue(now_s)):
-            self._gates.trip(*overdue)  # the cue is stale, and must start nothing
+            self._gates.sensor_fault(*overdue, now_s)  # the cue is stale, and must start nothing
         if self._shaper.update(now_s, cue, self._gates):
             self._chooser.begin_burst()
             if not (self._has_instep or cue.test):
@@ -143,6 +160,11 @@ class Controller:
             currents_ma = (output.deep_ma, output.superficial_ma)
             self._chooser.delivery.note(sample[0], currents_ma, output.mode, output.limit)
 
+    def _end_bursts(self) -> None:
+        self._shaper.cancel()
+        if self._tests.running:
+            self._end_test()
+
     def _end_test(self) -> None:
         self._tests.end()
         if not self._timing.walking:  # with no strides, each burst earns the rise of one
@@ -167,9 +189,7 @@ class Controller:
     def stop(self) -> None:
         """Zero output at once."""
         self._gates.close()
-        self._shaper.cancel()
-        if self._tests.running:
-            self._end_test()
+        self._end_bursts()
 
     def fail(self, cause: str, gently: bool = False, age_s: float = 0.0) -> None:
         """A fault found outside. `gently` lets a burst ramp down, as if silent for `age_s`."""
@@ -178,6 +198,15 @@ class Controller:
         else:
             self.stop()
         self._gates.fault = cause
+
+    def report_missed_pulses(self, count: int = 1) -> None:
+        """The stimulator did not give this many. The stride in progress then teaches nothing."""
+        if not self._tests.running and 0 < count < inf:
+            self._chooser.delivery.missed_pulses += ceil(count)
+
+    def report_clipping(self) -> None:
+        """The sensor says that its gyroscope clipped. The stride in progress is then doubtful."""
+        self._estimator.clipped = True
 
     def set_amplitude(self, channel: str, current_ma: float) -> None:
         """In manual mode, or on a held channel, ask for this current from the next burst on."""
@@ -264,6 +293,11 @@ class Controller:
         return self._gates.fault
 
     @property
+    def paused(self) -> bool:
+        """It is stopped by a gap, and will come back by itself."""
+        return self._gates.paused is not None
+
+    @property
     def trigger_ready(self) -> bool:
         """Whether the configured trigger has calibrated itself."""
         return self._trigger is None or self._trigger.ready
@@ -301,4 +335,5 @@ class Controller:
             strides_set_aside=law.supervisor.strides_set_aside,
             least_mid_swing_pitch_deg=law.planner.aim.floor_deg,
             entered_toe_out_deg=self._toe_out_deg,
+            paused=self.paused,
         )

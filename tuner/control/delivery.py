@@ -25,6 +25,7 @@ class Delivery:
         self.peak_ma: Pair = (0.0, 0.0)
         self.mode: Mode | None = None
         self.limit: Limit | None = None
+        self.missed_pulses = 0
         self._steady_since_s, self._steady_until_s = inf, -inf
 
     def note(self, time_s: float, currents_ma: Pair, mode: Mode, limit: Limit | None) -> None:

@@ -5,6 +5,7 @@ from math import inf
 from tuner.config.schema import Config
 from tuner.control.outputs import Mode
 from tuner.safety.gate import ChannelLimits, Gate
+from tuner.safety.resumption import Resumption
 from tuner.safety.watch import RIDE_THROUGH_S, SILENT_BY_S
 
 _SHORTEST_STRIDE_S = 0.7
@@ -16,6 +17,8 @@ class Gates:
     def __init__(self, config: Config) -> None:
         self.mode = Mode.STOPPED
         self.fault: str | None = None
+        self.paused: Mode | None = None  # while a gap has stopped it: the mode that will come back
+        self._resumption = Resumption(config.resume_within_s)
         rise = config.safety.rise_per_stride
         self.lift = _make_gate(
             config,
@@ -37,21 +40,41 @@ class Gates:
         """Or, if they are open, only change the mode."""
         if self.mode is Mode.STOPPED:
             self.fault = None
-        self.mode = mode
+            self._resumption.forget()
+        self.mode, self.paused = mode, None
         for gate in self._all:
             gate.open()
 
     def close(self) -> None:
-        self.mode = Mode.STOPPED
+        self.mode, self.paused = Mode.STOPPED, None
         for gate in self._all:
             gate.close()
 
     def trip(self, cause: str, last_good_s: float) -> None:
         """Stop for a fault, but let a running burst ramp down."""
+        self.paused = None
         if self.mode is not Mode.STOPPED:
             self.mode, self.fault = Mode.STOPPED, cause
             for gate in self._all:
                 gate.fade(last_good_s + RIDE_THROUGH_S, last_good_s + SILENT_BY_S)
+
+    def sensor_fault(self, cause: str, last_good_s: float, now_s: float) -> None:
+        """The same, but a short gap only pauses. Call it for as long as the fault lasts."""
+        if mode := self.paused or (None if self.mode is Mode.STOPPED else self.mode):
+            self.trip(cause, last_good_s)
+            if refusal := self._resumption.refusal(cause, last_good_s, now_s):
+                self.fault = refusal
+            else:
+                self.paused = mode
+
+    def resume(self, now_s: float) -> bool:
+        """End a pause, if the samples have really returned."""
+        if not (self.paused and self._resumption.settled(now_s)):
+            return False
+        self.mode, self.fault, self.paused = self.paused, None, None
+        for gate in self._all:
+            gate.reopen()
+        return True
 
     def may_lift(self, now_s: float) -> bool:
         return self.lift.rested(now_s) and self.mode is not Mode.STOPPED

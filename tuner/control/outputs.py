@@ -28,6 +28,7 @@ class Decision:
     plan: Plan
     slope_deg_m: float | None = None  # by which that target followed stride length
     least_mid_swing_pitch_deg: float | None = None
+    missed_pulses: int = 0  # that the stimulator did not give
 
 
 @dataclass(slots=True)
@@ -39,7 +40,7 @@ class Output:
     mode: Mode
     phase: Phase
     limit: Limit | None = None  # the limit acting now
-    fault: str | None = None  # why output stopped, until the operator arms again
+    fault: str | None = None  # why output stopped, until it starts again
     stride: Stride | None = None
     decision: Decision | None = None  # comes with each stride
     calf_ma: float = 0.0
@@ -73,3 +74,4 @@ class Status:
     strides_set_aside: int = 0  # of the latest that taught, which the alerts keep out of the map
     least_mid_swing_pitch_deg: float | None = None
     entered_toe_out_deg: float | None = None
+    paused: bool = False  # stopped by a gap, and about to come back by itself

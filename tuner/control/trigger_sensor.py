@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tuner.safety.watch import RIDE_THROUGH_S, Sample, SensorWatch
+from tuner.safety.watch import RIDE_THROUGH_S, Sample, SensorFault, SensorWatch
 
 
 class TriggerSensor:
@@ -26,6 +26,11 @@ class TriggerSensor:
         if watch.last_good_s == watch.now_s:
             self._good_s = now_s
         return sample
+
+    @property
+    def trouble(self) -> SensorFault | None:
+        """What was wrong with its last sample."""
+        return self._watch.trouble
 
     def overdue(self, now_s: float) -> tuple[str, float] | None:
         """Its fault, and when it was last good."""

@@ -10,7 +10,7 @@ import numpy as np
 from estimation.gait import Array
 from tuner.config.schema import Pair
 from tuner.sessions.alerts import Spell
-from tuner.sessions.reader import AlertChange
+from tuner.sessions.reader import AlertChange, Session
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import ON_TARGET_DEG, about, in_words, with_cure
 
@@ -134,6 +134,24 @@ def alert_lines(alerts: Iterable[Spell]) -> list[str]:
         else f"ALERT {_when(began)}, and to the end. {with_cure(code)}"
         for code, began, ended in alerts
     ]
+
+
+def interruption_lines(session: Session) -> list[str]:
+    """Of stimulation that was meant and not given."""
+    lines = []
+    changes = [pause.change for pause in session.pauses()]
+    if began := changes.count("began"):
+        lines.append(
+            f"Pauses after a gap in the samples: {began}. "
+            f"Stimulation came back by itself after {changes.count('resumed')} of them."
+        )
+    if missed := session.missed_pulses():
+        strides = sum(bool(row.missed_pulses) for row in session.strides())
+        lines.append(
+            f"Pulses that were not delivered: {missed}. "
+            f"Strides that taught nothing for that reason: {strides}."
+        )
+    return lines
 
 
 def _when(change: AlertChange) -> str:

@@ -11,6 +11,7 @@ from estimation.gait import Curves, Frame, Side
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
 from tuner.offline.analysis import find_records, in_frame
+from tuner.offline.summary import interruption_lines
 from tuner.offline.what_if import strides_as_measured_by
 from tuner.sessions.alerts import Spell, spells
 from tuner.sessions.learnt import learnt_map
@@ -19,14 +20,17 @@ from tuner.sessions.strides import StrideRecord
 from tuner.sessions.versions import THIS, Release
 from tuner.text.words import in_words, with_cure
 
-_UNMARKED = {"wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger"}
+_UNMARKED = {
+    "wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger",
+    "report_missed_pulses", "report_clipping",
+}  # fmt: skip
 _MAP_LOST = "It started from a map of another method, which the recomputed map leaves out."
 
 
 class Mark(NamedTuple):
     stride: int  # strides completed before it
     time_s: float | None
-    kind: str  # "note", "fault", "alert" or "action"
+    kind: str  # "note", "fault", "resumed", "alert" or "action"
     text: str
 
 
@@ -42,6 +46,7 @@ class Walk:
     meta: dict[str, str] = field(default_factory=dict)
     marks: list[Mark] = field(default_factory=list)
     alerts: list[Spell] = field(default_factory=list)
+    interruptions: list[str] = field(default_factory=list)  # in sentences
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
     known: ResponseMap | None = None  # recomputed: a session does not hold its map
     set_aside: set[int] = field(default_factory=set)  # the strides of mishaps, which that map lacks
@@ -94,6 +99,8 @@ def _from_session(session: Session) -> Walk:
         if a.name not in _UNMARKED
     ]
     events += [(f.sample, f.time_s, "fault", in_words(f.cause)) for f in session.faults()]
+    resumed = [pause for pause in session.pauses() if pause.change == "resumed"]
+    events += [(p.sample, p.time_s, "resumed", in_words("resumed")) for p in resumed]
     alerts = spells(session)
     for code, began, ended in alerts:  # each counts from after its sample, which may end a stride
         events.append((began.sample + 1, began.time_s, "alert", with_cure(code)))
@@ -112,6 +119,7 @@ def _from_session(session: Session) -> Walk:
         meta=session.meta,
         marks=marks,
         alerts=alerts,
+        interruptions=interruption_lines(session),
         charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),
         known=learnt.known,
         set_aside=learnt.set_aside,

@@ -42,6 +42,8 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
                 plan = law.keep(next_ma, plan.reason)
         else:
             unlearnt = Reason.PARTIAL_BURST if row.valid else Reason.DOUBTFUL_STRIDE
+            if row.valid and row.missed_pulses:
+                unlearnt = Reason.MISSED_PULSES
             plan = law.keep(next_ma, Reason.STOPPED if row.mode == "stopped" else unlearnt)
         alternatives.append(Alternative(row, plan))
     return alternatives

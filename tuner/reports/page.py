@@ -38,6 +38,8 @@ def _section(walk: Walk) -> dict[str, Any]:
             left_out.setdefault(in_words(row.reason), []).append(row.stride)
         elif row.stride in walk.set_aside:
             left_out.setdefault("a mishap (left out of the map only)", []).append(row.stride)
+        elif row.missed_pulses:
+            left_out.setdefault("pulses were not delivered", []).append(row.stride)
         elif walk.config and not row.learnt and row.mode != "stopped":
             left_out.setdefault("the burst did not cover it", []).append(row.stride)
     valid = walk.valid
@@ -86,7 +88,7 @@ def _summary(walk: Walk) -> list[str]:
     lines.append(f"Charge used, in one phase of the pulses: {used or 'none'}.")
     if faults := sum(mark.kind == "fault" for mark in walk.marks):
         lines.append(f"Stimulation was stopped by {faults} fault{'s' * (faults > 1)}; see below.")
-    return [*alert_lines(walk.alerts), *lines]
+    return [*alert_lines(walk.alerts), *lines, *walk.interruptions]
 
 
 def _figures(walk: Walk) -> list[tuple[str, str, str]]:

@@ -69,6 +69,10 @@ class Gate:
             starts_ma = (channel.start_ma for channel in self._channels)
             self._rise_to_ma = tuple(map(min, self._rise_to_ma, starts_ma))
 
+    def reopen(self) -> None:
+        """After a short gap the amplitudes go on from where they were."""
+        self._open = True
+
     def close(self) -> None:
         self._open = False
         self._fade_s = (-inf, -inf)

@@ -18,7 +18,7 @@ _SHORTEST_STEP_S = 2e-4
 _LONGEST_USUAL_STEP_S = 0.03
 # An impact can pass these for a sample or two, but nothing real does for 100 ms.
 _FAINTEST_M_S2, _HARDEST_M_S2 = 0.3, 120.0
-_JUMP_DPS = 400.0
+_JUMP_DPS, _JUMP_WITHIN_S = 400.0, 0.02
 _TURNING_DPS = 30.0
 
 Sample = tuple[float, Vector, Vector]
@@ -39,10 +39,11 @@ class SensorWatch:
         self.now_s = 0.0
         self.last_good_s = 0.0
         self.fault: SensorFault | None = None
+        self.backlog_until_s = 0.0  # if samples were only held up, those before this are old
         self._stamp_s: float | None = None  # the last believable time stamp
         self._stamp_now_s = 0.0  # and our clock at that stamp
         self._step_s = 0.01
-        self._trouble: SensorFault | None = None
+        self.trouble: SensorFault | None = None  # with the last sample
         self._acc: Vector = (0.0, 0.0, 0.0)
         self._gyr: Vector = (0.0, 0.0, 0.0)
 
@@ -55,6 +56,7 @@ class SensorWatch:
         extra: Sequence[float] = (),
     ) -> Sample | None:
         """The sample in plain floats, or None if estimation must not see it."""
+        before_s = self._stamp_s
         stamp_s = self._advance(time_s)
         try:
             (ax, ay, az), (gx, gy, gz) = acc, gyr
@@ -69,14 +71,17 @@ class SensorWatch:
         if not (size_m_s2 < _LARGEST_M_S2 and size_dps < _LARGEST_DPS):  # NaN fails this too
             return self._refuse(SensorFault.IMPOSSIBLE)
 
-        plausible = _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2 and dist(gyr, self._gyr) < _JUMP_DPS
+        jump_dps = _JUMP_DPS
+        if before_s is not None and stamp_s - before_s > _LONGEST_USUAL_STEP_S:
+            jump_dps *= (stamp_s - before_s) / _JUMP_WITHIN_S  # the foot went on meanwhile
+        plausible = _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2 and dist(gyr, self._gyr) < jump_dps
         if self._inertial and not plausible:
             self._refuse(SensorFault.IMPOSSIBLE)
         elif (acc == self._acc or gyr == self._gyr) and self._frozen(acc, gyr, stepping):
             self._refuse(SensorFault.FROZEN)
         else:
             self._judge()
-            self._trouble, self.last_good_s = None, self.now_s
+            self.trouble, self.last_good_s = None, self.now_s
         self._acc, self._gyr = acc, gyr
         return stamp_s, acc, gyr
 
@@ -87,14 +92,14 @@ class SensorWatch:
         self._judge()
 
     def _refuse(self, trouble: SensorFault) -> Sample | None:
-        self._trouble = trouble
+        self.trouble = trouble
         self._judge()
         return None
 
     def _judge(self) -> None:
         # Time stamps in floats can make an exact 100 ms look slightly shorter.
         overdue = self.now_s - self.last_good_s > RIDE_THROUGH_S - 1e-6
-        self.fault = (self._trouble or SensorFault.GAP) if overdue else None
+        self.fault = (self.trouble or SensorFault.GAP) if overdue else None
 
     def _advance(self, time_s: float) -> float | None:
         try:
@@ -113,6 +118,7 @@ class SensorWatch:
             elif self.now_s - self._stamp_now_s > _LONGEST_USUAL_STEP_S:
                 # Time was counted while the stamps stood still. If they do not make it up at
                 # once they never will, and waiting for them would stop our clock.
+                self.backlog_until_s = 2 * self.now_s - self._stamp_now_s
                 self.now_s += min(step_s, self._step_s)
                 self._stamp_now_s = self.now_s
             return stamp_s

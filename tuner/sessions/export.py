@@ -44,6 +44,7 @@ def _events(session: Session) -> list[tuple[int, float | None, str, str, str]]:
         if a.name != "step_trigger"
     ]
     events += [(f.sample, f.time_s, "fault", f.cause, "") for f in session.faults()]
+    events += [(p.sample, p.time_s, "pause", p.change, "") for p in session.pauses()]
     for code, began, ended in spells(session):
         for change, detail in ((began, "began"), (ended, "ended")):
             if change:

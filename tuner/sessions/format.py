@@ -26,6 +26,7 @@ CREATE TABLE actions (
     sample INTEGER, time_s REAL, name TEXT, arguments TEXT,
     deep_ma REAL, superficial_ma REAL, calf_ma REAL);
 CREATE TABLE faults (sample INTEGER, time_s REAL, cause TEXT);
+CREATE TABLE pauses (sample INTEGER, time_s REAL, change TEXT);
 CREATE TABLE alerts (sample INTEGER, time_s REAL, stride INTEGER, codes TEXT, set_aside INTEGER);
 CREATE TABLE strides (
     stride INTEGER PRIMARY KEY, sample INTEGER,
@@ -40,7 +41,8 @@ CREATE TABLE decisions (
     decision TEXT, at_limit TEXT, next_deep_ma REAL, next_superficial_ma REAL,
     predicted_sagittal_deg REAL, predicted_coronal_deg REAL,
     predicted_sagittal_sd_deg REAL, predicted_coronal_sd_deg REAL, alerts TEXT,
-    slope_deg_m REAL, least_mid_swing_pitch_deg REAL, predicted_mid_swing_deg REAL);
+    slope_deg_m REAL, least_mid_swing_pitch_deg REAL, predicted_mid_swing_deg REAL,
+    missed_pulses INTEGER);
 CREATE TABLE curves (stride INTEGER PRIMARY KEY, points BLOB);
 """
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG
 from tuner.control.choice import changed_setting, target_in_range
 from tuner.control.outputs import Mode
-from tuner.sessions.reader import Action, AlertChange, Fault, Session
+from tuner.sessions.reader import Action, AlertChange, Fault, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
 
 
@@ -20,18 +20,17 @@ class Tick(NamedTuple):
     currents_ma: tuple[float, ...]
 
 
-Happening = Action | Tick | Fault | StrideRecord | AlertChange
+Happening = Action | Tick | Fault | PauseChange | StrideRecord | AlertChange
 
 
 def history(session: Session, ticks: bool = True) -> Iterator[Happening]:
-    """Within one sample: the actions before it, the sample, its fault, stride and alerts."""
+    """Within one sample: the actions before it, the sample, its fault, pause, stride, alerts."""
     samples = (Tick(row[0], row[1], row[8:11]) for row in (session.samples() if ticks else ()))
     # A fault found outside is an action too, which tells better where among the actions it came.
     failed = {(a.sample, *map(str, a.arguments[:1])) for a in session.actions("fail")}
     faults = [fault for fault in session.faults() if (fault.sample, fault.cause) not in failed]
-    return merge(
-        session.actions(), samples, faults, session.strides(), session.alerts(), key=_sample
-    )
+    outcomes = (faults, session.pauses(), session.strides(), session.alerts())
+    return merge(session.actions(), samples, *outcomes, key=_sample)
 
 
 def _sample(happening: Happening) -> int:
@@ -43,7 +42,8 @@ class Settings:
 
     def __init__(self, session: Session) -> None:
         self._session, config = session, session.config
-        self.mode = Mode.STOPPED
+        self.mode = self._last_armed = Mode.STOPPED
+        self.paused = False
         self.fault: str | None = None
         self.target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
         self.floor_deg = config.target.least_mid_swing_pitch_deg
@@ -55,6 +55,10 @@ class Settings:
     def take(self, happening: Happening) -> None:
         if isinstance(happening, Fault):
             self.mode, self.fault = Mode.STOPPED, happening.cause
+        elif isinstance(happening, PauseChange):
+            self.paused = happening.change == "began"
+            if happening.change == "resumed":
+                self.mode, self.fault = self._last_armed, None
         elif isinstance(happening, StrideRecord) and happening.slope_deg_m is None:
             self.target_deg = happening.target_deg
         elif isinstance(happening, AlertChange):
@@ -72,6 +76,7 @@ class Settings:
             case ["arm" | "manual", *_]:
                 automatic = name == "arm" and config.trigger.instep
                 self.mode, self.fault = Mode.AUTO if automatic else Mode.MANUAL, None
+                self._last_armed = self.mode
             case ["stop"]:
                 self.mode = Mode.STOPPED
             case ["fail", cause, *_]:

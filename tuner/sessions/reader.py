@@ -34,7 +34,9 @@ _ADDED_COLUMNS = {
     "slope_deg_m": (4, "NULL"),
     "least_mid_swing_pitch_deg": (4, "NULL"),
     "predicted_mid_swing_deg": (4, "NULL"),
+    "missed_pulses": (5, "NULL"),
 }
+_PAUSES_SINCE_FORMAT = 5
 
 
 class Action(NamedTuple):
@@ -52,6 +54,12 @@ class Fault(NamedTuple):
     sample: int
     time_s: float | None
     cause: str
+
+
+class PauseChange(NamedTuple):
+    sample: int
+    time_s: float | None
+    change: str  # "began"; then "resumed" if it came back by itself, and otherwise "ended"
 
 
 class AlertChange(NamedTuple):
@@ -123,6 +131,21 @@ class Session:
         if not all(_fits(row, _FAULT_ROW) for row in rows):
             raise damaged(self.path, "its table of faults")
         return [Fault(*row) for row in rows]
+
+    def pauses(self) -> list[PauseChange]:
+        if self.origin.format < _PAUSES_SINCE_FORMAT:
+            return []
+        rows = self._db.execute("SELECT * FROM pauses ORDER BY rowid").fetchall()
+        if not all(_fits(row, _FAULT_ROW) for row in rows):
+            raise damaged(self.path, "its table of pauses")
+        return [PauseChange(*row) for row in rows]
+
+    def missed_pulses(self) -> int:
+        """All of them, also those outside strides."""
+        counts = [(*action.arguments, 1)[0] for action in self.actions("report_missed_pulses")]
+        if not all(isinstance(count, int) for count in counts):
+            raise damaged(self.path, "a count of missed pulses")
+        return sum(counts)
 
     def alerts(self) -> list[AlertChange]:
         if not self._has_alerts:

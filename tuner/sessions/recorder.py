@@ -12,7 +12,7 @@ from tuner.sessions.writer import Entry
 _PUBLIC = (
     "arm", "manual", "stop", "wait", "fail", "set_amplitude", "nudge", "hold", "set_target",
     "set_ceiling", "test_burst", "sweep", "note", "acknowledge", "mute", "press", "step_trigger",
-    "set_mid_swing_floor", "set_toe_out",
+    "set_mid_swing_floor", "set_toe_out", "report_missed_pulses", "report_clipping",
 )  # fmt: skip
 # The actions that a session may hold, and the method of `Controller` that does each.
 ACTIONS = {name: name for name in _PUBLIC} | {"resume": "_resume"}
@@ -25,6 +25,13 @@ def perform(controller: Controller, name: str, arguments: Sequence[object]) -> O
     return output
 
 
+def pause_change(controller: Controller, by_a_sample: bool) -> str:
+    """What has happened, now that `paused` has changed."""
+    if controller.paused:
+        return "began"
+    return "resumed" if by_a_sample and not controller.fault else "ended"
+
+
 class Recorder:
     def __init__(
         self, controller: Controller, store: Callable[[Entry], None], instep: bool = True
@@ -35,6 +42,7 @@ class Recorder:
         self._store, self._instep = store, instep
         self._time_s: float | None = None
         self._fault: str | None = None
+        self._paused = False
         self._alerts: tuple[str, ...] = ()
         self._bursts, self._bursting = 0, False
 
@@ -69,7 +77,7 @@ class Recorder:
                 ("decisions", (self.strides, *self.stride.cells(DECIDED))),
                 ("curves", (self.strides, pack_curves(output.stride.curves))),
             ]
-        self._store([*rows, *self._new_fault(), *self._new_alerts()])
+        self._store([*rows, *self._new_fault(), *self._new_pause(True), *self._new_alerts()])
         self.samples += 1
         return output
 
@@ -77,7 +85,8 @@ class Recorder:
         output = perform(self.controller, name, arguments)
         currents_ma = output.currents_ma if output else (None, None, None)
         row = (self.samples, self._time_s, name, json.dumps(arguments), *currents_ma)
-        self._store([("actions", row), *self._new_fault(), *self._new_alerts()])
+        changes = [*self._new_fault(), *self._new_pause(False), *self._new_alerts()]
+        self._store([("actions", row), *changes])
         return output
 
     def _new_fault(self) -> Entry:
@@ -86,6 +95,13 @@ class Recorder:
         return (
             [("faults", (self.samples, self._time_s, fault))] if fault and fault != before else []
         )
+
+    def _new_pause(self, by_a_sample: bool) -> Entry:
+        if self.controller.paused == self._paused:
+            return []
+        self._paused = not self._paused
+        change = pause_change(self.controller, by_a_sample)
+        return [("pauses", (self.samples, self._time_s, change))]
 
     def _new_alerts(self) -> Entry:
         if (alerts := self.controller.alerts) == self._alerts:

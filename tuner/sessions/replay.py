@@ -10,7 +10,7 @@ from tuner.control.controller import Controller
 from tuner.control.outputs import Output
 from tuner.sessions.machine import software
 from tuner.sessions.reader import Action, Session
-from tuner.sessions.recorder import perform
+from tuner.sessions.recorder import pause_change, perform
 from tuner.sessions.strides import StrideRecord
 
 # Other processors and library builds round differently. In mA, degrees, metres and seconds alike.
@@ -66,8 +66,11 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
     strides, faults = session.strides(), iter(session.faults())
     fault: str | None = None
     alerts: list[tuple[int, tuple[str, ...]]] = [(0, ())]  # each change, after its sample
+    pauses: list[tuple[int, str]] = []  # a pause stands while their number is odd
     for moment in feed(session, controller):
         output = moment.output
+        if controller.paused != len(pauses) % 2:
+            pauses.append((moment.sample, pause_change(controller, moment.action is None)))
         verdict.samples += moment.action is None
         if controller.alerts != alerts[-1][1]:
             alerts.append((moment.sample, controller.alerts))
@@ -100,6 +103,8 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
         verdict.difference = f"sample {recorded.sample}: the fault {recorded.cause} did not recur"
     elif other := set(alerts[1:]) ^ {(a.sample, tuple(a.codes.split())) for a in session.alerts()}:
         verdict.difference = f"sample {min(other)[0]}: the alerts did not change as recorded"
+    elif unlike := set(pauses) ^ {(pause.sample, pause.change) for pause in session.pauses()}:
+        verdict.difference = f"sample {min(unlike)[0]}: the pause after a gap was not as recorded"
     return verdict
 
 

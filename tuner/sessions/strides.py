@@ -63,6 +63,7 @@ class StrideRecord(NamedTuple):
     slope_deg_m: float | None = None
     least_mid_swing_pitch_deg: float | None = None
     predicted_mid_swing_deg: float | None = None
+    missed_pulses: int | None = None
 
     @classmethod
     def of(cls, number: int, sample: int, stride: Stride, decision: Decision | None = None) -> Self:
@@ -94,6 +95,7 @@ class StrideRecord(NamedTuple):
             slope_deg_m=decision.slope_deg_m,
             least_mid_swing_pitch_deg=decision.least_mid_swing_pitch_deg,
             predicted_mid_swing_deg=plan.predicted_mid_swing_deg,
+            missed_pulses=decision.missed_pulses,
         )
 
     @property

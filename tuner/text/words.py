@@ -15,6 +15,7 @@ _WORDS = {
     "probing": "target out of reach; trying a nearby current",
     "doubtful_stride": "no change: this stride teaches nothing",
     "partial_burst": "no change: the burst did not cover this stride",
+    "missed_pulses": "no change: some pulses were not delivered",
     "checking": "trying a small step, to check the foot's response",
     "alert": "held back by the alert",
     "sweep": "sweeping through the levels",
@@ -53,8 +54,15 @@ _WORDS = {
     # Faults
     "console_hung": "the console did not answer for a second; close other programs",
     "console_lost": "the console or its terminal was lost",
+    "slow_stop_key": "with this version of Textual, Space stops more slowly and Esc only after "
+    "100 ms; install peroneal-tuner again",
     "host_stall": "this computer froze for over 250 ms; close other programs",
-    "sensor_gap": "the sensor sent nothing for 100 ms; check its cable and battery",
+    "sensor_gap": "the sensor sent nothing for 100 ms; check its cable or radio, and its battery",
+    "sensor_gaps_repeated": "the samples keep breaking off, so stimulation stays stopped; bring "
+    "the sensor's receiver nearer, or check its cable",
+    "paused": "a gap in the samples has paused stimulation, so guard against a trip. It comes "
+    "back by itself, unless you stop it",
+    "resumed": "stimulation came back by itself after a gap, at the amplitudes in use",
     "sensor_frozen": "the sensor's values froze; switch it off and on",
     "sensor_impossible": "the sensor sent impossible values; check its units and its cable",
     "sensor_time": "the sensor's clock stopped or went back; switch it off and on",
