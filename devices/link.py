@@ -14,6 +14,7 @@ from devices.errors import DeviceError
 if sys.platform == "win32":
     _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
 else:
+    import fcntl
     import termios
 
     _PORT_ERRORS = (OSError, ValueError, termios.error)  # the last is no OSError
@@ -50,6 +51,7 @@ class Link:
             )
         except _PORT_ERRORS as error:
             raise _cannot_open(name, port, error) from None
+        self._keep_others_out(True)
         # FTDI adapters hold bytes back for 16 ms, and forget this setting at each replug.
         self.low_latency = False
         with suppress(*_PORT_ERRORS, AttributeError, NotImplementedError):
@@ -62,10 +64,10 @@ class Link:
 
     def read(self, wait_s: float = 0.0) -> bytes:
         """All that has arrived. With `wait_s`, wait up to that long for the first of it."""
-        end_s = time.monotonic() + wait_s
+        end_s = time.perf_counter() + wait_s
         try:
             while not (data := self._serial.read(_READ_BYTES)):
-                if (left_s := end_s - time.monotonic()) <= 0:
+                if (left_s := end_s - time.perf_counter()) <= 0:
                     break
                 wait_readable([self.fileno()], left_s)
         except _PORT_ERRORS:
@@ -89,8 +91,18 @@ class Link:
 
     def close(self) -> None:
         """Never raises."""
+        self._keep_others_out(False)
         with suppress(*_PORT_ERRORS):
             self._serial.close()
+
+    def _keep_others_out(self, on: bool) -> None:
+        """pyserial's lock binds only programs that ask for it. This binds all but root's.
+
+        On Windows a port is exclusive anyway.
+        """
+        if sys.platform != "win32" and (fileno := self.fileno()) is not None:
+            with suppress(*_PORT_ERRORS):
+                fcntl.ioctl(fileno, termios.TIOCEXCL if on else termios.TIOCNXCL)
 
     def _unplugged(self) -> DeviceError:
         return DeviceError(

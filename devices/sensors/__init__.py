@@ -1,9 +1,10 @@
-"""IMUs on serial ports, and recordings played in their place."""
+"""IMUs on serial ports, networks and Bluetooth, and recordings played in their place."""
 
 from collections.abc import Callable
 
 from devices.errors import InputError
 from devices.sensors.check import SensorReport, examine
+from devices.sensors.dot import open_dot
 from devices.sensors.generic import open_generic
 from devices.sensors.interface import Sample, Sensor, SensorSettings
 from devices.sensors.recording import RecordingSensor
@@ -18,12 +19,13 @@ _OPENERS: dict[str, Callable[[SensorSettings], Sensor]] = {
     "xsens": open_xsens,
     "witmotion": open_witmotion,
     "generic": open_generic,
+    "dot": open_dot,
     "recording": RecordingSensor,
 }
 
 
 def open_sensor(settings: SensorSettings) -> Sensor:
-    """Set the rate and wait about 3 s at most for samples. Raises `DeviceError`, `InputError`."""
+    """Set the rate and wait a few seconds for samples. Raises `DeviceError`, `InputError`."""
     if settings.kind not in _OPENERS:
         raise InputError(f"No sensor is called {settings.kind}. Use one of {', '.join(_OPENERS)}.")
     return _OPENERS[settings.kind](settings)

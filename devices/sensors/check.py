@@ -10,12 +10,16 @@ from typing import NamedTuple
 from devices.link import wait_readable
 from devices.sensors.interface import Sample, Sensor
 from devices.sensors.recording import RecordingSensor
+from devices.sensors.vitals import RANGE_CURE, Vitals, vitals_of
 
 _LOWEST_HZ = 45.0  # 50 Hz, less a tenth for measuring it in one second
 _TOLERANCE = 0.2  # of the rate, and of the clock's pace
 _LONGEST_GAP_S = 0.1  # from here on a gap stops stimulation
+_LONGEST_BUNCH_S = 0.085  # with the usual jitter, a longer one often passes for a gap
+_GAP_EVERY_S = 20.0  # more often than this, they stop stimulation for good
 _MOST_LOST = 0.05
 _LAST_WAIT_S = 0.5
+_STRETCH_S = 3.0
 _GRAVITY_STILL_M_S2 = (8.8, 10.8)
 _GRAVITY_MOVING_M_S2 = (6.0, 20.0)
 _STILL_DEG_S = 20.0
@@ -31,67 +35,134 @@ class SensorReport:
     gravity_m_s2: float
     problems: list[str]  # any of these blocks arming
     warnings: list[str]
+    gaps: int = 0  # of 100 ms or more, in the stamps or, on a radio, in the arrivals
+    received: int = 0
+    # Of a wireless sensor, and in the worst stretch of some seconds.
+    delay_s: float | None = None
+    bunch_s: float = 0.0
 
 
 class _Arrival(NamedTuple):
     host_s: float
     device_s: float  # of the newest sample
     total: int
+    silence_s: float  # before it, for as long as the host was seen to be listening
+
+
+class _Stretch(NamedTuple):
+    delay_s: float
+    bunch_s: float
 
 
 def examine(
-    sensor: Sensor, rate_hz: float, duration_s: float = 1.0, gravity: bool = True
+    sensor: Sensor,
+    rate_hz: float,
+    duration_s: float = 1.0,
+    gravity: bool = True,
+    resume_within_s: float = 0.0,
 ) -> SensorReport:
     """Listen for `duration_s`; the person may stand or walk. Raises `DeviceError`."""
     sensor.read()  # a backlog says nothing about the rate
-    lost_before = sensor.lost
-    samples, arrivals, alive = _collect(sensor, duration_s)
+    vitals, lost_before = vitals_of(sensor), sensor.lost
+    way = "link" if vitals.delay else "cable"
+    samples, arrivals, alive, stretches = _collect(sensor, duration_s)
     lost = sensor.lost - lost_before
     if len(arrivals) < 2:
-        problem = "The sensor sends next to no samples. Check its power, cable and time stamps."
+        problem = f"The sensor sends next to no samples. Check its power, {way} and time stamps."
         return SensorReport(sensor.identity, 0.0, lost, duration_s, 0.0, [problem], [])
 
     measured_hz, pace = _rate_and_pace(arrivals)
-    gap_s = max(b.time_s - a.time_s for a, b in pairwise(samples))
+    gaps_s = _gaps_s(samples, arrivals, radio=bool(vitals.delay))
+    gap_s, gaps = max(gaps_s), sum(each_s >= _LONGEST_GAP_S for each_s in gaps_s)
+    delay_s = max((stretch.delay_s for stretch in stretches), default=None)
+    bunch_s = max((stretch.bunch_s for stretch in stretches), default=0.0)
+    link_cure = vitals.link_cure if vitals.delay else "Check the cable and the baud."
     gravity_m_s2, problems, warnings = _check_units(samples) if gravity else (0.0, [], [])
     if not alive:
-        problems.append("The sensor stopped sending. Check its power and cable.")
+        problems.append(f"The sensor stopped sending. Check its power and {way}.")
     if measured_hz < _LOWEST_HZ:
-        problems.append(f"Only {measured_hz:.0f} Hz arrive; 50 are needed. Raise rate and baud.")
+        cure = "Raise the sensor's rate, save that, and switch it off and on."
+        problems.append(
+            f"Only {measured_hz:.0f} Hz arrive; 50 are needed. {link_cure if lost else cure}"
+        )
     elif abs(measured_hz / rate_hz - 1) > _TOLERANCE:
         differs = f"{measured_hz:.0f} Hz arrive, not the {rate_hz:g} Hz of rate_hz."
         if isinstance(sensor, RecordingSensor):
             warnings.append(f"{differs} A recording plays at its own rate.")
         else:
-            problems.append(f"{differs} Check rate_hz and baud; switch the sensor off and on.")
+            problems.append(f"{differs} Check rate_hz, and switch the sensor off and on.")
     if not abs(pace - 1) <= _TOLERANCE:
         problems.append(f"The sensor's clock runs at {pace:.3g} times real time. Check time_unit.")
-    elif gap_s >= _LONGEST_GAP_S:
-        problems.append(f"There was a gap of {gap_s * 1000:.0f} ms. Check the cable or radio link.")
+    elif bunch_s > _LONGEST_BUNCH_S:
+        problems.append(
+            f"Samples come in bunches {1e3 * bunch_s:.0f} ms apart, which would keep stopping "
+            f"stimulation. {link_cure}"
+        )
+    elif gaps:
+        bearable = gap_s < resume_within_s and gaps <= max(duration_s / _GAP_EVERY_S, 1)
+        found = "was a gap of" if gaps == 1 else f"were {gaps} gaps of up to"
+        findings = warnings if bearable else problems
+        findings.append(f"There {found} {gap_s * 1000:.0f} ms. {link_cure}")
     if lost:
         findings = problems if lost > _MOST_LOST * (lost + len(samples)) else warnings
-        findings.append(f"{lost} of {lost + len(samples)} samples were lost. Check cable and baud.")
-    if len(samples) > 1.4 * len(arrivals) and _usual_wait_s(arrivals) > 0.012:
+        findings.append(f"{lost} of {lost + len(samples)} samples were lost. {link_cure}")
+    if delay_s and (too_late := vitals.lateness(delay_s)):
+        problems.append(too_late)
+    warnings += _vital_warnings(vitals)
+    if not vitals.delay and len(samples) > 1.4 * len(arrivals) and _usual_wait_s(arrivals) > 0.012:
         warnings.append(
             "Samples arrive in clumps, which delays stimulation. Set the USB adapter's latency "
             "timer to 1 ms, and close other programs."
         )
-    return SensorReport(sensor.identity, measured_hz, lost, gap_s, gravity_m_s2, problems, warnings)
+    measures = (measured_hz, lost, gap_s, gravity_m_s2)
+    more = (gaps, len(samples), delay_s, bunch_s)
+    return SensorReport(sensor.identity, *measures, problems, warnings, *more)
 
 
-def _collect(sensor: Sensor, duration_s: float) -> tuple[list[Sample], list[_Arrival], bool]:
+def _gaps_s(samples: list[Sample], arrivals: list[_Arrival], radio: bool) -> list[float]:
+    """The time before each sample. A radio can also fall silent and lose nothing."""
+    gaps_s = [0.0, *(b.time_s - a.time_s for a, b in pairwise(samples))]
+    for before, arrival in pairwise(arrivals if radio else ()):
+        gaps_s[before.total] = max(gaps_s[before.total], arrival.silence_s)
+    return gaps_s
+
+
+def _vital_warnings(vitals: Vitals) -> list[str]:
+    warnings = [*vitals.warnings, vitals.battery_warning]
+    if vitals.clipped:
+        warnings.append(f"The gyroscope clipped in {vitals.clipped} samples. {RANGE_CURE}")
+    if vitals.clipped_acc:
+        warnings.append(
+            f"The accelerometer clipped in {vitals.clipped_acc} samples, which can make strides "
+            "read short. Use a sensor that reaches 16 g."
+        )
+    return [warning for warning in warnings if warning]
+
+
+def _collect(
+    sensor: Sensor, duration_s: float
+) -> tuple[list[Sample], list[_Arrival], bool, list[_Stretch]]:
     """Ends on an arrival, so that a sensor that fell silent is told from a busy host."""
     samples: list[Sample] = []
-    arrivals = []
-    end_s = time.monotonic() + duration_s
+    arrivals: list[_Arrival] = []
+    stretches: list[_Stretch] = []
+    delay, silence_s = vitals_of(sensor).delay, 0.0
+    end_s = time.perf_counter() + duration_s
+    stretch_end_s = time.perf_counter() + _STRETCH_S
     while True:
-        wait_readable([sensor.fileno()], 0.02)
-        asked_s = time.monotonic()
+        wait_readable([sensor.fileno()], 0.005)
+        asked_s = time.perf_counter()
         if batch := sensor.read():
             samples += batch
-            arrivals.append(_Arrival(time.monotonic(), batch[-1].time_s, len(samples)))
-        if asked_s >= (end_s if batch else end_s + _LAST_WAIT_S):
-            return samples, arrivals, bool(batch)
+            newest_s = batch[-1].time_s
+            arrivals.append(_Arrival(time.perf_counter(), newest_s, len(samples), silence_s))
+        silence_s = asked_s - arrivals[-1].host_s if arrivals and not batch else 0.0
+        ended = asked_s >= (end_s if batch else end_s + _LAST_WAIT_S)
+        if delay and (ended or asked_s > stretch_end_s):
+            stretch_end_s = asked_s + _STRETCH_S
+            stretches.append(_Stretch(delay.typical_s, delay.bunch_s))
+        if ended:
+            return samples, arrivals, bool(batch), stretches
 
 
 def _rate_and_pace(arrivals: list[_Arrival]) -> tuple[float, float]:

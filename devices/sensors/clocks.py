@@ -10,6 +10,7 @@ from devices.sensors.interface import Sample
 _ON_TIME_PERIODS = 1.5
 _NEAR_PERIODS = 4.5  # a stamp this close after another vouches for it
 _BUFFERED_S = 0.5  # how far a real gap may exceed the silence that the host saw
+_OVERTAKEN_S = 1.0  # a stamp further back than this is a restart, and no late datagram
 _SILENCE_S = 0.08  # beyond an adapter's clumps, and within the 100 ms that is ridden through
 _WINDOW_S = 4.0
 _SLEW_S = 1.0
@@ -21,10 +22,16 @@ class DeviceClock:
 
     An unexpected stamp is held back until the next one shows whether it was damaged, or marks a
     gap or a restart. So one bad frame neither gets through nor moves the clock.
+
+    A `radio` checks its bytes, but loses, repeats and reorders them. There a small loss is
+    believed at once, since the next sample may be a whole bunch away, and old samples are dropped.
     """
 
-    def __init__(self, rate_hz: float, tick_s: float, wraps: tuple[int, ...] = ()) -> None:
+    def __init__(
+        self, rate_hz: float, tick_s: float, wraps: tuple[int, ...] = (), radio: bool = False
+    ) -> None:
         self.lost = 0
+        self.radio = radio
         self._tick_s, self._wraps = tick_s, sorted(wraps)
         self._period_s = 1 / rate_hz
         self._steps_s = deque([self._period_s] * 3, maxlen=31)
@@ -44,8 +51,11 @@ class DeviceClock:
         held, new = list(self._held), (ticks, reading)
         near_s = _NEAR_PERIODS * self._period_s
         step_s = 0.0 if self._ticks is None else self._between_s(self._ticks, ticks)
+        behind_s = -1.0 if self._ticks is None else self._between_s(ticks, self._ticks)
+        if self.radio and 0 <= behind_s < _OVERTAKEN_S:
+            return []
         run_s = [self._between_s(a[0], b[0]) for a, b in pairwise([*held, new])]
-        if 0 < step_s <= (near_s if held else _ON_TIME_PERIODS * self._period_s):
+        if 0 < step_s <= (near_s if held or self.radio else _ON_TIME_PERIODS * self._period_s):
             in_order = held and 0 < run_s[-1] < step_s
             trusted = [held[-1], new] if in_order else [new]
         elif held and 0 < run_s[-1] <= near_s:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from devices.sensors.interface import Vector
+from devices.sensors.vitals import Vitals
 
 GRAVITY_M_S2 = 9.80665
 _LONGEST_LINE_BYTES = 1024
@@ -21,6 +22,7 @@ class Reading(NamedTuple):
 class Decoder(Protocol):
     frames: int  # well-formed messages of any kind
     fault: str  # what the device last said is wrong with it, with the cure
+    vitals: Vitals
 
     def feed(self, data: bytes) -> list[Reading]: ...
 

@@ -4,10 +4,13 @@ import math
 import re
 
 from devices.errors import InputError
+from devices.network import UdpLink
 from devices.sensors.clocks import DeviceClock
 from devices.sensors.decoding import GRAVITY_M_S2, Lines, Reading, scaled
 from devices.sensors.interface import Sensor, SensorSettings
 from devices.sensors.stream import opening
+from devices.sensors.vitals import Vitals
+from devices.wires import open_any
 
 _TICKS_S = {"us": 1e-6, "ms": 1e-3, "s": 1.0}
 _ACC_FACTORS = {"m/s2": 1.0, "g": GRAVITY_M_S2}
@@ -18,7 +21,7 @@ _LINES_FOR_NEW_WIDTH = 3
 
 class LineDecoder:
     def __init__(self, acc_unit: str = "m/s2", gyr_unit: str = "deg/s") -> None:
-        self.frames, self.fault = 0, ""
+        self.frames, self.fault, self.vitals = 0, "", Vitals()
         self._acc_factor = _unit(_ACC_FACTORS, acc_unit)
         self._gyr_factor = _unit(_GYR_FACTORS, gyr_unit)
         self._lines = Lines()
@@ -59,10 +62,16 @@ def _unit(known: dict[str, float], name: str) -> float:
 
 
 def open_generic(settings: SensorSettings) -> Sensor:
-    """Nothing is sent to the board: its rate is whatever its program makes it."""
+    """The board gets no commands: its rate is whatever its program makes it."""
     wraps = () if settings.time_unit == "s" else (2**32,)
     clock = DeviceClock(settings.rate_hz, _unit(_TICKS_S, settings.time_unit), wraps)
     decoder = LineDecoder(settings.acc_unit, settings.gyr_unit)
-    with opening("sensor", settings.port, settings.baud or 115_200, decoder) as talk:
+    link = open_any("sensor", settings.port, settings.baud or 115_200, settings.resume_within_s)
+    with opening(link, decoder) as talk:
+        if isinstance(link, UdpLink):
+            link.ends_lines = True
+            # An empty line tells the board where we are, and opens a firewall to its answer.
+            talk.ask(b"\n", lambda: decoder.frames, tries=4)
+        identity = f"text lines at {link.baud} baud" if link.baud else f"text lines on {link.port}"
         cure = "Each line must be time,ax,ay,az,gx,gy,gz."
-        return talk.finish(f"text lines at {talk.link.baud} baud", clock, settings.rate_hz, cure)
+        return talk.finish(identity, clock, settings.rate_hz, cure)

@@ -25,6 +25,7 @@ class SensorSettings:
     time_unit: str = "us"  # these three for `generic` only
     acc_unit: str = "m/s2"
     gyr_unit: str = "deg/s"
+    resume_within_s: float = 0.0  # for this long, a broken link is mended without an error
 
 
 class Sensor(Protocol):

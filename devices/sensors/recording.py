@@ -37,7 +37,7 @@ class RecordingSensor:
     def read(self) -> list[Sample]:
         if self._played == len(self._due_s):
             raise DeviceError("finished", f"The {self.identity} has ended.")
-        now_s = time.monotonic()
+        now_s = time.perf_counter()
         if self._start_s is None:
             self._start_s = now_s
         due = int(np.searchsorted(self._due_s, now_s - self._start_s, side="right"))

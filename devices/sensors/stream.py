@@ -1,4 +1,4 @@
-"""The part of a serial sensor's driver that is the same for every kind."""
+"""The part of a driver that is the same for every sensor that sends a stream of bytes."""
 
 import re
 import time
@@ -6,29 +6,35 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from devices.errors import DeviceError
-from devices.link import Link
+from devices.network import UdpLink
 from devices.sensors.clocks import DeviceClock, SteadyClock
 from devices.sensors.decoding import Decoder, Reading
 from devices.sensors.interface import Sample
+from devices.sensors.vitals import Delay
+from devices.wires import Wire, open_cable
 
 _OPENING_S = 3.0  # a board that resets when its port opens takes 2 s to boot
+_REPLY_S, _RADIO_REPLY_S = 0.2, 0.35
 _FIRST_READINGS = 5
 _BITS_PER_BYTE = 10  # with the start and stop bits
 _SIGNATURES = {
     'Xsens frames. Set kind = "xsens"': rb"\xfa\xff\x36",
     'WitMotion frames. Set kind = "witmotion"': rb"\x55\x51.{9}\x55\x52",
     'x-IMU3 messages. Set kind = "ximu3"': rb"\n\xc9[^\n]{32,40}(?=\n)|\nI,\d+,",
-    "WitMotion Bluetooth frames. Use a wired model": rb"\x55\x61.{18}(?=\x55\x61)",
+    "WitMotion Bluetooth frames, which cannot show a loss. Use a wired model": (
+        rb"\x55\x61.{18}(?=\x55\x61)"
+    ),
 }
 
 
-class SerialSensor:
+class StreamSensor:
     """A sensor that is streaming."""
 
     def __init__(
-        self, link: Link, decoder: Decoder, clock: DeviceClock | SteadyClock, identity: str
+        self, link: Wire, decoder: Decoder, clock: DeviceClock | SteadyClock, identity: str
     ) -> None:
-        self.identity, self.lost = identity, 0
+        self.identity, self.lost, self.vitals = identity, 0, decoder.vitals
+        self.after_read: Callable[[float], None] | None = None  # gets the host's time
         self._link, self._decoder, self._clock = link, decoder, clock
 
     def fileno(self) -> int | None:
@@ -41,7 +47,12 @@ class SerialSensor:
                 break
             readings += self._decoder.feed(data)
         _raise_fault(self._link, self._decoder)
-        samples = self._clock.stamp(readings, time.monotonic())
+        now_s = time.perf_counter()
+        samples = self._clock.stamp(readings, now_s)
+        if self.vitals.delay:
+            self.vitals.delay.arrived(now_s, samples)
+        if self.after_read:
+            self.after_read(now_s)
         self.lost = self._clock.lost
         return samples
 
@@ -52,18 +63,22 @@ class SerialSensor:
 class Opening:
     """The conversation with a device up to its first samples, under one deadline."""
 
-    def __init__(self, link: Link, decoder: Decoder) -> None:
+    def __init__(self, link: Wire, decoder: Decoder) -> None:
         self.link, self.decoder = link, decoder
+        self.count = 0  # of readings so far
+        self._radio = link.baud is None
         self._readings: list[Reading] = []
         self._heard = b""
-        self._end_s = time.monotonic() + _OPENING_S
+        self._end_s = time.perf_counter() + _OPENING_S * (2 if self._radio else 1)
 
     def listen(self, done: Callable[[], object], wait_s: float) -> bool:
-        end_s = min(time.monotonic() + wait_s, self._end_s)
-        while not done() and (left_s := end_s - time.monotonic()) > 0:
+        end_s = min(time.perf_counter() + wait_s, self._end_s)
+        while not done() and (left_s := end_s - time.perf_counter()) > 0:
             data = self.link.read(left_s)
             self._heard = (self._heard + data)[-4096:]
-            self._readings = (self._readings + self.decoder.feed(data))[-_FIRST_READINGS:]
+            readings = self.decoder.feed(data)
+            self.count += len(readings)
+            self._readings = (self._readings + readings)[-_FIRST_READINGS:]
             _raise_fault(self.link, self.decoder)
         return bool(done())
 
@@ -73,25 +88,41 @@ class Opening:
     def ask(self, request: bytes, answered: Callable[[], object], tries: int = 2) -> bool:
         for _ in range(tries):
             self.link.write(request)
-            if self.listen(answered, 0.2):
+            if self.listen(answered, _RADIO_REPLY_S if self._radio else _REPLY_S):
                 return True
         return False
 
     def change_baud(self, baud: int) -> None:
         self.link.close()
-        self.link = Link(self.link.name, self.link.port, baud)
+        self.link = open_cable(self.link.name, self.link.port, baud)
 
-    def finish(self, identity: str, clock: DeviceClock, rate_hz: float, cure: str) -> SerialSensor:
+    def measure_rate_hz(self, duration_s: float) -> float:
+        """By the host's clock, and after the deadline if need be."""
+        self._end_s = max(self._end_s, time.perf_counter() + 2 * duration_s)
+        before, began_s = self.count, time.perf_counter()
+        self.pause(duration_s)
+        return (self.count - before) / (time.perf_counter() - began_s)
+
+    def finish(self, identity: str, clock: DeviceClock, rate_hz: float, cure: str) -> StreamSensor:
         """Wait for samples. `cure` is for a device that speaks, but sends none."""
         self._readings = []
         if not self.listen(lambda: len(self._readings) >= _FIRST_READINGS, _OPENING_S):
             raise self.diagnose(cure)
         timed = sum(reading.ticks is not None for reading in self._readings) > _FIRST_READINGS / 2
         chosen = clock if timed else SteadyClock(rate_hz)
-        return SerialSensor(self.link, self.decoder, chosen, identity)
+        if self._radio:
+            clock.radio, self.decoder.vitals.delay = True, Delay()
+        return StreamSensor(self.link, self.decoder, chosen, identity)
 
     def diagnose(self, cure: str) -> DeviceError:
         device, heard = f"The {self.link.name} on {self.link.port}", self._heard
+        if not heard and isinstance(link := self.link, UdpLink):
+            cure = f"Switch it on, and let its data through to UDP port {link.listens_on} here."
+            if link.stranger:
+                cure = f"Data came from {link.stranger}; if that is the sensor, correct port."
+            return DeviceError("no_bytes", f"{device} sends nothing. {cure}")
+        if not heard and self._radio:
+            return DeviceError("no_bytes", f"{device} sends nothing. Check the port's number.")
         if not heard:
             return DeviceError(
                 "no_bytes", f"{device} sends nothing. Switch it on; check the port and the baud."
@@ -101,7 +132,7 @@ class Opening:
             for found, pattern in _SIGNATURES.items():
                 if len(re.findall(pattern, heard, re.DOTALL)) >= 3:
                     return DeviceError("wrong_format", f"{device} sends {found}.")
-            if len(re.findall(rb"[\t\r\n -~]", heard)) < 0.9 * len(heard):
+            if not self._radio and len(re.findall(rb"[\t\r\n -~]", heard)) < 0.9 * len(heard):
                 return DeviceError(
                     "wrong_baud", f"{device} sends only noise. Set baud to what the device uses."
                 )
@@ -110,9 +141,9 @@ class Opening:
 
 
 @contextmanager
-def opening(name: str, port: str, baud: int, decoder: Decoder) -> Iterator[Opening]:
+def opening(link: Wire, decoder: Decoder) -> Iterator[Opening]:
     """Closes the port again if anything goes wrong."""
-    talk = Opening(Link(name, port, baud), decoder)
+    talk = Opening(link, decoder)
     try:
         yield talk
     except BaseException:
@@ -129,6 +160,6 @@ def require_capacity(name: str, baud: int, rate_hz: float, sample_bytes: int) ->
         )
 
 
-def _raise_fault(link: Link, decoder: Decoder) -> None:
+def _raise_fault(link: Wire, decoder: Decoder) -> None:
     if decoder.fault:
         raise DeviceError("device_error", f"The {link.name} on {link.port} reports {decoder.fault}")

@@ -7,21 +7,25 @@ from devices.sensors.clocks import DeviceClock
 from devices.sensors.decoding import GRAVITY_M_S2, Reading, scaled
 from devices.sensors.interface import Sensor, SensorSettings, Vector
 from devices.sensors.stream import Opening, opening, require_capacity
+from devices.sensors.vitals import Vitals
+from devices.wires import open_cable
 
 _FRAME_BYTES = 11
 _TIME, _ACC, _GYR, _REGISTERS = 0x50, 0x51, 0x52, 0x5F
-_CONTENT, _RATE, _BAUD, _FILTER, _READ, _KEY = 0x02, 0x03, 0x04, 0x1F, 0x27, 0x69
+_SAVE, _CONTENT, _RATE, _BAUD, _FILTER, _READ, _KEY = 0x00, 0x02, 0x03, 0x04, 0x1F, 0x27, 0x69
 _UNLOCK, _TIME_ACC_GYR, _FILTER_94_HZ, _BAUD_115_200 = 0xB588, 0x07, 0x02, 0x06
 _RATE_CODES = {50.0: 0x08, 100.0: 0x09, 200.0: 0x0B}
 _FACTORY_BAUD, _FAST_BAUD = 9600, 115_200
 _DAY_MS = 86_400_000
 _SETTLE_S = 0.05  # writes get no reply; the vendor's SDK waits 20 to 100 ms
+_MEASURE_S, _TOLERANCE = 0.4, 0.35  # its rates lie a factor of two apart
+_POWER_CYCLE = "The settings are now saved in it: switch it off and on, and try again."
 _CURE = "Switch on its acceleration and angular rate outputs, then switch it off and on."
 
 
 class WitMotionDecoder:
     def __init__(self) -> None:
-        self.frames, self.fault = 0, ""
+        self.frames, self.fault, self.vitals = 0, "", Vitals()
         self.registers: tuple[int, ...] = ()  # the answer to the latest read
         self._pending = b""
         self._ticks: int | None = None
@@ -63,7 +67,7 @@ def command(register: int, value: int) -> bytes:
 
 
 def open_witmotion(settings: SensorSettings) -> Sensor:
-    """Nothing is saved: the device is as it was after its next power cycle."""
+    """Nothing is saved, unless the device turns out to heed its settings only when it starts."""
     rate_hz, baud = settings.rate_hz, settings.baud or _FAST_BAUD
     if rate_hz not in _RATE_CODES:
         raise DeviceError(
@@ -71,18 +75,33 @@ def open_witmotion(settings: SensorSettings) -> Sensor:
         )
     require_capacity("WitMotion", baud, rate_hz, 3 * _FRAME_BYTES)
     decoder = WitMotionDecoder()
-    with opening("WitMotion", settings.port, baud, decoder) as talk:
-        if not _speaks(talk) and settings.baud is None:
-            _raise_factory_baud(talk)
+    with opening(open_cable("WitMotion", settings.port, baud), decoder) as talk:
         wanted = {_CONTENT: _TIME_ACC_GYR, _RATE: _RATE_CODES[rate_hz]}
+        if not _speaks(talk) and settings.baud is None and talk.link.baud:
+            _raise_factory_baud(talk, wanted)
         for _ in range(2):
             _write(talk, wanted | {_FILTER: _FILTER_94_HZ})
             decoder.registers = ()
             talk.ask(command(_READ, _CONTENT), lambda: decoder.registers, tries=1)
             if decoder.registers[:2] == tuple(wanted.values()):
                 break
-        identity = f"WitMotion at {talk.link.baud} baud"
-        return talk.finish(identity, DeviceClock(rate_hz, 1e-3, (_DAY_MS,)), rate_hz, _CURE)
+        identity = f"WitMotion at {talk.link.baud or baud} baud"
+        sensor = talk.finish(identity, DeviceClock(rate_hz, 1e-3, (_DAY_MS,)), rate_hz, _CURE)
+        # Twice, so that a busy host does not have the settings saved.
+        if _is_off(talk, rate_hz) and _is_off(talk, rate_hz):
+            cure = "Set that in the vendor's software, save it, and switch the sensor off and on."
+            if decoder.registers[:2] == tuple(wanted.values()):
+                _write(talk, {_SAVE: 0})
+                cure = _POWER_CYCLE
+            raise DeviceError(
+                "bad_rate",
+                f"The WitMotion on {talk.link.port} does not send {rate_hz:g} Hz. {cure}",
+            )
+        return sensor
+
+
+def _is_off(talk: Opening, rate_hz: float) -> bool:
+    return abs(talk.measure_rate_hz(_MEASURE_S) / rate_hz - 1) > _TOLERANCE
 
 
 def _speaks(talk: Opening) -> bool:
@@ -90,17 +109,19 @@ def _speaks(talk: Opening) -> bool:
     return talk.listen(lambda: talk.decoder.frames >= before + 3, 0.4)  # 10 Hz from the factory
 
 
-def _raise_factory_baud(talk: Opening) -> None:
+def _raise_factory_baud(talk: Opening, wanted: dict[int, int]) -> None:
     talk.change_baud(_FACTORY_BAUD)
     found = _speaks(talk)
     if found:
         _write(talk, {_BAUD: _BAUD_115_200})
     talk.change_baud(_FAST_BAUD)
     if found and not _speaks(talk):
+        talk.change_baud(_FACTORY_BAUD)
+        _write(talk, wanted | {_BAUD: _BAUD_115_200, _SAVE: 0})
         raise DeviceError(
             "bad_rate",
             f"The WitMotion on {talk.link.port} stays at 9600 baud, which is too slow. "
-            "Set it to 115200 in the vendor's software, then switch it off and on.",
+            f"{_POWER_CYCLE} If that fails, set 115200 baud in the vendor's software.",
         )
 
 

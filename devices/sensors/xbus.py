@@ -5,11 +5,13 @@ import struct
 
 from devices.sensors.decoding import Reading, scaled
 from devices.sensors.interface import Vector
+from devices.sensors.vitals import Vitals
 
 DATA, ERROR = 0x36, 0x42
 COUNTER, TIME, ACC, GYR, STATUS = 0x1020, 0x1060, 0x4020, 0x8020, 0xE020
 _START = b"\xfa\xff"
 _LONGEST_BYTES = 2048
+_ACC_CLIPPED, _GYR_CLIPPED = 0x0700, 0x3800  # bits of the status, one for each axis
 _DEVICE_FAULT = b"\x28"
 
 
@@ -20,7 +22,7 @@ def frame(message: int, data: bytes = b"") -> bytes:
 
 class XbusDecoder:
     def __init__(self) -> None:
-        self.frames, self.fault = 0, ""
+        self.frames, self.fault, self.vitals = 0, "", Vitals()
         self.replies: dict[int, bytes] = {}  # the latest of each message other than data
         self._pending = b""
         self._stamp = b""
@@ -59,6 +61,9 @@ class XbusDecoder:
 
     def _assemble(self, items: dict[int, bytes]) -> Reading | None:
         """One sample's items can be spread over messages that carry the same time."""
+        status = int.from_bytes(items.get(STATUS, b""))
+        self.vitals.clipped += bool(status & _GYR_CLIPPED)
+        self.vitals.clipped_acc += bool(status & _ACC_CLIPPED)
         time = items.get(TIME, b"")
         if time and time != self._stamp:
             self._stamp, self._vectors = time, {}

@@ -1,70 +1,50 @@
-"""The x-io x-IMU3: one message a line, binary, ASCII or JSON, with no checksum."""
+"""Sets up an x-io x-IMU3, on a cable or on Wi-Fi."""
 
-import json
-import struct
-from collections.abc import Sequence
+import socket
 from contextlib import suppress
+from math import inf
 
+from devices.addresses import Address
 from devices.errors import DeviceError
+from devices.network import listening_host, resolve
+from devices.sensors import announcements
 from devices.sensors.clocks import DeviceClock
-from devices.sensors.decoding import GRAVITY_M_S2, Lines, Reading, scaled
 from devices.sensors.interface import Sensor, SensorSettings
 from devices.sensors.stream import Opening, opening
+from devices.sensors.vitals import Delay
+from devices.sensors.ximu3_codec import (
+    DIVISOR,
+    EARLY_DIVISOR,
+    Ximu3Decoder,
+    command,
+    plain,
+    plain_keys,
+)
+from devices.wires import Wire, open_any
 
+_NAME = "x-IMU3"
 _BASE_HZ = 400
-_DIVISOR = "inertial_message_rate_divisor"
-_INERTIAL = struct.Struct("<BQ6f")
-_LIMITS = (2200.0,) * 3 + (26.4,) * 3  # the ranges of 2000 deg/s and 24 g, and a tenth more
+_PING_LOST_S = 2.0
 
 
-class Ximu3Decoder:
-    def __init__(self) -> None:
-        self.frames, self.fault = 0, ""
-        self.replies: dict[str, object] = {}
-        self._lines = Lines()
+class _Pinger:
+    """Times round trips while the samples flow. Replies bear no number, so one is out at a time."""
 
-    def feed(self, data: bytes) -> list[Reading]:
-        readings = []
-        for line in self._lines.feed(data):
-            if reading := _ascii(line) or _binary(line):
-                self.frames += 1
-                readings.append(reading)
-            elif line.startswith(b"{"):
-                with suppress(ValueError, RecursionError):
-                    reply = dict(json.loads(line))
-                    self.frames += 1
-                    self.replies |= {k: reply[k] for k in ("ping", _DIVISOR, "apply") if k in reply}
-        return readings
+    def __init__(self, link: Wire, decoder: Ximu3Decoder, delay: Delay) -> None:
+        self._link, self._replies, self._delay = link, decoder.replies, delay
+        self._sent_s: float | None = None
+        self._due_s = -inf
 
-
-def _binary(line: bytes) -> Reading | None:
-    # Taken from the end of the line, so that noise before a message does not cost it.
-    body = line.replace(b"\xdb\xdc", b"\n").replace(b"\xdb\xdd", b"\xdb")[-_INERTIAL.size :]
-    if len(body) < _INERTIAL.size or body[0] != 0xC9:
-        return None
-    _, ticks, *values = _INERTIAL.unpack(body)
-    return _checked(ticks, values)
-
-
-def _ascii(line: bytes) -> Reading | None:
-    if line.startswith(b"I,"):
-        with suppress(ValueError):
-            _, ticks, *values = line.split(b",")
-            return _checked(int(ticks), [float(value) for value in values])
-    return None
-
-
-def _checked(ticks: int, values: Sequence[float]) -> Reading | None:
-    if len(values) != 6 or not 0 <= ticks < 2**52:  # 142 years, and still exact as a float
-        return None
-    if not all(abs(value) <= limit for value, limit in zip(values, _LIMITS, strict=True)):
-        return None
-    return Reading(ticks, scaled(values[3:], GRAVITY_M_S2), scaled(values, 1.0))
-
-
-def command(key: str, value: int | None = None) -> bytes:
-    """CR LF is what early firmware wants, and later firmware accepts."""
-    return json.dumps({key: value}, separators=(",", ":")).encode() + b"\r\n"
+    def __call__(self, now_s: float) -> None:
+        answered = self._replies.pop("ping", None) is not None
+        if self._sent_s is None:
+            if now_s >= self._due_s:
+                self._sent_s = now_s
+                self._link.write(command("ping"))
+        elif answered or now_s - self._sent_s > _PING_LOST_S:
+            if answered:
+                self._delay.answered(now_s - self._sent_s)
+            self._sent_s, self._due_s = None, now_s + self._delay.pause_s
 
 
 def open_ximu3(settings: SensorSettings) -> Sensor:
@@ -76,24 +56,45 @@ def open_ximu3(settings: SensorSettings) -> Sensor:
             f"The x-IMU3 cannot send {rate_hz:g} Hz. Set rate_hz to 400 divided by a whole "
             "number, such as 100 or 200.",
         )
-    decoder = Ximu3Decoder()
-    with opening("x-IMU3", settings.port, settings.baud or 115_200, decoder) as talk:
-        ping = _exchange(talk, decoder, "ping")
-        # The device stores whatever is changed, so a rate that is right is left alone.
-        if _exchange(talk, decoder, _DIVISOR) != divisor:
-            reply = _exchange(talk, decoder, _DIVISOR, divisor)
-            if isinstance(reply, dict) and "error" in reply:
-                raise DeviceError(
-                    "bad_rate", f"The x-IMU3 refuses {rate_hz:g} Hz. Choose another rate_hz."
-                )
-            _exchange(talk, decoder, "apply")
-        about = ping if isinstance(ping, dict) else {}
-        identity = f"{about.get('name', 'x-IMU3')} {about.get('sn', '')}".strip()
+    decoder, baud = Ximu3Decoder(), settings.baud or 115_200
+    link = open_any(_NAME, settings.port, baud, settings.resume_within_s, _announced_port)
+    with opening(link, decoder) as talk:
+        about = plain_keys(_exchange(talk, decoder, "ping"))
+        _set_divisor(talk, decoder, divisor, early="serialnumber" in about)
+        name = about.get("name", about.get("devicename", _NAME))
+        number = about.get("sn", about.get("serialnumber", ""))
+        identity = "".join(filter(str.isprintable, f"{name} {number}")).strip()
         cure = "Switch on its inertial messages in the vendor's software."
-        return talk.finish(identity, DeviceClock(rate_hz, 1e-6), rate_hz, cure)
+        sensor = talk.finish(identity, DeviceClock(rate_hz, 1e-6), rate_hz, cure)
+        if delay := sensor.vitals.delay:
+            sensor.after_read = _Pinger(link, decoder, delay)
+            sensor.vitals.link_cure = 'Use udp://, switch on its "UDP low latency", and go nearer.'
+        return sensor
+
+
+def _announced_port(address: Address) -> int | None:
+    """The UDP port to which this device says that it sends."""
+    _, (host, *_) = resolve(_NAME, address.host, address)
+    with suppress(OSError):
+        for heard in announcements.listen(listening_host(socket.AF_INET, address.on_this_computer)):
+            if heard.host == host and heard.udp_receive in (address.port, None):
+                return heard.udp_send
+    return None
+
+
+def _set_divisor(talk: Opening, decoder: Ximu3Decoder, divisor: int, early: bool) -> None:
+    """The device stores whatever is changed, so a rate that is right is left alone."""
+    key = EARLY_DIVISOR if early else DIVISOR
+    if _exchange(talk, decoder, key) == divisor:
+        return
+    if "error" in plain_keys(_exchange(talk, decoder, key, divisor)):
+        raise DeviceError(
+            "bad_rate", f"The x-IMU3 refuses {_BASE_HZ / divisor:g} Hz. Choose another rate_hz."
+        )
+    _exchange(talk, decoder, "apply")
 
 
 def _exchange(talk: Opening, decoder: Ximu3Decoder, key: str, value: int | None = None) -> object:
-    decoder.replies.pop(key, None)
-    talk.ask(command(key, value), lambda: key in decoder.replies)
-    return decoder.replies.get(key)
+    decoder.replies.pop(plain(key), None)
+    talk.ask(command(key, value), lambda: plain(key) in decoder.replies)
+    return decoder.replies.get(plain(key))

@@ -1,18 +1,22 @@
 """Sets up an Xsens MTi."""
 
+import re
 import struct
 
 from devices.errors import DeviceError
 from devices.sensors.clocks import DeviceClock
 from devices.sensors.interface import Sensor, SensorSettings
 from devices.sensors.stream import Opening, opening, require_capacity
+from devices.sensors.vitals import RANGE_CURE
 from devices.sensors.xbus import ACC, COUNTER, ERROR, GYR, STATUS, TIME, XbusDecoder, frame
+from devices.wires import open_cable
 
 _DEVICE_ID, _MEASURE, _PRODUCT, _CONFIGURE, _OUTPUTS = 0x00, 0x10, 0x1C, 0x30, 0xC0
 _EVERY_FRAME = 0xFFFF
 _SAMPLE_BYTES = 54
 _TICK_S = 1e-4
 _WRAPS = (864_000_000, 2**32)  # after one day or after 32 bits, by series
+_MTI_ONLY = 'Only a wired MTi works as "xsens": an MTw does not, and a DOT needs kind = "dot".'
 _REFUSALS = {
     0x03: ("bad_rate", "cannot send at this rate. Set rate_hz to 100."),
     0x1E: ("bad_rate", "cannot keep up. Lower rate_hz."),
@@ -34,7 +38,7 @@ def open_xsens(settings: SensorSettings) -> Sensor:
         )
     require_capacity("Xsens MTi", baud, rate_hz, _SAMPLE_BYTES)
     decoder = XbusDecoder()
-    with opening("Xsens MTi", settings.port, baud, decoder) as talk:
+    with opening(open_cable("Xsens MTi", settings.port, baud), decoder) as talk:
         identity = "Xsens MTi"
         try:
             # A streaming MTi often misses this request.
@@ -43,12 +47,27 @@ def open_xsens(settings: SensorSettings) -> Sensor:
                 number = _exchange(talk, decoder, _DEVICE_ID, tries=1) or b""
                 name = product.decode("ascii", "replace").strip("\0 ")
                 identity = f"Xsens {name} {number.hex().upper()}".strip()
+                _check_product(name, decoder)
                 _set_outputs(talk, decoder, outputs(int(rate_hz)))
         finally:
             # Also after a refusal, or if only the replies were lost: do not leave it silent.
             _exchange(talk, decoder, _MEASURE)
         cure = "It did not take its output settings. Switch it off and on."
-        return talk.finish(identity, DeviceClock(rate_hz, _TICK_S, _WRAPS), rate_hz, cure)
+        try:
+            return talk.finish(identity, DeviceClock(rate_hz, _TICK_S, _WRAPS), rate_hz, cure)
+        except DeviceError as error:
+            if identity != "Xsens MTi":
+                raise
+            raise DeviceError(error.cause, f"{error} {_MTI_ONLY}") from None  # it never answered
+
+
+def _check_product(name: str, decoder: XbusDecoder) -> None:
+    if re.search(r"MTw|^AW-|Awinda|DOT|^XS-T", name, re.IGNORECASE):
+        raise DeviceError("wrong_format", f"This is an Xsens {name}. {_MTI_ONLY}")
+    if re.search(r"A\d+G4\b", name):  # as in MTi-10-2A5G4
+        decoder.vitals.warnings.append(
+            f"The {name} reads only up to 450 deg/s, which a brisk foot passes. {RANGE_CURE}"
+        )
 
 
 def _set_outputs(talk: Opening, decoder: XbusDecoder, wanted: bytes) -> None:

@@ -9,16 +9,19 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from devices.errors import DeviceError
-from devices.link import Link
 from devices.stimulators.currents import rounded_down_ua
 from devices.stimulators.interface import StimulatorSettings
 from devices.stimulators.packets import Decoder, Packet
-from devices.stimulators.ratings import RATINGS
+from devices.stimulators.ratings import LOWEST_PULSE_HZ, RATINGS
+from devices.wires import Wire
 
 _REPLY_S = 0.2  # twice the slowest documented reply, the RehaStim2's
 _PROBE_S = 0.25  # of silence before the state is asked; well inside every watchdog
 _OPENING_REPLY_S = 0.5
 _STOP_REPLY_S = 0.1
+_TIMED_REPLIES = 10
+_STAGGER_S = 0.0017  # so that the questions meet every part of an adapter's 16 ms timer
+_PULSE_TAKES_S = 0.002  # a pulse's reply comes after the pulse, and the state's at once
 _HEARD_BYTES = 512  # enough to tell noise from another device's frames
 
 
@@ -34,16 +37,19 @@ class Driver(ABC):
     silence_cure = "Check that it is switched on, and that this is its port."
     stop_command: int
     state_command: int
+    pulses_in_flight = 2  # how many may be unanswered
+    longest_reply_s = _REPLY_S
 
     def __init__(
         self,
         settings: StimulatorSettings,
-        link: Link,
+        link: Wire,
         encode: Callable[[Packet], bytes],
         decoder: Decoder,
         numbers: Iterable[int],
     ) -> None:
-        self.identity = self.name
+        self.identity, self.given_up, self.reply_s = self.name, 0, 0.0
+        self.shortfall: str | None = None
         self._settings = settings
         self._step_ma = RATINGS[settings.kind].step_ma
         self._link, self._encode, self._decoder = link, encode, decoder
@@ -79,6 +85,7 @@ class Driver(ABC):
     def start(self) -> None:
         try:
             self._prepare()
+            self._time_replies()
         except BaseException:
             self.close()
             raise
@@ -94,10 +101,10 @@ class Driver(ABC):
             if not any(currents_ua.values()):
                 return True
             # Closer than half a period, it can only be a late pulse catching up.
-            early = time.monotonic() - self._pulsed_s < 0.5 / self._settings.frequency_hz
+            early = time.perf_counter() - self._pulsed_s < 0.5 / self._settings.frequency_hz
             if early or not self._has_room():
                 return False
-            self._pulsed_s = time.monotonic()
+            self._pulsed_s = time.perf_counter()
             self._fire(currents_ua)
         except DeviceError as fault:
             self._halt(fault)
@@ -109,7 +116,7 @@ class Driver(ABC):
             raise self._fault.with_traceback(None)
         try:
             self._check_replies()
-            if not self._unanswered and time.monotonic() - self._sent_s > _PROBE_S:
+            if not self._unanswered and time.perf_counter() - self._sent_s > _PROBE_S:
                 self._send(self.state_command)
         except DeviceError as fault:
             self._halt(fault)
@@ -133,6 +140,28 @@ class Driver(ABC):
             self._link.discard_output()  # or closing would wait for a stalled port to drain
             self._link.close()
 
+    def _time_replies(self) -> None:
+        times_s = []
+        for n in range(_TIMED_REPLIES):
+            time.sleep(n * _STAGGER_S)
+            asked_s = time.perf_counter()
+            self._ask(self.state_command, tries=2)
+            times_s.append(time.perf_counter() - asked_s)
+        self.reply_s = sorted(times_s)[-2]  # the slowest may be the host's fault
+        highest_hz = self.pulses_in_flight / (self.reply_s + _PULSE_TAKES_S)
+        usable = self.reply_s < self.longest_reply_s and highest_hz >= LOWEST_PULSE_HZ
+        if usable and self._settings.frequency_hz <= highest_hz:
+            return
+        cure = "Check its cable and USB hub"
+        if not self._link.low_latency:
+            cure = "Set its USB adapter's latency timer to 1 ms"
+        if usable:
+            cure += f", or lower frequency_hz to {math.floor(highest_hz)}"
+        self.shortfall = (
+            f"The {self.name} takes {1e3 * self.reply_s:.0f} ms to reply, and so cannot hold "
+            f"{self._settings.frequency_hz:g} Hz. {cure}."
+        )
+
     def _by_channel_ua(self, currents_ma: Sequence[float]) -> dict[int, int]:
         channels = self._settings.channels
         if len(currents_ma) != len(channels):
@@ -147,7 +176,7 @@ class Driver(ABC):
     def _send(self, command: int, data: bytes = b"") -> Packet:
         packet = Packet(next(self._numbers), command, data)
         self._link.write(self._encode(packet))
-        self._sent_s = time.monotonic()
+        self._sent_s = time.perf_counter()
         self._unanswered[packet.number] = _Sent(packet, self._sent_s)
         return packet
 
@@ -170,7 +199,7 @@ class Driver(ABC):
 
     def _check_replies(self) -> None:
         # The clock is read before the port, so a stall of the host is never blamed on the device.
-        now_s = time.monotonic()
+        now_s = time.perf_counter()
         self._receive()
         if any(now_s - sent.time_s > _REPLY_S for sent in self._unanswered.values()):
             raise self._no_reply()
@@ -183,8 +212,8 @@ class Driver(ABC):
 
     def _stop_confirmed(self) -> bool:
         stop = self._send(self.stop_command)
-        end_s = time.monotonic() + _STOP_REPLY_S
-        while (left_s := end_s - time.monotonic()) > 0:
+        end_s = time.perf_counter() + _STOP_REPLY_S
+        while (left_s := end_s - time.perf_counter()) > 0:
             for packet in self._decoder.feed(self._link.read(left_s)):
                 answers = packet.number == stop.number and self._answers(packet, stop)
                 if answers and self._accepted(packet):
@@ -193,9 +222,9 @@ class Driver(ABC):
 
     def _await(self, wanted: Callable[[Packet], bool], wait_s: float) -> Packet | None:
         """For opening only: this blocks."""
-        end_s = time.monotonic() + wait_s
+        end_s = time.perf_counter() + wait_s
         while True:
-            left_s = end_s - time.monotonic()
+            left_s = end_s - time.perf_counter()
             for packet in self._receive(max(left_s, 0.0)):
                 if wanted(packet):
                     return packet
@@ -247,7 +276,8 @@ class Driver(ABC):
             return self._error("no_bytes", f"sends nothing. {self.silence_cure}")
         # At a wrong baud neither text nor the start of a Hasomed frame survives.
         text_bytes = sum(32 <= byte < 127 or byte in b"\r\n" for byte in self._heard)
-        if text_bytes > 0.9 * len(self._heard) or b"\xf0\x81" in self._heard:
+        foreign = text_bytes > 0.9 * len(self._heard) or b"\xf0\x81" in self._heard
+        if foreign or self._link.baud is None:
             return self._wrong_format()
         return self._error(
             "wrong_baud",

@@ -4,11 +4,11 @@ import time
 from collections.abc import Mapping
 
 from devices.errors import DeviceError
-from devices.link import Link
 from devices.stimulators import generic_codec as codec
 from devices.stimulators.driver import Driver
 from devices.stimulators.interface import StimulatorSettings
 from devices.stimulators.packets import Packet
+from devices.wires import open_cable
 
 _HELLO, _ARM, _PULSE, _STATE, _STOP = b"HAPSX"
 _OK, _LATE, _ERROR = b"KLE"
@@ -30,18 +30,19 @@ class _DeviceClock:
     def now_ms(self) -> int:
         assert self._reading
         clock_ms, read_s = self._reading
-        return (clock_ms + int((time.monotonic() - read_s) * 1000 * _SLOWEST_CLOCK)) % _WRAP_MS
+        return (clock_ms + int((time.perf_counter() - read_s) * 1000 * _SLOWEST_CLOCK)) % _WRAP_MS
 
     def note(self, clock_ms: int) -> None:
         # A reply that sat unread while the host stalled says less than is already known.
         if not self._reading or (clock_ms - self.now_ms()) % _WRAP_MS < _WRAP_MS // 2:
-            self._reading = clock_ms, time.monotonic()
+            self._reading = clock_ms, time.perf_counter()
 
 
 class Generic(Driver):
     name = "generic stimulator"
     silence_cure = "Check that it is switched on, and check the port and baud."
     stop_command, state_command = _STOP, _STATE
+    longest_reply_s = _LIFETIME_MS / 1000
 
     def __init__(self, settings: StimulatorSettings) -> None:
         baud = settings.baud or _DEFAULT_BAUD
@@ -51,7 +52,7 @@ class Generic(Driver):
                 "bad_settings",
                 f"{baud} baud is too slow for the pulses. Use {least_baud:.0f} or more.",
             )
-        link = Link(self.name, settings.port, baud)
+        link = open_cable(self.name, settings.port, baud)
         super().__init__(settings, link, codec.encode, codec.decoder(), range(1, 256))
         self._clock = _DeviceClock()
         self._late = 0
@@ -77,7 +78,8 @@ class Generic(Driver):
         return reply.command == _OK
 
     def _has_room(self) -> bool:
-        return sum(sent.packet.command == _PULSE for sent in self._unanswered.values()) < 2
+        waiting = sum(sent.packet.command == _PULSE for sent in self._unanswered.values())
+        return waiting < self.pulses_in_flight
 
     def _fire(self, currents_ua: Mapping[int, int]) -> None:
         expiry_ms = (self._clock.now_ms() + _LIFETIME_MS) % _WRAP_MS
@@ -96,6 +98,7 @@ class Generic(Driver):
         if request.command == _STATE and words != ["armed"]:
             raise self._failure(["idle"])
         if request.command == _PULSE:
+            self.given_up += packet.command == _LATE
             self._late = self._late + 1 if packet.command == _LATE else 0
             if self._late >= _MOST_LATE:
                 raise self._error("device_error", "gets its pulses too late. Check link and clock.")

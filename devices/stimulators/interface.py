@@ -25,6 +25,9 @@ class Stimulator(Protocol):
     """
 
     identity: str
+    given_up: int  # pulses that it took, and later said that it had not given
+    shortfall: str | None  # why its link cannot hold the frequency, with the cure
+    reply_s: float  # of a slow reply, as measured on opening
 
     def pulse(self, currents_ma: Sequence[float]) -> bool:
         """One charge-balanced pulse on each channel above zero, rounded down to the device's steps.

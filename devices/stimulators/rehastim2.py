@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from devices.errors import DeviceError
-from devices.link import Link
 from devices.stimulators import rehastim2_codec as codec
 from devices.stimulators.driver import Driver
 from devices.stimulators.interface import StimulatorSettings
 from devices.stimulators.packets import Packet
+from devices.wires import open_cable
 
 _INIT, _INIT_ANSWER, _UNKNOWN_COMMAND, _MODE = 1, 2, 3, 10
 _SET_UP, _FIRE, _STOP, _ERROR = 30, 32, 34, 38
@@ -29,9 +29,10 @@ class RehaStim2(Driver):
     name = "RehaStim2"
     silence_cure = "Select ScienceMode on it, and check that this is its port."
     stop_command, state_command = _STOP, _MODE
+    pulses_in_flight = 1
 
     def __init__(self, settings: StimulatorSettings) -> None:
-        link = Link(self.name, settings.port, 460_800, parity="E")
+        link = open_cable(self.name, settings.port, 460_800, parity="E")
         super().__init__(settings, link, codec.encode, codec.decoder(), _NUMBERS)
 
     def _prepare(self) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from devices.errors import DeviceError
-from devices.link import Link
 from devices.stimulators import sciencemode_codec as codec
 from devices.stimulators.driver import Driver
 from devices.stimulators.interface import StimulatorSettings
 from devices.stimulators.packets import Packet
+from devices.wires import open_cable
 
 _INIT, _PULSE, _STOP, _MID_LEVEL_STOP, _DEVICE_ID, _STATE = 0, 2, 4, 34, 52, 62
 _GENERAL_ERROR, _UNKNOWN_COMMAND = 66, 67
@@ -18,7 +18,8 @@ _RESULTS = {
     2: "a bad parameter. Check the pulse width and channels",
     4: "an internal time-out. Restart it",
     16: "a missed pulse time. Lower the frequency",
-    28: "too low a current. Check electrodes and leads",
+    28: "that its voltage cannot drive this current. Reduce the current or the pulse width, and "
+    "check the electrodes",
 }
 
 
@@ -28,7 +29,7 @@ class _ScienceMode(Driver):
     restart_cure: str
 
     def __init__(self, settings: StimulatorSettings) -> None:
-        link = Link(self.name, settings.port, 3_000_000, stop_bits=2, rts_cts=True)
+        link = open_cable(self.name, settings.port, 3_000_000, stop_bits=2, rts_cts=True)
         super().__init__(settings, link, codec.encode, codec.decoder(), range(64))
         self._channel_of: dict[int, int] = {}  # by packet number
 
@@ -48,7 +49,7 @@ class _ScienceMode(Driver):
             for number, sent in self._unanswered.items()
             if sent.packet.command == _PULSE
         ]
-        return max(map(channels.count, channels), default=0) < 2
+        return max(map(channels.count, channels), default=0) < self.pulses_in_flight
 
     def _fire(self, currents_ua: Mapping[int, int]) -> None:
         for channel, current_ua in currents_ua.items():

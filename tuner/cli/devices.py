@@ -1,36 +1,43 @@
 """`tuner devices`."""
 
 from contextlib import closing
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from devices.errors import DeviceError
+from devices.errors import DeviceError, InputError
 from tuner.cli.options import ConfigOption
 
 if TYPE_CHECKING:
+    from devices.sensors import SensorReport
+    from devices.sensors.vitals import Vitals
     from tuner.config.schema import Config, Sensor, Stimulator
 
-_CHECK_S = 2.0
+_CHECK_S, _WALK_S = 2.0, 15.0
+_SECONDS = (1, 600)
 
 
-def devices(config: ConfigOption = None) -> None:
-    """List the serial ports; with --config, check its devices. Nothing is stimulated."""
-    from serial.tools.list_ports import comports
-
+def devices(
+    config: ConfigOption = None,
+    seconds: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="How long to check a sensor. [default: 2; wireless: 15]"),
+    ] = None,
+) -> None:
+    """List ports and wireless sensors; with --config, check its devices. Nothing is stimulated."""
     from tuner.config.loading import load_config
 
-    ports = sorted(comports())
-    print("Serial ports:" if ports else "No serial ports found. Plug the devices in.")
-    for port in ports:
-        print(f"  {port.device}  {port.description}")
+    if seconds is not None and not (config and _SECONDS[0] <= seconds <= _SECONDS[1]):
+        raise InputError("--seconds takes {} to {}, and needs --config.".format(*_SECONDS))
+    _list_ports()
     if config is None:
+        _list_wireless()
         return
     settings = load_config(config)
     if not (settings.sensor or settings.stimulator):
         print(f"{config} names no [sensor] or [stimulator], so it runs on the simulated walker.")
-    problems = [p for section in settings.sensors for p in _check_sensor(settings, section)]
-    problems += _check_stimulator(settings.stimulator) if settings.stimulator else []
+    problems = [p for each in settings.sensors for p in _check_sensor(settings, each, seconds)]
+    problems += _check_stimulator(settings, settings.stimulator) if settings.stimulator else []
     for problem in problems:
         typer.echo(f"Error: {problem}", err=True)
     if problems:
@@ -38,33 +45,87 @@ def devices(config: ConfigOption = None) -> None:
     print("Ready.")
 
 
-def _check_sensor(config: "Config", section: "Sensor") -> list[str]:
+def _list_ports() -> None:
+    from serial.tools.list_ports import comports
+
+    ports = sorted(comports())
+    print("Serial ports:" if ports else "No serial ports found.")
+    for port in ports:
+        print(f"  {port.device}  {port.description}")
+
+
+def _list_wireless() -> None:
+    from devices.sensors.discovery import discover
+
+    print("Looking for x-IMU3s on the network, and for Movella DOTs…")
+    found, hindrances = discover()
+    print("Wireless sensors:" if found else "No wireless sensors found.")
+    for each in found:
+        print(f'  kind = "{each.kind}"  port = "{each.port}"  {each.about}')
+    for hindrance in hindrances:
+        print(f"Note: {hindrance}")
+
+
+def _check_sensor(config: "Config", section: "Sensor", seconds: float | None) -> list[str]:
     from devices.sensors import examine, open_sensor
+    from devices.sensors.vitals import vitals_of
     from tuner.live.devices import sensor_settings
 
     settings = sensor_settings(config, section)
+    duration_s = seconds or (_WALK_S if section.wireless else _CHECK_S)
+    gravity = "acc" in settings.needs
     try:
         with closing(open_sensor(settings)) as sensor:
-            report = examine(sensor, section.rate_hz, _CHECK_S, gravity="acc" in settings.needs)
+            print(f"Sensor: {sensor.identity}")
+            if section.wireless:
+                print(f"  For {duration_s:g} s, have the person walk to the far end of the room.")
+            report = examine(sensor, section.rate_hz, duration_s, gravity, config.resume_within_s)
     except DeviceError as error:
         return [error.message]
-    print(f"Sensor: {report.identity}")
+    share = report.lost / max(report.lost + report.received, 1)
     print(f"  rate     {report.rate_hz:.1f} Hz")
-    print(f"  gaps     {report.lost} samples lost; longest {1e3 * report.longest_gap_s:.0f} ms")
-    if "acc" in settings.needs:
+    print(f"  loss     {report.lost} samples lost ({100 * share:.1f} %)")
+    print(
+        f"  gaps     {report.gaps} of 100 ms or more; longest {1e3 * report.longest_gap_s:.0f} ms"
+    )
+    if report.delay_s is not None:
+        _print_radio(report, vitals_of(sensor))
+    if (percent := vitals_of(sensor).battery_percent) is not None:
+        print(f"  battery  {percent} %")
+    if gravity:
         print(f"  gravity  {report.gravity_m_s2:.2f} m/s²")
     for warning in report.warnings:
         print(f"  Warning: {warning}")
+    if section.wireless and not config.resume_within_s:
+        print("  Warning: One gap will stop stimulation. Add resume_within_s = 1.0 under [sensor].")
     return report.problems
 
 
-def _check_stimulator(section: "Stimulator") -> list[str]:
-    from devices.stimulators import open_stimulator
-    from tuner.live.devices import stimulator_settings
+def _print_radio(report: "SensorReport", vitals: "Vitals") -> None:
+    from devices.sensors.vitals import LATEST_S
 
+    print(f"  bunches  {1e3 * report.bunch_s:.0f} ms apart")
+    delay = f"{1e3 * (report.delay_s or 0):.0f} ms"
+    if not (vitals.delay and vitals.delay.whole):
+        delay = f"at least {delay}, since the sensor answers no question that could be timed"
+    print(f"  delay    {delay}; the limit is {1e3 * LATEST_S:.0f} ms")
+
+
+def _check_stimulator(config: "Config", section: "Stimulator") -> list[str]:
+    from devices.stimulators import open_stimulator
+    from tuner.live import priority
+    from tuner.live.devices import stimulator_settings, stimulator_warnings
+
+    warnings = stimulator_warnings(config)
     try:
-        with closing(open_stimulator(stimulator_settings(section))) as stimulator:
-            print(f"Stimulator: {stimulator.identity}")
+        with priority.real_time_priority() as answer:
+            stimulator = open_stimulator(stimulator_settings(section))
+            stimulator.close()
     except DeviceError as error:
         return [error.message]
-    return []
+    print(f"Stimulator: {stimulator.identity}")
+    print(f"  reply    {1e3 * stimulator.reply_s:.1f} ms")
+    print(f"  priority {answer}")
+    for warning in warnings + [priority.refusal()] * (answer == priority.REFUSED):
+        print(f"  Warning: {warning}")
+    return [stimulator.shortfall] if stimulator.shortfall else []

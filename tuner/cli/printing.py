@@ -12,7 +12,8 @@ class Printer:
 
     def show(self, event: Event) -> None:
         if isinstance(event, Notice):
-            print(event.message)
+            label = "ALARM: " if event.alarm else "WARNING: " if event.cause == "warning" else ""
+            print(label + event.message)
         elif isinstance(event, StrideRecord):
             if event.stride == 1:
                 print(_heading(event))

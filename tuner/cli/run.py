@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tuner.live.operator import Job, Notice
 
 _SIMULATED_STRIDES, _SWEEP_STRIDES = 60, 45
-_SIGNAL_EXITS = {"sighup": 129, "sigint": 130, "sigterm": 143}
+_SIGNAL_EXITS = {"sighup": 129, "sigint": 130, "sigterm": 143, "sigbreak": 149}
 
 
 def run(
@@ -106,13 +106,14 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
 
 
 def _finish(path: Path, ending: "Notice") -> None:
-    from tuner.offline.summary import alert_lines, summarise, summary_lines
+    from tuner.offline.summary import alert_lines, interruption_lines, summarise, summary_lines
     from tuner.sessions.alerts import spells
     from tuner.sessions.reader import open_session
 
     if ending.cause != "quit":
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
     with open_session(path) as session:
-        summary, alerts = summarise(session.strides()), spells(session)
-    print("", *summary_lines(summary), *alert_lines(alerts), f"Saved as {path}", sep="\n")
+        lines = summary_lines(summarise(session.strides()))
+        lines += [*interruption_lines(session), *alert_lines(spells(session))]
+    print("", *lines, f"Saved as {path}", sep="\n")
     raise typer.Exit(1 if ending.alarm else _SIGNAL_EXITS.get(ending.cause, 0))

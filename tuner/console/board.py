@@ -4,11 +4,13 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from tuner.config.schema import Config
+from tuner.control.outputs import Mode
 from tuner.live.operator import Event, Notice, Snapshot
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import is_advice
+from tuner.text.words import is_advice, with_cure
 
 _CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
+_PAUSED = with_cure("paused")  # the one alarm that ends by itself
 
 
 @dataclass
@@ -18,6 +20,7 @@ class Board:
     strides: int = 0
     recent: deque[StrideRecord] = field(default_factory=lambda: deque(maxlen=200))
     alarms: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # from the start; shown until arming
     message: str = "Connecting…"
     muted: bool = False
     replayed: bool = False  # it shows a session, which holds neither the map nor every phase
@@ -28,6 +31,10 @@ class Board:
         if isinstance(event, Snapshot):
             before = self.snapshot.status.alerts if self.snapshot else ()
             self.snapshot = event
+            if event.status.mode is not Mode.STOPPED:
+                self.warnings.clear()
+            if not event.status.paused and _PAUSED in self.alarms:
+                self.alarms.remove(_PAUSED)
             raised = [self.take(Notice.of(c)) for c in event.status.alerts if c not in before]
             return any(raised)
         if isinstance(event, StrideRecord):
@@ -40,7 +47,9 @@ class Board:
             new, self._at_limit = told - self._at_limit, told | self._at_limit
             raised = [self.take(Notice.of(name)) for name in sorted(new)]
             return any(raised)
-        if not event.alarm:
+        if event.cause == "warning":
+            self.warnings.append(event.message)
+        elif not event.alarm:
             self.message = event.message
         elif event.message not in self.alarms:
             self.alarms.append(event.message)

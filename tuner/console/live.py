@@ -156,6 +156,8 @@ class LiveConsole(BoardApp):
         if self.board.alarms:
             self.board.alarms.pop(0)
             self.action_send("acknowledge")
+        elif self.board.warnings:
+            self.board.warnings.pop(0)
 
     def action_note(self) -> None:
         def accept(texts: list[str]) -> None:
@@ -235,9 +237,12 @@ def _number_or_none(text: str, bounds: tuple[float, float]) -> float | None:
 def run_console(job: Job) -> Ended:
     loop = RemoteLoop(job)
     try:
-        with on_stop_key(lambda: loop.send("stop")):
+        with on_stop_key(lambda: loop.send("stop")) as quick:
             # A terminal that has hung up no longer answers as one.
-            LiveConsole(job.config, loop, lambda: os.isatty(0)).run(mouse=False)
+            console = LiveConsole(job.config, loop, lambda: os.isatty(0))
+            if not quick:
+                console.board.take(Notice.of("slow_stop_key"))
+            console.run(mouse=False)
     finally:
         ended = loop.close()
     return ended

@@ -22,13 +22,20 @@ _LETTERS = {
     "T": ("▀█▀", " █ ", " ▀ "),
     "U": ("█ █", "█ █", "▀▀▀"),
 }
-_MODE_STYLES = {"STOPPED": "bold red", "AUTO": "bold green", "MANUAL": "bold yellow"}
+_MODE_STYLES = {
+    "STOPPED": "bold red",
+    "AUTO": "bold green",
+    "MANUAL": "bold yellow",
+    "PAUSED": "bold red",
+}
 _BAR_CELLS = 20
 _PLOT_REACH_DEG = 6.0
 
 
 def _mode(board: Board) -> str:
-    return board.snapshot.status.mode.upper() if board.snapshot else "STOPPED"
+    if board.snapshot is None:
+        return "STOPPED"
+    return "PAUSED" if board.snapshot.status.paused else board.snapshot.status.mode.upper()
 
 
 def big_mode(board: Board) -> Text:
@@ -157,10 +164,11 @@ def learning(board: Board) -> Text:
 
 
 def alarms(board: Board) -> Text:
-    if not board.alarms:
+    if not (waiting := board.alarms or board.warnings):
         return Text(board.message)
-    more = f" (+{len(board.alarms) - 1} more)" if len(board.alarms) > 1 else ""
-    return Text(f"!! ALARM, Enter clears{more}: {board.alarms[0]}", "bold reverse")
+    more = f" (+{len(waiting) - 1} more)" if len(waiting) > 1 else ""
+    label, style = ("!! ALARM", "bold reverse") if board.alarms else ("Warning", "bold")
+    return Text(f"{label}, Enter clears{more}: {waiting[0]}", style)
 
 
 def keys(lines: Sequence[Sequence[tuple[str, str]]]) -> Text:

@@ -11,8 +11,9 @@ from tuner.live.operator import Notice
 from tuner.sessions.alerts import set_aside
 from tuner.sessions.history import Settings, Tick, history
 from tuner.sessions.learnt import first_law
-from tuner.sessions.reader import Action, Session
+from tuner.sessions.reader import Action, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
+from tuner.text.words import with_cure
 
 _LONGEST_PAUSE_S = 1.0  # a gap in the samples is not waited out
 
@@ -53,6 +54,8 @@ class Reel:
             self._bursts.take(happening.currents_ma)
         elif isinstance(happening, Action):
             self._act(happening)
+        elif isinstance(happening, PauseChange) and happening.change == "resumed":
+            self._remark = with_cure("resumed")
         elif isinstance(happening, StrideRecord):
             self.strides += 1
             self._bursts.peak_ma = happening.delivered_ma
@@ -80,6 +83,7 @@ class Reel:
             alerts=settings.alerts,
             least_mid_swing_pitch_deg=settings.floor_deg,
             entered_toe_out_deg=settings.toe_out_deg,
+            paused=settings.paused,
         )
         return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)
 

@@ -18,10 +18,10 @@ class BoardApp(App[None]):
     """Fits 80 × 24; the plots take any extra room."""
 
     CSS = """
-    #top { height: 3; }
+    #top { height: 4; }
     #mode { width: 30; }
     #gait, #sagittal, #coronal { width: 1fr; }
-    #amplitudes { height: 3; padding-top: 1; }
+    #amplitudes { height: 2; }
     #aim { height: 1; }
     #angles { height: 1fr; }
     #mode, #gait, #sagittal, #coronal { height: 100%; }

@@ -5,20 +5,25 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from textual._xterm_parser import XTermParser
-
 # Space or Esc, plain or in the kitty protocol. An Esc that begins a longer sequence is not one.
 _STOP = re.compile(r" |\x1b(?![\[O\]P_])|\x1b\[(?:27|32)[;:\d]*u")
 
 
 @contextmanager
-def on_stop_key(stop: Callable[[], None]) -> Iterator[None]:
+def on_stop_key(stop: Callable[[], None]) -> Iterator[bool]:
     """`stop` is called from the thread that reads the terminal.
 
     Textual holds a lone Esc for 100 ms or more, in case it begins a sequence, and offers no hook
-    before that. So this wraps its parser.
+    before that. So this wraps its parser, which is private: pyproject.toml admits only the
+    versions that have it. Gives false if it is gone, and then the keys work as bindings only.
     """
-    feed = XTermParser.feed
+    try:
+        from textual._xterm_parser import XTermParser
+
+        feed = XTermParser.feed
+    except (ImportError, AttributeError):
+        yield False
+        return
 
     def watching(parser: XTermParser, data: str) -> Iterable[Any]:
         if _STOP.search(data):
@@ -27,6 +32,6 @@ def on_stop_key(stop: Callable[[], None]) -> Iterator[None]:
 
     XTermParser.feed = watching  # type: ignore[method-assign, assignment]
     try:
-        yield
+        yield True
     finally:
         XTermParser.feed = feed  # type: ignore[method-assign]

@@ -3,9 +3,13 @@
 from devices.errors import DeviceError
 from devices.sensors import examine, open_sensor
 from devices.sensors.interface import Sensor, SensorSettings
+from devices.sensors.vitals import vitals_of
 from devices.stimulators.interface import StimulatorSettings
+from devices.stimulators.ratings import RATINGS
 from estimation.triggers.interface import KINDS
 from tuner.config import schema
+
+_CHECK_S, _RADIO_CHECK_S = 1.0, 2.0
 
 
 def sensor_settings(config: schema.Config, section: schema.Sensor) -> SensorSettings:
@@ -29,16 +33,29 @@ def stimulator_settings(section: schema.Stimulator) -> StimulatorSettings:
     )
 
 
+def stimulator_warnings(config: schema.Config) -> list[str]:
+    least_ma = RATINGS[config.stimulator.kind].checks_electrodes_from_ma if config.stimulator else 0
+    if all(channel.threshold_ma >= least_ma for channel in config.channels):
+        return []
+    return [
+        f"This stimulator may not notice a loose electrode under {least_ma:g} mA. "
+        "Check the electrodes yourself."
+    ]
+
+
 def open_checked_sensor(settings: SensorSettings, warnings: list[str]) -> Sensor:
     sensor = open_sensor(settings)
     if settings.kind == "recording":  # its units were checked as it was read
         return sensor
     try:
-        report = examine(sensor, settings.rate_hz, gravity="acc" in settings.needs)
+        duration_s = _RADIO_CHECK_S if vitals_of(sensor).delay else _CHECK_S
+        gravity, resume_within_s = "acc" in settings.needs, settings.resume_within_s
+        report = examine(sensor, settings.rate_hz, duration_s, gravity, resume_within_s)
         if report.problems:
             raise DeviceError("sensor_check", " ".join(report.problems))
     except BaseException:
         sensor.close()
         raise
-    warnings += [warning for warning in report.warnings if warning not in warnings]
+    told = [*warnings, vitals_of(sensor).battery_warning]  # the loop raises that one as an alarm
+    warnings += [warning for warning in report.warnings if warning not in told]
     return sensor

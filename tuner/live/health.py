@@ -1,17 +1,20 @@
-"""The devices' health in one line."""
+"""The devices' health in one line, and a second for a radio or a battery."""
 
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+
+from devices.sensors.vitals import Vitals
 
 
 class Health:
     def __init__(self) -> None:
+        self.pauses = 0
         self._counts: deque[tuple[float, int]] = deque(maxlen=20)
 
     def count(self, now_s: float, samples: int) -> None:
         self._counts.append((now_s, samples))
 
-    def line(self, lost: int, late_pulses: int, missing: Collection[str]) -> str:
+    def line(self, lost: int, missed_pulses: int, many: bool, missing: Collection[str]) -> str:
         (first_s, first), (last_s, last) = self._counts[0], self._counts[-1]
         rate_hz = (last - first) / (last_s - first_s) if last_s > first_s else 0.0
         sensor = (
@@ -19,5 +22,17 @@ class Health:
             if {"sensor", "trigger sensor"} & set(missing)
             else f"{rate_hz:.0f} Hz, {lost} lost"
         )
-        stimulator = "LOST" if "stimulator" in missing else f"ok, {late_pulses} late"
-        return f"Sensor {sensor}  Stimulator {stimulator}"
+        stimulator = f"{'WEAK' if many else 'ok'}, {missed_pulses} missed"
+        return f"Sensor {sensor}  Stimulator {'LOST' if 'stimulator' in missing else stimulator}"
+
+    def radio_line(self, vitals: Sequence[Vitals]) -> str:
+        """Of two sensors, the worse."""
+        parts = []
+        if charges := [v.battery_percent for v in vitals if v.battery_percent is not None]:
+            parts.append(f"Battery {min(charges)} %")
+        if delays := [(v.delay.typical_s, v.delay.whole) for v in vitals if v.delay]:
+            late_s, whole = max(delays)
+            parts.append(f"Delay {'' if whole else 'over '}{1e3 * late_s:.0f} ms")
+        if self.pauses:
+            parts.append(f"Pauses {self.pauses}")
+        return "  ".join(parts)

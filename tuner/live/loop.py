@@ -9,8 +9,10 @@ from typing import Any
 from devices.errors import DeviceError
 from devices.link import wait_readable
 from devices.sensors.interface import Sample, Sensor
+from devices.sensors.vitals import Vitals, vitals_of
 from tuner.control.outputs import Mode, Output
-from tuner.live.freshness import Freshness
+from tuner.live.advice import Adviser
+from tuner.live.freshness import RADIO_SLACK_S, Freshness
 from tuner.live.health import Health
 from tuner.live.operator import (
     QUIT,
@@ -21,12 +23,13 @@ from tuner.live.operator import (
     Request,
     Snapshot,
     disk_notice,
+    fault_notice,
 )
-from tuner.live.pulses import PulseClock
+from tuner.live.pulses import Pulser
 from tuner.live.rig import Rig, Slot
-from tuner.safety.alternation import Alternation
 from tuner.safety.watch import RIDE_THROUGH_S
 from tuner.sessions.recorder import Recorder
+from tuner.text.words import with_cure
 
 _LONGEST_SLEEP_S = 0.01
 _WAKE_EARLY_S = 0.002  # a sleep can overrun by this much, so the loop spins up to each pulse
@@ -48,8 +51,8 @@ class LiveLoop:
         disk_failure: Callable[[], str | None],
         stays_up: bool,
     ) -> None:
-        self.clock = PulseClock(job.config.pulse_frequency_hz)
-        self._alternation = Alternation(job.config.step_ma) if job.config.fine_steps else None
+        self._pulser, self._adviser = Pulser(job.config), Adviser(operator.tell)
+        self._resume_within_s = job.config.resume_within_s
         self._channels = 3 if job.config.calf else 2
         self._recorder, self._controller = recorder, recorder.controller
         self._rig, self._operator = rig, operator
@@ -57,11 +60,13 @@ class LiveLoop:
         self._stays_up, self._last_stride = stays_up, job.last_stride
         self._currents_ma: tuple[float, ...] = ()
         self._fault: str | None = None
+        self._paused = False
         self._missing: set[str] = set()
         self._ending: Notice | None = None
         self._interruption: Notice | None = None
         self._turn_s = perf_counter()
-        self._freshness = [Freshness(self._turn_s) for _ in rig.sensors]
+        self._freshness = [_freshness(self._turn_s, slot) for slot in rig.sensors]
+        self._clipped = vitals_of(rig.sensors[0].device).clipped
         self._devices = [slot.device for slot in rig.sensors]
         self._opened_s = [self._turn_s] * len(rig.sensors)
         self._health = Health()
@@ -85,6 +90,11 @@ class LiveLoop:
         """End before the next pulse. Safe in a signal handler."""
         self._interruption = why
 
+    @property
+    def _armed(self) -> bool:
+        """Current can come without a further word from the operator."""
+        return self._controller.mode is not Mode.STOPPED or self._controller.paused
+
     def _catch_up(self) -> None:
         """Take in what piled up while the rest was opening, so that arming meets fresh samples."""
         for _ in range(100):
@@ -98,7 +108,7 @@ class LiveLoop:
     def _turn(self) -> None:
         now_s = perf_counter()
         stalled, self._turn_s = now_s - self._turn_s > _STALL_S, now_s
-        if stalled and self._controller.mode is not Mode.STOPPED:
+        if stalled and self._armed:
             self._fail(Notice.of("host_stall"))
         if (failure := self._disk_failure()) and not self._ending:
             self._end(disk_notice(failure))
@@ -107,27 +117,39 @@ class LiveLoop:
         if self._interruption:
             self._end(self._interruption)
         # A pulse that is due goes before the samples' work, unless the samples are overdue too.
-        if now_s >= self.clock.due_s and self._age_s(now_s) < _OUT_OF_DATE_S:
+        if now_s >= self._pulser.clock.due_s and self._age_s(now_s) < _OUT_OF_DATE_S:
             self._drive_stimulator()
         self._read_sensors()
         self._drive_stimulator()
         sensors = [slot.device for slot in self._rig.sensors if slot.device]
-        if self._stays_up and now_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
+        if now_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
             self._snapshot_s = now_s
-            self._health.count(now_s, self._recorder.samples)
-            health = self._health.line(
-                sum(sensor.lost for sensor in sensors), self.clock.dropped, self._missing
-            )
-            self._operator.tell(Snapshot(self._controller.status(), any(self._currents_ma), health))
+            self._report(now_s, sensors)
         wait_readable(
             [*(sensor.fileno() for sensor in sensors), *self._operator.filenos()],
-            min(self.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
+            min(self._pulser.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
         )
+
+    def _report(self, now_s: float, sensors: list[Sensor]) -> None:
+        vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
+        stimulator = self._rig.stimulator.device
+        self._adviser.sensors(vitals)
+        self._adviser.pulses(pulser.missing_many, stimulator.shortfall if stimulator else None)
+        if self._stays_up:
+            health.count(now_s, self._recorder.samples)
+            lost = sum(sensor.lost for sensor in sensors)
+            line = health.line(lost, pulser.clock.dropped, pulser.missing_many, self._missing)
+            lines = f"{line}\n{health.radio_line(vitals)}".rstrip()
+            self._operator.tell(Snapshot(self._controller.status(), any(self._currents_ma), lines))
 
     def _read_sensors(self) -> None:
         for number, slot in enumerate(self._rig.sensors):
-            armed = self._controller.mode is not Mode.STOPPED
+            armed = self._armed
             samples, now_s = self._samples(slot), perf_counter()
+            # These two come before the samples, one of which may complete the stride.
+            self._note_missed_pulses(now_s)
+            if number == 0:
+                self._note_clipping(vitals_of(slot.device))
             if slot.device is not self._devices[number]:  # lost, or opened again
                 self._devices[number], self._opened_s[number] = slot.device, now_s
             for sample in samples:
@@ -136,12 +158,25 @@ class LiveLoop:
                 step = (
                     partial(self._recorder.act, "step_trigger") if number else self._recorder.step
                 )
+                idle = not any(self._currents_ma)
                 self._take(step(*sample))
+                if idle and any(self._currents_ma):
+                    self._pulser.burst_began(samples[-1].time_s - sample.time_s)
+                    self._note_missed_pulses(now_s)
             if samples:
                 if self._regained(slot.name):
-                    self._freshness[number] = Freshness(now_s)
+                    self._freshness[number] = _freshness(now_s, slot)
                 self._freshness[number].arrived(now_s, samples[-1].time_s, armed)
             self._heed_age(number, self._freshness[number].age_s(now_s))
+
+    def _note_missed_pulses(self, now_s: float) -> None:
+        if missed := self._pulser.newly_missed(now_s):
+            self._recorder.act("report_missed_pulses", missed)
+
+    def _note_clipping(self, vitals: Vitals) -> None:
+        before, self._clipped = self._clipped, vitals.clipped
+        if vitals.clipped > before:
+            self._recorder.act("report_clipping")
 
     def _samples(self, slot: Slot[Sensor]) -> list[Sample]:
         try:
@@ -157,12 +192,12 @@ class LiveLoop:
     def _heed_age(self, number: int, age_s: float) -> None:
         if age_s < RIDE_THROUGH_S:
             return
-        slot, armed = self._rig.sensors[number], self._controller.mode is not Mode.STOPPED
-        if number == 0 and (armed or any(self._currents_ma)):
+        slot = self._rig.sensors[number]
+        if number == 0 and (self._armed or any(self._currents_ma)):
             self._take(self._recorder.act("wait", age_s))
-        elif (
-            armed and age_s > 1.3 * RIDE_THROUGH_S
-        ):  # a backlog; silence the controller sees itself
+        elif self._controller.paused:
+            return
+        elif self._armed and age_s > 1.3 * RIDE_THROUGH_S:  # a backlog; it sees silence itself
             self._fail(Notice.of("trigger_sensor_gap"), gently=True, age_s=age_s)
         elif slot.device and min(age_s, perf_counter() - self._opened_s[number]) > _REOPEN_AFTER_S:
             message = f"The {slot.name} sends nothing. Check its cable and battery."
@@ -177,21 +212,11 @@ class LiveLoop:
             return
         self._regained(slot.name)
         try:
-            stimulator.poll()
-            now_s = perf_counter()
             # If the host froze since the samples were read, the currents are out of date.
-            due = self.clock.fire(now_s, any(self._currents_ma))
-            if due and not (
-                now_s - self._turn_s < _OUT_OF_DATE_S and stimulator.pulse(self._pulse_ma())
-            ):
-                self.clock.dropped += 1
+            self._pulser.drive(stimulator, self._currents_ma, self._turn_s + _OUT_OF_DATE_S)
         except DeviceError as error:
             self._lose(slot, error, gently=False)
-            self.clock.fire(perf_counter(), on=False)
-
-    def _pulse_ma(self) -> tuple[float, ...]:
-        currents_ma = self._currents_ma
-        return self._alternation.next_pulse(currents_ma) if self._alternation else currents_ma
+            self._pulser.clock.fire(perf_counter(), on=False)
 
     def _obey(self, request: Request) -> None:
         if request.name == "quit":
@@ -203,7 +228,9 @@ class LiveLoop:
         elif request.name in STARTING_ACTIONS and (obstacle := self._obstacle()):
             self._alarm(Notice("not_ready", f"Cannot start: {obstacle}."))
         else:
-            self._take(self._recorder.act(request.name, *request.arguments))
+            output = self._recorder.act(request.name, *request.arguments)
+            self._paused = self._controller.paused  # the operator knows if they ended a pause
+            self._take(output)
             if request.name == "stop":
                 self._currents_ma = ()
 
@@ -214,6 +241,9 @@ class LiveLoop:
             return f"the {' and the '.join(sorted(self._missing))} must be connected first"
         if self._age_s(perf_counter()) >= RIDE_THROUGH_S:
             return "a sensor is sending nothing"
+        for slot in self._rig.sensors if self._controller.mode is Mode.STOPPED else ():
+            if too_late := vitals_of(slot.device).too_late:
+                return too_late[0].lower() + too_late[1:-1]
         return None
 
     def _take(self, output: Output | None) -> None:
@@ -221,11 +251,18 @@ class LiveLoop:
             self._currents_ma = output.currents_ma[: self._channels]
             if output.stride and self._recorder.stride:
                 self._operator.tell(self._recorder.stride)
+                self._adviser.stride(self._recorder.stride)
             if self._recorder.walked >= self._last_stride:
                 self._end(QUIT)
-        before, self._fault = self._fault, self._controller.fault
-        if self._fault and self._fault != before:
-            self._alarm(Notice.of(self._fault))
+        fault, paused = self._controller.fault, self._controller.paused
+        before, was_paused, self._fault, self._paused = self._fault, self._paused, fault, paused
+        if paused and not was_paused:
+            self._health.pauses += 1
+            self._operator.tell(Notice.of("paused"))
+        elif was_paused and not fault:
+            self._operator.tell(Notice("resumed", with_cure("resumed"), alarm=False))
+        elif fault and not paused and (was_paused or fault != before):
+            self._alarm(fault_notice(fault, self._resume_within_s))
 
     def _lose(self, slot: Slot[Any], error: DeviceError, gently: bool) -> None:
         self._missing.add(slot.name)
@@ -241,7 +278,7 @@ class LiveLoop:
 
     def _fail(self, notice: Notice, gently: bool = False, age_s: float = 0.0) -> None:
         self._recorder.act("fail", notice.cause, gently, age_s)
-        self._fault = notice.cause
+        self._fault, self._paused = notice.cause, False
         if not gently:
             self._currents_ma = ()
         self._alarm(notice)
@@ -253,10 +290,14 @@ class LiveLoop:
             self._ending = self._ending or notice
 
     def _end(self, notice: Notice) -> None:
-        self._currents_ma = ()
+        self._currents_ma, self._paused = (), False
         self._ending = self._ending or notice
         if notice.alarm:
             self._recorder.act("fail", notice.cause, False)
             self._fault = notice.cause
         else:
             self._recorder.act("stop")
+
+
+def _freshness(now_s: float, slot: Slot[Sensor]) -> Freshness:
+    return Freshness(now_s, RADIO_SLACK_S if vitals_of(slot.device).delay else 0.0)

@@ -45,6 +45,15 @@ class Notice:
 QUIT = Notice("quit", "Stopped.", alarm=False)
 
 
+def fault_notice(fault: str, resume_within_s: float) -> Notice:
+    """Of a fault that has stopped stimulation for good."""
+    message = with_cure(fault)
+    if resume_within_s and fault.endswith("sensor_gap"):
+        message = message.replace("100 ms", f"{max(resume_within_s, 0.1):g} s")
+        message += " Stimulation stays stopped."
+    return Notice(fault, message)
+
+
 def disk_notice(failure: str) -> Notice:
     return Notice("disk", f"The session cannot be written: {failure}. Free some disk space.")
 

@@ -13,7 +13,12 @@ from devices.simulated.realtime import RealTimeWalker
 from devices.stimulators import open_stimulator
 from devices.stimulators.interface import Stimulator
 from tuner.config import schema
-from tuner.live.devices import open_checked_sensor, sensor_settings, stimulator_settings
+from tuner.live.devices import (
+    open_checked_sensor,
+    sensor_settings,
+    stimulator_settings,
+    stimulator_warnings,
+)
 from tuner.simulation import configured_walker
 
 _RETRY_S = 1.0
@@ -60,7 +65,8 @@ class Slot(Generic[Device]):
 class NoStimulator:
     """For a dry run: everything happens but the current."""
 
-    identity = "no stimulator"
+    identity, given_up, reply_s = "no stimulator", 0, 0.0
+    shortfall: str | None = None
 
     def pulse(self, currents_ma: Sequence[float]) -> bool:
         return True
@@ -92,7 +98,7 @@ class Rig:
 
 def open_rig(config: schema.Config, seed: int, seated: bool) -> Rig:
     """Raises `DeviceError` if a device does not open, or a sensor fails its check."""
-    warnings: list[str] = []
+    warnings = stimulator_warnings(config)
     openers: list[Callable[[], Sensor]] = [
         partial(open_checked_sensor, sensor_settings(config, section), warnings)
         for section in config.sensors

@@ -7,6 +7,10 @@ from typing import Any
 import typer
 
 from devices.stimulators.ratings import RATINGS, USUAL_PULSE_US
+from tuner.config.cross_checks import check_sensor_port
+from tuner.config.schema import Sensor
+
+_RESUME_WITHIN_S = 1.0
 
 
 def choose(question: str, answers: Sequence[str], default: str | None = None) -> str:
@@ -61,5 +65,39 @@ def ask_devices() -> dict[str, Any]:
     stimulator["pulse_width_us"] = int(width_us)
     if kind != "generic":  # whose steps are fine as they are
         stimulator["fine_steps"] = True
-    sensor = {"kind": choose("Foot sensor", ("ximu3", "xsens", "witmotion", "generic"))}
-    return {"stimulator": stimulator, "sensor": sensor | {"port": typer.prompt("Its port")}}
+    return {"stimulator": stimulator, "sensor": _ask_sensor()}
+
+
+def _ask_sensor() -> dict[str, Any]:
+    print("The ximu3 and a generic board work by cable or Wi-Fi, and the dot by Bluetooth.")
+    kind = choose("Foot sensor", ("ximu3", "dot", "xsens", "witmotion", "generic"))
+    found = _look_for(kind) if kind in ("ximu3", "dot") else []
+    question = "Its Bluetooth address" if kind == "dot" else "Its port"
+    question += ", or tcp://HOST:PORT or udp://HOST:PORT" * (kind in ("ximu3", "generic"))
+    numbered = {str(number): port for number, port in enumerate(found, 1)}
+    while True:
+        answer = text(question + ", or its number above" * bool(found))
+        port = numbered.get(answer, answer)
+        try:
+            check_sensor_port(section := Sensor.model_validate({"kind": kind, "port": port}))
+            break
+        except ValueError as error:
+            print(f"Not a usable port: {error}." if port else "Please give its port.")
+    sensor: dict[str, Any] = {"kind": kind, "port": port}
+    if section.wireless:
+        print(
+            f"After a gap of under {_RESUME_WITHIN_S:g} s in the radio's samples, stimulation will "
+            "come back by itself (resume_within_s)."
+        )
+        sensor["resume_within_s"] = _RESUME_WITHIN_S
+    return sensor
+
+
+def _look_for(kind: str) -> list[str]:
+    from devices.sensors.discovery import discover
+
+    print("Looking for wireless ones…")
+    found, hindrances = discover((kind,))
+    lines = [f"  {number}: {each.port}  {each.about}" for number, each in enumerate(found, 1)]
+    print(*(lines or hindrances or ["None was found."]), sep="\n")
+    return [each.port for each in found]

@@ -61,8 +61,8 @@ class Seated:
     def _wait_for(
         self, ready: Callable[[Status], bool], within_s: float = _ANSWER_WITHIN_S
     ) -> Status:
-        end_s = time.monotonic() + within_s
-        while time.monotonic() < end_s:
+        end_s = time.perf_counter() + within_s
+        while time.perf_counter() < end_s:
             if problem := self._loop.ended.why if self._loop.ended else self._alarm:
                 raise DeviceError(problem.cause, problem.message)
             if self._status and ready(self._status):
@@ -75,5 +75,7 @@ class Seated:
             for event in self._loop.events(HEARTBEAT_S):
                 if isinstance(event, Snapshot):
                     self._status = event.status
+                elif isinstance(event, Notice) and event.cause in ("warning", "battery"):
+                    print(f"WARNING: {event.message}")
                 elif isinstance(event, Notice) and event.alarm:
                     self._alarm = event

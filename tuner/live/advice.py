@@ -1,0 +1,47 @@
+"""Alarms about the equipment that do not stop the walk. Each comes once, until its cause ends."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from devices.sensors.vitals import LOW_BATTERY_PERCENT, RANGE_CURE, Vitals
+from estimation.gait import Doubt
+from tuner.live.operator import Notice
+from tuner.sessions.strides import StrideRecord
+
+_BATTERY_STEPS_PERCENT = (LOW_BATTERY_PERCENT, 10, 5)  # a DOT switches off under 2 %
+_CLIPPED_OF_STRIDES = (3, 10)
+_MISSED_CURE = "Close other programs; `tuner devices` checks the stimulator's link."
+
+
+class Adviser:
+    def __init__(self, tell: Callable[[Notice], None]) -> None:
+        self._tell = tell
+        self._standing: set[object] = set()
+        self._clipped: deque[bool] = deque(maxlen=_CLIPPED_OF_STRIDES[1])
+
+    def sensors(self, vitals: Sequence[Vitals]) -> None:
+        for number, each in enumerate(vitals):
+            self._alarm("delay", each.too_late, key=number)
+            if warning := each.battery_warning:
+                steps = sum((each.battery_percent or 0) <= p for p in _BATTERY_STEPS_PERCENT)
+                self._alarm("battery", warning, key=(number, steps))
+
+    def pulses(self, missing_many: bool, shortfall: str | None) -> None:
+        message = (
+            "Many pulses are not delivered, so the foot gets less lift and nothing is learnt. "
+            + (shortfall or _MISSED_CURE)
+        )
+        self._alarm("missed_pulses", message if missing_many else None)
+
+    def stride(self, row: StrideRecord) -> None:
+        self._clipped.append(row.reason == Doubt.CLIPPING)
+        if sum(self._clipped) >= _CLIPPED_OF_STRIDES[0]:
+            message = f"The gyroscope keeps clipping, and those strides teach nothing. {RANGE_CURE}"
+            self._alarm("clipping", message)
+
+    def _alarm(self, cause: str, message: str | None, key: object = None) -> None:
+        if message is None:
+            self._standing.discard((cause, key))
+        elif (cause, key) not in self._standing:
+            self._standing.add((cause, key))
+            self._tell(Notice(cause, message))
