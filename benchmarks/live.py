@@ -59,12 +59,12 @@ def walk(folder: str) -> list[tuple[str, str]]:
         process = lab.start("--arm", "--strides", STRIDES)
         lab.wait_for(lambda: lab.stimulator.pulses)
         began_stolen_s = stolen_s()
-        began_s, began_cpu_s, woken_s = time.monotonic(), cpu_s(process.pid), []
+        began_s, began_cpu_s, woken_s = time.perf_counter(), cpu_s(process.pid), []
         for n in range(1, round(0.9 * STRIDES / PERIOD_S)):
-            time.sleep(max(began_s + n * PERIOD_S - time.monotonic(), 0))
-            woken_s.append(time.monotonic())
-        load = (cpu_s(process.pid) - began_cpu_s) / (time.monotonic() - began_s)
-        stolen = (stolen_s() - began_stolen_s) / (time.monotonic() - began_s)
+            time.sleep(max(began_s + n * PERIOD_S - time.perf_counter(), 0))
+            woken_s.append(time.perf_counter())
+        load = (cpu_s(process.pid) - began_cpu_s) / (time.perf_counter() - began_s)
+        stolen = (stolen_s() - began_stolen_s) / (time.perf_counter() - began_s)
         if process.wait() != 0:
             raise SystemExit(process.stderr.read())
     return [

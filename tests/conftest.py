@@ -16,6 +16,33 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--no-termios", action="store_true", help="run as on Windows, with emulators on sockets"
+    )
+
+
+def pytest_configure(config):
+    if config.getoption("--no-termios") and sys.platform != "win32":
+        import devices.link  # noqa: F401  # where pyserial has termios, it needs it
+
+        sys.modules.update(termios=None, tty=None)
+
+
+@pytest.fixture(autouse=True)
+def bluetooth(monkeypatch):
+    """No test meets a real radio, or listens beyond loopback."""
+    from devices.sensors import announcements
+    from tests.emulators.bluetooth import Bluetooth
+    from tests.emulators.wires import LOOPBACK, free_port
+
+    monkeypatch.setitem(sys.modules, "bleak", stand_in := Bluetooth())
+    monkeypatch.setattr(announcements, "HOST", LOOPBACK)
+    monkeypatch.setattr(announcements, "PORT", free_port())
+    monkeypatch.setattr(announcements, "LISTEN_S", 0.5)
+    return stand_in
+
+
 @pytest.fixture
 def tuner(monkeypatch, capsys, tmp_path):
     """Runs the command in this process, in an empty folder."""
@@ -44,6 +71,8 @@ def pytest_collection_modifyitems(items):
         "setup_on",
         "test_sensor",
         "test_stimulator",
+        "test_wireless",
+        "test_dot",
     )
     for item in items:
         if any(word in item.nodeid for word in real_time):

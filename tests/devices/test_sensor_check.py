@@ -16,7 +16,7 @@ class Scripted:
         self._sent, self._wait_s, self._gravity, self._walking = sent, wait_s, gravity, walking
         self._now_s, self._next, self.lost = 0.001, 0, 0
 
-    def monotonic(self):
+    def perf_counter(self):
         return self._now_s
 
     def wait(self, filenos, wait_s):

@@ -11,7 +11,7 @@ from devices.sensors.decoding import Reading
 from devices.sensors.generic import LineDecoder
 from devices.sensors.witmotion import WitMotionDecoder
 from devices.sensors.xbus import XbusDecoder, frame
-from devices.sensors.ximu3 import Ximu3Decoder
+from devices.sensors.ximu3_codec import Ximu3Decoder
 
 XBUS = (
     "FAFF362A102002FFFF1060040000271040200C0000000000000000411CF5C380200C000000003F80000000000000DA"

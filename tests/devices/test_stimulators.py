@@ -6,21 +6,28 @@ from contextlib import ExitStack
 import pytest
 
 from devices.errors import DeviceError
-from devices.link import Link
 from devices.stimulators import StimulatorSettings, driver, open_stimulator, rehastim2
+from devices.stimulators.ratings import RATINGS
+from devices.wires import open_cable
 from tests.emulators.stimulators import STIMULATORS
+from tests.emulators.wires import CABLES
 
 every_kind = pytest.mark.parametrize("kind", STIMULATORS)
 
 
+@pytest.fixture(params=CABLES)
+def wire(request):
+    return request.param
+
+
 @pytest.fixture
-def connect(tmp_path):
+def connect(tmp_path, wire):
     with ExitStack() as stack:
 
         def connect(kind, device=None, **settings):
-            device = device or stack.enter_context(STIMULATORS[kind](tmp_path))
+            device = device or stack.enter_context(STIMULATORS[kind](tmp_path, wire))
             if kind == "rehastim2":
-                device.called_s = time.monotonic() - 0.45  # spares the wait for its next call
+                device.called_s = time.perf_counter() - 0.45  # spares the wait for its next call
             stimulator = open_stimulator(StimulatorSettings(kind, device.port, **settings))
             stack.callback(stimulator.close)
             return device, stimulator
@@ -29,9 +36,9 @@ def connect(tmp_path):
 
 
 def run(stimulator, until, currents_ma=None):
-    end_s = time.monotonic() + 3
+    end_s = time.perf_counter() + 3
     while not until():
-        assert time.monotonic() < end_s
+        assert time.perf_counter() < end_s
         if currents_ma:
             stimulator.pulse(currents_ma)
         stimulator.poll()
@@ -63,10 +70,10 @@ def test_pulses_are_mapped_and_rounded_down_through_noise(connect, kind, channel
     device, stimulator = connect(kind, channels=channels, pulse_width_us=240)
     noise = random.Random(1)
     device.mangle = lambda data: [noise.randbytes(9), data[:4], data[:5], data[5:]]
-    start_s = time.monotonic()
+    start_s = time.perf_counter()
     run(stimulator, lambda: len(device.pulses) >= 12, [21.9999, 0, 130])
     stimulator.close()
-    assert len(device.pulses) / 2 <= (time.monotonic() - start_s) * 80 + 1  # paced
+    assert len(device.pulses) / 2 <= (time.perf_counter() - start_s) * 80 + 1  # paced
     assert {pulse[1:] for pulse in device.pulses} == expected
     assert (device.widths_us, device.violations, device.active) == ({240}, [], False)
 
@@ -85,8 +92,8 @@ def test_a_crashed_run_is_stopped_and_a_replug_survived(connect, kind):
     assert device.violations == []
 
 
-def test_mid_level_stimulation_is_stopped_on_opening(connect, tmp_path):
-    with STIMULATORS["p24"](tmp_path) as device:
+def test_mid_level_stimulation_is_stopped_on_opening(connect, tmp_path, wire):
+    with STIMULATORS["p24"](tmp_path, wire) as device:
         device.mid_level = True
         connect("p24", device)
         assert (device.mid_level, device.violations) == (False, [])
@@ -99,7 +106,7 @@ def test_mid_level_stimulation_is_stopped_on_opening(connect, tmp_path):
 def test_a_broken_electrode_is_named(connect, kind, channel):
     device, stimulator = connect(kind, channels=(channel, channel % 4 + 1))
     device.break_electrode(channel)
-    error = fault(device, stimulator, [10, 10])
+    error = fault(device, stimulator, [16, 16])
     assert error.cause == "electrode"
     assert f"channel {channel}" in error.message
     assert not device.active
@@ -159,25 +166,94 @@ def test_delayed_pulses_expire(connect):
     assert device.pulses == []
 
 
+def test_pulses_that_the_device_gave_up_are_counted(connect):
+    device, stimulator = connect("generic")
+    device.delay_s = 0.06
+    assert stimulator.pulse([1, 1])
+    run(stimulator, lambda: stimulator.given_up)
+    assert (stimulator.given_up, device.pulses) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("kind", "reply_s", "timer_s", "frequency_hz", "holds"),
+    [
+        ("rehastim2", 0.005, 0, 40, True),
+        ("rehastim2", 0.019, 0.016, 40, False),
+        ("rehastim2", 0.026, 0, 40, False),
+        ("rehastim2", 0.026, 0, 25, True),
+        ("p24", 0.026, 0, 40, True),
+        ("rehamove3", 0.026, 0, 100, False),
+        ("generic", 0.06, 0, 10, False),  # its pulses would expire
+    ],
+)
+def test_replies_are_timed_against_the_frequency(
+    connect, tmp_path, wire, kind, reply_s, timer_s, frequency_hz, holds
+):
+    with STIMULATORS[kind](tmp_path, wire) as device:
+        device.air.delay_s, device.air.bunch_s = reply_s, timer_s
+        _, stimulator = connect(kind, device, frequency_hz=frequency_hz)
+        stimulator.close()
+    assert reply_s < stimulator.reply_s < reply_s + timer_s + 0.01
+    assert (stimulator.shortfall is None, device.pulses) == (holds, [])
+    if not holds:  # a pseudo-terminal refuses low latency, as some adapters do
+        assert ("latency timer" in stimulator.shortfall) == (wire == "terminal")
+
+
+@pytest.mark.parametrize("kind", ["p24", "rehamove3"])
+def test_a_loose_electrode_goes_unnoticed_under_the_rated_current(connect, kind):
+    device, stimulator = connect(kind)
+    device.break_electrode(1)
+    least_ma = RATINGS[kind].checks_electrodes_from_ma
+    run(stimulator, lambda: len(device.pulses) > 3, [least_ma - 0.5, 10])
+    assert {channel for _, channel, _ in device.pulses} == {2}
+    assert fault(device, stimulator, [least_ma, 10]).cause == "electrode"
+
+
+def test_too_little_voltage_is_not_taken_for_too_little_current(connect):
+    device, stimulator = connect("p24")
+    device.pulse_result = 28
+    message = fault(device, stimulator, [20, 20]).message
+    assert "Reduce the current" in message and "too low" not in message
+
+
+@every_kind
+def test_a_coarse_system_clock_costs_no_pulses(connect, monkeypatch, kind):
+    """As on Windows before Python 3.13, where it ticks 64 times a second."""
+    hz = RATINGS[kind].highest_hz
+    device, stimulator = connect(kind, frequency_hz=hz)
+    monkeypatch.setattr(time, "monotonic", lambda: math.floor(time.perf_counter() * 64) / 64)
+    for n in range(1, 21):
+        assert stimulator.pulse([10, 0])
+        run(stimulator, lambda n=n: len(device.pulses) == n)
+        time.sleep(0.55 / hz)
+
+
+@pytest.mark.parametrize("port", ["tcp://stimulator.invalid:7000", "udp://127.0.0.1:9000"])
+def test_no_network_carries_pulses(port, monkeypatch):
+    monkeypatch.setattr("socket.getaddrinfo", lambda *_, **__: pytest.fail("it was looked up"))
+    with pytest.raises(DeviceError, match="over a network"):
+        open_stimulator(StimulatorSettings("p24", port))
+
+
 @every_kind
 @pytest.mark.parametrize(
     ("heard", "cause"),
     [(b"", "no_bytes"), (b"\0\xfe\x80\xe0", "wrong_baud"), (b"ready\r\n", "wrong_format")],
 )
-def test_opening_names_what_it_heard(connect, tmp_path, monkeypatch, kind, heard, cause):
+def test_opening_names_what_it_heard(connect, tmp_path, monkeypatch, wire, kind, heard, cause):
     monkeypatch.setattr(driver, "_OPENING_REPLY_S", 0.1 if heard else 0.01)
     monkeypatch.setattr(rehastim2, "_INIT_INTERVAL_S", 0.1)
     monkeypatch.setattr(rehastim2, "_WATCHDOG_S", 0.1)
-    with STIMULATORS[kind](tmp_path) as device:
+    with STIMULATORS[kind](tmp_path, wire) as device:
         device.mangle = lambda data: [heard]
         with pytest.raises(DeviceError) as caught:
             connect(kind, device)
-        assert caught.value.cause == cause
-        Link("test", device.port, 9600).close()  # raises if the port is still held
+        assert caught.value.cause == (cause.replace("baud", "format") if wire == "tcp" else cause)
+        open_cable("test", device.port, 9600).close()  # raises if the port is still held
 
 
-def test_the_other_dialect_is_refused(connect, tmp_path):
-    with STIMULATORS["rehamove3"](tmp_path) as device, pytest.raises(DeviceError) as caught:
+def test_the_other_dialect_is_refused(connect, tmp_path, wire):
+    with STIMULATORS["rehamove3"](tmp_path, wire) as device, pytest.raises(DeviceError) as caught:
         connect("p24", device)
     assert caught.value.cause == "wrong_format"
 

@@ -2,10 +2,12 @@
 
 import json
 import math
+import re
 import struct
 import time
 
-from tests.emulators.terminal import Emulator, termios
+from tests.emulators.device import Emulator
+from tests.emulators.wires import USUAL, Udp
 
 G = 9.80665
 
@@ -15,8 +17,8 @@ class SensorEmulator(Emulator):
 
     start_s = 0.0  # of the device's clock
 
-    def __init__(self, folder, source, rate_hz=100):
-        super().__init__(folder)
+    def __init__(self, folder, source, rate_hz=100, wire=USUAL):
+        super().__init__(folder, wire)
         self.source, self.rate_hz, self.baud = source, rate_hz, 115200
         self.sent_s = []
         self.muted = False
@@ -25,7 +27,7 @@ class SensorEmulator(Emulator):
 
     def power_on(self):
         self.clock_s, self.measuring = self.start_s, True
-        self._due_s, self._inbox = time.monotonic(), b""
+        self._due_s, self._inbox = time.perf_counter(), b""
 
     def tick(self, now_s):
         if not self.measuring:
@@ -36,9 +38,9 @@ class SensorEmulator(Emulator):
             self.clock_s += 1 / self.rate_hz
             packet = self.encode(*self.source())
             if not self.muted:
-                self.sent_s.append(time.monotonic())
+                self.sent_s.append(time.perf_counter())
                 self.send(packet)
-        return self._due_s - time.monotonic()
+        return self._due_s - time.perf_counter()
 
     def send(self, data):
         if not self._same_baud():
@@ -47,34 +49,62 @@ class SensorEmulator(Emulator):
 
     def receive(self, data):
         if self._same_baud() and not self.deaf:
-            if self.line_settings()[1] & (termios.CRTSCTS | termios.PARENB):
-                self.violations.append("flow control or parity is on")
+            if (line := self.wire.line()) and line.rts_cts:
+                self.violations.append("flow control is on")
             self._inbox = self.obey(self._inbox + data)
 
     def _same_baud(self):
         """A `baud` of None takes any speed, as a USB port does."""
-        return not self.baud or self.line_settings()[0] == getattr(termios, f"B{self.baud}")
+        line = self.wire.line()
+        return not (self.baud and line) or line.baud == self.baud
 
 
 class Ximu3(SensorEmulator):
     start_s = 2**32 / 1e6 - 0.5  # it has 64 bits, so nothing may happen here
+    early_firmware = False  # which writes its keys in camelCase
+    battery = None  # percent
+    announces_to = None  # a UDP port
     _divisor = None
+    _told_s = -math.inf
+
+    @staticmethod
+    def message(layout, *values):
+        body = struct.pack(layout, *values)
+        return body.replace(b"\xdb", b"\xdb\xdd").replace(b"\n", b"\xdb\xdc") + b"\n"
 
     def encode(self, acc, gyr, extra=()):
-        body = struct.pack("<BQ6f", 0xC9, round(self.clock_s * 1e6), *gyr, *(a / G for a in acc))
-        return body.replace(b"\xdb", b"\xdb\xdd").replace(b"\n", b"\xdb\xdc") + b"\n"
+        return self.message("<BQ6f", 0xC9, round(self.clock_s * 1e6), *gyr, *(a / G for a in acc))
+
+    def tick(self, now_s):
+        if now_s - self._told_s > 0.2:
+            self._told_s = now_s
+            if self.battery is not None and not self.muted:
+                self.send(self.message("<BQ3f", 0xC2, 0, self.battery, 3.7, 0))
+            if self.announces_to:
+                ports = {
+                    "port": 7000,
+                    "send": self.wire.send_port,
+                    "receive": self.wire.receive_port,
+                }
+                about = {"name": "x-IMU3", "sn": "0A1B2C3D", "ip": "127.0.0.1", "battery": 64}
+                self.wire.write(json.dumps(about | ports).encode(), self.announces_to)
+        return super().tick(now_s)
 
     def obey(self, data):
         *lines, rest = data.split(b"\n")
+        divisor_key = self._as_it_writes("inertial_message_rate_divisor")
         for line in lines:
             ((key, value),) = json.loads(line).items()
-            if key == "ping":
+            key = self._as_it_writes(key)
+            if key == "ping" and self.early_firmware:
+                value = {"interface": "USB", "deviceName": "x-IMU3", "serialNumber": "0A1B2C3D"}
+            elif key == "ping":
                 value = {"interface": "USB", "name": "x-IMU3", "sn": "0A1B2C3D"}
             elif key == "apply":
                 self.rate_hz = 400 / self._divisor if self._divisor else self.rate_hz
-            elif key == "inertial_message_rate_divisor" and value is None:
+            elif key == divisor_key and value is None:
                 value = self._divisor or round(400 / self.rate_hz)
-            elif key == "inertial_message_rate_divisor" and type(value) is int and value > 0:
+            elif key == divisor_key and type(value) is int and value > 0:
                 self._divisor, self.stored = value, self.stored + 1
             else:
                 self.violations.append(f"bad command {line!r}")
@@ -82,12 +112,17 @@ class Ximu3(SensorEmulator):
             self.send(json.dumps({key: value}, separators=(",", ":")).encode() + b"\n")
         return rest
 
+    def _as_it_writes(self, key):
+        return re.sub("_(.)", lambda m: m[1].upper(), key) if self.early_firmware else key
+
 
 class Xsens(SensorEmulator):
     wrap = 2**32
     ignored_requests = 0  # to go to the config state
     refusal = None  # the error code that answers new outputs
     split = False  # acceleration and rate in separate messages
+    product = b"MTi-630 "
+    range_dps = 2000
     _count = 65500
     _outputs = None
 
@@ -101,6 +136,10 @@ class Xsens(SensorEmulator):
         return head + bytes([(0xFA - sum(head)) & 0xFF])
 
     def encode(self, acc, gyr, extra=()):
+        status = 3 | sum(0x800 << n for n, dps in enumerate(gyr) if abs(dps) > self.range_dps)
+        # Its calibration comes after the clipping, and leaves no flat top.
+        limit_dps = self.range_dps * (1 - self._count % 7 / 500)
+        gyr = [math.copysign(limit_dps, dps) if abs(dps) > self.range_dps else dps for dps in gyr]
         vectors = [
             b"\x40\x20\x0c" + struct.pack(">3f", *acc),
             b"\x80\x20\x0c" + struct.pack(">3f", *map(math.radians, gyr)),
@@ -110,7 +149,9 @@ class Xsens(SensorEmulator):
         for items in vectors if self.split else [b"".join(vectors)]:
             self._count = (self._count + 1) % 65536
             counter = b"\x10\x20\x02" + struct.pack(">H", self._count)
-            packet += self.frame(0x36, counter + stamp + items + b"\xe0\x20\x04\0\0\0\x03")
+            packet += self.frame(
+                0x36, counter + stamp + items + b"\xe0\x20\x04" + status.to_bytes(4)
+            )
         return packet
 
     def obey(self, data):
@@ -143,7 +184,7 @@ class Xsens(SensorEmulator):
                 self.rate_hz, self._outputs, self.stored = rates[0x4020], body, self.stored + 1
             reply = self._outputs or struct.pack(">HH", 0x2030, 100)
         else:
-            reply = b"MTi-630 " if message == 0x1C else bytes.fromhex("00800A1B")
+            reply = self.product if message == 0x1C else bytes.fromhex("00800A1B")
         self.send(self.frame(message + 1, reply))
 
 
@@ -154,6 +195,17 @@ class WitMotion(SensorEmulator):
     content = 0x1E
     _unlocked_s = -math.inf
     _rate_code = 0
+    needs_restart = False  # it heeds only the rate and baud that were saved before it started
+    _written, _saved = (), ()
+
+    def power_on(self):
+        super().power_on()
+        vars(self).update(self._saved)
+
+    def _set(self, **values):
+        self._written = dict(self._written) | values
+        if not self.needs_restart:
+            vars(self).update(values)
 
     @staticmethod
     def frame(kind, body):
@@ -178,21 +230,22 @@ class WitMotion(SensorEmulator):
             if start != b"\xff\xaa":
                 self.violations.append(f"bad start {start.hex()}")
             elif (register, value) == (0x69, 0xB588):
-                self._unlocked_s = time.monotonic()
+                self._unlocked_s = time.perf_counter()
             elif register == 0x27:
                 held = {2: self.content, 3: self._rate_code}
                 four = (held.get(value + n, 0) for n in range(4))
                 self.send(self.frame(0x5F, struct.pack("<4H", *four)))
-            elif time.monotonic() - self._unlocked_s > 10:
+            elif time.perf_counter() - self._unlocked_s > 10:
                 self.violations.append(f"register {register:#x} written while locked")
             elif register == 0x00:
-                self.stored += 1
+                self.stored, self._saved = self.stored + 1, self._written
             elif register == 0x02:
                 self.content = value
             elif register == 0x03:
-                self.rate_hz, self._rate_code = {6: 10, 8: 50, 9: 100, 11: 200}[value], value
+                self._rate_code = value
+                self._set(rate_hz={6: 10, 8: 50, 9: 100, 11: 200}[value])
             elif register == 0x04:
-                self.baud = {2: 9600, 6: 115200, 7: 230400}[value]
+                self._set(baud={2: 9600, 6: 115200, 7: 230400}[value])
             elif register != 0x1F or value > 6:
                 self.violations.append(f"bad write of {value} to {register:#x}")
         return data
@@ -209,7 +262,8 @@ class Generic(SensorEmulator):
         return ",".join(fields).encode() + b"\r\n"
 
     def obey(self, data):
-        self.violations.append(f"the host sent {data!r}")
+        if data.strip() or not isinstance(self.wire, Udp):  # there, an empty line greets it
+            self.violations.append(f"the host sent {data!r}")
         return b""
 
 

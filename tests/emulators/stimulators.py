@@ -3,7 +3,8 @@
 import re
 import time
 
-from tests.emulators.terminal import Emulator, termios
+from tests.emulators.device import Emulator
+from tests.emulators.wires import USUAL
 
 
 def crc(data, polynomial, bits):
@@ -31,10 +32,10 @@ class Stimulator(Emulator):
     """Broken electrodes and a pressed switch stay so until `mend`."""
 
     baud = None
-    flags = 0
+    framing = (False, False)  # two stop bits, and RTS/CTS
 
-    def __init__(self, folder):
-        super().__init__(folder)
+    def __init__(self, folder, wire=USUAL):
+        super().__init__(folder, wire)
         self.pulses = []
         self.widths_us = set()
         self.active = self.muted = False
@@ -63,14 +64,14 @@ class Stimulator(Emulator):
         return condition
 
     def check_line(self):
-        speed, flags = self.line_settings()
-        self.require(speed == getattr(termios, f"B{self.baud}", speed), "wrong baud")
-        self.require(flags & (termios.CSTOPB | termios.CRTSCTS) == self.flags, "wrong framing")
+        if line := self.wire.line():
+            self.require(not (self.baud and line.baud) or line.baud == self.baud, "wrong baud")
+            self.require(line[1:] == self.framing, "wrong framing")
 
     def deliver(self, channel, current_ma, width_us):
         if current_ma:
             self.widths_us.add(width_us)
-            self.pulses.append((time.monotonic(), channel, current_ma))
+            self.pulses.append((time.perf_counter(), channel, current_ma))
 
 
 class Hasomed(Stimulator):
@@ -85,7 +86,8 @@ class Hasomed(Stimulator):
 
 
 class ScienceMode(Hasomed):
-    baud, flags, header_bytes = 3_000_000, termios.CSTOPB | termios.CRTSCTS, 9
+    baud, framing, header_bytes = 3_000_000, (True, True), 9
+    pulse_result = 0  # for a sound pulse
 
     def restart(self):
         self.active = self.mid_level = False
@@ -140,8 +142,9 @@ class ScienceMode(Hasomed):
         }
         broken_rules = [rule for rule, kept in rules.items() if not kept]
         self.violations += broken_rules
-        result = 2 if broken_rules else 7 if not self.active else 10 * (channel in self.broken)
-        if result == 0:
+        noticed = channel in self.broken and points[0][1] >= 15  # the library's note on result 10
+        result = 2 if broken_rules else 7 if not self.active else 10 * noticed or self.pulse_result
+        if result == 0 and channel not in self.broken:
             self.deliver(channel, points[0][1], points[0][0])
         return [result, connector * 16 + socket, 0][: self.pulse_reply_bytes]
 
@@ -161,23 +164,15 @@ class RehaStim2(Hasomed):
 
     def power_on(self):
         self.number = 0
-        self.host_line = self.set_s = None
+        self.set_s = None
         super().power_on()
 
     def restart(self):
         self.active = self.connected = False
         self.called_s, self.calls = 0.0, set()
 
-    def line_settings(self):
-        return self.host_line or super().line_settings()
-
     def free_line(self):
-        """A terminal drops parity, and refuses an open that would change nothing else."""
-        settings = termios.tcgetattr(self._slave)
-        if settings[5] != termios.B38400:
-            self.host_line = settings[5], settings[2]
-            settings[4] = settings[5] = termios.B38400
-            termios.tcsetattr(self._slave, termios.TCSANOW, settings)
+        self.wire.free_line()
         self.set_s = None
 
     @staticmethod
@@ -198,7 +193,7 @@ class RehaStim2(Hasomed):
         self.fail(-1)
 
     def tick(self, now_s):
-        if super().line_settings()[0] != termios.B38400:
+        if self.wire.is_set():
             self.set_s = self.set_s or now_s
             if now_s - self.set_s > 0.1:  # not while the host is still opening
                 self.free_line()
@@ -216,7 +211,7 @@ class RehaStim2(Hasomed):
 
     def handle(self, body):
         number, command, data = body[0], body[1], body[2:]
-        self.heard_s = time.monotonic()
+        self.heard_s = time.perf_counter()
         if command == 2:
             self.connected |= number in self.calls and self.require(data == b"\0", "bad answer")
             return
@@ -273,12 +268,12 @@ class Generic(Stimulator):
     delay_s = 0.0
 
     def power_on(self):
-        self.start_ms = time.monotonic() * 1000 + 300  # so the clock wraps in every test
+        self.start_ms = time.perf_counter() * 1000 + 300  # so the clock wraps in every test
         self.heard_s = self.pulsed_s = 0.0
         super().power_on()
 
     def clock_ms(self):
-        return int(time.monotonic() * 1000 - self.start_ms) % 2**32
+        return int(time.perf_counter() * 1000 - self.start_ms) % 2**32
 
     def reply(self, number, letter, *words):
         text = " ".join(map(str, [number, letter, self.clock_ms(), *words]))
@@ -303,7 +298,7 @@ class Generic(Stimulator):
             if self.require(valid, f"bad line {line!r}"):
                 if self.delay_s:
                     time.sleep(self.delay_s)
-                self.heard_s = time.monotonic()
+                self.heard_s = time.perf_counter()
                 number, letter, *words = match[1].decode().split()
                 self.require(1 <= int(number) <= 255, "bad number")
                 answer = self.handle(letter, words)
@@ -337,9 +332,9 @@ class Generic(Stimulator):
         if not self.require(valid and len(dict(pairs)) == len(pairs), "bad pulse"):
             return "E", "range"
         expired = (expiry_ms - self.clock_ms()) % 2**32 > 100
-        if expired or time.monotonic() - self.pulsed_s < self.gap_s:
+        if expired or time.perf_counter() - self.pulsed_s < self.gap_s:
             return ("L",)
-        self.pulsed_s = time.monotonic()
+        self.pulsed_s = time.perf_counter()
         for channel, current_ua in pairs:
             if channel in self.broken:
                 return "E", "electrode", channel

@@ -7,11 +7,14 @@ import time
 import pytest
 
 from tests.emulators.lab import Lab
+from tests.emulators.wires import needs_terminal
 from tuner.sessions.reader import open_session
+
+pytestmark = needs_terminal
 
 
 def console(lab):
-    from tests.emulators.keyboard import Keyboard  # POSIX only, which `Lab` has checked
+    from tests.emulators.keyboard import Keyboard  # which needs termios
 
     return Keyboard(lab)
 

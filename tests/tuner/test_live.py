@@ -3,6 +3,7 @@
 import csv
 import os
 import signal
+import sys
 import threading
 import time
 from queue import SimpleQueue
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 
 from tests.emulators.lab import Lab
+from tests.emulators.wires import USUAL
 from tests.support import ROOT, record, steady_walker, write_recording
 from tuner import load_config
 from tuner.live.operator import Job, Notice, Request
@@ -19,6 +21,7 @@ from tuner.sessions.reader import open_session
 from tuner.sessions.strides import StrideRecord
 
 DEFAULT = (ROOT / "configs" / "default.toml").read_text(encoding="utf-8")
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="Windows sends no signals")
 
 
 def assert_intact(tuner, lab, fault=None):
@@ -94,7 +97,9 @@ def test_devices_checks_both_without_stimulating(tuner, tmp_path):
     with Lab(tmp_path, "ximu3", "p24") as lab:
         result = tuner("devices", "--config", lab.config)
     assert result.returncode == 0 and "Ready" in result.stdout and lab.stimulator.pulses == []
-    assert tuner("devices", "--config", lab.config).stderr.count("There is no port") == 2
+    assert "reply" in result.stdout and "loose electrode under 15 mA" in result.stdout
+    errors = tuner("devices", "--config", lab.config).stderr
+    assert errors.count("There is no port" if USUAL == "terminal" else "cannot be reached") == 2
 
 
 FAULTS = {
@@ -103,7 +108,7 @@ FAULTS = {
     "stimulator_unplugged": ("p24", lambda lab: later(lab.stimulator.unplug)(), "disconnected"),
     "stimulator_electrode": (
         "rehamove3",
-        lambda lab: lab.stimulator.break_electrode(2),
+        lambda lab: lab.stimulator.break_electrode(2),  # noticed from 15 mA
         "lectrode",
     ),
     "stimulator_no_reply": ("p24", lambda lab: setattr(lab.stimulator, "muted", True), "P24"),
@@ -119,6 +124,7 @@ FAULTS = {
 def test_a_device_fault_in_mid_burst(tuner, tmp_path, fault):
     stimulator, inject, words = FAULTS[fault]
     with Lab(tmp_path, stimulator=stimulator, speed_m_s=0.6) as lab:
+        lab.config.write_text(lab.config.read_text().replace("max_ma", "start_ma = 16\nmax_ma"))
         lab.in_mid_burst(lambda: inject(lab))
         result = tuner(*lab.arguments, "--arm", "--strides", 9)
     assert result.returncode == 1 and words in result.stderr
@@ -136,6 +142,7 @@ def test_an_exception_in_mid_burst(tuner, tmp_path, monkeypatch):
     assert_intact(tuner, lab, "internal_error")
 
 
+@needs_signals
 @pytest.mark.parametrize(
     ("name", "status", "words"),
     [("SIGINT", 130, "Ctrl-C"), ("SIGTERM", 143, "SIGTERM"), ("SIGKILL", -9, "")],
@@ -152,11 +159,13 @@ def test_a_signal_in_mid_burst(tuner, tmp_path, name, status, words):
     assert_intact(tuner, lab)
     with open_session(lab.session) as session:
         times_s, currents_ma = np.array([(row[1], row[8]) for row in session.samples()]).T
+        assert session.meta.get("ended_by") == (name.lower() if words else None)
     recorded_s = times_s[-1] - times_s[currents_ma > 0][0]
     assert recorded_s > lab.acted_s - lab.pulse_times_s()[0] - 0.5
     assert tuner("report", lab.session, "--out", "r.html").returncode == 0
 
 
+@needs_signals
 def test_a_frozen_host_sends_nothing_and_does_not_resume(tuner, tmp_path):
     with Lab(tmp_path, stimulator="p24") as lab:
         process = lab.start("--arm")
@@ -244,10 +253,10 @@ def test_a_recording_plays_in_real_time_but_not_into_a_real_stimulator(tuner, tm
     write_recording(tmp_path / "walk.csv", record(steady_walker(speed_m_s=1.3), 3.3))
     config = tmp_path / "c.toml"
     config.write_text(DEFAULT + '[sensor]\nkind = "recording"\nfile = "walk.csv"\n')
-    began_s = time.monotonic()
+    began_s = time.perf_counter()
     result = tuner("run", "--headless", "--config", config, "--out", "s")
     assert result.returncode == 0 and "1 strides" in result.stdout
-    assert time.monotonic() - began_s > 3
+    assert time.perf_counter() - began_s > 3
     for text in (config.read_text(), DEFAULT):
         config.write_text(text + '[stimulator]\nkind = "p24"\nport = "none"\n')
         assert "bench = true" in tuner("run", "--config", config, "--arm").stderr
