@@ -6,6 +6,7 @@ import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from unittest import mock
 
 from tests.emulators.bluetooth import Dot
 from tests.emulators.sensors import SENSORS
@@ -55,6 +56,8 @@ class Lab(ExitStack):
     def __enter__(self):
         gc.disable()  # a collection in this process would be a gap in the sensor's samples
         self.callback(gc.enable)
+        # In this process real-time priority would go to the emulators and to pytest as well.
+        self.enter_context(mock.patch("tuner.live.priority._ask", lambda undo: True))
         self.enter_context(self.stimulator)
         if not isinstance(self.sensor, Dot):
             self.enter_context(self.sensor)
