@@ -24,9 +24,9 @@ def mirrored(r: Recording, rng: np.random.Generator) -> Recording:
     return Recording(r.time_s, r.acc * (1, -1, 1), r.gyr * (-1, 1, -1))
 
 
-def at_50_hz(r: Recording, rng: np.random.Generator) -> Recording:
+def resampled(r: Recording, rate_hz: float) -> Recording:
     """With no filter first, so that the impacts alias as in a cheap sensor."""
-    time_s = np.arange(r.time_s[0], r.time_s[-1], 0.02)
+    time_s = np.arange(r.time_s[0], r.time_s[-1], 1 / rate_hz)
     acc, gyr = (
         np.column_stack([np.interp(time_s, r.time_s, x) for x in v.T]) for v in (r.acc, r.gyr)
     )
@@ -45,7 +45,7 @@ def thinned(r: Recording, rng: np.random.Generator) -> Recording:
 CHANGES: dict[str, Change] = {
     "Random mounting": turned,
     "Mirrored to the other foot": mirrored,
-    "50 Hz": at_50_hz,
+    "50 Hz": lambda r, rng: resampled(r, 50),
     "5 deg/s of bias on each axis": biased,
     "2 % of samples lost": thinned,
 }
