@@ -17,7 +17,7 @@ SETS = ("foot/stroke_overground", "foot/stroke_hard", "foot/stroke_treadmill")
 RATES_HZ = (60, 100)
 JITTER_S = 0.005  # of each bunch, at the most
 HELD_S = 1.5 / 40  # current counts as on for this long after a pulse
-DELAYS_MS = (0, 25, 50, 75, 100, 125, 150, 200)
+DELAYS_MS = (0, 50, 100, 125, 150, 175, 200)
 
 
 class Radio(NamedTuple):
