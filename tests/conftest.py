@@ -66,6 +66,7 @@ def pytest_collection_modifyitems(items):
     """
     real_time = (
         "test_live.",
+        "test_live_wireless",
         "::test_live_",
         "console_terminal",
         "setup_on",

@@ -159,3 +159,19 @@ def test_an_alert_is_an_alarm_with_its_cure_and_stays_in_view():
         assert "ALERT" not in await press("space", "a")
 
     drive(script, walker={"mishap": "leads_swapped"})
+
+
+def test_a_pause_is_shown_until_it_ends_and_warnings_until_arming():
+    async def script(line, press, app):
+        line.extra += [Notice("warning", text, alarm=False) for text in ("First.", "Second.")]
+        assert "(+1 more): First." in await press() and "Second." in await press("enter")
+        assert "Second." not in await press("a")
+        line.walk.take(2).controller.wait(0.2)
+        line.extra.append(Notice.of("paused"))
+        screen = await press()
+        assert "PAUSED" in screen and "A gap in the samples" in screen
+        line.walk.take(2)
+        screen = await press()
+        assert "AUTO" in screen and "ALARM" not in screen
+
+    drive(script, sensor={"kind": "dot", "port": "D4:22", "resume_within_s": 1})

@@ -370,3 +370,13 @@ def test_more_current_never_gives_less_charge(step_ma, one_ma, other_ma, pulses)
 def test_what_is_owed_never_lifts_a_current_that_lies_on_a_step():
     alternation = Alternation(0.1)
     assert [alternation.next_pulse((ma,)) for ma in (0.05, 0.7)] == [(0,), (0.7,)]
+
+
+def test_after_a_short_gap_the_amplitudes_go_on_from_where_they_were():
+    gate = make_gate()
+    burst(gate, 0, 99)
+    gate.next_stride()
+    gate.fade(1.0, 1.1)
+    assert burst(gate, 2, 99) == (0, Limit.STOPPED)
+    gate.reopen()
+    assert burst(gate, 4, 99) == (22, Limit.RISE)

@@ -83,13 +83,15 @@ def test_a_foot_held_in_the_air_gets_one_burst_that_falls_in_time():
     assert 0.6 < off_s - on_s <= 0.8
 
 
-GAIT = record(steady_walker(speed_m_s=1.2), 40)
+GAIT = record(steady_walker(speed_m_s=1.2), 45)
 ROWS = list(zip(GAIT.acc.tolist(), GAIT.gyr.tolist(), strict=True))[180:]
 odd = st.sampled_from([nan, inf, -inf, 0.0, 1e300]) | st.floats(-500, 500)
 vectors = st.tuples(odd, odd, odd)
 events = st.one_of(
     st.tuples(st.just("walk"), st.integers(20, 200)),
     st.tuples(st.sampled_from(["freeze", "stall", "drop"]), st.integers(1, 40)),
+    st.tuples(st.sampled_from(["drop", "silence"]), st.integers(8, 130)),
+    st.tuples(st.just("fail"), st.just("stimulator_electrode"), st.booleans()),
     st.tuples(st.just("junk"), st.integers(1, 40), vectors, vectors),
     st.tuples(st.just("jump"), odd),
     st.tuples(st.sampled_from(["arm", "arm", "manual", "stop"])),
@@ -106,11 +108,17 @@ events = st.one_of(
 class Referee:
     """Checks each output against the rules, on the true time: 10 ms a row."""
 
-    def __init__(self):
+    def __init__(self, resume_within_s):
+        self.bearable_rows = max(100 * resume_within_s, 10)
+        self.mode, self.pauses, self.paused = "auto", 0, False
+        self.fading = False  # after a fault from outside that lets the burst ramp down
         self.armed, self.good_row, self.on_row, self.off_row = True, 0, None, -999
         self.allowed_ma, self.peak_ma = [10.0, 10.0], [0.0, 0.0]
 
-    def check(self, row, output, good, times_true):
+    def check(self, row, output, good, times_true, silent_rows):
+        if times_true and silent_rows > self.bearable_rows + 1:
+            self.armed, self.fading = False, self.armed or self.fading
+        self.check_coming_back(output)
         self.good_row = row if good else self.good_row
         for channel, current_ma in enumerate((output.deep_ma, output.superficial_ma)):
             assert isfinite(current_ma)
@@ -119,7 +127,7 @@ class Referee:
         if output.stride:
             self.allowed_ma = [max(10, peak_ma + 4) for peak_ma in self.peak_ma]
         if output.deep_ma or output.superficial_ma:
-            assert self.armed and row - self.good_row < 25
+            assert (self.armed or (self.fading and self.on_row)) and row - self.good_row < 25
             if self.on_row is None:
                 assert row - self.off_row >= 20 or not times_true
                 self.on_row = row
@@ -127,18 +135,51 @@ class Referee:
         elif self.on_row is not None:
             self.on_row, self.off_row = None, row
 
+    def check_coming_back(self, output):
+        if output.fault and output.fault != "sensor_gap":
+            self.armed, self.fading = False, self.armed or self.fading
+        if self.paused and output.mode != "stopped":
+            self.pauses += 1
+            assert self.armed and output.mode == self.mode and self.bearable_rows > 10
+            assert self.pauses <= 3 and not any(output.currents_ma)
+            assert output.phase in ("rest", "foot_flat", "mid_stance")
+        self.paused = output.mode == "stopped"
 
-@settings(max_examples=150)
-@given(st.lists(events, min_size=4, max_size=18))
-def test_no_sequence_of_samples_and_actions_breaks_a_rule(script):
-    controller, referee = Controller(load_config()), Referee()
+    def act(self, kind, arguments):
+        if kind in ("arm", "manual"):
+            self.pauses *= not self.paused
+            self.mode = "auto" if kind == "arm" else "manual"
+            self.armed, self.paused = True, False
+        elif kind in ("stop", "fail"):
+            self.armed, self.paused, self.fading = False, True, kind == "fail" and arguments[1]
+
+
+gaps = st.tuples(st.sampled_from(["drop", "silence"]), st.integers(11, 60))
+walks = st.tuples(st.just("walk"), st.integers(100, 200))
+# In the second kind, most gaps are followed by enough of a walk to come back in.
+scripts = st.lists(events, min_size=4, max_size=18) | st.lists(
+    st.tuples(gaps, events | walks, walks), min_size=2, max_size=6
+).map(lambda rounds: [event for each in rounds for event in each])
+
+
+@pytest.mark.parametrize("resume_within_s", [0, 1])
+@settings(max_examples=200)
+@given(scripts)
+def test_no_sequence_of_samples_and_actions_breaks_a_rule(resume_within_s, script):
+    sensor = {"kind": "generic", "port": "none", "resume_within_s": resume_within_s}
+    controller, referee = Controller(configured(sensor=sensor)), Referee(resume_within_s)
     controller.arm()
-    row, time_s, sample, times_true = 0, 0.0, ROWS[0], True
+    row, heard_row, time_s, sample, times_true = 0, 0, 0.0, ROWS[0], True
     for kind, *arguments in [("walk", 150), *script]:
         if kind == "jump":
             time_s, times_true = time_s + arguments[0], False
         elif kind == "drop":
             row, time_s = row + arguments[0], time_s + arguments[0] / 100
+        elif kind == "silence":
+            for _ in range(arguments[0]):
+                row, time_s = row + 1, time_s + 0.01
+                output = controller.wait((row - heard_row) / 100)
+                referee.check(row, output, False, times_true, row - heard_row)
         elif kind in ("walk", "freeze", "stall", "junk"):
             times_true &= kind != "stall"
             for n in range(arguments[0]):
@@ -146,7 +187,9 @@ def test_no_sequence_of_samples_and_actions_breaks_a_rule(script):
                 time_s += 0 if kind == "stall" else 0.01
                 sample = {"freeze": sample, "junk": arguments[1:]}.get(kind, ROWS[row])
                 good = kind == "walk" or (kind == "junk" and n == 0)
-                referee.check(row, controller.step(time_s, *sample), good, times_true)
+                output = controller.step(time_s, *sample)
+                referee.check(row, output, good, times_true, row - heard_row)
+                heard_row = row
         else:
             getattr(controller, kind)(*arguments)
-            referee.armed = {"arm": True, "manual": True, "stop": False}.get(kind, referee.armed)
+            referee.act(kind, arguments)

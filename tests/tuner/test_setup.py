@@ -7,12 +7,14 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from estimation.gait import unit
+from tests.emulators.bluetooth import Dot
 from tests.support import configured, record, steady_walker, write_recording
 from tuner import load_config
 from tuner.config.writing import as_toml
 from tuner.sessions.reader import open_session
 from tuner.setup.calibration import calibrate, step_for
 from tuner.setup.directions import warnings
+from tuner.setup.questions import ask_devices
 from tuner.setup.targets import ask_target
 
 
@@ -179,3 +181,20 @@ def test_setup_on_swapped_leads_warns_and_keeps_what_was_found(tuner, tmp_path, 
     assert "WARNING: Either the leads are swapped" in result.stdout
     assert "# WARNING" in (tmp_path / "person.toml").read_text(encoding="utf-8")
     assert load_config("person.toml").deep.max_ma == 24
+
+
+@pytest.mark.parametrize(
+    ("answers", "port", "wireless"),
+    [
+        (["dot", "1"], "D4:22:CD:00:00:01", True),
+        (["generic", "udp://board", "udp://127.0.0.1:9000"], "udp://127.0.0.1:9000", True),
+        (["xsens", "udp://127.0.0.1:9000", "COM4"], "COM4", False),
+    ],
+)
+def test_wireless_sensors_are_offered_and_may_resume(
+    monkeypatch, bluetooth, answers, port, wireless
+):
+    bluetooth.devices.append(Dot(None))
+    answer(monkeypatch, "p24", "COM3", "", "", "", *answers)
+    sensor = configured(**ask_devices()).sensor
+    assert (sensor.port, sensor.resume_within_s) == (port, 1.0 * wireless)

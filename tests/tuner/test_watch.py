@@ -31,7 +31,8 @@ def judge(acc, gyr=STILL, before=((1.0, 0.0, 9.0), (0.0, 1.0, 0.0)), stepping=Fa
 
 def test_it_starts_at_zero_with_no_fault():
     watch = SensorWatch()
-    assert (watch.now_s, watch.last_good_s, watch.fault) == (0, 0, None)
+    assert (watch.now_s, watch.last_good_s, watch.backlog_until_s) == (0, 0, 0)
+    assert watch.fault is watch.trouble is None
     watch.wait(0.09)
     assert (watch.now_s, watch.fault) == (0.09, None)
     watch.wait(0.1)
@@ -88,6 +89,16 @@ def test_the_extra_columns_are_screened_too(extra):
 def test_an_impact_is_passed_on_but_does_not_count_as_good(size_m_s2, jump_dps, trouble):
     before = (UP, (0, 20, 0))
     assert judge((0, size_m_s2, 0), (jump_dps, 20, 0), before) == (True, trouble)
+
+
+@pytest.mark.parametrize(("step_s", "most_dps"), [(0.03, 400), (0.04, 800), (0.08, 1600)])
+@pytest.mark.parametrize("first_s", [0.0, -0.03])
+def test_the_foot_may_have_turned_faster_across_lost_samples(first_s, step_s, most_dps):
+    for jump_dps, trouble in ((most_dps - 1, None), (most_dps + 1, IMPOSSIBLE)):
+        watch = SensorWatch()
+        tell(watch, first_s)
+        watch.screen(first_s + step_s, OTHER_UP, (jump_dps, 0, 0), False)
+        assert watch.trouble is trouble
 
 
 @pytest.mark.parametrize("axis", range(3))
@@ -207,6 +218,7 @@ def test_our_clock_runs_on_when_the_stamps_never_make_up_a_pause(step_s, counted
     watch.wait(0.06)
     tell(watch, step_s)
     assert watch.now_s == pytest.approx(0.06 + counted_s)
+    assert watch.backlog_until_s == pytest.approx(0.06 + (0.06 - step_s))
     tell(watch, step_s + 0.025)
     assert watch.now_s == pytest.approx(0.085 + counted_s)
 

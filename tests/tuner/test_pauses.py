@@ -1,0 +1,113 @@
+"""A gap pauses the controller, and only a gap lets it come back by itself."""
+
+from math import nan
+
+import pytest
+
+from tests.support import Walk, configured
+
+RADIO = {"kind": "generic", "port": "udp://127.0.0.1:9000", "resume_within_s": 1.0}
+
+
+def walking(strides=8, **changes):
+    return Walk(configured(sensor=RADIO, **changes)).take(strides)
+
+
+def gap(walk, duration_s, waits=True):
+    """As a live loop sees it, or with `waits` false as a file shows it."""
+    for n in range(1, round(100 * duration_s)):
+        walk.sample()
+        if waits:
+            walk.currents_ma = walk.controller.wait(n / 100).currents_ma[:2]
+    return walk.feed(*walk.sample())
+
+
+def current_in_the_next_strides(walk):
+    seen = len(walk.outputs)
+    return any(output.deep_ma for output in walk.take(3).outputs[seen:])
+
+
+@pytest.mark.parametrize("waits", [True, False])
+@pytest.mark.parametrize("duration_s", [0.15, 0.4, 0.9])
+@pytest.mark.parametrize("into_stride_s", [0.05, 0.35, 0.55, 0.75, 0.95, 1.15])
+def test_it_comes_back_with_a_whole_burst_at_the_amplitudes_in_use(
+    into_stride_s, duration_s, waits
+):
+    walk = walking().wait(into_stride_s)
+    before_ma, (usual_s,) = walk.decisions[-1].delivered_ma, walk.bursts()[-3:-2] @ (-1, 1)
+    in_use_ma = max(before_ma[0], *(output.deep_ma for output in walk.outputs[-120:]))
+    assert gap(walk, duration_s, waits).fault == "sensor_gap" and walk.controller.paused
+    paused_s = walk.times_s[-1]
+    walk.until(lambda output: output.mode == "auto").take(2)
+    on_s, off_s = next(burst for burst in walk.bursts() if burst[0] > paused_s)
+    assert on_s - paused_s < 2.6 and off_s - on_s > 0.7 * usual_s
+    first = [out for t, out in zip(walk.times_s, walk.outputs, strict=True) if on_s <= t < off_s]
+    assert first[0].phase in ("heel_off", "toe_off") and walk.controller.fault is None
+    assert before_ma[0] - 2 < max(output.deep_ma for output in first) <= in_use_ma > 14
+
+
+def test_manual_mode_comes_back_as_manual():
+    walk = walking(1)
+    walk.controller.manual()
+    walk.controller.set_amplitude("deep", 17)
+    gap(walk.take(3), 0.3)
+    assert walk.take(3).decisions[-1].delivered_ma[0] == 17 and walk.controller.mode == "manual"
+
+
+def bad_sample(walk):
+    walk.feed(walk.sample()[0], (nan, 0, 9.8), (0, 0, 0))
+
+
+ENDINGS = {
+    "sensor_gap": lambda walk: walk.controller.stop(),
+    "stimulator_electrode": lambda walk: walk.controller.fail("stimulator_electrode"),
+    "sensor_unplugged": lambda walk: walk.controller.fail("sensor_unplugged", gently=True),
+    "sensor_impossible": bad_sample,
+}
+
+
+@pytest.mark.parametrize("fault", ENDINGS)
+def test_a_stop_or_another_fault_ends_the_pause_for_good(fault):
+    walk = walking(3)
+    gap(walk, 0.3)
+    ENDINGS[fault](walk)
+    assert not walk.controller.paused and not current_in_the_next_strides(walk)
+    assert walk.controller.fault == fault
+    gap(walk, 0.3)
+    assert not current_in_the_next_strides(walk)
+
+
+def test_a_long_gap_stops_and_arming_starts_low_again():
+    walk = walking()
+    gap(walk, 1.05)
+    assert not walk.controller.paused and not current_in_the_next_strides(walk)
+    walk.controller.arm()
+    assert walk.take(1).decisions[-1].delivered_ma == (10, 10)
+
+
+def test_repeated_gaps_stop_it():
+    walk = walking(2)
+    for _ in range(3):
+        gap(walk, 0.2)
+        assert current_in_the_next_strides(walk)
+    assert gap(walk.take(1), 0.3).fault == "sensor_gaps_repeated"
+    assert not current_in_the_next_strides(walk)
+
+
+def test_a_controller_that_was_never_armed_does_not_come_to_life():
+    walk = walking(1)
+    walk.controller.stop()
+    gap(walk, 0.3)
+    assert not walk.controller.paused and not current_in_the_next_strides(walk)
+
+
+@pytest.mark.parametrize(
+    ("report", "unlearnt"),
+    [("report_missed_pulses", "missed_pulses"), ("report_clipping", "doubtful_stride")],
+)
+def test_what_a_device_reports_keeps_one_stride_from_teaching(report, unlearnt):
+    walk = Walk().take(3).into_swing()
+    getattr(walk.controller, report)()
+    spoilt, after = walk.take(2).decisions[-2:]
+    assert (spoilt.learnt, spoilt.plan.reason, after.learnt) == (False, unlearnt, True)
+    assert (spoilt.missed_pulses, after.missed_pulses) == (unlearnt == "missed_pulses", 0)
