@@ -29,9 +29,6 @@ class SecondSensor:
 
 
 class RealTimeWalker(SecondSensor):
-    given_up, reply_s = 0, 0.0
-    shortfall: str | None = None
-
     def __init__(self, wired: WiredWalker, frequency_hz: float) -> None:
         super().__init__(wired.identity)
         self.walker, self.second = wired.walker, SecondSensor(wired.identity)

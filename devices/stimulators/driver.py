@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from devices.errors import DeviceError
 from devices.stimulators.currents import rounded_down_ua
-from devices.stimulators.interface import StimulatorSettings
+from devices.stimulators.interface import Replies, StimulatorSettings
 from devices.stimulators.packets import Decoder, Packet
 from devices.stimulators.ratings import LOWEST_PULSE_HZ, RATINGS
 from devices.wires import Wire
@@ -48,8 +48,7 @@ class Driver(ABC):
         decoder: Decoder,
         numbers: Iterable[int],
     ) -> None:
-        self.identity, self.given_up, self.reply_s = self.name, 0, 0.0
-        self.shortfall: str | None = None
+        self.identity, self.replies = self.name, Replies()
         self._settings = settings
         self._step_ma = RATINGS[settings.kind].step_ma
         self._link, self._encode, self._decoder = link, encode, decoder
@@ -147,9 +146,9 @@ class Driver(ABC):
             asked_s = time.perf_counter()
             self._ask(self.state_command, tries=2)
             times_s.append(time.perf_counter() - asked_s)
-        self.reply_s = sorted(times_s)[-2]  # the slowest may be the host's fault
-        highest_hz = self.pulses_in_flight / (self.reply_s + _PULSE_TAKES_S)
-        usable = self.reply_s < self.longest_reply_s and highest_hz >= LOWEST_PULSE_HZ
+        reply_s = self.replies.time_s = sorted(times_s)[-2]  # the slowest may be the host's fault
+        highest_hz = self.pulses_in_flight / (reply_s + _PULSE_TAKES_S)
+        usable = reply_s < self.longest_reply_s and highest_hz >= LOWEST_PULSE_HZ
         if usable and self._settings.frequency_hz <= highest_hz:
             return
         cure = "Check its cable and USB hub"
@@ -157,8 +156,8 @@ class Driver(ABC):
             cure = "Set its USB adapter's latency timer to 1 ms"
         if usable:
             cure += f", or lower frequency_hz to {math.floor(highest_hz)}"
-        self.shortfall = (
-            f"The {self.name} takes {1e3 * self.reply_s:.0f} ms to reply, and so cannot hold "
+        self.replies.shortfall = (
+            f"The {self.name} takes {1e3 * reply_s:.0f} ms to reply, and so cannot hold "
             f"{self._settings.frequency_hz:g} Hz. {cure}."
         )
 

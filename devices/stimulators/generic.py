@@ -98,7 +98,7 @@ class Generic(Driver):
         if request.command == _STATE and words != ["armed"]:
             raise self._failure(["idle"])
         if request.command == _PULSE:
-            self.given_up += packet.command == _LATE
+            self.replies.given_up += packet.command == _LATE
             self._late = self._late + 1 if packet.command == _LATE else 0
             if self._late >= _MOST_LATE:
                 raise self._error("device_error", "gets its pulses too late. Check link and clock.")

@@ -17,6 +17,22 @@ class StimulatorSettings:
     baud: int | None = None  # `generic` only
 
 
+@dataclass
+class Replies:
+    """What a device's replies have shown. A driver that knows keeps one, as `replies`."""
+
+    time_s: float = 0.0  # of a slow one, as measured on opening
+    shortfall: str | None = None  # why its link cannot hold the frequency, with the cure
+    given_up: int = 0  # pulses that it took, and later said that it had not given
+
+
+_UNKNOWN = Replies()
+
+
+def replies_of(stimulator: object) -> Replies:
+    return getattr(stimulator, "replies", _UNKNOWN)
+
+
 class Stimulator(Protocol):
     """Opening one may take seconds, and leaves it idle and ready. After that nothing blocks.
 
@@ -25,9 +41,6 @@ class Stimulator(Protocol):
     """
 
     identity: str
-    given_up: int  # pulses that it took, and later said that it had not given
-    shortfall: str | None  # why its link cannot hold the frequency, with the cure
-    reply_s: float  # of a slow reply, as measured on opening
 
     def pulse(self, currents_ma: Sequence[float]) -> bool:
         """One charge-balanced pulse on each channel above zero, rounded down to the device's steps.

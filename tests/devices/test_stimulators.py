@@ -170,8 +170,8 @@ def test_pulses_that_the_device_gave_up_are_counted(connect):
     device, stimulator = connect("generic")
     device.delay_s = 0.06
     assert stimulator.pulse([1, 1])
-    run(stimulator, lambda: stimulator.given_up)
-    assert (stimulator.given_up, device.pulses) == (1, [])
+    run(stimulator, lambda: stimulator.replies.given_up)
+    assert (stimulator.replies.given_up, device.pulses) == (1, [])
 
 
 @pytest.mark.parametrize(
@@ -193,10 +193,10 @@ def test_replies_are_timed_against_the_frequency(
         device.air.delay_s, device.air.bunch_s = reply_s, timer_s
         _, stimulator = connect(kind, device, frequency_hz=frequency_hz)
         stimulator.close()
-    assert reply_s < stimulator.reply_s < reply_s + timer_s + 0.01
-    assert (stimulator.shortfall is None, device.pulses) == (holds, [])
+    assert reply_s < stimulator.replies.time_s < reply_s + timer_s + 0.01
+    assert (stimulator.replies.shortfall is None, device.pulses) == (holds, [])
     if not holds:  # a pseudo-terminal refuses low latency, as some adapters do
-        assert ("latency timer" in stimulator.shortfall) == (wire == "terminal")
+        assert ("latency timer" in stimulator.replies.shortfall) == (wire == "terminal")
 
 
 @pytest.mark.parametrize("kind", ["p24", "rehamove3"])

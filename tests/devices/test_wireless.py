@@ -3,7 +3,6 @@
 import json
 import socket
 import sys
-import time
 from contextlib import closing, suppress
 from itertools import pairwise
 
@@ -63,9 +62,9 @@ def test_a_sensor_at_another_address_is_named_but_never_used(tmp_path, monkeypat
 
 
 def test_datagrams_need_no_line_end(tmp_path):
-    with emulate("generic", tmp_path, wire="udp", mangle=lambda data: [data.strip()]) as device:
-        with connect("generic", device) as sensor:
-            assert take(sensor, 10)[-1].acc == pytest.approx(ACC)
+    device = emulate("generic", tmp_path, wire="udp", mangle=lambda data: [data.strip()])
+    with device, connect("generic", device) as sensor:
+        assert take(sensor, 10)[-1].acc == pytest.approx(ACC)
 
 
 def test_repeated_and_overtaken_datagrams_are_dropped():
@@ -141,8 +140,8 @@ def test_an_ximu3_is_found_and_heard_on_the_port_that_it_announces(tmp_path):
 
 
 def test_ports_that_are_closed_or_taken_are_named(tmp_path):
-    with emulate("generic", tmp_path, wire="tcp") as device:
-        time.sleep(0.01)
+    device = emulate("generic", tmp_path, wire="tcp")
+    device.wire.close()
     with pytest.raises(DeviceError, match="cannot be reached"):
         connect("generic", device)
     with closing(socket.socket(type=socket.SOCK_DGRAM)) as holder:

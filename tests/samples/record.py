@@ -21,6 +21,7 @@ from tuner.simulation import configured_walker
 
 WALKER = {"speed_m_s": 1.1, "rate_hz": 50.0}
 BENCH = {"kind": "p24", "port": "none", "bench": True}  # for its steps of 0.5 mA
+RADIO = {"kind": "generic", "port": "udp://127.0.0.1:9000", "resume_within_s": 1.0}
 CUFF = {"tibial_threshold": 1.6, "peroneal_threshold": 1.8}  # finding them takes megabytes
 
 # A script is a list of actions, and of what the person does between them.
@@ -32,6 +33,11 @@ BY_HAND = [
     ("set_ceiling", "deep", 17.2), ("hold", "superficial", False), ("strides", 4),
     ("stand", 3), ("test_burst",), ("stand", 1.5), ("strides", 1), ("spoil", 0.3), ("strides", 1),
     ARM, ("strides", 2), ("fail", "host_stall", False), ("acknowledge",), ("strides", 1),
+]  # fmt: skip
+GAPS = [
+    ARM, ("strides", 4), ("walk", 0.5), ("report_missed_pulses", 3), ("strides", 1), ("walk", 0.5),
+    ("gap", 0.3), ("strides", 3), ("report_clipping",), ("strides", 1), ("gap", 0.5), ("stop",),
+    ("strides", 1), ARM, ("strides", 2), ("gap", 1.2), ("strides", 2),
 ]  # fmt: skip
 
 
@@ -55,7 +61,11 @@ def record(path, config, script, seed=4):
                 wired.walker.standing, last = False, recorder.walked + arguments[0]
                 while recorder.walked < last:
                     step()
-            elif name in ("stand", "spoil"):
+            elif name == "gap":
+                for n in range(round(arguments[0] * config.walker.rate_hz)):
+                    wired.step(*currents_ma)
+                    currents_ma = recorder.act("wait", n / config.walker.rate_hz).currents_ma[:2]
+            elif name in ("walk", "stand", "spoil"):
                 wired.walker.standing = name == "stand"
                 for _ in range(round(arguments[0] * config.walker.rate_hz)):
                     step(spoilt=name == "spoil")
@@ -82,6 +92,7 @@ def record_all(folder):
     record(folder / "by-hand", configured(walker=WALKER, stimulator=BENCH), BY_HAND)
     resumed, known = start_from(folder / "plain", plain)
     record(folder / "from", resumed, [("resume", known), ARM, ("strides", 4)])
+    record(folder / "gaps", configured(walker=WALKER, sensor=RADIO), GAPS)
     peels = {"mishap": "deep_peels", "mishap_after_strides": 9, "mishap_lasts_strides": 8}
     record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])
     swapped = configured(walker=WALKER | {"mishap": "leads_swapped"})

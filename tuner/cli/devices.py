@@ -113,6 +113,7 @@ def _print_radio(report: "SensorReport", vitals: "Vitals") -> None:
 
 def _check_stimulator(config: "Config", section: "Stimulator") -> list[str]:
     from devices.stimulators import open_stimulator
+    from devices.stimulators.interface import replies_of
     from tuner.live import priority
     from tuner.live.devices import stimulator_settings, stimulator_warnings
 
@@ -123,9 +124,10 @@ def _check_stimulator(config: "Config", section: "Stimulator") -> list[str]:
             stimulator.close()
     except DeviceError as error:
         return [error.message]
+    replies = replies_of(stimulator)
     print(f"Stimulator: {stimulator.identity}")
-    print(f"  reply    {1e3 * stimulator.reply_s:.1f} ms")
+    print(f"  reply    {1e3 * replies.time_s:.1f} ms")
     print(f"  priority {answer}")
     for warning in warnings + [priority.refusal()] * (answer == priority.REFUSED):
         print(f"  Warning: {warning}")
-    return [stimulator.shortfall] if stimulator.shortfall else []
+    return [replies.shortfall] if replies.shortfall else []

@@ -10,6 +10,7 @@ from devices.errors import DeviceError
 from devices.link import wait_readable
 from devices.sensors.interface import Sample, Sensor
 from devices.sensors.vitals import Vitals, vitals_of
+from devices.stimulators.interface import replies_of
 from tuner.control.outputs import Mode, Output
 from tuner.live.advice import Adviser
 from tuner.live.freshness import RADIO_SLACK_S, Freshness
@@ -132,9 +133,8 @@ class LiveLoop:
 
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
         vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
-        stimulator = self._rig.stimulator.device
         self._adviser.sensors(vitals)
-        self._adviser.pulses(pulser.missing_many, stimulator.shortfall if stimulator else None)
+        self._adviser.pulses(pulser.missing_many, replies_of(self._rig.stimulator.device).shortfall)
         if self._stays_up:
             health.count(now_s, self._recorder.samples)
             lost = sum(sensor.lost for sensor in sensors)

@@ -5,7 +5,7 @@ from math import ceil, inf
 from time import perf_counter
 
 from devices.sensors.vitals import LATEST_S
-from devices.stimulators.interface import Stimulator
+from devices.stimulators.interface import Stimulator, replies_of
 from tuner.config.schema import Config
 from tuner.safety.alternation import Alternation
 
@@ -73,7 +73,8 @@ class Pulser:
         self, stimulator: Stimulator, currents_ma: tuple[float, ...], good_until_s: float
     ) -> None:
         """After `good_until_s` the currents are out of date. Raises `DeviceError`."""
-        given_up = stimulator.given_up
+        replies = replies_of(stimulator)
+        given_up = replies.given_up
         try:
             stimulator.poll()
             now_s = perf_counter()
@@ -84,7 +85,7 @@ class Pulser:
             else:
                 self.clock.refused()
         finally:
-            self.clock.dropped += stimulator.given_up - given_up
+            self.clock.dropped += replies.given_up - given_up
 
     def burst_began(self, ago_s: float) -> None:
         """By the samples. If they were held up, the start of the burst never happened."""

@@ -65,8 +65,7 @@ class Slot(Generic[Device]):
 class NoStimulator:
     """For a dry run: everything happens but the current."""
 
-    identity, given_up, reply_s = "no stimulator", 0, 0.0
-    shortfall: str | None = None
+    identity = "no stimulator"
 
     def pulse(self, currents_ma: Sequence[float]) -> bool:
         return True

@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 
+from devices.stimulators.interface import replies_of
 from tuner.control.controller import Controller
 from tuner.live import priority
 from tuner.live.interrupts import ConsoleWatch, on_signals
@@ -40,5 +41,5 @@ def _introduce(rig: Rig, operator: Operator) -> None:
     operator.tell(Notice("started", f"{rig.description}.", alarm=False))
     for warning in rig.warnings:
         operator.tell(Notice("warning", warning, alarm=False))
-    if rig.stimulator.device and (shortfall := rig.stimulator.device.shortfall):
+    if shortfall := replies_of(rig.stimulator.device).shortfall:
         operator.tell(Notice("slow_replies", shortfall))
