@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -24,8 +25,8 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     if config.getoption("--no-termios") and sys.platform != "win32":
-        import devices.link  # noqa: F401  # where pyserial has termios, it needs it
-
+        for module in ("devices.link", "textual.drivers.linux_driver"):
+            import_module(module)  # on this system, pyserial and Textual do need it
         sys.modules.update(termios=None, tty=None)
 
 

@@ -111,6 +111,7 @@ class Referee:
     def __init__(self, resume_within_s):
         self.bearable_rows = max(100 * resume_within_s, 10)
         self.mode, self.pauses, self.paused = "auto", 0, False
+        self.row = 0
         self.fading = False  # after a fault from outside that lets the burst ramp down
         self.armed, self.good_row, self.on_row, self.off_row = True, 0, None, -999
         self.allowed_ma, self.peak_ma = [10.0, 10.0], [0.0, 0.0]
@@ -119,6 +120,7 @@ class Referee:
         if times_true and silent_rows > self.bearable_rows + 1:
             self.armed, self.fading = False, self.armed or self.fading
         self.check_coming_back(output)
+        self.row = row
         self.good_row = row if good else self.good_row
         for channel, current_ma in enumerate((output.deep_ma, output.superficial_ma)):
             assert isfinite(current_ma)
@@ -145,6 +147,12 @@ class Referee:
             assert output.phase in ("rest", "foot_flat", "mid_stance")
         self.paused = output.mode == "stopped"
 
+    def forgive_unseen(self, row):
+        """Rows were dropped with no call of `wait`, and the next stamp hides that they were."""
+        self.good_row += row - self.row - 1
+        if self.on_row is not None:
+            self.on_row += row - self.row - 1
+
     def act(self, kind, arguments):
         if kind in ("arm", "manual"):
             self.pauses *= not self.paused
@@ -169,7 +177,8 @@ def test_no_sequence_of_samples_and_actions_breaks_a_rule(resume_within_s, scrip
     sensor = {"kind": "generic", "port": "none", "resume_within_s": resume_within_s}
     controller, referee = Controller(configured(sensor=sensor)), Referee(resume_within_s)
     controller.arm()
-    row, heard_row, time_s, sample, times_true = 0, 0, 0.0, ROWS[0], True
+    row, time_s, sample, times_true = 0, 0.0, ROWS[0], True
+    heard_row, heard_s = row, time_s
     for kind, *arguments in [("walk", 150), *script]:
         if kind == "jump":
             time_s, times_true = time_s + arguments[0], False
@@ -187,9 +196,11 @@ def test_no_sequence_of_samples_and_actions_breaks_a_rule(resume_within_s, scrip
                 time_s += 0 if kind == "stall" else 0.01
                 sample = {"freeze": sample, "junk": arguments[1:]}.get(kind, ROWS[row])
                 good = kind == "walk" or (kind == "junk" and n == 0)
+                if not abs(time_s - heard_s - (row - heard_row) / 100) < 1e-6:
+                    referee.forgive_unseen(row)
                 output = controller.step(time_s, *sample)
                 referee.check(row, output, good, times_true, row - heard_row)
-                heard_row = row
+                heard_row, heard_s = row, time_s
         else:
             getattr(controller, kind)(*arguments)
             referee.act(kind, arguments)
