@@ -16,6 +16,7 @@ from devices.link import wait_readable
 _CONNECT_S = 3.0
 _RETRY_S = 0.05
 _ATTEMPT_S = 0.4  # the system would wait a second before it tried again
+_RESTARTED_S = 1.0  # a board that was silent for this long may send from a new port
 _READ_BYTES = 65536
 _MOST_DATAGRAMS = 256  # in one read, so that a flood cannot hold up the loop
 _BREAK = b"\x00\n"  # spoils half a message, which would otherwise join the next connection's
@@ -113,7 +114,8 @@ class UdpLink:
     """Writes to the device's port, and listens on `address.listen` or else the same number.
 
     Anyone can send to a UDP port, so all but one sender at the device's address is ignored: the
-    device's own port if it sends from there, and otherwise the first that is heard.
+    device's own port if it streams from there, and otherwise the first that is heard, until that
+    falls silent.
     """
 
     baud = None
@@ -123,8 +125,10 @@ class UdpLink:
         self.name, self.port = name, port
         self.stranger: str | None = None  # the last address that was ignored
         self.ends_lines = False  # each datagram does, unless the device is seen to end them
+        self.replies_begin: bytes | None = None  # these may come from another port than samples
         family, self._peer = resolve(name, port, address)
         self._sender: tuple[str, int] | None = None
+        self._heard_s = -inf
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
         # A device may broadcast, which a socket bound to one of our addresses would not hear.
@@ -174,19 +178,23 @@ class UdpLink:
                 break
             except OSError:  # Windows reports here that an earlier datagram found no listener
                 continue
-            if data and self._is_the_device(sender[:2]):
+            if data and self._is_the_device(sender[:2], data):
                 self.ends_lines &= not data.endswith((b"\n", b"\r"))
                 received.append(data + b"\n" * self.ends_lines)
         return b"".join(received)
 
-    def _is_the_device(self, sender: tuple[str, int]) -> bool:
+    def _is_the_device(self, sender: tuple[str, int], data: bytes) -> bool:
         if sender == self._own:  # our own greeting
             return False
-        if sender == self._peer[:2] or (not self._sender and sender[0] == self._peer[0]):
-            self._sender = sender
-        if sender != self._sender:
-            self.stranger = sender[0]
-        return sender == self._sender
+        peer, now_s = self._peer[:2], perf_counter()
+        if sender == peer and self.replies_begin and data.startswith(self.replies_begin):
+            return True
+        vacant = self._sender != peer and now_s - self._heard_s > _RESTARTED_S
+        if sender in (peer, self._sender) or (vacant and sender[0] == peer[0]):
+            self._sender, self._heard_s = sender, now_s
+            return True
+        self.stranger = sender[0]
+        return False
 
 
 def resolve(name: str, port: str, address: Address) -> tuple[socket.AddressFamily, Any]:

@@ -1,5 +1,6 @@
 """What a driver needs of the way to its device, and the choice of one by the port's name."""
 
+import re
 from collections.abc import Callable
 from typing import Protocol
 
@@ -54,6 +55,10 @@ def open_any(
 ) -> Wire:
     """`find_listen` tells to which UDP port of ours the device sends, where that was not given."""
     if (address := _checked(lambda: parse_address(port))) is None:
+        if re.fullmatch(r"[\w.-]+:\d+", port):
+            raise DeviceError(
+                "bad_port", f"{port} is no serial port. Write tcp://{port} or udp://{port}."
+            )
         return Link(name, port, baud)
     if address.scheme == "tcp":
         return TcpLink(name, port, address, patience_s)

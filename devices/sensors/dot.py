@@ -20,6 +20,7 @@ from devices.sensors.vitals import Delay, Vitals
 _CONNECT_S = 10.0  # it includes a scan
 _REPLY_S = 3.0
 _FIRST_SAMPLES_S, _FIRST_SAMPLES = 3.0, 5
+_DEAD_AFTER_S = 0.5  # without samples. While they come, a question that fails is no reason to leave
 _LEAVE_S = 1.0
 _RETRY_S = 0.05
 _NEVER = b"\0\0"
@@ -37,6 +38,7 @@ class DotSensor:
         self._readings: deque[Reading] = deque(maxlen=10 * codec.RATE_HZ)
         self._fault: DeviceError | None = None
         self._broken_s: float | None = None
+        self._heard_s = perf_counter()
         self._found_settings = b""  # as they were before we changed them
         self._streaming = threading.Event()  # also set when it has failed
         # The loop cannot wait on a queue, so each sample also rings this socket.
@@ -126,15 +128,23 @@ class DotSensor:
             await client.connect()
             await self._start(client)
             while not gone.is_set():
-                # The battery is the question whose round trip is timed.
-                asked_s = perf_counter()
-                self._on_battery(None, await _read(client, codec.BATTERY))
-                self._delay.answered(perf_counter() - asked_s)
+                await self._ask_battery(client)
                 with suppress(TimeoutError):
                     await asyncio.wait_for(gone.wait(), self._delay.pause_s)
         finally:
             gone.set()
             await self._leave(client)
+
+    async def _ask_battery(self, client: Any) -> None:
+        """It is also the question whose round trip is timed."""
+        asked_s = perf_counter()
+        try:
+            self._on_battery(None, await _read(client, codec.BATTERY))
+        except Exception:
+            if perf_counter() - self._heard_s > _DEAD_AFTER_S:
+                raise
+        else:
+            self._delay.answered(perf_counter() - asked_s)
 
     async def _start(self, client: Any) -> None:
         if not self._found_settings:
@@ -182,7 +192,7 @@ class DotSensor:
     def _on_data(self, _: object, data: bytearray) -> None:
         if reading := codec.reading(bytes(data)):
             self._readings.append(reading)
-            self._broken_s = None
+            self._broken_s, self._heard_s = None, perf_counter()
             self._ring()
 
     def _on_battery(self, _: object, data: bytes) -> None:

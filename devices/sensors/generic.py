@@ -31,7 +31,9 @@ class LineDecoder:
         readings = []
         for line in self._lines.feed(data.replace(b"\r", b"\n")):
             values = _numbers(line)
-            if len(values) >= 7 and self._has_usual_width(len(values)):
+            if not all(abs(value) < 2**53 for value in values):
+                self.vitals.impossible += len(values) >= 7
+            elif len(values) >= 7 and self._has_usual_width(len(values)):
                 self.frames += 1
                 acc = scaled(values[1:4], self._acc_factor)
                 gyr = scaled(values[4:7], self._gyr_factor)
@@ -49,10 +51,10 @@ class LineDecoder:
 
 def _numbers(line: bytes) -> list[float]:
     try:
-        values = [float(field) for field in _SEPARATOR.split(line.strip().rstrip(b",;"))]
+        line = line.replace(b"ovf", b"inf")  # as an Arduino prints a number that is too large
+        return [float(field) for field in _SEPARATOR.split(line.strip().rstrip(b",;"))]
     except ValueError:
         return []  # a header, a comment or noise
-    return values if all(abs(value) < 2**53 for value in values) else []
 
 
 def _unit(known: dict[str, float], name: str) -> float:

@@ -83,6 +83,7 @@ class Vitals:
     charging: bool = False
     clipped: int = 0  # samples in which it says that its gyroscope clipped
     clipped_acc: int = 0
+    impossible: int = 0  # whole messages that were dropped for their values
     warnings: list[str] = field(default_factory=list)  # found on opening
     link_cure: str = "Bring the receiver nearer, and keep the way to it clear."
 

@@ -6,7 +6,7 @@ from math import inf
 
 from devices.addresses import Address
 from devices.errors import DeviceError
-from devices.network import listening_host, resolve
+from devices.network import UdpLink, listening_host, resolve
 from devices.sensors import announcements
 from devices.sensors.clocks import DeviceClock
 from devices.sensors.interface import Sensor, SensorSettings
@@ -58,6 +58,8 @@ def open_ximu3(settings: SensorSettings) -> Sensor:
         )
     decoder, baud = Ximu3Decoder(), settings.baud or 115_200
     link = open_any(_NAME, settings.port, baud, settings.resume_within_s, _announced_port)
+    if isinstance(link, UdpLink):
+        link.replies_begin = b"{"
     with opening(link, decoder) as talk:
         about = plain_keys(_exchange(talk, decoder, "ping"))
         _set_divisor(talk, decoder, divisor, early="serialnumber" in about)

@@ -14,6 +14,8 @@ _BATTERY = struct.Struct("<BQ3f")  # percent, volts, and 1 while charging
 _INERTIAL = struct.Struct("<BQ6f")
 _LIMITS = (2200.0,) * 3 + (26.4,) * 3  # the ranges of 2000 deg/s and 24 g, and a tenth more
 
+_Message = tuple[int, Sequence[float]]  # its time, and its values
+
 
 class Ximu3Decoder:
     def __init__(self) -> None:
@@ -24,9 +26,12 @@ class Ximu3Decoder:
     def feed(self, data: bytes) -> list[Reading]:
         readings = []
         for line in self._lines.feed(data):
-            if reading := _ascii(line) or _binary(line):
-                self.frames += 1
-                readings.append(reading)
+            if message := _ascii(line) or _binary(line):
+                if reading := _checked(*message):
+                    self.frames += 1
+                    readings.append(reading)
+                else:
+                    self.vitals.impossible += 1
             elif line.startswith(b"{"):
                 with suppress(ValueError, RecursionError):
                     reply = plain_keys(json.loads(line))
@@ -65,26 +70,29 @@ def _battery(line: bytes) -> tuple[int, bool] | None:
     return None
 
 
-def _binary(line: bytes) -> Reading | None:
+def _binary(line: bytes) -> _Message | None:
     # Taken from the end of the line, so that noise before a message does not cost it.
     body = _unstuffed(line)[-_INERTIAL.size :]
     if len(body) < _INERTIAL.size or body[0] != 0xC9:
         return None
     _, ticks, *values = _INERTIAL.unpack(body)
-    return _checked(ticks, values)
+    return _whole(ticks, values)
 
 
-def _ascii(line: bytes) -> Reading | None:
+def _ascii(line: bytes) -> _Message | None:
     if line.startswith(b"I,"):
         with suppress(ValueError):
             _, ticks, *values = line.split(b",")
-            return _checked(int(ticks), [float(value) for value in values])
+            return _whole(int(ticks), [float(value) for value in values])
     return None
 
 
+def _whole(ticks: int, values: Sequence[float]) -> _Message | None:
+    believable = 0 <= ticks < 2**52  # 142 years, and still exact as a float
+    return (ticks, values) if believable and len(values) == 6 else None
+
+
 def _checked(ticks: int, values: Sequence[float]) -> Reading | None:
-    if len(values) != 6 or not 0 <= ticks < 2**52:  # 142 years, and still exact as a float
-        return None
     if not all(abs(value) <= limit for value, limit in zip(values, _LIMITS, strict=True)):
         return None
     return Reading(ticks, scaled(values[3:], GRAVITY_M_S2), scaled(values, 1.0))

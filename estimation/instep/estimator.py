@@ -70,6 +70,11 @@ class InstepEstimator:
             raise ValueError(f"toe-out must lie within ±{_LARGEST_TOE_OUT_DEG:.0f}°, not {deg}")
         self._measurer.entered_toe_out_deg = None if deg is None else float(deg)
 
+    def walk_on(self) -> None:
+        """After a gap, with the foot on the floor: expect the next step of a walk that it cut."""
+        self._phases.walk_on(self._time_s)
+        self.phase = self._phases.phase
+
     def update(self, time_s: float, acc: Vector, gyr: Vector) -> Stride | None:
         """Returns the stride that this sample completes, if any."""
         motion, phases, history = self._motion, self._phases, self._history

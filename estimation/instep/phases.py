@@ -50,9 +50,22 @@ class PhaseDetector:
     def __init__(self, motion: Strapdown) -> None:
         self._motion = motion
         self.left_axis: Vector | None = None  # in the sensor's frame, once known
-        self.restart()
+        self._cut_walk_s = (-inf, _REST_AFTER_S)  # its last heel-off, and how long it may stand
+        self.phase: Phase = REST
+        self._begin()
 
     def restart(self) -> None:
+        if self.phase is not REST:
+            self._cut_walk_s = (self.heel_off_s, self._rest_after_s)
+        self._begin()
+
+    def walk_on(self, time_s: float) -> None:
+        """From rest a burst waits for the foot to travel, which is late for one who never stood."""
+        heel_off_s, rest_after_s = self._cut_walk_s
+        if self.phase is REST and time_s - heel_off_s < _LONGEST_MOVEMENT_S:
+            self.phase, self._walking_until_s = MID_STANCE, time_s + rest_after_s
+
+    def _begin(self) -> None:
         self.phase = REST
         self.stance = Stance(self._motion)
         self.flat_since_s = 0.0  # when the present stance began

@@ -64,6 +64,12 @@ def test_a_lost_link_is_found_again_in_time_or_else_given_up(dot):
             take(sensor, 1000)
 
 
+def test_a_battery_that_cannot_be_read_leaves_the_samples_alone(dot):
+    with opened(dot) as sensor:
+        dot.read = lambda characteristic: 1 / 0
+        assert len(take(sensor, 80)) >= 80 and dot.connections == 1
+
+
 @pytest.mark.parametrize(("report", "words"), [(1, "switched off"), (4, "went to sleep")])
 def test_it_says_when_it_switches_off(dot, report, words):
     with opened(dot, resume_within_s=1.0) as sensor:

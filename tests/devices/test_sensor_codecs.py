@@ -85,3 +85,18 @@ def test_steady_clock_keeps_pace_through_clumps_and_shows_silence(rate_hz):
     assert times[-1] - times[-2] == pytest.approx(1 / rate_hz, rel=0.01)
     assert clock.lost == 0
     assert clock.stamp(clump, times[-1] + 0.3)[0].time_s - times[-1] > 0.2
+
+
+@pytest.mark.parametrize(
+    ("decoder", "line", "count"),
+    [
+        (LineDecoder, b"5,nan,0,9.8,0,0,0\n", 1),
+        (LineDecoder, b"5,0,0,9.8,ovf,0,0\n", 1),
+        (LineDecoder, b"t,ax,ay,az,gx,gy,gz\nnan\n", 0),
+        (Ximu3Decoder, b"I,5,9000,0,0,0,0,1\n", 1),
+        (Ximu3Decoder, b"I,5,9000\n", 0),
+    ],
+)
+def test_whole_messages_with_impossible_values_are_counted(decoder, line, count):
+    decoder = decoder()
+    assert decoder.feed(line) == [] and decoder.vitals.impossible == count

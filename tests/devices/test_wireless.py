@@ -10,9 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from devices import network
 from devices.addresses import parse_address
 from devices.errors import DeviceError
-from devices.sensors import announcements, examine, stream
+from devices.sensors import SensorSettings, announcements, examine, open_sensor, stream
 from devices.sensors.clocks import DeviceClock
 from devices.sensors.decoding import Reading
 from devices.sensors.discovery import discover
@@ -59,6 +60,29 @@ def test_a_sensor_at_another_address_is_named_but_never_used(tmp_path, monkeypat
         device.port = f"udp://127.0.0.2:{device.wire.receive_port}?listen={device.wire.send_port}"
         with pytest.raises(DeviceError, match=f"Data came from {LOOPBACK}"):
             connect("generic", device)
+
+
+def test_samples_may_come_from_a_port_of_their_own_that_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr(network, "_RESTARTED_S", 0.2)
+    with (
+        emulate("ximu3", tmp_path, wire="udp") as device,
+        socket.socket(type=socket.SOCK_DGRAM) as first,
+        socket.socket(type=socket.SOCK_DGRAM) as second,
+    ):
+        here, senders, reply = (LOOPBACK, free_port()), [second, first], device.wire.write
+        device.port += f"?listen={here[1]}"
+        device.wire.write = lambda data, port=None: (
+            reply(data, port) if data.startswith(b"{") else senders[-1].sendto(data, here)
+        )
+        with connect("ximu3", device) as sensor:
+            assert len(take(sensor, 30)) >= 30
+            senders.pop()
+            assert len(take(sensor, 30)) >= 30 and sensor.lost > 10
+
+
+def test_an_address_without_its_scheme_is_named():
+    with pytest.raises(DeviceError, match="Write tcp://127"):
+        open_sensor(SensorSettings("generic", f"{LOOPBACK}:7000"))
 
 
 def test_datagrams_need_no_line_end(tmp_path):

@@ -62,6 +62,26 @@ def test_a_gap_ramps_down_in_time_and_only_whole_bursts_follow(into_burst_s, hel
     assert all(np.abs(starts_s - burst[0]).min() < 0.25 for burst in later)
 
 
+@pytest.mark.parametrize("held_s", [0.2, 0.35, 0.5])
+def test_a_backlog_that_drains_in_pieces_is_one_short_gap(held_s):
+    after_s = TIME_S - IN_BURST_S
+    draining_s = np.where(after_s < 0, 0, IN_BURST_S + held_s + after_s / 4)
+    assert radio(np.maximum(TIME_S, draining_s)).run().heard() == ["paused", "resumed"]
+
+
+def test_samples_that_stay_late_time_no_burst():
+    run = radio(TIME_S + 0.4 * (TIME_S > IN_BURST_S)).run()
+    assert run.pulses_s[-1] < IN_BURST_S + 0.25 and not run.controller.paused
+
+
+@pytest.mark.parametrize("into_gap_s", [0.01, 0.3])
+def test_a_gap_that_hides_impossible_values_is_final(tuner, tmp_path, into_gap_s):
+    run = radio(outage(IN_BURST_S, 0.5))
+    run.at(IN_BURST_S + into_gap_s, partial(setattr, run.sensor.vitals, "impossible", 1))
+    assert stored(run, tmp_path / "s").heard()[-1] == "sensor_impossible"
+    assert run.pulses_s[-1] < IN_BURST_S + 0.25 and tuner("replay", "s").returncode == 0
+
+
 def test_the_session_holds_the_pause_and_replays(tuner, tmp_path):
     stored(radio(outage(IN_BURST_S, 0.4)), tmp_path / "s")
     with open_session(tmp_path / "s") as session:

@@ -54,6 +54,47 @@ def test_manual_mode_comes_back_as_manual():
     assert walk.take(3).decisions[-1].delivered_ma[0] == 17 and walk.controller.mode == "manual"
 
 
+def test_a_current_that_is_lowered_during_a_pause_stays_lowered():
+    walk = walking(1)
+    walk.controller.manual()
+    walk.controller.set_amplitude("deep", 17)
+    gap(walk.take(3), 0.3)
+    walk.controller.set_amplitude("deep", 13)
+    walk.controller.nudge("deep", -2)
+    assert walk.take(3).decisions[-1].delivered_ma[0] == 12
+
+
+@pytest.mark.parametrize("into_stride_s", [0.1, 0.5, 0.9])
+def test_the_first_burst_after_a_long_gap_starts_as_the_heel_rises(into_stride_s):
+    walk = walking(4).wait(into_stride_s)
+    gap(walk, 0.6)
+    assert walk.until(lambda output: output.mode == "auto").wait(0.01).outputs[-1].phase != "rest"
+
+
+def test_a_gap_while_standing_does_not_make_the_next_fidget_a_step():
+    walk = walking(4)
+    walk.walker.standing = True
+    gap(walk.wait(4), 0.6)
+    assert walk.until(lambda output: output.mode == "auto").wait(0.01).outputs[-1].phase == "rest"
+
+
+def test_a_foot_that_never_settles_ends_the_pause():
+    walk = walking(3)
+    gap(walk, 0.5)
+    for n in range(1010):
+        output = walk.feed(walk.sample()[0], (0, 3 * (n % 2), 9.8), (0, 100 + n % 7, 0))
+    assert output.fault == "not_resumed" and not current_in_the_next_strides(walk)
+
+
+def test_bad_values_and_then_silence_from_the_triggers_sensor_are_no_gap():
+    trigger = {"name": "shank-gyro", "sensor": RADIO | {"port": "udp://127.0.0.1:9001"}}
+    walk = walking(0, trigger=trigger)
+    walk.controller.step_trigger(0.0, (0, 0, 9.8), (0, 0, 0))
+    walk.controller.step_trigger(0.01, (nan, 0, 9.8), (0, 0, 0))
+    assert walk.wait(0.2).controller.fault == "trigger_sensor_impossible"
+    assert not walk.controller.paused
+
+
 def bad_sample(walk):
     walk.feed(walk.sample()[0], (nan, 0, 9.8), (0, 0, 0))
 

@@ -47,6 +47,12 @@ def test_it_settles_once_the_ramp_must_be_over():
     assert not resumption.settled(5.3)
 
 
+def test_it_does_not_wait_for_ever():
+    resumption = Resumption(1.0)
+    gaps(resumption, 4.75)
+    assert [resumption.expired(now_s) for now_s in (14.99, 15.0)] == [False, True]
+
+
 def test_the_operator_starts_the_count_afresh():
     resumption = Resumption(1.0)
     gaps(resumption, 1, 2, 3)

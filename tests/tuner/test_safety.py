@@ -178,7 +178,7 @@ def test_no_sequence_of_samples_and_actions_breaks_a_rule(resume_within_s, scrip
     controller, referee = Controller(configured(sensor=sensor)), Referee(resume_within_s)
     controller.arm()
     row, time_s, sample, times_true = 0, 0.0, ROWS[0], True
-    heard_row, heard_s = row, time_s
+    heard_row, heard_s, last_kind = row, time_s, None
     for kind, *arguments in [("walk", 150), *script]:
         if kind == "jump":
             time_s, times_true = time_s + arguments[0], False
@@ -195,7 +195,9 @@ def test_no_sequence_of_samples_and_actions_breaks_a_rule(resume_within_s, scrip
                 row += 1
                 time_s += 0 if kind == "stall" else 0.01
                 sample = {"freeze": sample, "junk": arguments[1:]}.get(kind, ROWS[row])
-                good = kind == "walk" or (kind == "junk" and n == 0)
+                # A frozen value is news once, if it first came without a time of its own.
+                news = kind == "junk" or (last_kind, kind) == ("stall", "freeze")
+                good, last_kind = kind == "walk" or (news and n == 0), kind
                 if not abs(time_s - heard_s - (row - heard_row) / 100) < 1e-6:
                     referee.forgive_unseen(row)
                 output = controller.step(time_s, *sample)

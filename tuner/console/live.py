@@ -132,7 +132,9 @@ class LiveConsole(BoardApp):
     def action_nudge(self, channel: int, steps: int) -> None:
         status = self._status
         self.action_send("nudge", CHANNELS[channel], steps)
-        if status and status.mode is Mode.STOPPED:
+        if status and status.paused:
+            self.board.message = "Paused: the arrows act as they did before the gap."
+        elif status and status.mode is Mode.STOPPED:
             self.board.message = "Press m for manual first."
         elif status and status.mode is Mode.AUTO and not status.held[channel]:
             self.board.message = f"Press m for manual, or {channel + 1} to hold this channel."

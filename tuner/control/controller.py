@@ -64,8 +64,9 @@ class Controller:
         decision = self._choose(stride) if stride else None
         self._shape(now_s, cue)
         output = self._gate(now_s, stride, decision)
-        if self._gates.paused and self._come_back(now_s):
-            output.mode, output.fault = self.mode, None
+        if self._gates.paused:
+            self._come_back(now_s)
+            output.mode, output.fault = self.mode, self.fault
         if sample and self._shaper.lift.shape > 0:
             self._note_burst(sample, output)
         return output
@@ -104,18 +105,17 @@ class Controller:
             self._gates.sensor_fault(str(watch.trouble), last_good_s, watch.now_s)
         return sample
 
-    def _come_back(self, now_s: float) -> bool:
+    def _come_back(self, now_s: float) -> None:
         """After a gap, and only with the foot on the floor, so that the next burst is whole."""
         watch = self._watch
         between_steps = not self._timing.stepping and (
             self._estimator.on_floor or not self._has_instep
         )
         fresh = watch.last_good_s == now_s and now_s >= watch.backlog_until_s
-        if not (between_steps and fresh and self._gates.resume(now_s)):
-            return False
-        self._end_bursts()
-        self._chooser.keep_to_last_burst(self.mode)
-        return True
+        if self._gates.resume(now_s, between_steps and fresh):
+            self._end_bursts()
+            self._chooser.keep_to_last_burst(self.mode)
+            self._estimator.walk_on()
 
     def _estimate(self, sample: Sample, extra: Sequence[float]) -> Stride | None:
         time_s, acc, gyr = sample
@@ -211,13 +211,13 @@ class Controller:
     def set_amplitude(self, channel: str, current_ma: float) -> None:
         """In manual mode, or on a held channel, ask for this current from the next burst on."""
         index = CHANNELS.index(channel)
-        if self._chooser.by_hand(index, self.mode) and isfinite(current_ma):
+        if self._chooser.by_hand(index, self._gates.chosen_mode) and isfinite(current_ma):
             self._chooser.ask(index, float(current_ma))
 
     def nudge(self, channel: str, steps: int) -> None:
         """The same, by steps of 2.5 % of the range, and never past what the gate allows now."""
         index = CHANNELS.index(channel)
-        if self._chooser.by_hand(index, self.mode) and isfinite(steps):
+        if self._chooser.by_hand(index, self._gates.chosen_mode) and isfinite(steps):
             self._chooser.nudge(index, steps)
 
     def hold(self, channel: str, held: bool = True) -> None:

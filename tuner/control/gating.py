@@ -5,7 +5,7 @@ from math import inf
 from tuner.config.schema import Config
 from tuner.control.outputs import Mode
 from tuner.safety.gate import ChannelLimits, Gate
-from tuner.safety.resumption import Resumption
+from tuner.safety.resumption import NOT_RESUMED, Resumption
 from tuner.safety.watch import RIDE_THROUGH_S, SILENT_BY_S
 
 _SHORTEST_STRIDE_S = 0.7
@@ -60,16 +60,23 @@ class Gates:
 
     def sensor_fault(self, cause: str, last_good_s: float, now_s: float) -> None:
         """The same, but a short gap only pauses. Call it for as long as the fault lasts."""
-        if mode := self.paused or (None if self.mode is Mode.STOPPED else self.mode):
+        if (mode := self.chosen_mode) is not Mode.STOPPED:
             self.trip(cause, last_good_s)
             if refusal := self._resumption.refusal(cause, last_good_s, now_s):
                 self.fault = refusal
             else:
                 self.paused = mode
 
-    def resume(self, now_s: float) -> bool:
-        """End a pause, if the samples have really returned."""
-        if not (self.paused and self._resumption.settled(now_s)):
+    @property
+    def chosen_mode(self) -> Mode:
+        """The operator's, which a pause does not end."""
+        return self.paused or self.mode
+
+    def resume(self, now_s: float, ready: bool) -> bool:
+        """End a pause, if the foot is `ready` and the samples have really returned."""
+        if self._resumption.expired(now_s):
+            self.fault, self.paused = NOT_RESUMED, None
+        if not (ready and self.paused and self._resumption.settled(now_s)):
             return False
         self.mode, self.fault, self.paused = self.paused, None, None
         for gate in self._all:

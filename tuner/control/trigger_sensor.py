@@ -38,4 +38,4 @@ class TriggerSensor:
             self._good_s = now_s
         if now_s - self._good_s < RIDE_THROUGH_S - 1e-6:
             return None
-        return f"trigger_{self._watch.fault or 'sensor_gap'}", self._good_s
+        return f"trigger_{self.trouble or SensorFault.GAP}", self._good_s

@@ -26,6 +26,10 @@ class Adviser:
                 steps = sum((each.battery_percent or 0) <= p for p in _BATTERY_STEPS_PERCENT)
                 self._alarm("battery", warning, key=(number, steps))
 
+    def reopening(self, name: str, refusal: str | None) -> None:
+        """Why a device that was lost and answers again cannot be used."""
+        self._alarm("not_reopened", refusal and f"The {name} is not back yet. {refusal}", key=name)
+
     def pulses(self, missing_many: bool, shortfall: str | None) -> None:
         message = (
             "Many pulses are not delivered, so the foot gets less lift and nothing is learnt. "

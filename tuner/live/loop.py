@@ -9,11 +9,11 @@ from typing import Any
 from devices.errors import DeviceError
 from devices.link import wait_readable
 from devices.sensors.interface import Sample, Sensor
-from devices.sensors.vitals import Vitals, vitals_of
+from devices.sensors.vitals import vitals_of
 from devices.stimulators.interface import replies_of
 from tuner.control.outputs import Mode, Output
 from tuner.live.advice import Adviser
-from tuner.live.freshness import RADIO_SLACK_S, Freshness
+from tuner.live.feed import Feed
 from tuner.live.health import Health
 from tuner.live.operator import (
     QUIT,
@@ -66,10 +66,7 @@ class LiveLoop:
         self._ending: Notice | None = None
         self._interruption: Notice | None = None
         self._turn_s = perf_counter()
-        self._freshness = [_freshness(self._turn_s, slot) for slot in rig.sensors]
-        self._clipped = vitals_of(rig.sensors[0].device).clipped
-        self._devices = [slot.device for slot in rig.sensors]
-        self._opened_s = [self._turn_s] * len(rig.sensors)
+        self._feeds = [Feed(slot, self._turn_s) for slot in rig.sensors]
         self._health = Health()
         self._snapshot_s = -inf
 
@@ -134,6 +131,9 @@ class LiveLoop:
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
         vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
         self._adviser.sensors(vitals)
+        slots: list[Slot[Any]] = [*self._rig.sensors, self._rig.stimulator]
+        for slot in slots:
+            self._adviser.reopening(slot.name, slot.refusal)
         self._adviser.pulses(pulser.missing_many, replies_of(self._rig.stimulator.device).shortfall)
         if self._stays_up:
             health.count(now_s, self._recorder.samples)
@@ -143,15 +143,15 @@ class LiveLoop:
             self._operator.tell(Snapshot(self._controller.status(), any(self._currents_ma), lines))
 
     def _read_sensors(self) -> None:
-        for number, slot in enumerate(self._rig.sensors):
+        for number, feed in enumerate(self._feeds):
             armed = self._armed
-            samples, now_s = self._samples(slot), perf_counter()
+            samples, now_s = self._samples(feed.slot), perf_counter()
+            feed.was_read(now_s)
             # These two come before the samples, one of which may complete the stride.
             self._note_missed_pulses(now_s)
-            if number == 0:
-                self._note_clipping(vitals_of(slot.device))
-            if slot.device is not self._devices[number]:  # lost, or opened again
-                self._devices[number], self._opened_s[number] = slot.device, now_s
+            if number == 0 and feed.newly_clipped:
+                self._recorder.act("report_clipping")
+            self._heed_spoilt(now_s)
             for sample in samples:
                 if self._recorder.walked >= self._last_stride:
                     return
@@ -164,19 +164,19 @@ class LiveLoop:
                     self._pulser.burst_began(samples[-1].time_s - sample.time_s)
                     self._note_missed_pulses(now_s)
             if samples:
-                if self._regained(slot.name):
-                    self._freshness[number] = _freshness(now_s, slot)
-                self._freshness[number].arrived(now_s, samples[-1].time_s, armed)
-            self._heed_age(number, self._freshness[number].age_s(now_s))
+                if self._regained(feed.slot.name):
+                    feed.start_afresh(now_s)
+                feed.arrived(now_s, samples[-1], armed)
+            self._heed_age(feed, now_s)
 
     def _note_missed_pulses(self, now_s: float) -> None:
         if missed := self._pulser.newly_missed(now_s):
             self._recorder.act("report_missed_pulses", missed)
 
-    def _note_clipping(self, vitals: Vitals) -> None:
-        before, self._clipped = self._clipped, vitals.clipped
-        if vitals.clipped > before:
-            self._recorder.act("report_clipping")
+    def _heed_spoilt(self, now_s: float) -> None:
+        for feed, prefix in zip(self._feeds, ("", "trigger_"), strict=False):
+            if self._controller.paused and feed.spoilt(now_s):
+                self._fail(Notice.of(f"{prefix}sensor_impossible"), gently=True)
 
     def _samples(self, slot: Slot[Sensor]) -> list[Sample]:
         try:
@@ -189,22 +189,24 @@ class LiveLoop:
                 self._lose(slot, error, gently=True)
             return []
 
-    def _heed_age(self, number: int, age_s: float) -> None:
+    def _heed_age(self, feed: Feed, now_s: float) -> None:
+        slot, age_s = feed.slot, feed.age_s(now_s)
+        if self._controller.paused and not any(self._currents_ma):
+            age_s = min(age_s, feed.silence_s(now_s))  # the wait for a backlog has been counted
         if age_s < RIDE_THROUGH_S:
             return
-        slot = self._rig.sensors[number]
-        if number == 0 and (self._armed or any(self._currents_ma)):
+        if feed is self._feeds[0] and (self._armed or any(self._currents_ma)):
             self._take(self._recorder.act("wait", age_s))
         elif self._controller.paused:
             return
         elif self._armed and age_s > 1.3 * RIDE_THROUGH_S:  # a backlog; it sees silence itself
             self._fail(Notice.of("trigger_sensor_gap"), gently=True, age_s=age_s)
-        elif slot.device and min(age_s, perf_counter() - self._opened_s[number]) > _REOPEN_AFTER_S:
+        elif slot.device and min(age_s, feed.open_for_s(now_s)) > _REOPEN_AFTER_S:
             message = f"The {slot.name} sends nothing. Check its cable and battery."
             self._lose(slot, DeviceError("silent", message), gently=True)
 
     def _age_s(self, now_s: float) -> float:
-        return max(freshness.age_s(now_s) for freshness in self._freshness)
+        return max(feed.age_s(now_s) for feed in self._feeds)
 
     def _drive_stimulator(self) -> None:
         slot = self._rig.stimulator
@@ -254,6 +256,8 @@ class LiveLoop:
                 self._adviser.stride(self._recorder.stride)
             if self._recorder.walked >= self._last_stride:
                 self._end(QUIT)
+        if self._controller.paused:
+            self._heed_spoilt(perf_counter())
         fault, paused = self._controller.fault, self._controller.paused
         before, was_paused, self._fault, self._paused = self._fault, self._paused, fault, paused
         if paused and not was_paused:
@@ -297,7 +301,3 @@ class LiveLoop:
             self._fault = notice.cause
         else:
             self._recorder.act("stop")
-
-
-def _freshness(now_s: float, slot: Slot[Sensor]) -> Freshness:
-    return Freshness(now_s, RADIO_SLACK_S if vitals_of(slot.device).delay else 0.0)

@@ -22,6 +22,7 @@ from tuner.live.devices import (
 from tuner.simulation import configured_walker
 
 _RETRY_S = 1.0
+_STILL_AWAY = ("no_port", "no_bytes", "no_reply", "unplugged")  # the operator has heard of these
 
 Device = TypeVar("Device", Sensor, Stimulator)
 
@@ -33,33 +34,42 @@ class Slot(Generic[Device]):
         self.name = name
         self._opener: Callable[[], Device] = opener
         self.device: Device | None = opener()
-        self._closed = threading.Event()
-        self._thread: threading.Thread | None = None
+        self.refusal: str | None = None  # why it would not open again, though it is there
+        self._closed, self._released = threading.Event(), threading.Event()
+        self._released.set()
+        self._handing_over = threading.Lock()
 
     def lose(self, reconnect: bool) -> None:
         device, self.device = self.device, None
         if device:
-            self._thread = threading.Thread(
-                target=self._replace, args=(device, reconnect), daemon=True
-            )
-            self._thread.start()
+            self._released.clear()
+            threading.Thread(target=self._replace, args=(device, reconnect), daemon=True).start()
 
     def close(self) -> None:
-        self._closed.set()
-        if self._thread:
-            self._thread.join()
+        """It does not wait for an attempt to open it, which on Bluetooth can take 20 s."""
+        with self._handing_over:
+            self._closed.set()
+        self._released.wait()
         if self.device:
             self.device.close()
         self.device = None
 
     def _replace(self, device: Device, reconnect: bool) -> None:
-        device.close()
+        try:
+            device.close()
+        finally:
+            self._released.set()
         while reconnect and not self._closed.wait(_RETRY_S):
             try:
-                self.device = self._opener()
-            except DeviceError:
+                device = self._opener()
+            except DeviceError as error:
+                self.refusal = None if error.cause in _STILL_AWAY else error.message
                 continue
-            return
+            with self._handing_over:
+                if not self._closed.is_set():
+                    self.device, self.refusal = device, None
+                    return
+            device.close()
 
 
 class NoStimulator:

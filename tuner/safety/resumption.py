@@ -4,10 +4,11 @@ from math import inf
 
 from tuner.safety.watch import RIDE_THROUGH_S, SILENT_BY_S
 
-REPEATED = "sensor_gaps_repeated"
+REPEATED, NOT_RESUMED = "sensor_gaps_repeated", "not_resumed"
 # Each gap costs the lift of a stride or two. More than this, and the walk is not safe.
 MOST_GAPS, COUNTED_FOR_S = 3, 60.0
 _STEADY_S = 0.25  # samples that stop again sooner than this had not really returned
+_LONGEST_WAIT_S = 10.0  # for a moment to come back in. Any later, current would be a surprise
 
 
 class Resumption:
@@ -35,6 +36,9 @@ class Resumption:
     def settled(self, now_s: float) -> bool:
         """Good samples have come for long enough that the ramp to zero is over."""
         return now_s - self._missing_s >= SILENT_BY_S - RIDE_THROUGH_S
+
+    def expired(self, now_s: float) -> bool:
+        return now_s - self._missing_s >= _LONGEST_WAIT_S
 
     def forget(self) -> None:
         """The operator has started again."""

@@ -77,5 +77,8 @@ class Seated:
                     self._status = event.status
                 elif isinstance(event, Notice) and event.cause in ("warning", "battery"):
                     print(f"WARNING: {event.message}")
+                elif isinstance(event, Notice) and event.cause == "paused":
+                    self._loop.send("stop")  # the burst was cut short, and so tells nothing
+                    self._alarm = Notice.of("sensor_gap")
                 elif isinstance(event, Notice) and event.alarm:
                     self._alarm = event

@@ -62,6 +62,8 @@ _WORDS = {
     "the sensor's receiver nearer, or check its cable",
     "paused": "a gap in the samples has paused stimulation, so guard against a trip. It comes "
     "back by itself, unless you stop it",
+    "not_resumed": "no stance was seen for 10 s after a gap, so stimulation stays "
+    "stopped; let the person stand, then arm",
     "resumed": "stimulation came back by itself after a gap, at the amplitudes in use",
     "sensor_frozen": "the sensor's values froze; switch it off and on",
     "sensor_impossible": "the sensor sent impossible values; check its units and its cable",
