@@ -184,6 +184,13 @@ def test_a_sample_with_no_believable_time_counts_as_one_usual_step(stamp):
     assert tell(watch, stamp) is None and watch.fault is TIME
 
 
+def test_a_silence_adds_to_the_samples_without_a_time_before_it():
+    watch = SensorWatch()
+    tell(watch, 5.0, nan, nan)
+    watch.wait(0.05)
+    assert watch.now_s == pytest.approx(0.07)
+
+
 def test_the_bounds_on_a_stamp():
     assert tell(SensorWatch(), 0.0, 2e-4) and tell(SensorWatch(), nextafter(1e11, 0))
     assert tell(SensorWatch(), nan) is None

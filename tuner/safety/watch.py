@@ -42,6 +42,7 @@ class SensorWatch:
         self.backlog_until_s = 0.0  # if samples were only held up, those before this are old
         self._stamp_s: float | None = None  # the last believable time stamp
         self._stamp_now_s = 0.0  # and our clock at that stamp
+        self._heard_s = 0.0  # our clock at the last sample, with or without such a stamp
         self._step_s = 0.01
         self.trouble: SensorFault | None = None  # with the last sample
         self._acc: Vector = (0.0, 0.0, 0.0)
@@ -58,6 +59,7 @@ class SensorWatch:
         """The sample in plain floats, or None if estimation must not see it."""
         before_s = self._stamp_s
         stamp_s = self._advance(time_s)
+        self._heard_s = self.now_s if stamp_s is None else self._stamp_now_s
         try:
             (ax, ay, az), (gx, gy, gz) = acc, gyr
             acc, gyr = (float(ax), float(ay), float(az)), (float(gx), float(gy), float(gz))
@@ -88,7 +90,7 @@ class SensorWatch:
     def wait(self, silent_s: float) -> None:
         """No sample has come for this long."""
         if 0 < silent_s < _LARGEST_TIME_S:
-            self.now_s = max(self.now_s, self._stamp_now_s + silent_s)
+            self.now_s = max(self.now_s, self._heard_s + silent_s)
         self._judge()
 
     def _refuse(self, trouble: SensorFault) -> Sample | None:
