@@ -63,10 +63,10 @@ class Lab(ExitStack):
             self.enter_context(self.sensor)
         return self
 
-    def start(self, *extra, **options):
+    def start(self, *extra, program=("-m", "tuner"), **options):
         """The real command, in a process of its own."""
         process = subprocess.Popen(
-            [sys.executable, "-m", "tuner", *map(str, [*self.arguments, *extra])],
+            [sys.executable, *program, *map(str, [*self.arguments, *extra])],
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,

@@ -1,0 +1,72 @@
+"""Pulses missed beside busy programs, with and without real-time priority. Linux only."""
+
+import os
+import subprocess
+import sys
+import threading
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.common import print_table
+from benchmarks.live import RATE_HZ, jitter_s
+from tests.emulators.lab import Lab
+from tuner.sessions.reader import open_session
+
+STRIDES, BUSY = 80, 6
+_EMULATOR_PRIORITY = 20
+PROGRAMS = {
+    "refused": (
+        "-c",
+        "from tuner import cli; from tuner.live import priority; "
+        "priority._ask = lambda undo: False; cli.main()",
+    ),
+    "real-time": ("-m", "tuner"),
+}
+
+
+def schedule_emulators(policy: int, priority: int) -> None:
+    """Real devices do not wait for the computer's other programs, so these must not either."""
+    for thread in threading.enumerate():
+        os.sched_setscheduler(thread.native_id or 0, policy, os.sched_param(priority))
+
+
+def walk(busy: int, priority: str) -> tuple[object, ...]:
+    with TemporaryDirectory() as folder, Lab(folder, "ximu3", "p24", RATE_HZ) as lab:
+        process = lab.start("--arm", "--strides", STRIDES, program=PROGRAMS[priority])
+        lab.wait_for(lambda: lab.stimulator.pulses)
+        for _ in range(busy):
+            spinner = lab.enter_context(subprocess.Popen([sys.executable, "-c", "while True: 0"]))
+            lab.callback(spinner.kill)
+        schedule_emulators(os.SCHED_RR, _EMULATOR_PRIORITY)
+        lab.callback(schedule_emulators, os.SCHED_OTHER, 0)
+        errors = process.communicate()[1]
+        with open_session(lab.session) as session:
+            if process.returncode or session.meta["priority"] != priority:
+                raise SystemExit(errors or f"The priority was {session.meta['priority']}.")
+            missed = [row.missed_pulses or 0 for row in session.strides()]
+        pulses_s = np.array(lab.pulse_times_s())
+    due = len(pulses_s) + sum(missed)
+    return (
+        busy,
+        priority,
+        f"{sum(missed)} of {due} ({100 * sum(missed) / due:.1f} %)",
+        f"{np.count_nonzero(missed)} of {len(missed)}",
+        f"{1e3 * np.percentile(jitter_s(pulses_s), 99):.1f} ms",
+    )
+
+
+def main() -> None:
+    sys.setswitchinterval(0.0002)  # the emulators are threads of this process
+    try:
+        schedule_emulators(os.SCHED_RR, _EMULATOR_PRIORITY)
+        schedule_emulators(os.SCHED_OTHER, 0)
+    except PermissionError:
+        raise SystemExit(f"This needs rtprio {_EMULATOR_PRIORITY}: see docs/speed.md.") from None
+    heading = ("Busy processes", "Priority", "Pulses missed", "Strides that lost any")
+    rows = [walk(busy, priority) for busy in (0, BUSY) for priority in PROGRAMS]
+    print_table((*heading, "Jitter, 99th percentile"), rows)
+
+
+if __name__ == "__main__":
+    main()
