@@ -202,7 +202,7 @@ class LiveLoop:
         elif self._armed and age_s > 1.3 * RIDE_THROUGH_S:  # a backlog; it sees silence itself
             self._fail(Notice.of("trigger_sensor_gap"), gently=True, age_s=age_s)
         elif slot.device and min(age_s, feed.open_for_s(now_s)) > _REOPEN_AFTER_S:
-            message = f"The {slot.name} sends nothing. Check its cable and battery."
+            message = f"The {slot.name} sends nothing. Check its cable or radio, and its battery."
             self._lose(slot, DeviceError("silent", message), gently=True)
 
     def _age_s(self, now_s: float) -> float:
