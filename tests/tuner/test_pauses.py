@@ -1,10 +1,13 @@
 """A gap pauses the controller, and only a gap lets it come back by itself."""
 
+from copy import deepcopy
 from math import nan
 
 import pytest
 
 from tests.support import Walk, configured
+from tuner import Controller
+from tuner.simulation import configured_walker
 
 RADIO = {"kind": "generic", "port": "udp://127.0.0.1:9000", "resume_within_s": 1.0}
 
@@ -152,3 +155,16 @@ def test_what_a_device_reports_keeps_one_stride_from_teaching(report, unlearnt):
     spoilt, after = walk.take(2).decisions[-2:]
     assert (spoilt.learnt, spoilt.plan.reason, after.learnt) == (False, unlearnt, True)
     assert (spoilt.missed_pulses, after.missed_pulses) == (unlearnt == "missed_pulses", 0)
+
+
+def test_the_shanks_tilt_is_found_again_wherever_a_gap_ends():
+    config = configured(sensor=RADIO, trigger={"name": "shank-tilt", "instep": False})
+    wired, calibrated = configured_walker(config, 2), Controller(config)
+    wired.walker.person.speed_m_s = 0.9
+    rows = [wired.step(20, 15)[0] for _ in range(2500)]
+    calibrated.arm()
+    for row in rows[:2000]:
+        calibrated.step(*row)
+    for first in range(2040, 2160, 10):
+        controller = deepcopy(calibrated)
+        assert any(controller.step(*row).deep_ma for row in rows[first : first + 280]), first

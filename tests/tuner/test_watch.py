@@ -236,6 +236,8 @@ def test_a_late_sample_that_is_nearly_up_to_date_adds_no_time():
     watch.wait(0.06)
     tell(watch, 0.03)
     assert watch.now_s == 0.06
+    watch.wait(0.05)  # its lateness is part of this
+    assert watch.now_s == pytest.approx(0.08)
 
 
 number = st.floats() | st.floats(-20, 20)

@@ -7,7 +7,7 @@ from math import atan2, degrees, hypot, inf
 
 import numpy as np
 
-from estimation.gait import Side, Vector, as_vector
+from estimation.gait import GRAVITY_M_S2, Side, Vector, as_vector
 from estimation.triggers.common.checks import check_axis, check_ranges
 from estimation.triggers.common.shank_axes import GAP_S, Window, find_walk
 from estimation.triggers.common.vectors import bounded, dot, rounded, unit
@@ -23,6 +23,8 @@ _ON_SHARE, _OFF_SHARE = 0.7, 0.2  # of a stride's range of tilt: after heel-off;
 _LEAST_HYSTERESIS_DEG = 2.0
 _LEAST_RISE_DPS = 10.0  # a slower lean is a shift of weight
 _RISE_SMOOTHING_S = 0.05
+_SEEK_GRAVITY_S = 2.0  # after a gap; even a slow stride has a stance by then
+_UPRIGHT_COSINE, _STANCE_DPS = 0.9, 80.0  # a shank in stance leans by under 25°, and turns slowly
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class ShankTilt:
         self._forward = unit(settings.forward_axis) if settings.forward_axis else None
         self._on_deg, self._off_deg = settings.on_deg, settings.off_deg
         self._has_gyroscope = False
-        self._time_s = -inf
+        self._time_s = self._gap_ended_s = -inf
         self._restart()
 
     def _restart(self) -> None:
@@ -88,10 +90,19 @@ class ShankTilt:
     def update(self, time_s: float, acc: Vector, gyr: Vector, extra: Sequence[float]) -> None:
         dt_s, self._time_s = time_s - self._time_s, time_s
         acc, gyr = bounded(acc), bounded(gyr)
-        if not 0 <= dt_s <= GAP_S or (any(gyr) and not self._has_gyroscope):
+        broken = not 0 <= dt_s <= GAP_S
+        if broken and self._has_gyroscope:
+            self._gap_ended_s = time_s
+        if broken or (any(gyr) and not self._has_gyroscope):
             self._has_gyroscope |= any(gyr)
             self._gravity.restart(acc)
             self._restart()
+            return
+        if time_s - self._gap_ended_s < _SEEK_GRAVITY_S:
+            # Begun from an impact or a swing, the filter would be wrong for several strides.
+            self._gravity.restart(acc)
+            if self._is_gravity(acc, gyr):
+                self._gap_ended_s = -inf
             return
         bias = self._window.bias_dps
         rate = (gyr[0] - bias[0], gyr[1] - bias[1], gyr[2] - bias[2])
@@ -99,6 +110,10 @@ class ShankTilt:
         if self._window.add(dt_s, (*acc, *gyr, *self._gravity.up)):
             self._fit()
         self._switch(dt_s)
+
+    def _is_gravity(self, acc: Vector, gyr: Vector) -> bool:
+        upright = self._up is None or dot(unit(acc), self._up) > _UPRIGHT_COSINE
+        return upright and abs(hypot(*acc) - GRAVITY_M_S2) < 1.0 and hypot(*gyr) < _STANCE_DPS
 
     def _switch(self, dt_s: float) -> None:
         up, forward, on_deg, off_deg = self._up, self._forward, self._on_deg, self._off_deg
