@@ -158,7 +158,8 @@ def test_what_a_device_reports_keeps_one_stride_from_teaching(report, unlearnt):
 
 
 def test_the_shanks_tilt_is_found_again_wherever_a_gap_ends():
-    config = configured(sensor=RADIO, trigger={"name": "shank-tilt", "instep": False})
+    sensor = RADIO | {"resume_within_s": 2.0}  # so that gaps can end anywhere in a stride
+    config = configured(sensor=sensor, trigger={"name": "shank-tilt", "instep": False})
     wired, calibrated = configured_walker(config, 2), Controller(config)
     wired.walker.person.speed_m_s = 0.9
     rows = [wired.step(20, 15)[0] for _ in range(2500)]
