@@ -4,7 +4,7 @@ import errno
 import select
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import serial
@@ -64,15 +64,10 @@ class Link:
 
     def read(self, wait_s: float = 0.0) -> bytes:
         """All that has arrived. With `wait_s`, wait up to that long for the first of it."""
-        end_s = time.perf_counter() + wait_s
         try:
-            while not (data := self._serial.read(_READ_BYTES)):
-                if (left_s := end_s - time.perf_counter()) <= 0:
-                    break
-                wait_readable([self.fileno()], left_s)
+            return first_data(lambda: bytes(self._serial.read(_READ_BYTES)), self.fileno, wait_s)
         except _PORT_ERRORS:
             raise self._unplugged() from None
-        return bytes(data)
 
     def write(self, data: bytes) -> None:
         try:
@@ -120,6 +115,16 @@ def wait_readable(filenos: Iterable[int | None], wait_s: float) -> None:
         select.select(waitable, [], [], max(wait_s, 0.0))
     else:
         time.sleep(max(wait_s, 0.0))
+
+
+def first_data(
+    receive: Callable[[], bytes], fileno: Callable[[], int | None], wait_s: float
+) -> bytes:
+    """Call `receive`, which must not block, until it gives something or `wait_s` is over."""
+    end_s = time.perf_counter() + wait_s
+    while not (data := receive()) and (left_s := end_s - time.perf_counter()) > 0:
+        wait_readable([fileno()], left_s)
+    return data
 
 
 def _cannot_open(name: str, port: str, error: Exception) -> DeviceError:

@@ -3,7 +3,6 @@
 import errno
 import select
 import socket
-from collections.abc import Callable
 from contextlib import suppress
 from math import inf
 from time import perf_counter
@@ -11,7 +10,7 @@ from typing import Any
 
 from devices.addresses import Address
 from devices.errors import DeviceError
-from devices.link import wait_readable
+from devices.link import first_data
 
 _CONNECT_S = 3.0
 _RETRY_S = 0.05
@@ -43,7 +42,7 @@ class TcpLink:
         return self._socket.fileno() if self._broken_s is None else None
 
     def read(self, wait_s: float = 0.0) -> bytes:
-        return _first_data(self._receive, self.fileno, wait_s)
+        return first_data(self._receive, self.fileno, wait_s)
 
     def write(self, data: bytes) -> None:
         try:
@@ -149,7 +148,7 @@ class UdpLink:
         return self._socket.fileno()
 
     def read(self, wait_s: float = 0.0) -> bytes:
-        return _first_data(self._receive, self.fileno, wait_s)
+        return first_data(self._receive, self.fileno, wait_s)
 
     def write(self, data: bytes) -> None:
         with suppress(OSError):  # as if lost on the way; the silence will tell
@@ -217,15 +216,6 @@ def _prompt(stream: socket.socket) -> socket.socket:
     stream.setblocking(False)
     stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return stream
-
-
-def _first_data(
-    receive: Callable[[], bytes], fileno: Callable[[], int | None], wait_s: float
-) -> bytes:
-    end_s = perf_counter() + wait_s
-    while not (data := receive()) and (left_s := end_s - perf_counter()) > 0:
-        wait_readable([fileno()], left_s)
-    return data
 
 
 def _cannot_reach(name: str, port: str, error: Exception) -> DeviceError:

@@ -14,7 +14,6 @@ class Feed:
     def __init__(self, slot: Slot[Sensor], now_s: float) -> None:
         self.slot = slot
         self._device, self._opened_s = slot.device, now_s
-        self._arrived_s = now_s
         self._spoilt_s = -inf
         vitals = vitals_of(slot.device)
         self._clipped, self._impossible = vitals.clipped, vitals.impossible
@@ -37,15 +36,13 @@ class Feed:
         self._clipped, self._impossible = vitals.clipped, vitals.impossible
 
     def arrived(self, now_s: float, newest: Sample, armed: bool) -> None:
-        self._arrived_s = now_s
         self._freshness.arrived(now_s, newest.time_s, armed)
 
     def age_s(self, now_s: float) -> float:
         return self._freshness.age_s(now_s)
 
     def silence_s(self, now_s: float) -> float:
-        """Less than the age while a backlog drains."""
-        return now_s - self._arrived_s
+        return self._freshness.silence_s(now_s)
 
     def open_for_s(self, now_s: float) -> float:
         return now_s - self._opened_s

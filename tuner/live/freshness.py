@@ -38,3 +38,7 @@ class Freshness:
 
     def age_s(self, now_s: float) -> float:
         return now_s - self._taken_s
+
+    def silence_s(self, now_s: float) -> float:
+        """Less than the age while a backlog drains."""
+        return now_s - self._arrived_s

@@ -127,18 +127,12 @@ class Session:
             yield Action(row[0], row[1], row[2], arguments, row[4:7])
 
     def faults(self) -> list[Fault]:
-        rows = self._db.execute("SELECT * FROM faults ORDER BY rowid").fetchall()
-        if not all(_fits(row, _FAULT_ROW) for row in rows):
-            raise damaged(self.path, "its table of faults")
-        return [Fault(*row) for row in rows]
+        return [Fault(*row) for row in self._checked_rows("faults", _FAULT_ROW)]
 
     def pauses(self) -> list[PauseChange]:
         if self.origin.format < _PAUSES_SINCE_FORMAT:
             return []
-        rows = self._db.execute("SELECT * FROM pauses ORDER BY rowid").fetchall()
-        if not all(_fits(row, _FAULT_ROW) for row in rows):
-            raise damaged(self.path, "its table of pauses")
-        return [PauseChange(*row) for row in rows]
+        return [PauseChange(*row) for row in self._checked_rows("pauses", _FAULT_ROW)]
 
     def missed_pulses(self) -> int:
         """All of them, also those outside strides."""
@@ -150,10 +144,13 @@ class Session:
     def alerts(self) -> list[AlertChange]:
         if not self._has_alerts:
             return []
-        rows = self._db.execute("SELECT * FROM alerts ORDER BY rowid").fetchall()
-        if not all(_fits(row, _ALERT_ROW) for row in rows):
-            raise damaged(self.path, "its table of alerts")
-        return [AlertChange(*row) for row in rows]
+        return [AlertChange(*row) for row in self._checked_rows("alerts", _ALERT_ROW)]
+
+    def _checked_rows(self, table: str, types: Sequence[Any]) -> list[Any]:
+        rows = self._db.execute(f"SELECT * FROM {table} ORDER BY rowid").fetchall()
+        if not all(_fits(row, types) for row in rows):
+            raise damaged(self.path, f"its table of {table}")
+        return rows
 
     def strides(self) -> Iterator[StrideRecord]:
         tables = "strides LEFT JOIN decisions USING (stride)"
