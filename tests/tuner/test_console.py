@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from tests.emulators.screen import piloted
 from tests.support import Walk, configured
 from tuner.console.live import LiveConsole
 from tuner.live.operator import Notice, Snapshot
@@ -33,14 +34,7 @@ def drive(script, **changes):
     async def main():
         line = Line(configured(**changes))
         app = LiveConsole(line.walk.config, line)
-        async with app.run_test(size=(80, 24)) as pilot:
-
-            async def press(*keys):
-                await pilot.press(*keys)
-                app._listen()
-                await pilot.pause()
-                return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
-
+        async with piloted(app) as press:
             await press()
             await script(line, press, app)
 
@@ -167,11 +161,38 @@ def test_a_pause_is_shown_until_it_ends_and_warnings_until_arming():
         assert "(+1 more): First." in await press() and "Second." in await press("enter")
         assert "Second." not in await press("a")
         line.walk.take(2).controller.wait(0.2)
+        next_ma = line.walk.controller.status().next_ma
         line.extra.append(Notice.of("paused"))
         screen = await press()
         assert "PAUSED" in screen and "A gap in the samples" in screen
+        assert "the arrows act as they did" in await press("enter", "up")
+        assert line.walk.controller.paused and line.walk.controller.status().next_ma == next_ma
         line.walk.take(2)
         screen = await press()
         assert "AUTO" in screen and "ALARM" not in screen
 
     drive(script, sensor={"kind": "dot", "port": "D4:22", "resume_within_s": 1})
+
+
+@pytest.mark.parametrize("dialog", [(), ("n",)])
+def test_the_timer_may_fire_at_any_moment_from_opening_to_closing(dialog):
+    """Textual takes the screens down before it stops the timers."""
+    line, screens, timers = Line(configured()), set(), []
+    app = LiveConsole(line.walk.config, line)
+
+    async def fire_at_every_turn(fire):
+        while 0 not in screens:
+            screens.add(len(app.screen_stack))
+            fire()
+            await asyncio.sleep(0)
+
+    async def main():
+        app.set_interval = lambda _, fire: timers.append(
+            asyncio.create_task(fire_at_every_turn(fire))
+        )
+        async with app.run_test(size=(80, 24)) as pilot:
+            await pilot.press(*dialog)
+        await asyncio.gather(*timers)
+
+    asyncio.run(main())
+    assert screens >= {0, 1, 1 + len(dialog)}

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.emulators.screen import piloted
 from tests.support import ROOT, SAMPLES, Walk, record, steady_walker, write_recording
 from tuner import Controller, load_config
 from tuner.console.watch import WatchConsole
@@ -99,20 +100,11 @@ def test_what_if_learns_from_what_was_delivered_and_opens_no_device(tuner, sessi
 
 def test_watch_pauses_steps_and_changes_speed(session):
     async def main(app):
-        async with app.run_test(size=(80, 24)) as pilot:
-
-            async def press(*keys):
-                await pilot.press(*keys)
-                app._show()
-                return app.board.strides
-
-            assert (
-                await press("right", "right", "right") >= 3
-                and "paused" in app.board.snapshot.health
-            )
-            strides = await press()
-            assert NOTE in app.board.message
-            assert await press("left", "left") == strides - 2 == len(app.board.recent)
+        async with piloted(app) as press:
+            assert "paused" in await press("right", "right", "right")
+            assert app.board.strides == 3 and NOTE in app.board.message
+            await press("left", "left")
+            assert app.board.strides == 1 == len(app.board.recent)
             await press("up", "up", "up", "up", "up", "space")
             for _ in range(40):
                 await press()

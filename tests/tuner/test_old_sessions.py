@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.emulators.screen import piloted
 from tests.samples import record as samples
 from tests.support import ROOT, SAMPLES, change, configured, unpacked
 from tuner import Controller, InputError
@@ -120,11 +121,8 @@ def test_watch_shows_what_was_recorded(foreign, monkeypatch):
     monkeypatch.delattr(Controller, "step")
 
     async def main(app):
-        async with app.run_test(size=(80, 24)) as pilot:
-            await pilot.press(*["right"] * 12)
-            app._show()
-            await pilot.pause()
-            return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+        async with piloted(app) as press:
+            return await press(*["right"] * 12)
 
     with open_session(foreign) as session:
         app = WatchConsole(session, {})

@@ -56,10 +56,10 @@ class BoardApp(App[None]):
             wake_with_one_reader(partial(loop.call_soon_threadsafe, self.refresh))
 
     def draw(self) -> None:
+        if not self.is_running:  # Textual takes the views down before it stops the timers
+            return
         board = self.board
         views = {view.id: view for view in self.screen_stack[0].query(Static)}
-        if "coronal" not in views:  # the application is closing
-            return
         width, height = views["coronal"].size
         texts = {
             "mode": panels.big_mode(board),
