@@ -84,6 +84,7 @@ class InstepEstimator:
         if not 0 < dt_s < _LONGEST_GAP_S:
             motion.restart(acc)
             phases.restart()
+            self._measurer.timer.gap()
             self.phase = phases.phase
             del history[:]
             self._look_at_s = time_s + LOOK_EVERY_S

@@ -9,10 +9,10 @@ from estimation.instep.alignment import Alignment, foot_axes
 from estimation.instep.doubts import doubt_path, stumbled
 from estimation.instep.events import find_swing
 from estimation.instep.reconstruction import Path, matrices
+from estimation.instep.stride_time import StrideTimer
 from estimation.instep.toe_out import ToeOut, heel_rise
 
 _SURE_DIRECTION_M = 0.25
-_LONGEST_STRIDE_S = 5.0
 _CURVE_POINTS = np.linspace(0.0, 1.0, 101)
 
 
@@ -22,12 +22,12 @@ class StrideMeasurer:
     def __init__(self, side: Side, before_contact_s: float, frame: Frame = "travel") -> None:
         self.axes: Array | None = None  # see `foot_axes`
         self.entered_toe_out_deg: float | None = None
+        self.timer = StrideTimer()
         self._alignment = Alignment()
         self._toe_out = ToeOut(side)
         self._frame = frame
         self._outward = 1.0 if side == "left" else -1.0
         self._before_contact_s = before_contact_s
-        self._last_contact_s = float("-inf")
         self._on_stairs = False
 
     def measure(
@@ -60,10 +60,9 @@ class StrideMeasurer:
         doubt = doubt or (Doubt.STUMBLE if stumbled(path, swing) else None)
         swing_time_s = swing.contact_s - swing.toe_off_s
         start_s, end_s = path.stance_s
-        stride_time_s = swing.contact_s - self._last_contact_s
-        if not swing_time_s < stride_time_s < _LONGEST_STRIDE_S:  # the first of a walk
-            stride_time_s = max(end_s - start_s, swing_time_s, 1e-3)
-        self._last_contact_s = swing.contact_s
+        stride_time_s = self.timer.stride_time_s(
+            swing.contact_s, swing_time_s, end_s - start_s, whole=doubt is not Doubt.GAP
+        )
 
         if doubt is None:
             rise = heel_rise(path, gyr - bias_dps, upright, axes, swing.toe_off_s)
