@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 from devices.errors import DeviceError
+from devices.recordings import Hints
 from tests.emulators.clocked import ClockedRun
 from tests.support import configured, record, steady_walker
+from tuner.offline.walks import load_walk
+from tuner.reports.figures import by_stride
 from tuner.sessions.reader import open_session
 from tuner.sessions.writer import SessionWriter
 
@@ -89,7 +92,16 @@ def test_the_session_holds_the_pause_and_replays(tuner, tmp_path):
     assert tuner("replay", "s").returncode == tuner("export", "s", "--to", "out").returncode == 0
     assert "pause,resumed" in (tmp_path / "out" / "events.csv").read_text(encoding="utf-8")
     assert tuner("report", "s", "--out", "r.html").returncode == 0
-    assert "by itself" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "by itself" in page and "was stopped by" not in page
+
+
+def test_the_report_tells_a_pause_from_a_stop_and_keeps_their_marks_apart(tuner, tmp_path):
+    stored(radio(np.maximum(outage(IN_BURST_S, 0.4), outage(IN_BURST_S + 9, 1.5))), tmp_path / "s")
+    assert tuner("report", "s", "--out", "r.html").returncode == 0
+    assert "stopped by 1 fault;" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    angles = by_stride(load_walk(tmp_path / "s", None, Hints())).axes[0]
+    assert [label.get_text() for label in angles.texts] == ["1–2", "3"]
 
 
 @pytest.mark.parametrize(

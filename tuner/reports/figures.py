@@ -1,6 +1,6 @@
 """The report's figures, as SVG. They hold no text of the user's, and read in black and white."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from io import BytesIO
 from itertools import groupby
 from typing import Any
@@ -22,6 +22,7 @@ _SHADES = {"stopped": "0.88", "manual": "#fbeec1"}
 _MARKS = {"fault": (_RED, "-"), "alert": (_RED, "--")}
 _MANY_STRIDES = 400  # beyond this the points are drawn as an image, to keep the page small
 _CURVE_STRIDES = 10
+_LABEL_SHARE = 0.05  # of the plot's width, which a label such as "10–12" takes
 STYLE: Any = {
     "font.size": 9,
     "axes.spines.top": False,
@@ -97,14 +98,24 @@ def _mark_modes_and_events(walk: Walk, panels: Any) -> None:
             axes.axvspan(
                 numbers[0] - 0.5, numbers[-1] + 0.5, color=_SHADES[mode], lw=0, label=mode, zorder=0
             )
-    for number, mark in enumerate((m for m in walk.marks if m.kind != "action"), 1):
+    marks = [mark for mark in walk.marks if mark.kind != "action"]
+    for mark in marks:
         colour, dashes = _MARKS.get(mark.kind, ("0.3", "-."))
         for axes in panels:
             axes.axvline(mark.stride + 0.5, color=colour, ls=dashes, lw=0.9, label=mark.kind)
-        place = panels[0].get_xaxis_transform()
-        panels[0].text(
-            mark.stride + 0.5, 1.01, str(number), transform=place, ha="center", color=colour
-        )
+    place = panels[0].get_xaxis_transform()
+    for stride, text in _mark_labels([mark.stride for mark in marks], len(walk.rows)):
+        panels[0].text(stride + 0.5, 1.01, text, transform=place, ha="center")
+
+
+def _mark_labels(strides: Sequence[int], of_strides: int) -> Iterator[tuple[float, str]]:
+    """Marks too close for a number each, as the two ends of a pause are, share a range."""
+    first = 0
+    for after in range(1, len(strides) + 1):
+        if after == len(strides) or strides[after] - strides[after - 1] > _LABEL_SHARE * of_strides:
+            text = f"{first + 1}–{after}" if after > first + 1 else str(after)
+            yield (strides[first] + strides[after - 1]) / 2, text
+            first = after
 
 
 def over_the_stride(walk: Walk) -> Figure:

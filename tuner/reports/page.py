@@ -86,7 +86,8 @@ def _summary(walk: Walk) -> list[str]:
     charges = zip(("deep", "superficial", "calf"), walk.charge_mc, strict=True)
     used = ", ".join(f"{name} {charge_mc:.3g} mC" for name, charge_mc in charges if charge_mc)
     lines.append(f"Charge used, in one phase of the pulses: {used or 'none'}.")
-    if faults := sum(mark.kind == "fault" for mark in walk.marks):
+    kinds = [mark.kind for mark in walk.marks]
+    if faults := kinds.count("fault") - kinds.count("resumed"):  # a pause begins with a fault
         lines.append(f"Stimulation was stopped by {faults} fault{'s' * (faults > 1)}; see below.")
     return [*alert_lines(walk.alerts), *lines, *walk.interruptions]
 
