@@ -1,20 +1,25 @@
 import io
 import os
 import time
+from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from devices.errors import DeviceError
 from estimation.gait import unit
 from tests.emulators.bluetooth import Dot
 from tests.support import configured, record, steady_walker, write_recording
-from tuner import load_config
+from tuner import Controller, load_config
 from tuner.config.writing import as_toml
+from tuner.live.operator import Notice, Snapshot
 from tuner.sessions.reader import open_session
 from tuner.setup.calibration import calibrate, step_for
 from tuner.setup.directions import warnings
 from tuner.setup.questions import ask_devices
+from tuner.setup.seated import Seated
 from tuner.setup.targets import ask_target
 
 
@@ -55,6 +60,32 @@ def test_keys_typed_during_a_burst_are_forgotten(monkeypatch):
         monkeypatch.setattr("typer.prompt", prompt)
         assert calibrate(burst, "deep", 30, 1) == {"threshold_ma": 1, "max_ma": 2}
     assert given_ma == [1, 2]
+
+
+def test_a_gap_in_a_seated_burst_stops_for_good_and_gives_no_reading(monkeypatch):
+    sent, status = [], Controller(load_config()).status()
+
+    class Loop:
+        ended = None
+
+        def send(self, name, *arguments):
+            sent.append(name)
+
+        def events(self, wait_s):
+            time.sleep(0.005)
+            if sent[-1:] == ["test_burst"]:
+                cut_short = replace(status, tests_done=1, test_movement_deg=0.2)
+                return [Notice.of("paused"), Snapshot(cut_short, False, "")]
+            return [Snapshot(status, False, "")]
+
+        def close(self):
+            pass
+
+    monkeypatch.setattr("tuner.setup.seated.RemoteLoop", lambda job: Loop())
+    with closing(Seated(None)) as seated:
+        with pytest.raises(DeviceError) as error:
+            seated.burst("deep", 5)
+        assert error.value.cause == "sensor_gap" and sent[-2:] == ["test_burst", "stop"]
 
 
 @pytest.mark.parametrize(

@@ -63,10 +63,11 @@ class Seated:
     ) -> Status:
         end_s = time.perf_counter() + within_s
         while time.perf_counter() < end_s:
+            status = self._status  # read first, so that an alarm that came before it is seen
             if problem := self._loop.ended.why if self._loop.ended else self._alarm:
                 raise DeviceError(problem.cause, problem.message)
-            if self._status and ready(self._status):
-                return self._status
+            if status and ready(status):
+                return status
             time.sleep(0.02)
         raise DeviceError("restless", "The foot did not come to rest. Let it lie still.")
 
