@@ -13,9 +13,11 @@ from tuner.config.trigger_settings import parse_settings
 SAGITTAL_DEG, CORONAL_DEG = (-10.0, 40.0), (-20.0, 20.0)  # the range of targets
 STRIDE_M = (0.15, 2.0)  # a shorter one is a shuffle
 MID_SWING_DEG, TOE_OUT_DEG = (-60.0, 20.0), (-30.0, 45.0)
+BURST_S = ((0.01, 0.3), (0.0, 0.3), (0.01, 0.3))  # the range of rise, extension and fall
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
 _DOT_HZ = 60.0
+_LONGEST_CODE = 40
 
 Current = Annotated[float, Field(ge=0, le=HIGHEST_MA)]
 Pair = tuple[float, float]
@@ -33,6 +35,16 @@ def _beside_config(path: str, info: ValidationInfo) -> str:
 
 # A file's name. A relative one starts from the folder of the configuration.
 File = Annotated[str, Field(min_length=1), AfterValidator(_beside_config)]
+
+
+def person_code(text: str) -> str:
+    if not (0 < len(code := text.strip()) <= _LONGEST_CODE and code.isprintable()):
+        raise ValueError(f'give a code of 1 to {_LONGEST_CODE} characters, such as "P07"')
+    return code
+
+
+def same_person(code: str, other: str) -> bool:
+    return code.casefold() == other.casefold()
 
 
 class Section(BaseModel):
@@ -98,9 +110,13 @@ class Channel(Section):
 
 
 class Burst(Section):
-    rise_s: float = Field(default=0.1, ge=0.01, le=0.3)
-    extension_s: float = Field(default=0.08, ge=0, le=0.3)
-    fall_s: float = Field(default=0.08, ge=0.01, le=0.3)
+    rise_s: float = Field(default=0.1, ge=BURST_S[0][0], le=BURST_S[0][1])
+    extension_s: float = Field(default=0.08, ge=BURST_S[1][0], le=BURST_S[1][1])
+    fall_s: float = Field(default=0.08, ge=BURST_S[2][0], le=BURST_S[2][1])
+
+    @property
+    def times_s(self) -> tuple[float, float, float]:
+        return self.rise_s, self.extension_s, self.fall_s
 
 
 class Safety(Section):
@@ -137,6 +153,8 @@ class Walker(Section):
 
 class Console(Section):
     bell: bool = True
+    tick: bool = False
+    large: bool = False
 
 
 class Sensor(Section):
@@ -244,6 +262,7 @@ class Calf(Section):
 
 
 class Config(Section):
+    person: Annotated[str, AfterValidator(person_code)] | None = None
     side: Literal["left", "right"]
     strategy: Literal["joint", "sequential"] = "joint"
     target: Target

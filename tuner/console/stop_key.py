@@ -1,12 +1,10 @@
 """Catches the stop keys as they are read, ahead of Textual's queue and its drawing."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-# Space or Esc, plain or in the kitty protocol. An Esc that begins a longer sequence is not one.
-_STOP = re.compile(r" |\x1b(?![\[O\]P_])|\x1b\[(?:27|32)[;:\d]*u")
+from tuner.live.stop_keys import holds_a_stop
 
 
 @contextmanager
@@ -26,7 +24,7 @@ def on_stop_key(stop: Callable[[], None]) -> Iterator[bool]:
         return
 
     def watching(parser: XTermParser, data: str) -> Iterable[Any]:
-        if _STOP.search(data):
+        if holds_a_stop(data):
             stop()
         return feed(parser, data)
 

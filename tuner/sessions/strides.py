@@ -114,6 +114,11 @@ class StrideRecord(NamedTuple):
     def next_ma(self) -> Pair:
         return self.next_deep_ma, self.next_superficial_ma
 
+    @property
+    def cadence_per_min(self) -> float:
+        """In steps, of which a stride has two."""
+        return 120 / self.stride_time_s if self.stride_time_s > 0 else 0.0
+
     def measured_as(self, other: "StrideRecord") -> Self:
         return self._replace(**{name: getattr(other, name) for name in MEASURED})
 
