@@ -1,4 +1,4 @@
-"""The keys that stop the current, as a terminal sends them. The console and the set-up share them."""
+"""The keys that stop the current, as a terminal sends them, for the console and the set-up."""
 
 import re
 
