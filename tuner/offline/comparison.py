@@ -16,6 +16,8 @@ MEASURES = {
     "swing_time_s": ("Swing (s)", 3),
     "sagittal_deg": ("Sagittal (°)", 1),
     "coronal_deg": ("Coronal (°)", 1),
+    "mid_swing_pitch_deg": ("Mid-swing pitch (°)", 1),
+    "cadence_per_min": ("Cadence (steps/min)", 0),
 }
 
 
@@ -65,3 +67,26 @@ def difference(first: Estimate, second: Estimate) -> Difference:
     half = float(stats.t.ppf(0.975, freedom)) * variance**0.5
     p = 2 * float(stats.t.sf(abs(value) / variance**0.5, freedom))
     return Difference(value, value - half, value + half, p)
+
+
+def interval(estimate: Estimate) -> tuple[float, float]:
+    """The 95 % interval of one mean."""
+    half = float(stats.t.ppf(0.975, estimate.freedom)) * estimate.variance**0.5
+    return estimate.mean - half, estimate.mean + half
+
+
+def verdict(first: Estimate, second: Estimate) -> str:
+    """The second against the first, in words."""
+    change = difference(first, second)
+    if change.p < 0.05:
+        return "higher" if change.value > 0 else "lower"
+    if caveat(first, 1) or caveat(second, 1):
+        return "too short to tell"
+    return "no clear difference"
+
+
+def caveat(estimate: Estimate, digits: int) -> str:
+    """What is wrong with a series, as a clause without a subject, or nothing."""
+    if estimate.effective_strides < 3:
+        return f"counts as only {estimate.effective_strides:.0f} strides"
+    return ""
