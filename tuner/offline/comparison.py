@@ -1,13 +1,16 @@
-"""Means and differences, allowing for the likeness of successive strides."""
+"""Means and differences with their intervals, and what can be said of them in words."""
 
-from typing import NamedTuple
+from math import inf, isclose, nan
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtr, stdtrit
 
 from estimation.gait import Array
+from tuner.offline.likeness import variance_of_mean
 
-FEWEST_STRIDES = 5
+FEWEST_STRIDES = 5  # for any interval
+ENOUGH_STRIDES = 10  # for one that keeps its level when strides are much alike
 MEASURES = {
     "speed_m_s": ("Speed (m/s)", 2),  # the label, and the decimals worth showing
     "stride_length_m": ("Stride length (m)", 2),
@@ -20,17 +23,36 @@ MEASURES = {
     "cadence_per_min": ("Cadence (steps/min)", 0),
 }
 
+_ROUNDING = 1e-9  # far under what any measure resolves, and far over a float's error
+# A trend is a gap between the first and last thirds that passes both of these. They were chosen by
+# simulation, so that it is rare when successive strides correlate by 0.5.
+_TREND_ERRORS = 5.5  # standard errors of that gap, were the strides independent
+_TREND_SDS = 1.25  # which keeps a slight trend in a long walk from counting
+_RUNS_SCATTERS = 3.0  # an SD of this many means that successive strides correlate by 8/9
+
+Verdict = Literal[
+    "higher", "lower", "no clear difference", "too short to tell", "drifts too much to tell"
+]
+
+
+class Drift(NamedTuple):
+    early: float  # the mean of the first third
+    late: float  # and of the last
+    trend: bool  # whether those two show it; if not, it lies in long runs elsewhere
+
 
 class Estimate(NamedTuple):
     mean: float
     sd: float
     effective_strides: float  # the number of independent ones that would tell as much
-    freedom: float  # degrees of freedom of the variance below
+    variance: float  # of the mean
+    freedom: float  # degrees of freedom of that variance
+    strides: int
+    drift: Drift | None = None
 
     @property
-    def variance(self) -> float:
-        """Of the mean."""
-        return self.sd**2 / self.effective_strides
+    def short(self) -> bool:
+        return self.strides < ENOUGH_STRIDES
 
 
 class Difference(NamedTuple):
@@ -41,52 +63,78 @@ class Difference(NamedTuple):
 
 
 def estimate(values: Array) -> Estimate:
-    count, centred = len(values), values - values.mean()
-    if not (total := float(centred @ centred)) > 1e-20:
-        return Estimate(float(values.mean()), 0.0, count, count - 1)
-    lags = np.correlate(centred, centred, "full")[count - 1 :] / total
-    # Two views of how many strides it takes to learn something new, and the more cautious wins.
-    # One is a first-order model, with Kendall's correction for short series. The other is Geyer's
-    # sum of pairs of lags while they stay positive, which also sees slow drift.
-    first = min(max(lags[1] + (1 + 4 * lags[1]) / count, 0.0), 0.98)
-    pairs = lags[: count // 2 * 2].reshape(-1, 2).sum(axis=1)
-    memory = max((1 + first) / (1 - first), 2 * pairs[np.cumprod(pairs > 0) > 0].sum() - 1)
-    effective = max(count / memory, 2.0)
-    # The memory is itself uncertain, which costs about half of the degrees of freedom.
-    return Estimate(
-        float(values.mean()), float(values.std(ddof=1)), effective, max(effective / 2, 1.0)
-    )
-
-
-def difference(first: Estimate, second: Estimate) -> Difference:
-    """The second minus the first, by Welch's t-test on the effective numbers of strides."""
-    value, variance = second.mean - first.mean, first.variance + second.variance
-    if variance == 0:
-        return Difference(value, value, value, float(value == 0))
-    freedom = variance**2 / sum(each.variance**2 / each.freedom for each in (first, second))
-    half = float(stats.t.ppf(0.975, freedom)) * variance**0.5
-    p = 2 * float(stats.t.sf(abs(value) / variance**0.5, freedom))
-    return Difference(value, value - half, value + half, p)
+    """From strides in the order walked. Those without a finite value are left out."""
+    values = values[np.isfinite(values)]
+    count = len(values)
+    mean = float(values.mean()) if count else nan
+    sd = float(values.std(ddof=1)) if count > 1 else 0.0
+    if count < FEWEST_STRIDES:
+        return Estimate(mean, sd, min(count, 1), inf, 1.0, count)
+    if sd < _ROUNDING:
+        return Estimate(mean, 0.0, count, 0.0, count - 1, count)
+    variance, freedom = variance_of_mean(values)
+    effective = min(max(sd**2 / variance, 1.0), count)
+    return Estimate(mean, sd, effective, variance, freedom, count, _drift(values, sd))
 
 
 def interval(estimate: Estimate) -> tuple[float, float]:
     """The 95 % interval of one mean."""
-    half = float(stats.t.ppf(0.975, estimate.freedom)) * estimate.variance**0.5
+    half = _half_width(estimate.variance, estimate.freedom)
     return estimate.mean - half, estimate.mean + half
 
 
-def verdict(first: Estimate, second: Estimate) -> str:
-    """The second against the first, in words."""
+def difference(first: Estimate, second: Estimate) -> Difference:
+    """The second minus the first, by Welch's t-test."""
+    value, variance = second.mean - first.mean, first.variance + second.variance
+    if variance == inf:
+        return Difference(value, -inf, inf, 1.0)
+    if variance == 0:
+        if isclose(value, 0, abs_tol=_ROUNDING):
+            return Difference(0.0, 0.0, 0.0, 1.0)
+        return Difference(value, value, value, 0.0)
+    freedom = 1 / sum((each.variance / variance) ** 2 / each.freedom for each in (first, second))
+    half = _half_width(variance, freedom)
+    p = 2 * float(stdtr(freedom, -abs(value) / variance**0.5))
+    return Difference(value, value - half, value + half, p)
+
+
+def verdict(first: Estimate, second: Estimate) -> Verdict:
+    """The second against the first. The interval allows for drift, so a clear result stands."""
     change = difference(first, second)
     if change.p < 0.05:
         return "higher" if change.value > 0 else "lower"
-    if caveat(first, 1) or caveat(second, 1):
+    if first.short or second.short:
         return "too short to tell"
+    # Drift is to blame only if it is in the walk that adds the more to the interval.
+    if max(first, second, key=lambda each: each.variance).drift:
+        return "drifts too much to tell"
     return "no clear difference"
 
 
 def caveat(estimate: Estimate, digits: int) -> str:
-    """What is wrong with a series, as a clause without a subject, or nothing."""
-    if estimate.effective_strides < 3:
-        return f"counts as only {estimate.effective_strides:.0f} strides"
-    return ""
+    """What weakens a series, as a clause with no subject and no unit. Empty for a sound one."""
+    count = estimate.strides
+    if estimate.short:
+        return {0: "has no strides", 1: "has only 1 stride"}.get(count, f"has only {count} strides")
+    if not (drift := estimate.drift):
+        return ""
+    cost = f"so its {count} strides count as {estimate.effective_strides:.0f}"
+    early, late = f"{drift.early:z.{digits}f}", f"{drift.late:z.{digits}f}"
+    if drift.trend and early != late:
+        return f"drifts from {early} in its first third to {late} in its last, {cost}"
+    return f"drifts, with long runs of high or low values, {cost}"
+
+
+def _drift(values: Array, sd: float) -> Drift | None:
+    if len(values) < ENOUGH_STRIDES:
+        return None
+    # The SD as seen from one stride to the next, which drift hardly raises.
+    scatter = float(np.mean(np.diff(values) ** 2) / 2) ** 0.5
+    third = round(len(values) / 3)
+    early, late = float(values[:third].mean()), float(values[-third:].mean())
+    trend = abs(late - early) > max(_TREND_ERRORS * scatter * (2 / third) ** 0.5, _TREND_SDS * sd)
+    return Drift(early, late, trend) if trend or sd > _RUNS_SCATTERS * scatter else None
+
+
+def _half_width(variance: float, freedom: float) -> float:
+    return float(stdtrit(freedom, 0.975) * variance**0.5)
