@@ -1,11 +1,13 @@
 """A configuration as commented TOML."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import Any
 
-from tuner.config.schema import Config
+from tuner.config.schema import CHANNELS, Config
 
 _COMMENTS = {
+    "person": "a code, never a name",
     "side": "the affected foot",
     "target": "the foot against the floor, just before it lands",
     "sagittal_deg": "toes up is positive",
@@ -17,9 +19,10 @@ _COMMENTS = {
     "superficial": "the superficial branch turns it outward",
     "threshold_ma": "the least current that moves the foot",
     "max_ma": "the most that is comfortable; never exceeded",
+    "calf": "the set-up does not calibrate this current",
     "port": "`tuner devices` lists the ports",
     "resume_within_s": "after a shorter gap, stimulation comes back by itself",
-    "fine_steps": "amplitudes between the stimulator's steps",
+    "fine_steps": "currents between the stimulator's steps",
     "pulse_width_us": "the currents above hold for this width only",
 }
 
@@ -28,14 +31,19 @@ def as_toml(config: Config, heading: str) -> str:
     """Only the keys that were set."""
     lines = [f"# {line}" for line in heading.splitlines()] + [""]
     data = config.model_dump(exclude_unset=True, exclude_none=True)
-    for name, value in sorted(data.items(), key=lambda item: isinstance(item[1], dict)):
-        if not isinstance(value, dict):
-            lines.append(_line(name, value))
-            continue
-        if value.get("start_ma") == value.get("threshold_ma"):
-            value.pop("start_ma", None)
-        lines += ["", _commented(f"[{name}]", name), *(_line(*item) for item in value.items())]
-    return "\n".join(lines) + "\n"
+    for channel in CHANNELS:
+        if data[channel].get("start_ma") == data[channel]["threshold_ma"]:
+            del data[channel]["start_ma"]
+    return "\n".join([*lines, *_table(data)]) + "\n"
+
+
+def _table(values: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    """Plain keys come first: after a heading they would belong to that section."""
+    sections = {key: value for key, value in values.items() if isinstance(value, dict)}
+    yield from (_line(key, value) for key, value in values.items() if key not in sections)
+    for name, section in sections.items():
+        yield from ("", _commented(f"[{prefix}{name}]", name))
+        yield from _table(section, f"{prefix}{name}.")
 
 
 def as_lines(values: Mapping[str, object]) -> list[str]:
@@ -49,8 +57,9 @@ def _rounded(value: object) -> object:
 
 
 def _line(key: str, value: object) -> str:
-    # For text, numbers and booleans, JSON is valid TOML.
-    return _commented(f"{key} = {json.dumps(value, ensure_ascii=False)}", key)
+    # For text, numbers, booleans and lists, JSON is valid TOML, except that it leaves DEL bare.
+    written = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return _commented(f"{key} = {written}", key)
 
 
 def _commented(text: str, key: str) -> str:
