@@ -1,5 +1,4 @@
 import io
-import os
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -11,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from devices.errors import DeviceError
 from estimation.gait import unit
 from tests.emulators.bluetooth import Dot
-from tests.support import configured, record, steady_walker, write_recording
+from tests.support import ROOT, configured, record, steady_walker, write_recording
 from tuner import Controller, load_config
 from tuner.config.writing import as_toml
 from tuner.live.operator import Notice, Snapshot
@@ -27,7 +26,7 @@ def answer(monkeypatch, *lines):
     monkeypatch.setattr("sys.stdin", io.StringIO("\n".join(lines) + "\n"))
 
 
-def test_calibration_goes_by_confirmed_steps_under_the_ceiling(monkeypatch, capsys):
+def test_calibration_goes_by_confirmed_steps_under_the_limit(monkeypatch, capsys):
     given_ma = []
 
     def burst(channel, current_ma):
@@ -38,28 +37,6 @@ def test_calibration_goes_by_confirmed_steps_under_the_ceiling(monkeypatch, caps
     assert calibrate(burst, "deep", 5.5, 1) == {"threshold_ma": 3, "max_ma": 4}
     assert given_ma == [1, 2, 3, 4, 5, 4]
     assert "3 mA: the foot moved 1.0°.\n  The sensor suggests" in capsys.readouterr().out
-
-
-def test_keys_typed_during_a_burst_are_forgotten(monkeypatch):
-    pytest.importorskip("termios")
-    master, slave = os.openpty()
-    given_ma, answers = [], iter([b"\n", b"t\n", b"\n", b"m\n"])
-
-    def burst(channel, current_ma):
-        given_ma.append(current_ma)
-        os.write(master, b"\n" * 8)
-        time.sleep(0.05)
-        return current_ma, 0.0
-
-    def prompt(*_, **__):
-        os.write(master, next(answers))
-        return os.read(slave, 100).decode()
-
-    with open(slave) as terminal, open(master):
-        monkeypatch.setattr("sys.stdin", terminal)
-        monkeypatch.setattr("typer.prompt", prompt)
-        assert calibrate(burst, "deep", 30, 1) == {"threshold_ma": 1, "max_ma": 2}
-    assert given_ma == [1, 2]
 
 
 def test_a_gap_in_a_seated_burst_stops_for_good_and_gives_no_reading(monkeypatch):
@@ -89,16 +66,25 @@ def test_a_gap_in_a_seated_burst_stops_for_good_and_gives_no_reading(monkeypatch
 
 
 @pytest.mark.parametrize(
-    ("ceiling_ma", "device_ma", "step_ma"), [(40, 0.5, 1), (40, 2, 2), (1.5, 0, 0.05)]
+    ("limit_ma", "device_ma", "step_ma"), [(40, 0.5, 1), (40, 2, 2), (1.5, 0, 0.05)]
 )
-def test_steps_suit_the_ceiling_and_the_device(ceiling_ma, device_ma, step_ma):
-    assert step_for(ceiling_ma, device_ma) == step_ma
+def test_steps_suit_the_limit_and_the_device(limit_ma, device_ma, step_ma):
+    assert step_for(limit_ma, device_ma) == step_ma
 
 
 def test_a_written_configuration_reads_back(tmp_path):
-    config = configured(sensor={"kind": "xsens", "port": '\\\\.\\COM"10'}, deep={"start_ma": 12})
+    config = configured(
+        sensor={"kind": "xsens", "port": '\\\\.\\COM"10\x7f'}, deep={"start_ma": 12}
+    )
     (tmp_path / "c.toml").write_text(as_toml(config, "Two\nlines"), encoding="utf-8")
     assert load_config(tmp_path / "c.toml") == config
+
+
+def test_every_example_is_written_as_it_was_read(tmp_path):
+    for example in (ROOT / "configs").glob("*.toml"):
+        config = load_config(example)
+        (copy := tmp_path / example.name).write_text(as_toml(config, ""), encoding="utf-8")
+        assert load_config(copy) == config
 
 
 def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
@@ -159,7 +145,7 @@ def test_an_implausible_target_must_be_confirmed(monkeypatch, capsys):
     answer(monkeypatch, "0.4", "25", "", "", "5", "9", "yes")
     assert ask_target("left").items() >= {"sagittal_deg": 5, "coronal_deg": 9}.items()
     printed = capsys.readouterr().out
-    assert "25° toes up is high for strides of 0.4 m" in printed and "9° of eversion" in printed
+    assert "angle of 25° is high for strides of 0.4 m" in printed and "9° of eversion" in printed
 
 
 @pytest.mark.parametrize("drop_deg", [(14, -12), (-6, -2)])
@@ -198,12 +184,12 @@ def test_directions_are_judged_however_the_sensor_sits(side, seed):
 
 
 def test_setup_on_swapped_leads_warns_and_keeps_what_was_found(tuner, tmp_path, monkeypatch):
-    def at_once(burst, channel, ceiling_ma, step_ma):
+    def at_once(calibration, brake):
         for _ in range(5):
-            burst(channel, 24)  # each may rise by a fifth of the range
-        return {"threshold_ma": 10, "max_ma": 24}
+            calibration._burst(calibration._channel, 24)  # each may rise by a fifth of the range
+        return 10, 24
 
-    monkeypatch.setattr("tuner.setup.calibration.calibrate", at_once)
+    monkeypatch.setattr("tuner.setup.calibration.Calibration.run", at_once)
     swapped = configured(walker={"mishap": "leads_swapped"})
     (tmp_path / "c.toml").write_text(as_toml(swapped, "Swapped"), encoding="utf-8")
     answer(monkeypatch, "left", "", "", "", "30")

@@ -1,90 +1,147 @@
 """Finds one channel's threshold and maximum, a confirmed step at a time."""
 
-import sys
-import time
 from collections.abc import Callable
-from math import ceil, floor
-
-import typer
+from math import ceil
 
 from devices.errors import DeviceError
+from tuner.live.stop_keys import holds_a_stop
+from tuner.setup.brake import Brake, Stopped
+from tuner.setup.clicker import try_clicker
+from tuner.setup.interruption import LoopEnded
+from tuner.setup.keyboard import Keyboard, ask_line, open_keyboard
+from tuner.setup.ladder import Ladder
 
 Burst = Callable[[str, float], tuple[float, float | None]]
 
-_STEPS_TO_CEILING = 30
+_STEPS_TO_LIMIT = 30
 _MOVED_DEG = 1.0
-_KEY_REPEAT_S = 0.3
 _HELP = "Enter: next step   r: repeat   b: back   t: mark threshold   m: mark maximum"
+_STOPS = (
+    "Space, Esc, Page Up or Page Down stops a burst. Ctrl-C ends, and keeps a draft.\n"
+    "p: try a presenter's clicker first, with no current."
+)
+_NO_STOPS = "The answers do not come from a terminal, so only Ctrl-C stops a burst."
+_AGAIN = "It cannot be marked. The current starts low again."
 
 
 def step_for(ceiling_ma: float, device_step_ma: float) -> float:
-    """A round number, and a whole number of the stimulator's steps."""
+    """For this set-up limit: a round number, and a whole number of the stimulator's steps."""
     round_ma = next(
         step_ma
         for step_ma in (2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001)
-        if step_ma <= ceiling_ma / _STEPS_TO_CEILING
+        if step_ma <= ceiling_ma / _STEPS_TO_LIMIT
     )
     return ceil(round_ma / device_step_ma - 1e-9) * device_step_ma if device_step_ma else round_ma
 
 
 def calibrate(burst: Burst, channel: str, ceiling_ma: float, step_ma: float) -> dict[str, float]:
+    """From the lowest step, under this set-up limit, with a `burst` that keys cannot stop."""
+    threshold_ma, max_ma = Calibration(burst, channel, Ladder(ceiling_ma, step_ma)).run(Brake())
+    return {"threshold_ma": threshold_ma, "max_ma": max_ma}
+
+
+class Calibration:
     """Only a current that the person has just felt can be marked."""
-    print(f"\n{channel.capitalize()} channel. Each burst lasts a second; Ctrl-C stops.\n{_HELP}")
-    top_ma = floor(ceiling_ma / step_ma + 1e-9) * step_ma
-    felt_ma, threshold_ma, suggested = 0.0, None, False
-    while True:
-        up_ma = round(min(felt_ma + step_ma, top_ma), 3)
-        offer = f"Enter gives {up_ma:g} mA" if up_ma > felt_ma else "At the ceiling: t, m, r or b"
-        _wait_for_keys_to_rest()
-        answer = typer.prompt(offer, "", show_default=False).strip().lower()
-        asked_ma = {"": up_ma, "r": felt_ma, "b": round(felt_ma - step_ma, 3)}.get(answer, 0.0)
-        if answer == "t" and felt_ma:
-            threshold_ma = felt_ma
-            print(f"  Threshold: {felt_ma:g} mA. Go on to the most that is comfortable, then m.")
-        elif answer == "m" and threshold_ma is not None and felt_ma > threshold_ma:
-            print(f"  Maximum: {felt_ma:g} mA.")
-            return {"threshold_ma": threshold_ma, "max_ma": felt_ma}
+
+    def __init__(self, burst: Burst, channel: str, ladder: Ladder) -> None:
+        self._burst, self._channel, self._ladder = burst, channel, ladder
+        self._still_ma = 0.0  # the most that has left the foot still
+        self._suggested = False
+
+    def run(self, brake: Brake) -> tuple[float, float]:
+        """The threshold and the maximum."""
+        with open_keyboard(brake) as keyboard:
+            self._introduce(_STOPS if keyboard else _NO_STOPS)
+            ask = keyboard.ask if keyboard else ask_line
+            while not (marks := self.obey(ask(self.offer()), keyboard)):
+                pass
+        return marks
+
+    def offer(self) -> str:
+        ladder = self._ladder
+        if ladder.up_ma > ladder.felt_ma:
+            return f"Enter gives {ladder.up_ma:g} mA"
+        return "At the set-up limit: t, m, r or b"
+
+    def obey(self, typed: str, keyboard: Keyboard | None = None) -> tuple[float, float] | None:
+        """One line. Gives the marks once both are made."""
+        ladder, answer = self._ladder, typed.strip().lower()
+        up_ma = ladder.up_ma if ladder.up_ma > ladder.felt_ma else 0.0
+        asked_ma = {"": up_ma, "r": ladder.felt_ma, "b": ladder.down_ma}.get(answer, 0.0)
+        if answer in ("t", "m") and not ladder.felt_ma:
+            print("  Only a whole burst that was just felt can be marked. Give one first.")
+        elif answer == "t":
+            self._mark_threshold()
+        elif answer == "m" and ladder.threshold_ma and ladder.felt_ma > ladder.threshold_ma:
+            print(f"  Maximum: {ladder.felt_ma:g} mA.")
+            return ladder.threshold_ma, ladder.felt_ma
         elif answer == "m":
             print("  Mark the threshold first, at a lower current than the maximum.")
-        elif asked_ma <= 0 or (answer == "" and up_ma <= felt_ma):
+        elif answer == "p" and keyboard:
+            try_clicker(keyboard.key)
+        elif answer == "p":
+            print(f"  {_NO_STOPS}")
+        elif holds_a_stop(typed):
+            print("  A stop key was pressed, so no burst was given.")
+        elif asked_ma:
+            self._give(asked_ma)
+        else:
             print(f"  {_HELP}")
-        elif given := _give(burst, channel, asked_ma):
-            felt_ma, moved_deg = given
-            if moved_deg >= _MOVED_DEG and not suggested and threshold_ma is None:
-                suggested = True
-                print("  The sensor suggests that this is the threshold. If you agree, type t.")
-
-
-def _wait_for_keys_to_rest() -> None:
-    """An Enter that was pressed during a burst, or is held down, confirms nothing."""
-    while sys.stdin.isatty() and _forget_typed():
-        time.sleep(_KEY_REPEAT_S)
-
-
-def _forget_typed() -> bool:
-    if sys.platform == "win32":
-        import msvcrt
-
-        typed = msvcrt.kbhit()
-        while msvcrt.kbhit():
-            msvcrt.getwch()
-    else:
-        import select
-        import termios
-
-        typed = select.select([sys.stdin], [], [], 0)[0]
-        termios.tcflush(sys.stdin, termios.TCIFLUSH)
-    return bool(typed)
-
-
-def _give(burst: Burst, channel: str, asked_ma: float) -> tuple[float, float] | None:
-    try:
-        given_ma, moved_deg = burst(channel, asked_ma)
-    except DeviceError as error:
-        print(f"  {error} Then try again.")
         return None
-    if moved_deg is None:
-        print("  The burst was cut short. Try again.")
-        return None
-    print(f"  {given_ma:g} mA: the foot moved {moved_deg:.1f}°.")
-    return round(given_ma, 3), moved_deg
+
+    def _introduce(self, stops: str) -> None:
+        ladder = self._ladder
+        print(f"\n{self._channel.capitalize()} channel. Each burst lasts a second.")
+        if last := ladder.last:
+            maximum = f", maximum {last.max_ma:g} mA" if last.max_ma else ""
+            print(f"Last time: threshold {last.threshold_ma:g} mA{maximum}.")
+        if ladder.threshold_ma:
+            print(f"Its threshold of {ladder.threshold_ma:g} mA is kept. Go on to the maximum.")
+        print(f"{_HELP}\n{stops}")
+
+    def _mark_threshold(self) -> None:
+        ladder = self._ladder
+        ladder.mark_threshold()
+        print(f"  Threshold: {ladder.felt_ma:g} mA. Go on to the most that is comfortable, then m.")
+        if ladder.last and ladder.far_from_last:
+            print(
+                f"  WARNING: that is far from last time's {ladder.last.threshold_ma:g} mA. Check "
+                "the electrodes and the leads.\n  Last time's maximum may not hold today."
+            )
+
+    def _give(self, asked_ma: float) -> None:
+        ladder = self._ladder
+        try:
+            given_ma, moved_deg = self._burst(self._channel, asked_ma)
+        except LoopEnded:
+            raise
+        except Stopped:
+            moved_deg, trouble = None, "STOPPED. That burst gives no reading."
+        except DeviceError as error:
+            moved_deg, trouble = None, f"{error} Then try again, or end with Ctrl-C.\n "
+        else:
+            trouble = "The burst was cut short."
+        if moved_deg is None:
+            ladder.stopped(asked_ma)
+            print(f"  {trouble} {_AGAIN}")
+            return
+        ladder.gave(asked_ma, round(given_ma, 6))
+        print(f"  {ladder.felt_ma:g} mA: the foot moved {moved_deg:.1f}°.")
+        if ladder.felt_ma < asked_ma:
+            print("  That is less than was offered: after a fault, the current starts low again.")
+        if ladder.threshold_ma is None:
+            self._advise_on_threshold(moved_deg)
+        if ladder.last and ladder.at_last_maximum:
+            print(f"  Last time's maximum, {ladder.last.max_ma:g} mA, is reached.")
+
+    def _advise_on_threshold(self, moved_deg: float) -> None:
+        ladder = self._ladder
+        if moved_deg < _MOVED_DEG:
+            self._still_ma = max(self._still_ma, ladder.felt_ma)
+            return
+        ladder.end_climb()
+        if ladder.down_ma > self._still_ma:
+            print("  The foot already moves, so the threshold may be lower. Go back with b.")
+        elif not self._suggested:
+            self._suggested = True
+            print("  The sensor suggests that this is the threshold. If you agree, type t.")

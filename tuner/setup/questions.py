@@ -1,21 +1,52 @@
 """Questions at the terminal. A wrong answer is explained and asked again."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any
 
 import typer
 
 from devices.stimulators.ratings import RATINGS, USUAL_PULSE_US
 from tuner.config.cross_checks import check_sensor_port
-from tuner.config.schema import Sensor
+from tuner.config.schema import Sensor, person_code
 
 _RESUME_WITHIN_S = 1.0
+# By question: the answers from before an interruption, and those to keep for after one.
+_answers: ContextVar[tuple[dict[str, str], dict[str, str]]] = ContextVar("answers")
+
+
+@contextmanager
+def remembering(typed: dict[str, str]) -> Iterator[None]:
+    """For a group of questions. If it is broken off, `typed` holds the defaults for another go."""
+    token = _answers.set((dict(typed), typed))
+    try:
+        yield
+    finally:
+        _answers.reset(token)
+    typed.clear()
+
+
+def _ask(question: str, default: str | None) -> str:
+    before, typed = _answers.get(({}, {}))
+    if default != "":  # or Enter would no longer mean "none"
+        default = before.pop(question, default)
+    typed[question] = str(typer.prompt(question, default, show_default=bool(default))).strip()
+    return typed[question]
+
+
+def agreed(question: str) -> bool:
+    """Enter alone is always a no."""
+    while True:
+        answer = str(typer.prompt(f"{question} (yes, no)", "no")).strip().lower()
+        if answer in ("yes", "no"):
+            return answer == "yes"
+        print("Please answer with one of: yes, no.")
 
 
 def choose(question: str, answers: Sequence[str], default: str | None = None) -> str:
     while True:
-        answer = str(typer.prompt(f"{question} ({', '.join(answers)})", default)).strip().lower()
+        answer = _ask(f"{question} ({', '.join(answers)})", default).lower()
         if answer in answers:
             return answer
         print(f"Please answer with one of: {', '.join(answers)}.")
@@ -23,7 +54,7 @@ def choose(question: str, answers: Sequence[str], default: str | None = None) ->
 
 def text(question: str, default: str | None = None) -> str:
     """Without the quotes that a dragged file comes in."""
-    return str(typer.prompt(question, default, show_default=bool(default))).strip().strip("\"'")
+    return _ask(question, default).strip("\"'")
 
 
 def number(question: str, bounds: tuple[float, float], default: float | None = None) -> float:
@@ -48,6 +79,24 @@ def _understood(answer: str, bounds: tuple[float, float]) -> float | None:
     return None
 
 
+def ask_person() -> str | None:
+    """The end of input means none, so a script of answers need not hold this one."""
+    while True:
+        try:
+            answer = text(
+                "The person's code, such as P07: a code, never a name (Enter for none)", ""
+            )
+        except typer.Abort as abort:
+            if not isinstance(abort.__context__, EOFError):
+                raise
+            print()
+            return None
+        try:
+            return person_code(answer) if answer else None
+        except ValueError as error:
+            print(f"Please {error}.")
+
+
 def ask_devices() -> dict[str, Any]:
     """The `[sensor]` and `[stimulator]` sections; none for the simulator."""
     kind = choose("Stimulator", ("simulator", *RATINGS), "simulator")
@@ -57,7 +106,7 @@ def ask_devices() -> dict[str, Any]:
 
     print("Ports:", ", ".join(f"{p.device} ({p.description})" for p in comports()) or "none found")
     rating = RATINGS[kind]
-    stimulator: dict[str, Any] = {"kind": kind, "port": typer.prompt("Its port")}
+    stimulator: dict[str, Any] = {"kind": kind, "port": text("The stimulator's port")}
     for default, name in enumerate(("deep", "superficial"), 1):
         question = f"Its channel for the {name} nerve"
         stimulator[f"{name}_channel"] = int(number(question, (1, rating.channels), default))

@@ -6,10 +6,12 @@ from collections.abc import Callable
 
 from devices.errors import DeviceError
 from tuner.config.schema import CHANNELS
-from tuner.control.outputs import Mode, Status
+from tuner.control.outputs import Status
 from tuner.live.operator import Job, Notice, Snapshot
 from tuner.live.remote import HEARTBEAT_S, RemoteLoop
+from tuner.setup.brake import Brake
 from tuner.setup.directions import Tilt, movement_deg
+from tuner.setup.interruption import LoopEnded, ctrl_c_ignored
 
 _ANSWER_WITHIN_S = 8.0
 
@@ -22,7 +24,9 @@ class Seated:
 
     def __init__(self, job: Job) -> None:
         self.largest_tilts: dict[str, Tilt] = {}  # by channel
-        self._loop = RemoteLoop(job)
+        with ctrl_c_ignored():
+            self._loop = RemoteLoop(job)
+        self.brake = Brake(self._loop.send)
         self._status: Status | None = None
         self._alarm: Notice | None = None
         self._closing = threading.Event()
@@ -33,27 +37,35 @@ class Seated:
         self._wait_for(lambda status: True, float("inf"))
 
     def burst(self, channel: str, current_ma: float) -> tuple[float, float | None]:
-        """The current that the gate allowed, and how far the foot moved."""
+        """The current that the gate allowed, and how far the foot moved.
+
+        Raises `Stopped` or `DeviceError`, and the current is off by then.
+        """
         self._alarm = None
-        before = self._wait_for(lambda status: status.phase == "rest")
-        if before.mode is Mode.STOPPED:
-            self._loop.send("manual", False)
-        for name in CHANNELS:
-            self._loop.send("set_amplitude", name, current_ma if name == channel else 0.0)
-        time.sleep(0.35)  # the rest between bursts, and time for a fresh status
-        allowed_ma = self._wait_for(lambda status: True).next_ma[CHANNELS.index(channel)]
-        self._loop.send("test_burst")
-        after = self._wait_for(lambda status: status.tests_done > before.tests_done)
+        with self.brake.burst():
+            allowed_ma, after = self._give(channel, current_ma)
         if tilt := after.test_tilt:
             largest = self.largest_tilts.get(channel, tilt)
             self.largest_tilts[channel] = max(largest, tilt, key=movement_deg)
         return allowed_ma, after.test_movement_deg
+
+    def _give(self, channel: str, current_ma: float) -> tuple[float, Status]:
+        self._wait_for(lambda status: status.phase == "rest")
+        self.brake.start("manual", False)
+        for name in CHANNELS:
+            self._loop.send("set_amplitude", name, current_ma if name == channel else 0.0)
+        time.sleep(0.35)  # the rest between bursts, and time for a fresh status
+        before = self._wait_for(lambda status: True)
+        self.brake.start("test_burst")
+        after = self._wait_for(lambda status: status.tests_done > before.tests_done)
+        return before.next_ma[CHANNELS.index(channel)], after
 
     def note(self, text: str) -> None:
         self._loop.send("note", text)
 
     def close(self) -> None:
         self._loop.send("stop")
+        self._loop.send("quit")  # now, so that the loop ends even if a signal cuts this short
         self._closing.set()
         self._thread.join()
         self._loop.close()
@@ -64,7 +76,10 @@ class Seated:
         end_s = time.perf_counter() + within_s
         while time.perf_counter() < end_s:
             status = self._status  # read first, so that an alarm that came before it is seen
-            if problem := self._loop.ended.why if self._loop.ended else self._alarm:
+            self.brake.check()
+            if ended := self._loop.ended:
+                raise LoopEnded(ended.why.cause, ended.why.message)
+            if problem := self._alarm:
                 raise DeviceError(problem.cause, problem.message)
             if status and ready(status):
                 return status
@@ -79,7 +94,7 @@ class Seated:
                 elif isinstance(event, Notice) and event.cause in ("warning", "battery"):
                     print(f"WARNING: {event.message}")
                 elif isinstance(event, Notice) and event.cause == "paused":
-                    self._loop.send("stop")  # the burst was cut short, and so tells nothing
+                    self.brake.halt()  # the burst was cut short, and so tells nothing
                     self._alarm = Notice.of("sensor_gap")
                 elif isinstance(event, Notice) and event.alarm:
                     self._alarm = event

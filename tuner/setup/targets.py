@@ -8,7 +8,7 @@ from devices.recordings import read_recording
 from estimation.gait import Side
 from tuner.balancing.pace import SLOPE_DEG_M
 from tuner.config.schema import CORONAL_DEG, MID_SWING_DEG, SAGITTAL_DEG, STRIDE_M
-from tuner.setup.questions import choose, number, number_or_none, text
+from tuner.setup.questions import agreed, number, number_or_none, text
 
 _USUAL_M, _USUAL_DEG = 0.8, 12.0
 _LOWEST_PROPOSAL_DEG = 3.0  # however short the stride, the heel should land first
@@ -42,8 +42,9 @@ def doubts(length_m: float, sagittal_deg: float, coronal_deg: float) -> list[str
     most_deg = min(most_deg, _HIGHEST_DEG)
     if not max(least_deg, 0.0) <= sagittal_deg <= most_deg:
         found.append(
-            f"{sagittal_deg:g}° toes up is {'high' if sagittal_deg > most_deg else 'low'} for "
-            f"strides of {length_m:g} m, where about {max(usual_deg, 0):.0f}° is usual."
+            f"A sagittal angle of {sagittal_deg:g}° is "
+            f"{'high' if sagittal_deg > most_deg else 'low'} for strides of {length_m:g} m, "
+            f"where about {max(usual_deg, 0):.0f}° is usual."
         )
     if coronal_deg > _PLAUSIBLE_CORONAL_DEG[1]:
         found.append(f"{coronal_deg:g}° of eversion is rare: most feet land a little turned in.")
@@ -62,8 +63,8 @@ def ask_target(side: Side) -> dict[str, Any]:
     print(f"The target is for strides of {length_m:g} m, and will follow their length from there.")
     while True:
         angles_deg = (
-            number("Target for toes up, degrees", SAGITTAL_DEG, sagittal_deg),
-            number("Target for eversion, degrees", CORONAL_DEG, coronal_deg),
+            number("Sagittal target in degrees (toes up is positive)", SAGITTAL_DEG, sagittal_deg),
+            number("Coronal target in degrees (eversion is positive)", CORONAL_DEG, coronal_deg),
         )
         if not _refused(doubts(length_m, *angles_deg), "Keep this target"):
             break
@@ -103,7 +104,7 @@ def _believed(path: str, side: Side) -> OtherFoot | None:
         print(error)
         return None
     print(
-        f"That foot lands at {other.sagittal_deg:g}° and {other.coronal_deg:g}°, "
+        f"That foot lands at {other.sagittal_deg:g}° sagittal and {other.coronal_deg:g}° coronal, "
         f"in strides of {other.length_m:g} m."
     )
     return None if _refused(warnings, "Take the target from this recording") else other
@@ -140,4 +141,4 @@ def other_foot(path: str, side: Side) -> tuple[OtherFoot, list[str]]:
 def _refused(warnings: list[str], question: str) -> bool:
     if warnings:
         print("WARNING:", *warnings)
-    return bool(warnings) and choose(question, ("yes", "no"), "no") == "no"
+    return bool(warnings) and not agreed(question)

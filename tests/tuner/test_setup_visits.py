@@ -1,0 +1,270 @@
+"""Return visits, the person's code and drafts, with a stand-in for the live loop."""
+
+import io
+import json
+import signal
+from pathlib import Path
+
+import pytest
+
+from devices.errors import DeviceError
+from tests.support import configured
+from tuner import load_config
+from tuner.config.writing import as_toml
+from tuner.setup.brake import Brake
+from tuner.setup.interruption import LoopEnded
+
+FIRST = ["left", "", "", "", "", "30"]  # side, stride, two targets, simulator, limit
+MARKS = ["", "t", "", "m"]
+TILTS = {"deep": ((0, 0, 1), (0.28, 0, 0.96)), "superficial": ((0, 0, 1), (0, 0.28, 0.96))}
+
+
+@pytest.fixture
+def seat(monkeypatch):
+    class Seat:
+        jobs, notes, bursts, mishaps = [], [], [], {}
+
+        def __init__(self, job):
+            self.jobs.append(job)
+            self.brake, self.note = Brake(), self.notes.append
+
+        def wait_until_ready(self):
+            self.mishaps.pop("opening", int)()
+
+        def burst(self, channel, current_ma):
+            self.mishaps.pop(len(self.bursts), int)()
+            self.bursts.append((channel, current_ma))
+            self.largest_tilts[channel] = TILTS[channel]
+            return current_ma, 0.0
+
+        def close(self):
+            self.mishaps.pop("closing", int)()
+
+    monkeypatch.setattr("tuner.setup.sitting.Seated", Seat)
+    return Seat
+
+
+@pytest.fixture
+def setup(tuner, seat, monkeypatch):
+    def run(answers, *arguments):
+        monkeypatch.setattr("sys.stdin", io.StringIO("".join(f"{line}\n" for line in answers)))
+        out = () if "--resume" in arguments else ("--out", "today.toml")
+        return tuner("setup", *out, *arguments)
+
+    return run
+
+
+def last(heading="By hand", **changes):
+    Path("last.toml").write_text(as_toml(configured(**changes), heading), encoding="utf-8")
+    return "--config", "last.toml"
+
+
+def marks():
+    return [(c.threshold_ma, c.max_ma) for c in load_config("today.toml").channels]
+
+
+def raising(error):
+    def mishap():
+        raise error
+
+    return mishap
+
+
+def test_a_return_visit_keeps_all_but_the_marks(setup, seat):
+    arguments = last(
+        person="P07",
+        strategy="sequential",
+        deep={"start_ma": 18},
+        superficial={"max_ma": 32},
+        sensor={"kind": "generic", "port": "a"},
+        stimulator={"kind": "p24", "port": "b", "calf_channel": 3},
+        trigger={"name": "shank-gyro", "sensor": {"kind": "generic", "port": "c"}},
+        calf={"current_ma": 20},
+        burst={"rise_s": 0.2},
+        safety={"rise_per_stride": 0.1},
+        console={"bell": False},
+        walker={"speed_m_s": 0.5},
+    )
+    result = setup(["", "", *[*[""] * 5, "t", "", "", "m"] * 2], *arguments)
+    assert result.returncode == 0, result.stderr
+    before, after = (
+        load_config(name).model_dump(exclude={"deep", "superficial"})
+        for name in ("last.toml", "today.toml")
+    )
+    assert after == before and marks() == [(10, 16), (10, 16)]
+    assert load_config("today.toml").deep.start_ma == 10
+    for words in ("person P07, left side", "10 mA (deep)", "[32]", "NOT calibrated", "--from"):
+        assert words in result.stdout
+    trial = seat.jobs[0].config
+    assert (trial.person, trial.calf, trial.deep.max_ma) == ("P07", None, 32)
+    assert seat.notes[0] == "The deep channel's threshold is 10 mA and its maximum 16 mA."
+
+
+@pytest.mark.parametrize(
+    ("heading", "changes", "default"),
+    [
+        ("By hand", {}, "no"),
+        ("By hand", {"person": "P07"}, "yes"),
+        ("Set up on 2026-01-01.", {}, "yes"),
+        (
+            "Set up on 2026-01-01.\nFrom a SIMULATED person: never use it on a real one.",
+            {"sensor": {"kind": "generic", "port": "a"}},
+            "no",
+        ),
+    ],
+)
+def test_only_a_persons_own_file_is_taken_for_theirs(setup, heading, changes, default):
+    assert f"left, right) [{default}]" in setup([], *last(heading, **changes)).stdout
+
+
+@pytest.mark.parametrize(
+    ("answers", "options", "person"),
+    [(["left"], [], None), (["no", "left"], [], None), (["left"], ["--person", "P08"], "P08")],
+)
+def test_another_person_gets_only_the_devices(setup, seat, answers, options, person):
+    arguments = last(person="P07", side="right", burst={"rise_s": 0.2}, walker={"leg": "wide"})
+    result = setup([*answers, "", "", "", "30", *MARKS * 2], *arguments, *options)
+    assert result.returncode == 0, result.stderr
+    config = load_config("today.toml")
+    assert (config.person, config.side, config.walker.leg) == (person, "left", "wide")
+    assert config.burst.rise_s == 0.1 and seat.bursts[0] == ("deep", 1)
+    assert seat.jobs[0].config.person == person and "--from" not in result.stdout
+    assert ("same person" in result.stdout) == (person is None)
+
+
+def test_the_code_is_asked_for_last(setup):
+    result = setup([*FIRST, *MARKS * 2, "x" * 41, " P07 "])
+    assert "1 to 40 characters" in result.stdout and load_config("today.toml").person == "P07"
+
+
+@pytest.mark.parametrize("options", [("--person", " "), ("--resume", "a", "--config", "b")])
+def test_bad_options_are_refused_before_any_question(setup, options):
+    result = setup(FIRST, *options)
+    assert (result.returncode, result.stdout) == (2, "")
+
+
+def test_a_limit_that_the_stimulator_cannot_step_to_is_asked_again(setup, seat):
+    arguments = last(stimulator={"kind": "rehastim2", "port": "a", "bench": True})
+    result = setup(["left", "", "", "", "3", "30", "", "t", "", "m"], *arguments)
+    assert "too coarse" in result.stdout and "mark the deep channel again" in result.stdout
+    assert json.loads(Path("today-draft.json").read_text())["marks"] == {}
+
+
+@pytest.fixture
+def draft(setup, seat):
+    """With deep at 10 and 12 mA, and the superficial threshold at 5 mA."""
+    result = setup([*FIRST, *[""] * 10, "t", "", "", "m", *[""] * 5, "t"], "--person", "P07")
+    assert result.returncode == 1 and not Path("today.toml").exists()
+    assert "threshold is 5 mA.\nTo go on: tuner setup --resume today-draft.json" in result.stderr
+    seat.bursts.clear()
+    return Path("today-draft.json")
+
+
+def edit(draft, **changes):
+    draft.write_text(json.dumps(json.loads(draft.read_text()) | changes))
+
+
+def test_a_draft_of_today_keeps_its_marks(setup, seat, draft):
+    result = setup(["yes", "", "m", "", "", "", "m"], "--resume", draft)
+    assert marks() == [(10, 12), (5, 6)] and "move the foot as they should" in result.stdout
+    assert seat.bursts == [("superficial", ma) for ma in (3, 4, 5, 6)]
+    assert load_config("today.toml").person == "P07"
+    assert "never overwritten" in setup([], "--resume", draft).stderr
+
+
+@pytest.mark.parametrize("old", [False, True])
+def test_marks_that_may_not_hold_are_only_a_guide(setup, seat, draft, old):
+    if old:
+        edit(draft, day="2020-01-01")
+    result = setup([""] * (not old) + MARKS * 2, "--resume", draft)
+    assert marks() == [(6, 7), (3, 4)] and ("not moved" in result.stdout) != old
+
+
+def test_an_old_draft_does_not_become_todays_by_being_resumed(setup, draft):
+    edit(draft, day="2020-01-01")
+    before = draft.read_text()
+    assert "today-draft-2.json" in setup([], "--resume", draft).stderr
+    assert json.loads(Path("today-draft-2.json").read_text())["marks"] == {}
+    assert draft.read_text() == before
+
+
+def test_a_draft_with_nothing_new_is_not_written_again(setup, draft):
+    assert "--resume today-draft.json" in setup([], "--resume", draft).stderr
+
+
+def test_a_draft_is_no_configuration_and_not_another_persons(tuner, setup, draft):
+    assert tuner("run", "--headless", "--config", draft).returncode == 2
+    assert "P07's draft, not P08's" in setup([], "--resume", draft, "--person", "P08").stderr
+
+
+def test_a_damaged_or_foreign_draft_is_refused_with_a_cure(setup, seat, draft):
+    whole = json.loads(text := draft.read_text())
+    changes = [
+        {"kind": "other"},
+        {"day": "soon"},
+        {"limit_ma": 11},
+        {"limit_ma": float("nan")},
+        {"tilts": {}},
+        {"tilts": dict.fromkeys(TILTS, ((0, 0, 0),) * 2)},
+        {"marks": {"deep": [12, 10]}},
+        {"marks": {"deep": "x"}},
+        {"last": {"calf": [1, 2]}},
+        {"settings": whole["settings"] | {"side": "up"}},
+        {"name": "../elsewhere.toml"},
+    ]
+    texts = ["", "[]", text[:99], as_toml(configured(), "")]
+    for bad in [*texts, *(json.dumps(whole | change) for change in changes)]:
+        draft.write_text(bad, encoding="utf-8")
+        result = setup(["yes", *MARKS], "--resume", draft)
+        assert result.returncode == 2 and "start again without --resume" in result.stderr, bad
+    assert seat.bursts == []
+
+
+def test_answers_in_an_unfinished_group_come_back_as_defaults(setup):
+    setup(["left", "1.1", "17"])
+    setup(["", "", "", "", "30", *MARKS * 2], "--resume", "today-draft.json")
+    target = load_config("today.toml").target
+    assert (target.at_stride_m, target.sagittal_deg) == (1.1, 17)
+
+
+def test_with_no_answers_there_is_no_draft(setup):
+    assert setup([]).returncode == 1 and not list(Path().iterdir())
+
+
+def ctrl_c():
+    signal.raise_signal(signal.SIGINT)
+
+
+@pytest.mark.parametrize(
+    ("mishap", "code", "words"),
+    [(ctrl_c, 1, "Stopped by Ctrl-C"), (raising(LoopEnded("died", "It died.")), 2, "It died.")],
+)
+def test_an_interrupted_burst_loses_nothing(setup, seat, mishap, code, words):
+    seat.mishaps |= {3: mishap, "closing": ctrl_c if code == 1 else int}
+    result = setup([*FIRST, *MARKS * 2])
+    assert result.returncode == code and words in result.stderr
+    kept = json.loads(Path("today-draft.json").read_text())
+    assert kept["marks"] == {"deep": [1, 2], "superficial": [1, None]}
+
+
+def test_a_finished_draft_needs_no_devices(setup, seat):
+    seat.mishaps["closing"] = ctrl_c
+    assert setup([*FIRST, *MARKS * 2]).returncode == 1
+    assert setup(["yes", "P09"], "--resume", "today-draft.json").returncode == 0
+    assert len(seat.jobs) == 1 and load_config("today.toml").person == "P09"
+
+
+def test_a_port_that_would_not_open_can_be_changed(setup, seat):
+    seat.mishaps["opening"] = raising(DeviceError("no_port", "No such port."))
+    arguments = last(person="P07", sensor={"kind": "generic", "port": "a"})
+    assert setup(["", ""], *arguments).returncode == 2
+    assert setup(["b", *MARKS * 2], "--resume", "today-draft.json").returncode == 0
+    assert load_config("today.toml").sensor.port == "b"
+
+
+def test_marks_are_shown_if_no_draft_can_be_written(setup, monkeypatch):
+    def full(path):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("tuner.setup.draft.new_file", full)
+    assert "Note these down:\nThe deep channel's threshold is 1" in setup(FIRST + MARKS).stderr

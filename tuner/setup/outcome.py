@@ -1,0 +1,55 @@
+"""How a set-up ends: with a configuration or with a draft, and the command that comes next."""
+
+import shlex
+import sys
+from datetime import date
+from pathlib import Path
+from subprocess import list2cmdline
+from textwrap import fill
+
+from tuner.config.writing import as_toml
+from tuner.setup import directions
+from tuner.setup.draft import Draft, in_words, save_draft
+from tuner.setup.earlier import SET_UP_ON, SIMULATED
+from tuner.text.tables import new_file
+
+
+def write_configuration(draft: Draft, path: Path, record: Path | None) -> str:
+    """Returns what to tell the operator."""
+    assert draft.answered and not draft.unfinished
+    config = draft.config("The set-up")
+    warned = [fill(f"WARNING: {w}", 78) for w in directions.warnings(config.side, draft.tilts)]
+    heading = [f"{SET_UP_ON} {date.today()}.", *[SIMULATED] * (not config.uses_hardware), *warned]
+    with new_file(path) as file:
+        file.write(as_toml(config, "\n".join(heading)))
+    said = [f"\nSaved as {path}" + (f"; the bursts are recorded in {record}." if record else ".")]
+    if warned:
+        said += [
+            "",
+            *warned,
+            "If you change anything, do the set-up again: these currents will not fit.",
+            "If all is as it should be:",
+        ]
+    else:
+        said.append("The two channels move the foot as they should on this side.")
+    seed = "" if config.uses_hardware else f" --seed {draft.seed}"
+    said.append(f"To walk: tuner run --config {_quoted(path)}{seed}")
+    if draft.return_visit:
+        said.append("To begin from what the last walk learnt, add --from and that session's file.")
+    return "\n".join(said)
+
+
+def keep_draft(draft: Draft, folder: Path, saved_as: Path | None = None) -> str:
+    """Returns what to tell the operator. `saved_as` is a file that holds this draft already."""
+    marks = [in_words(channel, marks) for channel, marks in draft.marks.items()]
+    try:
+        path = saved_as or save_draft(draft, folder)
+    except OSError as error:
+        lost = f"No draft could be written in {folder}: {error.strerror}."
+        return "\n".join([lost + " Note these down:" * bool(marks), *marks])
+    kept = f"Kept in {path}: your answers" + (", and these marks." if marks else ".")
+    return "\n".join([kept, *marks, f"To go on: tuner setup --resume {_quoted(path)}"])
+
+
+def _quoted(path: Path) -> str:
+    return list2cmdline([str(path)]) if sys.platform == "win32" else shlex.quote(str(path))
