@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from benchmarks.common import settled_at
 from benchmarks.second_day import second_day
@@ -131,3 +133,46 @@ def test_run_from_a_session_keeps_to_todays_limits_and_side(tuner, tmp_path):
     )
     with pytest.raises(InputError, match="stimulated nobody"):
         start_from(tmp_path / "monday", real)
+
+
+def test_a_new_shape_acts_from_the_next_burst_and_is_held_in_range():
+    changed, plain = Walk().take(5).into_swing(), Walk().take(5).into_swing()
+    changed.controller.set_burst(9, 0, -1)
+    changed.controller.set_burst(0.1, float("nan"), 0.1)
+    assert changed.controller.status().burst_s == (0.3, 0, 0.01)
+    assert changed.take(1).outputs == plain.take(1).outputs
+
+    def rise_and_tail_s(walk):
+        first = len(walk.outputs)
+        deep_ma = np.array([output.deep_ma for output in walk.take(1).outputs[first:]])
+        rising = deep_ma.argmax() - np.flatnonzero(deep_ma)[0] + 1
+        return rising / 100, walk.bursts()[-1, 1] - walk.strides[-1].contact_s
+
+    (rise_s, tail_s), (plain_rise_s, plain_tail_s) = map(rise_and_tail_s, (changed, plain))
+    assert (rise_s, plain_rise_s) == pytest.approx((0.3, 0.1), abs=0.011)
+    assert tail_s < plain_tail_s - 0.08
+
+
+@settings(max_examples=25)
+@given(
+    asked_ma=st.tuples(st.floats(0, 40), st.floats(0, 40)),
+    ceiling_ma=st.floats(0, 30),
+    strides=st.integers(0, 3),
+    kind=st.sampled_from(["generic", "p24", "rehastim2"]),
+)
+def test_while_stopped_the_status_has_the_currents_that_arming_gives(
+    asked_ma, ceiling_ma, strides, kind
+):
+    bench = {"kind": kind, "port": "none", "bench": True}
+    walk = Walk(configured(stimulator=bench, deep={"start_ma": 13.3}))
+    controller = walk.controller
+    controller.manual()
+    controller.set_ceiling("superficial", ceiling_ma)
+    for channel, current_ma in zip(("deep", "superficial"), asked_ma, strict=True):
+        controller.set_amplitude(channel, current_ma)
+    if strides:
+        walk.take(strides)
+    controller.stop()
+    shown_ma = controller.status().next_ma
+    controller.arm()
+    assert walk.take(1).decisions[-1].delivered_ma == shown_ma

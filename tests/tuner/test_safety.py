@@ -97,6 +97,7 @@ events = st.one_of(
     st.tuples(st.sampled_from(["arm", "arm", "manual", "stop"])),
     st.tuples(st.sampled_from(["sweep", "test_burst"])),
     st.tuples(st.just("set_target"), odd, odd),
+    st.tuples(st.just("set_burst"), odd, odd, odd),
     st.tuples(
         st.sampled_from(["set_amplitude", "nudge", "set_ceiling", "hold"]),
         st.sampled_from(["deep", "superficial"]),

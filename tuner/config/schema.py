@@ -102,6 +102,11 @@ class Channel(Section):
     def range_ma(self) -> float:
         return self.max_ma - self.threshold_ma
 
+    @property
+    def digits(self) -> int:
+        """The decimals worth showing: an implant takes about 1 mA."""
+        return 1 if self.max_ma >= 5 else 2
+
     def level(self, current_ma: float) -> float:
         return min(max((current_ma - self.threshold_ma) / self.range_ma, 0.0), 1.0)
 

@@ -10,7 +10,7 @@ from tuner.balancing.law import Law
 from tuner.balancing.measured import Measured
 from tuner.balancing.planner import Plan, Reason
 from tuner.balancing.supervision.alerts import Alert
-from tuner.config.schema import CORONAL_DEG, SAGITTAL_DEG, Config, Pair
+from tuner.config.schema import BURST_S, CORONAL_DEG, SAGITTAL_DEG, Burst, Config, Pair
 from tuner.control.delivery import Delivery
 from tuner.control.outputs import Decision, Mode
 from tuner.safety.gate import Currents, Limit
@@ -40,12 +40,26 @@ class Chooser:
 
     def begin_burst(self) -> None:
         """Amplitudes change between bursts, never within one."""
-        self.burst_ma = self._on_steps()
+        self.burst_ma = self._on_steps(self._next_ma)
 
-    def next_burst_ma(self) -> Pair:
-        """What a burst would get if it began now."""
-        (deep_ma, superficial_ma), _ = self._allowed(self._on_steps())
-        return deep_ma, superficial_ma
+    def next_burst_ma(self, restarting: bool) -> Pair:
+        """What a burst would get if it began now; or after arming, which begins the climb again."""
+        asked_ma = self._next_ma
+        if restarting:  # arming withdraws the excess
+            allowed_ma, limit = self._permitted(asked_ma, restarting)
+            asked_ma = allowed_ma if limit else asked_ma
+        return self._permitted(self._on_steps(asked_ma), restarting)[0]
+
+    def most_ma(self, restarting: bool) -> Pair:
+        """The most that the gate would let the next burst have."""
+        return self._permitted((self._channels[0].max_ma, self._channels[1].max_ma), restarting)[0]
+
+    def _permitted(self, asked_ma: Pair, restarting: bool) -> tuple[Pair, bool]:
+        """And whether that is less than was asked."""
+        deep, superficial = self._channels
+        start_ma = min(asked_ma[0], deep.start_ma), min(asked_ma[1], superficial.start_ma)
+        (deep_ma, superficial_ma), limit = self._allowed(start_ma if restarting else asked_ma)
+        return (deep_ma, superficial_ma), bool(limit) or (restarting and start_ma != asked_ma)
 
     def decide(self, stride: Stride, mode: Mode) -> Decision:
         """Learn from the stride if it can teach, and choose for the next."""
@@ -144,11 +158,11 @@ class Chooser:
             if not self.held[channel]:
                 self.ask(channel, ma)
 
-    def _on_steps(self) -> Pair:
+    def _on_steps(self, asked_ma: Pair) -> Pair:
         """The nearest that the stimulator can give, so that we learn from what was delivered."""
         if not (step_ma := self._amplitude_step_ma):
-            return self._next_ma
-        deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in self._next_ma)
+            return asked_ma
+        deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in asked_ma)
         return deep_ma, superficial_ma
 
     def _plan(self, mode: Mode, delivered_ma: Pair, unlearnt: Reason | None) -> Plan:
@@ -166,6 +180,11 @@ class Chooser:
 
 def target_in_range(sagittal_deg: float, coronal_deg: float) -> Pair:
     return _in_range(sagittal_deg, SAGITTAL_DEG), _in_range(coronal_deg, CORONAL_DEG)
+
+
+def burst_in_range(*times_s: float) -> Burst:
+    rise_s, extension_s, fall_s = map(_in_range, times_s, BURST_S)
+    return Burst(rise_s=rise_s, extension_s=extension_s, fall_s=fall_s)
 
 
 def changed_setting(old_deg: float | None, new_deg: float | None, bounds: Pair) -> float | None:

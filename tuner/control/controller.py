@@ -10,7 +10,7 @@ from estimation.triggers import make_trigger
 from estimation.triggers.interface import KINDS, Trigger
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, Config
-from tuner.control.choice import Chooser, changed_setting
+from tuner.control.choice import Chooser, burst_in_range, changed_setting
 from tuner.control.gating import Gates
 from tuner.control.outputs import Decision, Mode, Output, Status
 from tuner.control.shaping import Shaper
@@ -244,6 +244,11 @@ class Controller:
             index = CHANNELS.index(channel)
             self._chooser.set_ceiling(index, self._gates.lift.set_ceiling(index, float(current_ma)))
 
+    def set_burst(self, rise_s: float, extension_s: float, fall_s: float) -> None:
+        """Change the shape of the lifting burst, from the next one on."""
+        if all(map(isfinite, (rise_s, extension_s, fall_s))):
+            self._shaper.lift.next_burst = burst_in_range(rise_s, extension_s, fall_s)
+
     def test_burst(self) -> None:
         """One burst of a second at the present amplitudes, if armed and the foot is at rest."""
         now_s = self._watch.now_s
@@ -261,8 +266,13 @@ class Controller:
         if press := getattr(self._trigger, "press", None):
             press()
 
-    def note(self, text: str) -> None:
-        """This and the next two change no output. They are actions so that a session holds them."""
+    # These four change no output. They are actions so that a session holds them.
+
+    def note(self, text: str, number: int | None = None) -> None:
+        """Empty text marks the moment. With `number`, the words are for that earlier note."""
+
+    def _assess(self, strides: int) -> None:
+        """An assessment begins, with this many strides each way; 0 ends it."""
 
     def acknowledge(self) -> None:
         """The operator has seen the alarms."""
@@ -313,12 +323,12 @@ class Controller:
 
     def status(self) -> Status:
         chooser, law = self._chooser, self._chooser.law
-        known = law.known
+        known, restarting = law.known, self._gates.chosen_mode is Mode.STOPPED
         return Status(
             mode=self.mode,
             phase=self._estimator.phase,
             fault=self.fault,
-            next_ma=chooser.next_burst_ma(),
+            next_ma=chooser.next_burst_ma(restarting),
             ceilings_ma=(law.ceilings_ma[0], law.ceilings_ma[1]),
             held=(chooser.held[0], chooser.held[1]),
             target_deg=law.planner.aim.target_deg,
@@ -336,4 +346,6 @@ class Controller:
             least_mid_swing_pitch_deg=law.planner.aim.floor_deg,
             entered_toe_out_deg=self._toe_out_deg,
             paused=self.paused,
+            most_ma=chooser.most_ma(restarting),
+            burst_s=self._shaper.lift.next_burst.times_s,
         )

@@ -12,8 +12,9 @@ class Envelope:
     """Turns a trigger's on and off into a `shape` between 0 and 1."""
 
     def __init__(self, burst: Burst, longest_burst_s: float) -> None:
-        self._burst = burst
-        self._longest_hold_s = longest_burst_s - burst.fall_s - _MARGIN_S
+        self.next_burst = burst  # it may change at any time, and acts from the next start
+        self._burst, self._longest_burst_s = burst, longest_burst_s
+        self._longest_hold_s = 0.0
         self.shape = 0.0
         self.started = False  # a burst began in the last update
         self._time_s = 0.0
@@ -41,7 +42,8 @@ class Envelope:
         if self.shape == 0.0:
             if not (wanted and may_start) or self._spent:
                 return 0.0
-            self.started, self._began_s = True, time_s
+            self.started, self._began_s, self._burst = True, time_s, self.next_burst
+            self._longest_hold_s = self._longest_burst_s - self._burst.fall_s - _MARGIN_S
             dt_s = min(max(dt_s, 0.001), 0.02)
         if time_s - self._began_s > self._longest_hold_s:
             self._spent = wanted

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from math import inf
 
 from estimation.gait import Phase, Stride, Vector
 from tuner.balancing.planner import Plan
-from tuner.config.schema import Pair
+from tuner.config.schema import Burst, Pair
 from tuner.safety.gate import Limit
 
 
@@ -57,7 +58,7 @@ class Status:
     mode: Mode
     phase: Phase
     fault: str | None
-    next_ma: Pair  # what the next burst would get
+    next_ma: Pair  # what the next burst would get; while stopped, once armed
     ceilings_ma: Pair
     held: tuple[bool, bool]
     target_deg: Pair  # as set, which is for strides of `at_stride_m`
@@ -75,3 +76,5 @@ class Status:
     least_mid_swing_pitch_deg: float | None = None
     entered_toe_out_deg: float | None = None
     paused: bool = False  # stopped by a gap, and about to come back by itself
+    most_ma: Pair = (inf, inf)  # that the gate would allow that burst
+    burst_s: tuple[float, float, float] = Burst().times_s  # rise, extension and fall

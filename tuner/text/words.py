@@ -1,6 +1,8 @@
 """The controller's codes in plain words, for the terminal, the console and reports."""
 
 ON_TARGET_DEG = 2.0
+RUN_STRIDES = 5  # single strides scatter by more than that, so a walk is judged on a running mean
+ANGLES = ("Sagittal", "Coronal")
 _FINE_STEPS = "set fine_steps = true under [stimulator]"
 _MISSES = (("low", "high"), ("turned in", "turned out"))
 
@@ -22,10 +24,10 @@ _WORDS = {
     "manual": "set by hand",
     "stopped": "stopped",
     # Channels at a limit
-    "deep_max": "deep is at its maximum",
+    "deep_max": "deep is at its ceiling",
     "deep_plateau": "more deep current adds no lift",
     "deep_min": "deep is at its threshold",
-    "superficial_max": "superficial is at its maximum",
+    "superficial_max": "superficial is at its ceiling",
     "superficial_plateau": "more superficial current adds no eversion",
     "superficial_yields": "superficial is held back to keep the lift",
     "superficial_min": "superficial is at its threshold",
@@ -54,8 +56,8 @@ _WORDS = {
     # Faults
     "console_hung": "the console did not answer for a second; close other programs",
     "console_lost": "the console or its terminal was lost",
-    "slow_stop_key": "with this version of Textual, Space stops more slowly and Esc only after "
-    "100 ms; install peroneal-tuner again",
+    "slow_stop_key": "with this version of Textual, Space and a clicker stop more slowly, and Esc "
+    "only after 100 ms; install peroneal-tuner again",
     "host_stall": "this computer froze for over 250 ms; close other programs",
     "sensor_gap": "the sensor sent nothing for 100 ms; check its cable or radio, and its battery",
     "sensor_gaps_repeated": "the samples keep breaking off, so stimulation stays stopped; bring "
@@ -64,7 +66,7 @@ _WORDS = {
     "back by itself, unless you stop it",
     "not_resumed": "no stance was seen for 10 s after a gap, so stimulation stays "
     "stopped; let the person stand, then arm",
-    "resumed": "stimulation came back by itself after a gap, at the amplitudes in use",
+    "resumed": "stimulation came back by itself after a gap, at the currents in use",
     "sensor_frozen": "the sensor's values froze; switch it off and on",
     "sensor_impossible": "the sensor sent impossible values; check its units and its cable",
     "sensor_time": "the sensor's clock stopped or went back; switch it off and on",
@@ -115,6 +117,15 @@ def with_cure(code: str) -> str:
 def is_advice(name: str) -> bool:
     """Whether this name in `at_limit` is told once, rather than with every stride."""
     return name.endswith("_coarse") or name == "toe_out_unknown"
+
+
+def printable(text: str) -> str:
+    """A note from a file must not steer the terminal that shows it."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def burst_in_words(burst_s: tuple[float, float, float]) -> str:
+    return "rise {:g} s, extension {:g} s, fall {:g} s".format(*burst_s)
 
 
 def about(frame: str) -> str:
