@@ -39,6 +39,10 @@ GAPS = [
     ("gap", 0.3), ("strides", 3), ("report_clipping",), ("strides", 1), ("gap", 0.5), ("stop",),
     ("strides", 1), ARM, ("strides", 2), ("gap", 1.2), ("strides", 2),
 ]  # fmt: skip
+VISIT = [
+    ("assess", 5), ("strides", 7), ARM, ("strides", 3), ("walk", 0.5), ("note", ""),
+    ("set_burst", 0.25, 0.0, 0.2), ("strides", 12), ("stand", 2), ("note", "softer now", 1),
+]  # fmt: skip
 
 
 def record(path, config, script, seed=4):
@@ -93,6 +97,7 @@ def record_all(folder):
     resumed, known = start_from(folder / "plain", plain)
     record(folder / "from", resumed, [("resume", known), ARM, ("strides", 4)])
     record(folder / "gaps", configured(walker=WALKER, sensor=RADIO), GAPS)
+    record(folder / "visit", configured(walker=WALKER, person="P07"), VISIT)
     peels = {"mishap": "deep_peels", "mishap_after_strides": 9, "mishap_lasts_strides": 8}
     record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])
     swapped = configured(walker=WALKER | {"mishap": "leads_swapped"})

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from devices.errors import DeviceError, InputError
-from tuner.cli import analyze, compare, devices, export, replay, report, run, setup, triggers
+from tuner.cli import analyze, compare, devices, export, note, replay, report, run, setup, triggers
 from tuner.sessions.versions import THIS
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for command in (
     analyze.analyze,
     replay.replay,
     export.export,
+    note.note,
     report.report,
     compare.compare,
     triggers.triggers,

@@ -1,19 +1,32 @@
 """Strides as lines of text."""
 
 from tuner.live.operator import Event, Notice
+from tuner.sessions.assessment import Progress, Stage
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import explain, in_words, is_advice, landing, with_cure
+
+_STAGES = {
+    Stage.OFF: "Assessment 1 of 3, off: {} strides without stimulation. Then it starts by itself.",
+    Stage.BALANCING: "Assessment 2 of 3: balancing.",
+    Stage.ON: "Assessment 3 of 3, on: {} strides with stimulation. Then it stops by itself.",
+    Stage.DONE: "The assessment is complete.",
+}
 
 
 class Printer:
     def __init__(self) -> None:
         self._told: set[str] = set()
         self._alerts: list[str] = []
+        self._stage: Stage | None = None
 
     def show(self, event: Event) -> None:
         if isinstance(event, Notice):
             label = "ALARM: " if event.alarm else "WARNING: " if event.cause == "warning" else ""
             print(label + event.message)
+        elif isinstance(event, Progress):
+            if event.stage not in (self._stage, Stage.READY):
+                print(_STAGES[event.stage].format(event.strides))
+            self._stage = event.stage
         elif isinstance(event, StrideRecord):
             if event.stride == 1:
                 print(_heading(event))

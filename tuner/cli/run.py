@@ -50,30 +50,53 @@ def run(
     ] = False,
     earlier: Annotated[
         Path | None,
-        typer.Option("--from", metavar="SESSION", help="Start from its map and amplitudes."),
+        typer.Option(
+            "--from", metavar="SESSION", help="Start from its map, currents and ceilings."
+        ),
+    ] = None,
+    assess: Annotated[
+        bool,
+        typer.Option(
+            "--assess", help="Guide an assessment: strides off, then balancing, then strides on."
+        ),
+    ] = False,
+    assess_strides: Annotated[
+        int | None,
+        typer.Option(min=10, max=200, metavar="N", help="Its strides each way. [default: 20]"),
     ] = None,
 ) -> None:
     """Run a walking session and record it. On a terminal this opens the console."""
     from tuner.config.loading import load_config
     from tuner.live.operator import Job, Request
+    from tuner.sessions.assessment import USUAL_STRIDES
     from tuner.text.tables import refuse_existing
 
     settings = load_config(config)
     refuse_existing([out], "--out")
     first = [Request("sweep")] if sweep else []
+    about: dict[str, str] = {}
+    briefing: list[str] = []
     if earlier:
+        from tuner.sessions.last_visit import last_visit
         from tuner.sessions.learnt import start_from
 
         settings, known = start_from(earlier, settings)
+        about["started_from"], ceilings_ma, briefing = last_visit(earlier, settings)
         first.append(Request("resume", (known,)))
+        first += [Request("set_ceiling", ceiling) for ceiling in ceilings_ma.items()]
+        print(*briefing, sep="\n")
+    if assess or assess_strides:
+        if not settings.trigger.instep:
+            raise InputError("An assessment measures the foot, so it needs an instep sensor.")
+        first.append(Request("assess", (assess_strides or USUAL_STRIDES,)))
     path = out or unused_name(Path(f"session-{datetime.now():%Y%m%d-%H%M%S}"))
-    job = Job(settings, path, seed, tuple(first), strides or inf)
+    job = Job(settings, path, seed, tuple(first), strides or inf, about=about)
     if headless or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         _finish(path, _run_headless(job, arm or not settings.uses_hardware, sweep))
     else:
         from tuner.console.live import run_console
 
-        ended = run_console(job)
+        ended = run_console(job, briefing)
         if not ended.recorded:
             raise InputError(ended.why.message)
         _finish(path, ended.why)
@@ -87,12 +110,15 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
     show = Printer().show
     if job.config.target.floor_toes_up:
         print(f"WARNING: {with_cure('floor_toes_up')}")
-    if armed:
+    assessed = next((asked.arguments[0] for asked in job.first if asked.name == "assess"), 0)
+    if assessed and not armed:
+        raise InputError("With no console, an assessment starts the current by itself. Add --arm.")
+    if armed and not assessed:
         job = replace(job, first=(*job.first, Request("arm")))
-    else:
+    elif not armed:
         print("Not armed: measuring only. Add --arm to stimulate. Ctrl-C ends the session.")
     if not job.config.trigger.instep:
-        print("No instep sensor: the amplitudes stay at start_ma, and --strides counts bursts.")
+        print("No instep sensor: the currents stay at start_ma, and --strides counts bursts.")
     if job.config.sensor or job.config.stimulator:
         from tuner.live.session import run_live
 
@@ -101,19 +127,29 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
     from tuner.live.fast import run_fast
 
     if job.last_stride == inf and not job.config.walker.recording:
-        job = replace(job, last_stride=_SIMULATED_STRIDES + sweep * _SWEEP_STRIDES)
+        most = _SIMULATED_STRIDES + sweep * _SWEEP_STRIDES + 3 * assessed
+        job = replace(job, last_stride=most)
     return run_fast(job, show)
 
 
 def _finish(path: Path, ending: "Notice") -> None:
+    from tuner.offline.course import course_of
     from tuner.offline.summary import alert_lines, interruption_lines, summarise, summary_lines
-    from tuner.sessions.alerts import spells
+    from tuner.sessions.alerts import set_aside, spells
+    from tuner.sessions.notes import notes
     from tuner.sessions.reader import open_session
 
     if ending.cause != "quit":
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
     with open_session(path) as session:
-        lines = summary_lines(summarise(session.strides()))
+        course = course_of(session)
+        lines = summary_lines(summarise(session.strides(), course.restarts, set_aside(session)))
         lines += [*interruption_lines(session), *alert_lines(spells(session))]
+        if course.assessments and course.assessments[-1].stage != "done":
+            lines.append("The assessment was not completed.")
+        if wordless := sum(not note.text for note in notes(session)):
+            lines.append(
+                f"Marked moments with no words: {wordless}. To add them: tuner note {path}"
+            )
     print("", *lines, f"Saved as {path}", sep="\n")
     raise typer.Exit(1 if ending.alarm else _SIGNAL_EXITS.get(ending.cause, 0))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from tuner.control.controller import Controller
-from tuner.live.operator import QUIT, Event, Job, Notice, disk_notice
+from tuner.live.operator import QUIT, Event, Job, Notice, disk_notice, unattended
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
 from tuner.simulation import configured_walker
@@ -16,7 +16,7 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
     config = job.config
     wired = configured_walker(config, job.seed)
     ending = QUIT
-    with SessionWriter(job.path, config, {"source": wired.identity}) as writer:
+    with SessionWriter(job.path, config, {"source": wired.identity, **job.about}) as writer:
         show(Notice("started", f"{wired.identity}.", alarm=False))
         recorder = Recorder(Controller(config), writer.add_patiently, config.trigger.instep)
         for request in job.first:
@@ -40,9 +40,22 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
                     return Notice("no_strides", "The trigger gives no bursts. Check [trigger].")
                 if output.stride and recorder.stride:
                     show(recorder.stride)
+                    if not _goes_on_assessing(recorder, show):
+                        break
         except KeyboardInterrupt:
             return Notice("sigint", "Stopped by Ctrl-C.", alarm=False)
         if fault := recorder.controller.fault:  # only a played recording can cause one
             ending = Notice.of(fault)
         recorder.act("stop")
     return disk_notice(writer.failure) if writer.failure else ending
+
+
+def _goes_on_assessing(recorder: Recorder, show: Callable[[Event], None]) -> bool:
+    """False once an assessment is complete."""
+    if recorder.assessment:
+        show(progress := recorder.assessment.progress)
+        for request in unattended(progress):
+            if request.name == "quit":
+                return False
+            recorder.act(request.name)
+    return True

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from queue import SimpleQueue
 
-from tuner.live.operator import Event, Request, Snapshot
+from tuner.live.operator import Event, Request, Snapshot, unattended
 
 
 class Headless:
@@ -25,6 +25,7 @@ class Headless:
         return requests
 
     def tell(self, event: Event) -> None:
+        self._requests += unattended(event)
         if not isinstance(event, Snapshot):
             self._events.put(event)
 

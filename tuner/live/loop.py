@@ -140,7 +140,9 @@ class LiveLoop:
             lost = sum(sensor.lost for sensor in sensors)
             line = health.line(lost, pulser.clock.dropped, pulser.missing_many, self._missing)
             lines = f"{line}\n{health.radio_line(vitals)}".rstrip()
-            self._operator.tell(Snapshot(self._controller.status(), any(self._currents_ma), lines))
+            status, assessment = self._controller.status(), self._recorder.assessment
+            progress = assessment.progress if assessment else None
+            self._operator.tell(Snapshot(status, any(self._currents_ma), lines, progress))
 
     def _read_sensors(self) -> None:
         for number, feed in enumerate(self._feeds):
@@ -254,6 +256,8 @@ class LiveLoop:
             if output.stride and self._recorder.stride:
                 self._operator.tell(self._recorder.stride)
                 self._adviser.stride(self._recorder.stride)
+                if assessment := self._recorder.assessment:
+                    self._operator.tell(assessment.progress)
             if self._recorder.walked >= self._last_stride:
                 self._end(QUIT)
         if self._controller.paused:

@@ -1,11 +1,13 @@
 """What passes between the live loop and whoever is in charge of it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, Self
 
 from tuner.config.schema import Config
 from tuner.control.outputs import Status
+from tuner.sessions.assessment import Progress, Stage
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import with_cure
 
@@ -29,6 +31,7 @@ class Job:
     first: tuple[Request, ...] = ()
     last_stride: float = float("inf")
     seated: bool = False
+    about: Mapping[str, str] = field(default_factory=dict)  # for the session's `meta`
 
 
 @dataclass(frozen=True)
@@ -63,9 +66,17 @@ class Snapshot:
     status: Status
     stimulating: bool
     health: str
+    assessment: Progress | None = None
 
 
-Event = Notice | StrideRecord | Snapshot
+Event = Notice | StrideRecord | Snapshot | Progress  # the last follows each stride of an assessment
+
+
+def unattended(event: Event) -> list[Request]:
+    """What an operator who agreed beforehand does in an assessment: arm, and in the end quit."""
+    if isinstance(event, Progress) and event.stage in (Stage.READY, Stage.DONE):
+        return [Request("arm" if event.stage is Stage.READY else "quit")]
+    return []
 
 
 class Operator(Protocol):

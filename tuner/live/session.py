@@ -20,7 +20,8 @@ def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
     with ConsoleWatch() as console, ExitStack() as stack:
         rig = open_rig(config, job.seed, job.seated)
         stack.callback(rig.close)
-        writer = stack.enter_context(SessionWriter(job.path, config, {"source": rig.description}))
+        about = {"source": rig.description, **job.about}
+        writer = stack.enter_context(SessionWriter(job.path, config, about))
         recorder = Recorder(controller, writer.add, config.trigger.instep)
         loop = LiveLoop(recorder, rig, operator, job, lambda: writer.failure, stays_up)
         console.interrupt = loop.interrupt

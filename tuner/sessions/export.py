@@ -2,14 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from math import inf
 from pathlib import Path
 
 from devices.errors import InputError
 from tuner.sessions.alerts import spells
 from tuner.sessions.format import CURVE_COLUMNS, SAMPLE_COLUMNS
+from tuner.sessions.notes import notes
 from tuner.sessions.reader import Session
 from tuner.sessions.strides import COLUMNS
 from tuner.text.tables import refuse_existing, write_csv
+
+_Event = tuple[int | None, float | None, str, str, str]
 
 
 def export(session: Session, folder: Path) -> list[Path]:
@@ -37,19 +41,20 @@ def export(session: Session, folder: Path) -> list[Path]:
     return paths
 
 
-def _events(session: Session) -> list[tuple[int, float | None, str, str, str]]:
-    events = [
+def _events(session: Session) -> list[_Event]:
+    events: list[_Event] = [
         (a.sample, a.time_s, "action", a.name, " ".join(map(str, a.arguments)))
         for a in session.actions()
-        if a.name != "step_trigger"
+        if a.name not in ("step_trigger", "note")
     ]
+    events += [(n.sample, n.time_s, "action", "note", n.text) for n in notes(session)]
     events += [(f.sample, f.time_s, "fault", f.cause, "") for f in session.faults()]
     events += [(p.sample, p.time_s, "pause", p.change, "") for p in session.pauses()]
     for code, began, ended in spells(session):
         for change, detail in ((began, "began"), (ended, "ended")):
             if change:
                 events.append((change.sample, change.time_s, "alert", code, detail))
-    return sorted(events, key=lambda event: event[0])
+    return sorted(events, key=lambda event: inf if event[0] is None else event[0])
 
 
 def _trigger_samples(session: Session) -> Iterator[tuple[object, ...]]:

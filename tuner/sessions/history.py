@@ -6,7 +6,7 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG
-from tuner.control.choice import changed_setting, target_in_range
+from tuner.control.choice import burst_in_range, changed_setting, target_in_range
 from tuner.control.outputs import Mode
 from tuner.sessions.reader import Action, AlertChange, Fault, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
@@ -49,8 +49,15 @@ class Settings:
         self.floor_deg = config.target.least_mid_swing_pitch_deg
         self.toe_out_deg = config.target.toe_out_deg
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
+        self.burst_s = config.burst.times_s
         self.held = [False, False]
         self.alerts: tuple[str, ...] = ()
+        self.starts = 0  # by the operator, after each of which the currents climb anew
+
+    @property
+    def lowered_ceilings_ma(self) -> dict[str, float]:
+        each = zip(CHANNELS, self.ceilings_ma, self._session.config.channels, strict=True)
+        return {name: ma for name, ma, channel in each if ma < channel.max_ma}
 
     def take(self, happening: Happening) -> None:
         if isinstance(happening, Fault):
@@ -74,6 +81,7 @@ class Settings:
         call: list[Any] = [name, *arguments]
         match call:
             case ["arm" | "manual", *_]:
+                self.starts += self.mode is Mode.STOPPED
                 automatic = name == "arm" and config.trigger.instep
                 self.mode, self.fault = Mode.AUTO if automatic else Mode.MANUAL, None
                 self._last_armed = self.mode
@@ -89,6 +97,15 @@ class Settings:
                 self.floor_deg = changed_setting(self.floor_deg, pitch_deg, MID_SWING_DEG)
             case ["set_toe_out", entered_deg]:
                 self.toe_out_deg = changed_setting(self.toe_out_deg, entered_deg, TOE_OUT_DEG)
+            case ["set_burst", *times_s] if all(map(isfinite, times_s)):
+                self.burst_s = burst_in_range(*times_s).times_s
             case ["set_ceiling", channel, current_ma] if isfinite(current_ma):
                 index = CHANNELS.index(channel)
                 self.ceilings_ma[index] = min(max(current_ma, 0.0), config.channels[index].max_ma)
+
+
+def final_settings(session: Session) -> Settings:
+    settings = Settings(session)
+    for happening in history(session, ticks=False):
+        settings.take(happening)
+    return settings

@@ -9,8 +9,9 @@ from tuner.balancing.identification import ResponseMap
 from tuner.balancing.law import Law
 from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
 from tuner.balancing.supervision.alerts import Alert
-from tuner.config.schema import CHANNELS, Config, Pair, Target
+from tuner.config.schema import CHANNELS, Config, Pair, Target, same_person
 from tuner.sessions.alerts import set_aside, spells
+from tuner.sessions.history import final_settings
 from tuner.sessions.reader import Session, open_session
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import about, in_words
@@ -47,21 +48,49 @@ def learnt_map(session: Session) -> Learnt:
 def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
     """Today's configuration, starting at that session's amplitudes; and the map to resume."""
     with open_session(path) as session:
-        then = session.config
-        if refusal := _refusal(then, today):
+        _refuse_another_person(session, today)
+        if refusal := _refusal(session.config, today):
             raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
-        known, rows, aside = learnt_map(session)
-        standing = [spell.code for spell in spells(session) if not spell.ended]
-        if session.map_lost and known.strides < _FEWEST_OWN_STRIDES:
-            raise InputError(
-                f"{path} started from a map of method {session.origin.method}, which this "
-                "release cannot use, and has too few strides of its own. "
-                "Use the session that it started from, or leave out --from."
+        lowered_ma = final_settings(session).lowered_ceilings_ma
+        try:
+            return _start_from(session, today)
+        except InputError as error:  # the cure is to do without it, and a ceiling must not be lost
+            reminders = (
+                f" Its {name} ceiling was lowered to {ma:g} mA: set that again with c."
+                for name, ma in lowered_ma.items()
             )
+            raise InputError(f"{error}{''.join(reminders)}") from None
+
+
+def _refuse_another_person(session: Session, today: Config) -> None:
+    theirs, ours = session.config.person, today.person
+    if theirs and not (ours and same_person(theirs, ours)):
+        mismatch, cure = f"is {ours}'s", f"Choose a session of {ours}"
+        if not ours:
+            mismatch, cure = (
+                "names no person",
+                f'If it is theirs, begin it with person = "{theirs}"',
+            )
+        raise InputError(
+            f"{session.path} is {theirs}'s session of {session.day}, and today's configuration "
+            f"{mismatch}. {cure}, or leave out --from."
+        )
+
+
+def _start_from(session: Session, today: Config) -> tuple[Config, dict[str, Any]]:
+    path, then = session.path, session.config
+    known, rows, aside = learnt_map(session)
+    standing = [spell.code for spell in spells(session) if not spell.ended]
+    if session.map_lost and known.strides < _FEWEST_OWN_STRIDES:
+        raise InputError(
+            f"{path} started from a map of method {session.origin.method}, which this "
+            "release cannot use, and has too few strides of its own. "
+            "Use the session that it started from, or leave out --from."
+        )
     if Alert.SIDE_WRONG in standing or (aside and not rows):
         cause = f" ({in_words(standing[0])})" if standing else ""
         raise InputError(
-            f"Every stride of {path} is from a mishap{cause}, so its amplitudes are no guide. "
+            f"Every stride of {path} is from a mishap{cause}, so its currents are no guide. "
             "Choose another session, or leave out --from."
         )
     if not rows:
@@ -101,7 +130,7 @@ def _refusal(then: Config, today: Config) -> str | None:
     if today.stimulator is None or today.stimulator.bench:
         return None
     if then.stimulator is None or then.stimulator.bench:
-        return "stimulated nobody, so its amplitudes say nothing about a person"
+        return "stimulated nobody, so its currents say nothing about a person"
     pulses = [(s.pulse_width_us, s.frequency_hz) for s in (then.stimulator, today.stimulator)]
     if pulses[0] != pulses[1]:
         return "used another pulse width or frequency, at which the same current acts differently"

@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from datetime import datetime
 from itertools import islice, pairwise
 from math import inf
 from pathlib import Path
@@ -95,6 +96,18 @@ class Session:
         """It started from an earlier session's map, whose numbers this release cannot use."""
         return not self.origin.maps_fit and next(self.actions("resume"), None) is not None
 
+    @property
+    def began(self) -> datetime | None:
+        """In this computer's time zone."""
+        try:
+            return datetime.fromisoformat(self.meta["created_utc"]).astimezone()
+        except (KeyError, TypeError, ValueError, OverflowError, OSError):
+            return None
+
+    @property
+    def day(self) -> str:
+        return day_of(self.began)
+
     def not_understood(self, cause: str) -> InputError:
         if self.origin.later:
             return InputError(
@@ -105,11 +118,19 @@ class Session:
 
     def current_integrals_ma_s(self) -> list[float]:
         """Of deep, superficial and calf, taking the samples as evenly spaced."""
-        times_s = [row[1] for row in islice(self.samples(), 2000) if row[1] is not None]
-        steps_s = [b - a for a, b in pairwise(times_s) if 0 < b - a < 0.1]
+        step_s = self._sample_step_s()
         calf = "0" if self._more_of_samples else "calf_ma"
         query = f"SELECT total(deep_ma), total(superficial_ma), total({calf}) FROM samples"
-        return [total * fmean(steps_s or [0]) for total in self._db.execute(query).fetchone()]
+        return [total * step_s for total in self._db.execute(query).fetchone()]
+
+    def duration_s(self) -> float:
+        """Counted in samples, since a sensor's clock can begin again."""
+        count: int = self._db.execute("SELECT count(*) FROM samples").fetchone()[0]
+        return count * self._sample_step_s()
+
+    def _sample_step_s(self) -> float:
+        times_s = [row[1] for row in islice(self.samples(), 2000) if row[1] is not None]
+        return fmean([b - a for a, b in pairwise(times_s) if 0 < b - a < 0.1] or [0])
 
     def samples(self) -> Iterator[tuple[Any, ...]]:
         """`sample`, `SAMPLE_COLUMNS`, then `extra` as JSON. NaN comes back as None."""
@@ -198,6 +219,10 @@ class Session:
             return False
         covered_s = curves[1].time_s[-1] - curves[1].time_s[0]
         return bool(first.stride_time_s > max(covered_s, first.swing_time_s) + 1e-3)
+
+
+def day_of(began: datetime | None) -> str:
+    return f"{began:%Y-%m-%d}" if began else "an unknown day"
 
 
 def _fits(row: Sequence[object], kinds: Sequence[Any]) -> bool:

@@ -4,7 +4,8 @@ import json
 from collections.abc import Callable, Sequence
 
 from tuner.control.controller import Controller
-from tuner.control.outputs import Output
+from tuner.control.outputs import Mode, Output
+from tuner.sessions.assessment import Assessment, begun
 from tuner.sessions.format import pack_curves
 from tuner.sessions.strides import DECIDED, MEASURED, StrideRecord
 from tuner.sessions.writer import Entry
@@ -12,10 +13,10 @@ from tuner.sessions.writer import Entry
 _PUBLIC = (
     "arm", "manual", "stop", "wait", "fail", "set_amplitude", "nudge", "hold", "set_target",
     "set_ceiling", "test_burst", "sweep", "note", "acknowledge", "mute", "press", "step_trigger",
-    "set_mid_swing_floor", "set_toe_out", "report_missed_pulses", "report_clipping",
+    "set_mid_swing_floor", "set_toe_out", "report_missed_pulses", "report_clipping", "set_burst",
 )  # fmt: skip
 # The actions that a session may hold, and the method of `Controller` that does each.
-ACTIONS = {name: name for name in _PUBLIC} | {"resume": "_resume"}
+ACTIONS = {name: name for name in _PUBLIC} | {"resume": "_resume", "assess": "_assess"}
 
 
 def perform(controller: Controller, name: str, arguments: Sequence[object]) -> Output | None:
@@ -39,6 +40,7 @@ class Recorder:
         self.controller = controller
         self.samples = self.strides = 0
         self.stride: StrideRecord | None = None  # the latest
+        self.assessment: Assessment | None = None
         self._store, self._instep = store, instep
         self._time_s: float | None = None
         self._fault: str | None = None
@@ -72,6 +74,8 @@ class Recorder:
             self.stride = StrideRecord.of(
                 self.strides, self.samples, output.stride, output.decision
             )
+            if self.assessment:
+                self.assessment.take(self.stride)
             rows += [
                 ("strides", (self.strides, self.samples, *self.stride.cells(MEASURED))),
                 ("decisions", (self.strides, *self.stride.cells(DECIDED))),
@@ -82,7 +86,12 @@ class Recorder:
         return output
 
     def act(self, name: str, *arguments: object) -> Output | None:
+        was_stopped = self.controller.mode is Mode.STOPPED
         output = perform(self.controller, name, arguments)
+        if name == "assess":
+            self.assessment = begun(*arguments)
+        elif self.assessment and was_stopped and name in ("arm", "manual"):
+            self.assessment.started()
         currents_ma = output.currents_ma if output else (None, None, None)
         row = (self.samples, self._time_s, name, json.dumps(arguments), *currents_ma)
         changes = [*self._new_fault(), *self._new_pause(False), *self._new_alerts()]

@@ -107,6 +107,13 @@ class StrideRecord(NamedTuple):
         return self.target_sagittal_deg, self.target_coronal_deg
 
     @property
+    def errors_deg(self) -> Pair:
+        return (
+            self.sagittal_deg - self.target_sagittal_deg,
+            self.coronal_deg - self.target_coronal_deg,
+        )
+
+    @property
     def delivered_ma(self) -> Pair:
         return self.deep_ma, self.superficial_ma
 
