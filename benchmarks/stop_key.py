@@ -10,6 +10,7 @@ from tests.emulators.keyboard import Keyboard
 from tests.emulators.lab import Lab
 
 PRESSES = 15
+KEYS = {"Space": b" ", "Esc": b"\x1b", "Page Up": b"\x1b[5~", "Page Down": b"\x1b[6~"}
 
 
 def main() -> None:
@@ -17,7 +18,7 @@ def main() -> None:
     rows = []
     with TemporaryDirectory() as folder, Lab(folder, "ximu3", "p24", 200) as lab:
         keyboard = Keyboard(lab)
-        for name, key in (("Space", b" "), ("Esc", b"\x1b")):
+        for name, key in KEYS.items():
             after_ms = []
             for _ in range(PRESSES):
                 lab.in_mid_burst(partial(keyboard.type, key))

@@ -63,8 +63,11 @@ class Walk:
     def sample(self):
         return self.walker.step(*self.currents_ma)
 
+    def step(self, time_s, acc, gyr):
+        return self.controller.step(time_s, acc, gyr)
+
     def feed(self, time_s, acc, gyr):
-        output = self.controller.step(time_s, acc, gyr)
+        output = self.step(time_s, acc, gyr)
         self.currents_ma = (output.deep_ma, output.superficial_ma)
         self.times_s.append(time_s)
         self.outputs.append(output)

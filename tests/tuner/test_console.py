@@ -4,41 +4,10 @@ import asyncio
 
 import pytest
 
-from tests.emulators.screen import piloted
-from tests.support import Walk, configured
+from tests.emulators.screen import Line, drive
+from tests.support import configured
 from tuner.console.live import LiveConsole
-from tuner.live.operator import Notice, Snapshot
-from tuner.sessions.recorder import perform
-from tuner.sessions.strides import StrideRecord
-
-
-class Line:
-    ended = None
-
-    def __init__(self, config):
-        self.walk, self.sent, self.extra, self._told = Walk(config), [], [], 0
-        self.walk.controller.stop()
-
-    def send(self, name, *arguments):
-        self.sent.append((name, *arguments))
-        perform(self.walk.controller, name, arguments)
-
-    def events(self):
-        found = enumerate(zip(self.walk.strides, self.walk.decisions, strict=True), 1)
-        events = [StrideRecord.of(n, 0, *pair) for n, pair in found][self._told :]
-        extra, self.extra, self._told = self.extra, [], len(self.walk.strides)
-        return [*events, *extra, Snapshot(self.walk.controller.status(), False, "Sensor 100 Hz")]
-
-
-def drive(script, **changes):
-    async def main():
-        line = Line(configured(**changes))
-        app = LiveConsole(line.walk.config, line)
-        async with piloted(app) as press:
-            await press()
-            await script(line, press, app)
-
-    asyncio.run(main())
+from tuner.live.operator import Notice
 
 
 def test_it_opens_stopped_and_shows_everything_at_80_by_24():
@@ -48,8 +17,8 @@ def test_it_opens_stopped_and_shows_everything_at_80_by_24():
         line.walk.take(12)
         screen = await press()
         for words in (
-            "AUTO", "Stride 12", "m/s", "mid stance", "Sensor 100 Hz", "30 mA max", "target +12°",
-            "●", "Why: On target", "everts", "Fatigue", "Space/Esc STOP", "clear alarm",
+            "AUTO", "Stride 12", "m/s", "mid stance", "Sensor 100 Hz", "ceiling 30", "target +12°",
+            "●", "Why: On target", "coronal", "Fatigue", "Space/Esc STOP", "clear alarm",
             "h switch", "walk/stand",
         ):  # fmt: skip
             assert words in screen
@@ -58,8 +27,8 @@ def test_it_opens_stopped_and_shows_everything_at_80_by_24():
     drive(script)
 
 
-@pytest.mark.parametrize("key", ["space", "escape"])
-@pytest.mark.parametrize("dialog", [(), ("t",), ("c",), ("n", "h")])
+@pytest.mark.parametrize("key", ["space", "escape", "pageup", "pagedown", "shift+pagedown"])
+@pytest.mark.parametrize("dialog", [(), ("t",), ("c",), ("s",), ("n", "h"), ("v",)])
 def test_the_stop_keys_work_everywhere(key, dialog):
     async def script(line, press, app):
         await press("a", *dialog)
@@ -85,9 +54,9 @@ def test_targets_ceilings_and_notes():
     async def script(line, press, app):
         assert "target +9.5°" in await press("t", "9", ",", "5", "enter")
         assert "from 0 to 30" in await press("c", "4", "0", "enter")
-        assert "25 mA max lowered" in await press("backspace", "backspace", "2", "5", "enter")
+        assert "ceiling 25 of 30" in await press("backspace", "backspace", "2", "5", "enter")
         await press("a", "n", *"q_am", "enter")
-        assert line.sent[-1] == ("note", "q am") and line.walk.controller.mode == "auto"
+        assert line.sent[-1] == ("note", "q am", 1) and line.walk.controller.mode == "auto"
         await press("t", "5", "ctrl+x")
         assert line.walk.controller.status().target_deg == (9.5, 0)
 
@@ -195,4 +164,4 @@ def test_the_timer_may_fire_at_any_moment_from_opening_to_closing(dialog):
         await asyncio.gather(*timers)
 
     asyncio.run(main())
-    assert screens >= {0, 1, 1 + len(dialog)}
+    assert screens == {0, 1}

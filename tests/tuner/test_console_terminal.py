@@ -27,6 +27,7 @@ def test_arm_stop_freeze_and_quit(tuner, tmp_path):
         stops = {
             0.1: lambda: keyboard.type(b" "),
             0.09: lambda: keyboard.type(b"\x1b"),
+            0.095: lambda: keyboard.type(b"\x1b[6~"),  # a clicker's Page Down
             1.2: lambda: keyboard.process.send_signal(signal.SIGSTOP),
         }
         for within_s, stop in stops.items():

@@ -1,16 +1,20 @@
 """What the console knows, gathered from the loop's events."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from textwrap import wrap
 
 from tuner.config.schema import Config
 from tuner.control.outputs import Mode
 from tuner.live.operator import Event, Notice, Snapshot
+from tuner.sessions.assessment import Progress
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import is_advice, with_cure
 
 _CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
 _PAUSED = with_cure("paused")  # the one alarm that ends by itself
+_PAGE = (79, 6)  # of the briefing, in columns and lines
 
 
 @dataclass
@@ -21,24 +25,60 @@ class Board:
     recent: deque[StrideRecord] = field(default_factory=lambda: deque(maxlen=200))
     alarms: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # from the start; shown until arming
+    briefing: list[str] = field(default_factory=list)  # its pages; likewise
     message: str = "Connecting…"
     muted: bool = False
+    ticking: bool = False
+    large: bool = False
+    changed_mode: bool = False  # since the last stride
     replayed: bool = False  # it shows a session, which holds neither the map nor every phase
     _at_limit: set[str] = field(default_factory=set)
 
+    @property
+    def stopped(self) -> bool:
+        """No current can come without a word from the operator."""
+        status = self.snapshot.status if self.snapshot else None
+        return status is None or (status.mode is Mode.STOPPED and not status.paused)
+
+    @property
+    def standing(self) -> bool:
+        """Without an instep sensor that cannot be told, unless the current is stopped."""
+        if not self.config.trigger.instep or self.snapshot is None:
+            return self.stopped
+        return self.snapshot.status.phase == "rest" and not self.snapshot.status.paused
+
+    @property
+    def can_type(self) -> bool:
+        """A space, which is a stop, would drop no foot in its swing."""
+        return self.stopped or self.standing
+
+    @property
+    def assessment(self) -> Progress | None:
+        return self.snapshot.assessment if self.snapshot else None
+
+    def brief(self, sentences: Sequence[str]) -> None:
+        columns, rows = _PAGE
+        lines = [line for each in sentences for line in wrap(each, columns, subsequent_indent="  ")]
+        self.briefing = ["\n".join(lines[n : n + rows]) for n in range(0, len(lines), rows)]
+
     def take(self, event: Event) -> bool:
         """True when it raises a new alarm."""
+        if isinstance(event, Progress):  # each snapshot has it too
+            return False
         if isinstance(event, Snapshot):
+            if self.snapshot and self.snapshot.status.mode is not event.status.mode:
+                self.changed_mode = True
             before = self.snapshot.status.alerts if self.snapshot else ()
             self.snapshot = event
             if event.status.mode is not Mode.STOPPED:
                 self.warnings.clear()
+                self.briefing.clear()
             if not event.status.paused and _PAUSED in self.alarms:
                 self.alarms.remove(_PAUSED)
             raised = [self.take(Notice.of(c)) for c in event.status.alerts if c not in before]
             return any(raised)
         if isinstance(event, StrideRecord):
-            self.strides = event.stride
+            self.strides, self.changed_mode = event.stride, False
             self.recent.append(event)
             if not any("mid_swing_short" in row.at_limit for row in list(self.recent)[-_CLEAR:]):
                 self._at_limit.discard("mid_swing_short")

@@ -1,30 +1,55 @@
 """The console of a walking session: its keys, and its line to the loop."""
 
 import os
-from collections.abc import Callable
-from math import isfinite
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
+from rich.text import Text
+from textual import events
 from textual.binding import Binding
-from textual.widgets import Input
 
-from tuner.config.schema import (
-    CHANNELS,
-    CORONAL_DEG,
-    MID_SWING_DEG,
-    SAGITTAL_DEG,
-    TOE_OUT_DEG,
-    Config,
-)
+from tuner.config.schema import CHANNELS, Config
+from tuner.console import panels, settings
 from tuner.console.board import Board
-from tuner.console.dialog import Dialog
+from tuner.console.clicker import ClickerTrial, is_stop
+from tuner.console.form import Form
+from tuner.console.notebook import Notebook
 from tuner.console.screen import BoardApp
+from tuner.console.sounds import Sounds
 from tuner.console.stop_key import on_stop_key
 from tuner.control.outputs import Mode, Status
 from tuner.live.operator import Event, Job, Notice
 from tuner.live.remote import HEARTBEAT_S, Ended, RemoteLoop
 
-_FLOOR_ABOVE_THE_FOOT_DEG = 10.0
+_ACTIONS = {
+    "ctrl+c,ctrl+q,q,Q": "quit",
+    "a,A": "send('arm')",
+    "m,M": "send('manual')",
+    "up": "nudge(0, 1)",
+    "down": "nudge(0, -1)",
+    "right": "nudge(1, 1)",
+    "left": "nudge(1, -1)",
+    "1": "hold(0)",
+    "2": "hold(1)",
+    "t,T": "ask('targets')",
+    "c,C": "ask('ceilings')",
+    "s,S": "ask('burst')",
+    "g,G": "assess",
+    "b,B": "test_burst",
+    "n,N": "note",
+    "k,K": "send('sweep', False)",
+    "x,X": "mute",
+    "i,I": "tick",
+    "v,V": "view",
+    "p,P": "try_clicker",
+    "w,W": "send('stand_or_walk')",
+    "h,H": "send('press')",
+    "enter": "acknowledge",
+}
+_COMMANDS = frozenset(",".join(_ACTIONS).split(","))
+_STOP = ("PgUp/PgDn/Space/Esc", "STOP")
+_NUDGE_BEATS = 5  # of the timer: by then a status that shows the key's effect has come
+_TYPING_BEATS = 4  # the longest wait between the letters of a word
 
 
 class Loop(Protocol):
@@ -36,60 +61,50 @@ class Loop(Protocol):
 
 
 class LiveConsole(BoardApp):
-    BINDINGS = (  # type: ignore[assignment]
-        Binding("space", "stop(' ')", priority=True),
-        Binding("escape", "stop", priority=True),
-        Binding("ctrl+c,ctrl+q", "quit", priority=True),
-        Binding("q,Q", "quit"),
-        Binding("a,A", "send('arm')"),
-        Binding("m,M", "send('manual')"),
-        Binding("up", "nudge(0, 1)"),
-        Binding("down", "nudge(0, -1)"),
-        Binding("right", "nudge(1, 1)"),
-        Binding("left", "nudge(1, -1)"),
-        Binding("1", "hold(0)"),
-        Binding("2", "hold(1)"),
-        Binding("t,T", "targets"),
-        Binding("c,C", "ceilings"),
-        Binding("b,B", "test_burst"),
-        Binding("n,N", "note"),
-        Binding("k,K", "send('sweep', False)"),
-        Binding("x,X", "mute"),
-        Binding("w,W", "send('stand_or_walk')"),
-        Binding("h,H", "send('press')"),
-        Binding("enter", "acknowledge"),
+    # With priority, each key has acted before the next one is looked at.
+    BINDINGS = tuple(  # type: ignore[assignment]
+        Binding(keys, action, priority=True) for keys, action in _ACTIONS.items()
     )
     KEYS = (
-        (
-            ("Space/Esc", "STOP"),
-            ("a", "automatic"),
-            ("m", "manual"),
-            ("q", "quit"),
-            ("Enter", "clear alarm"),
-        ),
+        (_STOP, ("a", "automatic"), ("m", "manual"), ("q", "quit"), ("Enter", "clear alarm")),
         (
             ("↑↓", "deep"),
             ("←→", "superficial"),
             ("1 2", "hold deep, superficial"),
-            ("b", "test"),
+            ("b", "test burst"),
             ("h", "switch"),
         ),
         (
+            ("n", "note"),
             ("t", "targets"),
             ("c", "ceilings"),
-            ("n", "note"),
+            ("s", "burst shape"),
+            ("g", "assessment"),
             ("k", "skip sweep"),
+        ),
+        (
+            ("v", "large view"),
+            ("p", "try clicker"),
+            ("i", "tick"),
             ("x", "bell"),
-            ("w", "sim. walk/stand"),
+            ("w", "simulated walk/stand"),
         ),
     )
+    LARGE_KEYS = ((_STOP, ("a", "automatic"), ("n", "note"), ("v", "usual view, with all keys")),)
 
     def __init__(
         self, config: Config, loop: Loop, attached: Callable[[], bool] = lambda: True
     ) -> None:
         super().__init__()
-        self.board = Board(config, muted=not config.console.bell)
+        wishes = config.console
+        self.board = Board(config, muted=not wishes.bell, ticking=wishes.tick, large=wishes.large)
         self._line, self._attached = loop, attached
+        self._notebook, self._sounds = Notebook(self.board, loop.send), Sounds()
+        self._form: Form | None = None
+        self._trial: ClickerTrial | None = None
+        self._beat = self._deaf_until_beat = 0
+        self._nudged: tuple[int, int, int] | None = None  # the channel, the steps and the beat
+        self._could_type = True
         if config.target.floor_toes_up:
             self.board.take(Notice.of("floor_toes_up"))
 
@@ -97,31 +112,87 @@ class LiveConsole(BoardApp):
         self.set_interval(HEARTBEAT_S, self._listen)
 
     def _listen(self) -> None:
+        self._beat += 1
         if not self._attached():
             self._line.send("quit", Notice.of("console_lost"))
-        events = self._line.events()
-        if sum(map(self.board.take, events)) and not self.board.muted:
+        for event in self._line.events():
+            self.board.take(event)
+        if self._nudged and self._beat <= self._nudged[2] + _NUDGE_BEATS:
+            self.board.message = panels.after_an_arrow(self.board, *self._nudged[:2])
+        self._mind_the_typist()
+        if self._sounds.ring(self.board):
             self.bell()
         if self._line.ended:
             self.exit()
         else:
             self.draw()
 
+    def _mind_the_typist(self) -> None:
+        """If the person walks on while a note is open, its next space would drop the foot."""
+        could_type, self._could_type = self._could_type, self.board.can_type
+        if (form := self._form) and form.prose and could_type and not self._could_type:
+            if any(form.texts):
+                form.title = "!! WALKING AGAIN: a space now drops the foot. Press Enter to save."
+                self._sounds.call()
+            else:
+                self._form, self._deaf_until_beat = None, self._beat + _TYPING_BEATS
+
+    def question(self) -> Text | None:
+        if self._form:
+            return self._form.drawn(self.size.width)
+        if self._trial:
+            return self._trial.drawn()
+        return panels.briefing(self.board) if self.board.briefing else None
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Paste) and self._form:
+            self._form.type(event.text)
+        elif not (isinstance(event, events.Key) and self._takes(event.key, event.character)):
+            await super().on_event(event)
+
+    def _takes(self, key: str, character: str | None) -> bool:
+        """Whether the key is a stop, or part of an answer, and so no command."""
+        self._nudged = None
+        if is_stop(key):
+            self._stop(key)
+        elif key in ("ctrl+c", "ctrl+q"):
+            return False
+        elif self._trial and key in ("p", "P"):
+            self._end_trial(self._trial)
+        elif self._trial:
+            self._trial.press(key)
+        elif self._form:
+            self._form = None if self._form.press(key, character) else self._form
+        elif self._beat < self._deaf_until_beat and character:  # words, typed from habit
+            self._deaf_until_beat = self._beat + _TYPING_BEATS
+            self.board.message = "The moment is marked. Words must wait until the person stands."
+        else:
+            return False
+        return True
+
+    def _stop(self, key: str) -> None:
+        self._line.send("stop")
+        self.board.message = "Stopped. Press a or m to start again."
+        if self._trial:
+            self._trial.press(key)
+        elif (form := self._form) and key == "escape":
+            self._keep_words()
+            self._form = None
+        elif form and form.prose and key == "space":
+            form.type(" ")
+
+    def _keep_words(self) -> None:
+        if self._form and self._form.prose:
+            self._form.submit()
+
     @property
     def _status(self) -> Status | None:
         """None until the loop runs. A key pressed before then must not act later."""
         return self.board.snapshot.status if self.board.snapshot else None
 
-    def action_stop(self, typed: str = "") -> None:
-        self._line.send("stop")
-        self.board.message = "Stopped. Press a or m to start again."
-        if typed and isinstance(self.focused, Input):
-            self.focused.insert_text_at_cursor(typed)
-        elif isinstance(self.screen, Dialog):
-            self.screen.dismiss()
-
     async def action_quit(self) -> None:
         self._line.send("stop")
+        self._keep_words()
         self.exit()
 
     def action_send(self, name: str, *arguments: Any) -> None:
@@ -130,14 +201,9 @@ class LiveConsole(BoardApp):
             self.board.message = ""
 
     def action_nudge(self, channel: int, steps: int) -> None:
-        status = self._status
-        self.action_send("nudge", CHANNELS[channel], steps)
-        if status and status.paused:
-            self.board.message = "Paused: the arrows act as they did before the gap."
-        elif status and status.mode is Mode.STOPPED:
-            self.board.message = "Press m for manual first."
-        elif status and status.mode is Mode.AUTO and not status.held[channel]:
-            self.board.message = f"Press m for manual, or {channel + 1} to hold this channel."
+        if self._status:
+            self._line.send("nudge", CHANNELS[channel], steps)
+            self._nudged = (channel, steps, self._beat)
 
     def action_hold(self, channel: int) -> None:
         if status := self._status:
@@ -154,94 +220,67 @@ class LiveConsole(BoardApp):
         self.action_send("mute", self.board.muted)
         self.board.message = f"The alarm bell is {'off' if self.board.muted else 'on'}."
 
+    def action_tick(self) -> None:
+        self.board.ticking = not self.board.ticking
+        self.board.message = f"The tick with each burst is {'on' if self.board.ticking else 'off'}."
+
+    def action_view(self) -> None:
+        self.board.large = not self.board.large
+
     def action_acknowledge(self) -> None:
         if self.board.alarms:
             self.board.alarms.pop(0)
             self.action_send("acknowledge")
-        elif self.board.warnings:
-            self.board.warnings.pop(0)
+        elif waiting := self.board.warnings or self.board.briefing:
+            waiting.pop(0)
+
+    def action_ask(self, setting: str) -> None:
+        if status := self._status:
+            self._form = getattr(settings, setting)(self.board, status, self.action_send)
+
+    def action_assess(self) -> None:
+        if not self.board.config.trigger.instep:
+            self.board.message = "An assessment measures the foot, so it needs an instep sensor."
+        elif self.board.stopped or self.board.assessment:
+            self.action_ask("assessment")
+        else:
+            self.board.message = "It begins without stimulation: let the person stand, and stop."
 
     def action_note(self) -> None:
-        def accept(texts: list[str]) -> None:
-            if text := texts[0].replace("_", " ").strip():
-                self.action_send("note", text)
-                self.board.message = "Note saved."
-
-        if self._status:
-            title = "Space stops here too. While stimulating, type _ between words."
-            self.push_screen(Dialog(title, {"Note:": ""}, accept))
-
-    def action_targets(self) -> None:
-        if (status := self._status) is None:
+        if not self._status:
             return
-        target, title = self.board.config.target, "Targets before foot-strike"
-        if target.at_stride_m:
-            title += f", for strides of {target.at_stride_m:g} m"
-        shown = {
-            "Toes up, degrees:": status.target_deg[0],
-            "Eversion, degrees:": status.target_deg[1],
-            "Mid-swing floor (empty: none):": status.least_mid_swing_pitch_deg,
-        }
-        if target.frame == "foot":
-            shown["Toe-out (empty: measure it):"] = status.entered_toe_out_deg
+        board = self.board
+        if marking := not (board.standing and self._notebook.wordless):
+            board.message = (
+                f"Marked as note {self._notebook.mark()}. "
+                "Add its words with n while the person stands, or afterwards."
+            )
+        if board.can_type:
+            self._form = self._notebook.form(marking)
+        else:
+            self._deaf_until_beat = self._beat + _TYPING_BEATS
 
-        def accept(texts: list[str]) -> None:
-            angles_deg = list(map(_number, texts, (SAGITTAL_DEG, CORONAL_DEG)))
-            others_deg = list(map(_number_or_none, texts[2:], (MID_SWING_DEG, TOE_OUT_DEG)))
-            if others_deg[0] != status.least_mid_swing_pitch_deg:
-                self._check_floor(others_deg[0])
-            self.action_send("set_target", *angles_deg)
-            actions, were_deg = ("set_mid_swing_floor", "set_toe_out"), list(shown.values())[2:]
-            for action, was_deg, deg in zip(actions, were_deg, others_deg, strict=False):
-                if deg != was_deg:
-                    self.action_send(action, deg)
+    def action_try_clicker(self) -> None:
+        if self.board.stopped:
+            self._line.send("stop")  # in case arming is on its way
+            self._trial = ClickerTrial(_COMMANDS)
+        else:
+            self.board.message = "Try the clicker before arming. Let the person stand, and stop."
 
-        width = max(map(len, shown))
-        fields = {f"{k:<{width}}": "" if deg is None else f"{deg:g}" for k, deg in shown.items()}
-        self.push_screen(Dialog(title, fields, accept))
-
-    def _check_floor(self, floor_deg: float | None) -> None:
-        """A forgotten minus sign would call for all the current there is."""
-        pitches_deg = [row.mid_swing_pitch_deg for row in self.board.recent if row.valid][-5:]
-        most_deg = max(pitches_deg) + _FLOOR_ABOVE_THE_FOOT_DEG if pitches_deg else 0.0
-        if floor_deg is not None and floor_deg > most_deg:
-            raise ValueError(f"Toes down is negative. For now, give a floor under {most_deg:.0f}°")
-
-    def action_ceilings(self) -> None:
-        ranges_ma = [(0.0, channel.max_ma) for channel in self.board.config.channels]
-
-        def accept(texts: list[str]) -> None:
-            for name, ceiling_ma in zip(
-                CHANNELS, list(map(_number, texts, ranges_ma)), strict=True
-            ):
-                self.action_send("set_ceiling", name, ceiling_ma)
-
-        if status := self._status:
-            deep, superficial = (f"{ceiling_ma:g}" for ceiling_ma in status.ceilings_ma)
-            fields = {"Deep, mA:       ": deep, "Superficial, mA:": superficial}
-            self.push_screen(Dialog("Ceilings, up to the configured maximum", fields, accept))
+    def _end_trial(self, trial: ClickerTrial) -> None:
+        self._trial, self.board.message = None, "" if trial.warning else "The clicker is a stop."
+        if trial.warning:
+            self.board.warnings.insert(0, trial.warning)
 
 
-def _number(text: str, bounds: tuple[float, float]) -> float:
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        value = float("nan")
-    if not (isfinite(value) and bounds[0] <= value <= bounds[1]):
-        raise ValueError(f"'{text}' must be a number from {bounds[0]:g} to {bounds[1]:g}")
-    return value
-
-
-def _number_or_none(text: str, bounds: tuple[float, float]) -> float | None:
-    return _number(text, bounds) if text.strip() else None
-
-
-def run_console(job: Job) -> Ended:
+def run_console(job: Job, briefing: Sequence[str] = ()) -> Ended:
+    """`briefing` is shown until arming."""
     loop = RemoteLoop(job)
     try:
         with on_stop_key(lambda: loop.send("stop")) as quick:
             # A terminal that has hung up no longer answers as one.
             console = LiveConsole(job.config, loop, lambda: os.isatty(0))
+            console.board.brief(briefing)
             if not quick:
                 console.board.take(Notice.of("slow_stop_key"))
             console.run(mouse=False)

@@ -7,21 +7,11 @@ from rich.text import Text
 from tuner.balancing.sweep import POINTS
 from tuner.config.schema import CHANNELS
 from tuner.console.board import Board
+from tuner.console.letters import large
+from tuner.control.outputs import Mode
+from tuner.sessions.assessment import Stage
 from tuner.text.words import explain, in_words, landing
 
-_LETTERS = {
-    "A": ("▄▀▄", "█▀█", "▀ ▀"),
-    "D": ("█▀▄", "█ █", "▀▀ "),
-    "E": ("█▀▀", "█▀▀", "▀▀▀"),
-    "L": ("█  ", "█  ", "▀▀▀"),
-    "M": ("█▄ ▄█", "█ ▀ █", "▀   ▀"),
-    "N": ("█▄ █", "█ ▀█", "▀  ▀"),
-    "O": ("█▀█", "█ █", "▀▀▀"),
-    "P": ("█▀█", "█▀▀", "▀  "),
-    "S": ("█▀▀", "▀▀█", "▀▀▀"),
-    "T": ("▀█▀", " █ ", " ▀ "),
-    "U": ("█ █", "█ █", "▀▀▀"),
-}
 _MODE_STYLES = {
     "STOPPED": "bold red",
     "AUTO": "bold green",
@@ -29,7 +19,7 @@ _MODE_STYLES = {
     "PAUSED": "bold red",
 }
 _BAR_CELLS = 20
-_PLOT_REACH_DEG = 6.0
+_CLOSE_MA = 1e-6
 
 
 def _mode(board: Board) -> str:
@@ -38,10 +28,19 @@ def _mode(board: Board) -> str:
     return "PAUSED" if board.snapshot.status.paused else board.snapshot.status.mode.upper()
 
 
-def big_mode(board: Board) -> Text:
-    word = _mode(board)
-    rows = (" ".join(_LETTERS[letter][row] for letter in word) for row in range(3))
-    return Text("\n".join(rows), _MODE_STYLES[word])
+def banner_word(board: Board) -> tuple[str, str]:
+    """And its style. An alarm takes the place of the mode, which still stands beside it."""
+    return ("ALARM", "bold") if board.alarms else (_mode(board), _MODE_STYLES[_mode(board)])
+
+
+def alarm_hint(board: Board) -> str:
+    more = f" (+{len(board.alarms) - 1} more)" if len(board.alarms) > 1 else ""
+    return f"ALARM: Enter clears{more}" if board.alarms else ""
+
+
+def banner(board: Board) -> Text:
+    word, style = banner_word(board)
+    return Text("\n".join([*large(word), alarm_hint(board)]), style)
 
 
 def gait(board: Board) -> Text:
@@ -63,58 +62,52 @@ def gait(board: Board) -> Text:
     return Text.assemble(
         (f"{_mode(board)}{sweep}", "bold"),
         f"  {board.config.side} foot",
+        f" of {board.config.person[:10]}" if board.config.person else "",
         ("  [CURRENT ON]" if snapshot.stimulating else "", "bold"),
         f"\n{walking}",
         f"\n{snapshot.health}",
     )
 
 
-def amplitudes(board: Board) -> Text:
+def currents(board: Board) -> Text:
     if board.snapshot is None:
         return Text()
     status, text = board.snapshot.status, Text()
     for n, (name, channel) in enumerate(zip(CHANNELS, board.config.channels, strict=True)):
-        digits = 1 if channel.max_ma >= 5 else 2
         current_ma, ceiling_ma = status.next_ma[n], status.ceilings_ma[n]
         filled, top = (round(_BAR_CELLS * channel.level(ma)) for ma in (current_ma, ceiling_ma))
         bar = "█" * filled + "·" * (top - filled) + "×" * (_BAR_CELLS - top)
-        lowered = " lowered" if ceiling_ma < channel.max_ma else ""
-        text.append(f"{name.capitalize():<12}")
-        text.append(f"{current_ma:6.{digits}f} mA", "bold")
-        text.append(f"  {channel.threshold_ma:>4g} [{bar}] {ceiling_ma:g} mA max{lowered}")
-        text.append("  HELD\n" if status.held[n] else "\n", "bold")
+        text.append(f"{name.capitalize():<11}")
+        text.append(f"{current_ma:6.{channel.digits}f} mA", "bold")
+        text.append(" once armed" if board.stopped and not board.replayed else " " * 11)
+        text.append(f" {channel.threshold_ma:>4g} [{bar}] ceiling {ceiling_ma:g}")
+        text.append(f" of {channel.max_ma:g}" if ceiling_ma < channel.max_ma else "")
+        text.append(" HELD\n" if status.held[n] else "\n", "bold")
     text.rstrip()
     return text
 
 
-def angle(board: Board, axis: int, width: int, height: int) -> Text:
-    """A heading, and under it the recent strides about the target line."""
-    target = board.config.target
-    targets_deg = (target.sagittal_deg, target.coronal_deg)
-    target_deg = (board.snapshot.status.target_deg if board.snapshot else targets_deg)[axis]
-    rows = list(board.recent)[-max(width - 6, 1) :]
-    last = f"{rows[-1].angles_deg[axis]:+.1f}°" if rows else "–"
-    aimed_deg = [target_deg] * len(rows)
-    if rows and axis == 0 and target.at_stride_m:  # each stride had its own
-        aimed_deg = [row.target_sagittal_deg for row in rows]
-        target_deg = round(aimed_deg[-1], 1)
-    heading = Text.assemble(
-        ("Toes up ", "Eversion ")[axis], (last, "bold"), f"  target {target_deg:+g}°\n"
-    )
-    points = [(r.angles_deg[axis] - aim, r.valid) for r, aim in zip(rows, aimed_deg, strict=True)]
-    return heading + _plot(points, target_deg, width, max(height - 1, 3))
-
-
-def _plot(points: Sequence[tuple[float, bool]], target_deg: float, width: int, height: int) -> str:
-    half = (height - 1) // 2
-    per_row_deg = _PLOT_REACH_DEG / half
-    grid = [["─" if row == half else " "] * max(width - 6, 1) for row in range(2 * half + 1)]
-    for column, (error_deg, valid) in enumerate(points):
-        row = half - round(error_deg / per_row_deg)
-        mark = "▲" if row < 0 else "▼" if row > 2 * half else "●"
-        grid[min(max(row, 0), 2 * half)][column] = mark if valid else "?"
-    labels = {row: f"{target_deg + (half - row) * per_row_deg:+.0f}" for row in (0, half, 2 * half)}
-    return "\n".join(f"{labels.get(n, ''):>3} │{''.join(row)}" for n, row in enumerate(grid))
+def after_an_arrow(board: Board, channel: int, steps: int) -> str:
+    """What the key did, or why it could not."""
+    if board.snapshot is None:
+        return ""
+    status, name = board.snapshot.status, CHANNELS[channel].capitalize()
+    if status.paused:
+        return "Paused: the arrows act as they did before the gap."
+    if status.mode is Mode.STOPPED:
+        return "Press m for manual first."
+    if status.mode is Mode.AUTO and not status.held[channel]:
+        return f"Press m for manual, or {channel + 1} to hold this channel."
+    current_ma, ceiling_ma = status.next_ma[channel], status.ceilings_ma[channel]
+    figure = f"{current_ma:.{board.config.channels[channel].digits}f} mA"
+    if steps > 0 and current_ma >= board.config.highest_step_ma(ceiling_ma) - _CLOSE_MA:
+        return f"{name} is at its ceiling, {figure}."
+    if steps > 0 and current_ma >= status.most_ma[channel] - _CLOSE_MA:
+        return (
+            f"{name} cannot rise above {figure} until the person has taken a stride. "
+            "For safety, each stride allows only a little more than the last one had."
+        )
+    return f"{name} has {figure} from the next burst." + " Press b to try it." * board.standing
 
 
 def aim(board: Board) -> Text:
@@ -136,18 +129,27 @@ def aim(board: Board) -> Text:
     return text
 
 
+def _why(board: Board) -> str:
+    """The last stride's decision, unless the mode has changed since."""
+    mode = board.snapshot.status.mode if board.snapshot else Mode.STOPPED
+    row = board.recent[-1] if board.recent else None
+    if mode is not Mode.AUTO:
+        why = "paused" if _mode(board) == "PAUSED" else in_words(mode)
+    elif row is None or row.decision in ("stopped", "manual") or board.changed_mode:
+        why = "balancing begins with the next stride"
+    else:
+        why = explain(row.decision, row.at_limit, row.reason)
+    if row and row.valid and not (row.at_limit and mode is Mode.AUTO):  # a limit needs the line
+        why = f"{landing(row.angles_deg, row.target_deg)}; {why}"
+    return why[:1].upper() + why[1:]
+
+
 def learning(board: Board) -> Text:
     if not board.config.trigger.instep:
         return Text(
-            "No instep sensor: the foot is not measured, so the amplitudes are manual.", "bold"
+            "No instep sensor: the foot is not measured, so the currents are manual.", "bold"
         )
-    why = "no stride yet"
-    if board.recent:
-        row = board.recent[-1]
-        why = explain(row.decision, row.at_limit, row.reason)
-        if row.valid and not row.at_limit:  # a limit needs the whole line
-            why = f"{landing(row.angles_deg, row.target_deg)}; {why}"
-    text = Text.assemble("Why: ", (why[:1].upper() + why[1:], "bold"), "\n")
+    text = Text.assemble("Why: ", (_why(board), "bold"), "\n")
     if standing := board.snapshot.status.alerts if board.snapshot else ():
         # They stay here once their alarms are cleared, and the map is not in use meanwhile.
         lines = (Text(f"ALERT: {in_words(code)}", "bold reverse") for code in standing)
@@ -156,19 +158,42 @@ def learning(board: Board) -> Text:
         return text + "Learnt: nothing yet"
     status = board.snapshot.status
     for lead, name, (lift, turn) in zip(("Learnt:", ""), CHANNELS, status.effects_deg, strict=True):
-        text.append(f"{lead:<8}{name:<11} at max lifts {lift:+z3.0f}°, everts {turn:+z3.0f}°")
-        text.append(f"    Fatigue about {status.fatigue:.0%}\n" if lead else "")
+        text.append(
+            f"{lead:<8}{name:<11} at maximum: sagittal {lift:+z3.0f}°, coronal {turn:+z3.0f}°"
+        )
+        text.append(f"  Fatigue about {status.fatigue:.0%}\n" if lead else "")
     if board.replayed:
-        text.append("    (map recomputed)")
+        text.append("  (map recomputed)")
     return text
 
 
-def alarms(board: Board) -> Text:
-    if not (waiting := board.alarms or board.warnings):
+def assessment(board: Board) -> Text:
+    if (now := board.assessment) is None:
+        return Text()
+    count, stopped = f"{now.counted} of {now.strides} strides", board.stopped
+    then = "press a to go on" if stopped else "walk on"
+    words = {
+        Stage.OFF: f"1 of 3, off: {count}. "
+        + ("The foot is not lifted: guard it." if stopped else "Stand, and stop the current."),
+        Stage.READY: "1 of 3 is done. Press a, and walk on.",
+        Stage.BALANCING: f"2 of 3, balancing: {then} until the currents have settled.",
+        Stage.ON: f"3 of 3, on: {count}; {then}.",
+        Stage.DONE: "is complete. Let the person stand, then press q.",
+    }
+    return Text(f"Assessment {words[now.stage]}", "bold reverse")
+
+
+def briefing(board: Board) -> Text:
+    """Its first page."""
+    more = "Enter shows more." if len(board.briefing) > 1 else "Enter or arming closes this."
+    return Text.assemble((board.briefing[0], "bold"), f"\n{more}")
+
+
+def message(board: Board) -> Text:
+    if not (waiting := board.warnings):
         return Text(board.message)
     more = f" (+{len(waiting) - 1} more)" if len(waiting) > 1 else ""
-    label, style = ("!! ALARM", "bold reverse") if board.alarms else ("Warning", "bold")
-    return Text(f"{label}, Enter clears{more}: {waiting[0]}", style)
+    return Text(f"Warning, Enter clears{more}: {waiting[0]}", "bold")
 
 
 def keys(lines: Sequence[Sequence[tuple[str, str]]]) -> Text:

@@ -11,16 +11,17 @@ from tuner.live.operator import Notice
 from tuner.sessions.alerts import set_aside
 from tuner.sessions.history import Settings, Tick, history
 from tuner.sessions.learnt import first_law
+from tuner.sessions.notes import notes
 from tuner.sessions.reader import Action, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import with_cure
+from tuner.text.words import burst_in_words, printable, with_cure
 
 _LONGEST_PAUSE_S = 1.0  # a gap in the samples is not waited out
 
 
 class Frame(NamedTuple):
     time_s: float
-    status: Status  # its amplitudes are those of the latest burst or stride, not of the next
+    status: Status  # its currents are those of the latest burst or stride, not of the next
     stimulating: bool
     strides: int
     remark: str  # the last note or fault
@@ -39,7 +40,7 @@ class Reel:
         self._trigger = session.config.trigger.name
         self._stamp_s: float | None = None
         self._bursts = _Bursts()
-        self._remark = ""
+        self._notes, self._remark = iter(notes(session)), ""
 
     def advance(self) -> None:
         if (happening := next(self._history, None)) is None:
@@ -84,12 +85,16 @@ class Reel:
             least_mid_swing_pitch_deg=settings.floor_deg,
             entered_toe_out_deg=settings.toe_out_deg,
             paused=settings.paused,
+            burst_s=settings.burst_s,
         )
         return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)
 
     def _act(self, action: Action) -> None:
         if action.name == "note":
-            self._remark = f"Note: {' '.join(map(str, action.arguments))}"
+            if len(action.arguments) == 1 or action.arguments[1:] == [None]:  # not later words
+                self._remark = f"Note: {printable(next(self._notes).words)}"
+        elif action.name == "set_burst":
+            self._remark = f"Burst: {burst_in_words(self._settings.burst_s)}"
         elif action.name == "stop":
             self._bursts.take((0.0, 0.0, 0.0))
         elif action.name == "wait":  # with no samples, these hold the ramp to zero

@@ -5,72 +5,110 @@ from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
+from rich.text import Text
 from textual.app import App, ComposeResult
 from textual.containers import Horizontal
 from textual.widgets import Static
 
-from tuner.console import panels
+from tuner.console import large, panels, plots
 from tuner.console.board import Board
 from tuner.console.waking import wake_with_one_reader
 
+Keys = Sequence[Sequence[tuple[str, str]]]
+
 
 class BoardApp(App[None]):
-    """Fits 80 × 24; the plots take any extra room."""
+    """Fits 80 × 24; the plots, or the large figures, take any extra room."""
 
     CSS = """
     #top { height: 4; }
-    #mode { width: 30; }
+    #banner { width: 30; }
     #gait, #sagittal, #coronal { width: 1fr; }
-    #amplitudes { height: 2; }
-    #aim { height: 1; }
-    #angles { height: 1fr; }
-    #mode, #gait, #sagittal, #coronal { height: 100%; }
+    #currents { height: 2; }
+    #aim, #assessment { height: 1; }
+    #angles, #figures, #question { height: 1fr; }
+    #banner, #gait, #sagittal, #coronal { height: 100%; }
     #learning { height: 3; }
-    #alarms { height: 2; }
-    #keys { height: auto; }
-    #gait, #amplitudes, #aim, #learning, #keys { text-wrap: nowrap; text-overflow: ellipsis; }
+    #message { height: 2; }
+    #keys, #alarm { height: auto; }
+    #banner, #gait, #currents, #aim, #learning, #keys, #figures, #question, #sagittal, #coronal {
+        text-wrap: nowrap; text-overflow: ellipsis;
+    }
+    #question { background: $panel; }
+
+    #alarm, #assessment, #figures, #question { display: none; }
+    .alarm #top, #alarm { background: #c00000; color: #ffffff; text-style: bold; }
+    .alarm #message { height: 1; }
+    .alarm #alarm, .assessing #assessment, .large #figures, .asking #question { display: block; }
+    .large #top { height: 6; }
+    .large #banner { width: 100%; }
+    .large #gait, .large #currents, .large #angles, .large #aim, .large #learning { display: none; }
+    .asking #angles, Screen.asking #figures, Screen.asking #aim { display: none; }
     """
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     TITLE = "peroneal-tuner"
-    KEYS: ClassVar[Sequence[Sequence[tuple[str, str]]]] = ()
+    KEYS: ClassVar[Keys] = ()
+    LARGE_KEYS: ClassVar[Keys] = ()
 
     board: Board
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="top"):
-            yield Static(id="mode")
+            yield Static(id="banner")
             yield Static(id="gait")
-        yield Static(id="amplitudes")
+        for name in ("alarm", "assessment", "currents"):
+            yield Static(id=name)
         with Horizontal(id="angles"):
             yield Static(id="sagittal")
             yield Static(id="coronal")
-        yield Static(id="aim")
-        yield Static(id="learning")
-        yield Static(id="alarms")
-        yield Static(panels.keys(self.KEYS), id="keys")
+        for name in ("figures", "question", "aim", "learning", "message", "keys"):
+            yield Static(id=name)
 
     def on_ready(self) -> None:
         if not self.is_headless:
             loop = asyncio.get_running_loop()
             wake_with_one_reader(partial(loop.call_soon_threadsafe, self.refresh))
 
+    def question(self) -> Text | None:
+        """What stands in the place of the plots for now."""
+        return None
+
     def draw(self) -> None:
         if not self.is_running:  # Textual takes the views down before it stops the timers
             return
-        board = self.board
-        views = {view.id: view for view in self.screen_stack[0].query(Static)}
-        width, height = views["coronal"].size
-        texts = {
-            "mode": panels.big_mode(board),
-            "gait": panels.gait(board),
-            "amplitudes": panels.amplitudes(board),
-            "sagittal": panels.angle(board, 0, width, height),
-            "coronal": panels.angle(board, 1, width, height),
-            "aim": panels.aim(board),
-            "learning": panels.learning(board),
-            "alarms": panels.alarms(board),
+        board, screen, question = self.board, self.screen_stack[0], self.question()
+        looks = {
+            "alarm": bool(board.alarms),
+            "assessing": board.assessment is not None,
+            "large": board.large,
+            "asking": question is not None,
         }
+        if any(screen.has_class(name) != on for name, on in looks.items()):
+            for name, on in looks.items():
+                screen.set_class(on, name)
+            self.call_after_refresh(self.draw)  # the plots must fit their new room
+        views = {view.id: view for view in screen.query(Static)}
+        texts = {
+            "alarm": Text(board.alarms[0] if board.alarms else ""),
+            "assessment": panels.assessment(board),
+            "question": question or Text(),
+            "message": panels.message(board),
+            "keys": panels.keys(self.LARGE_KEYS if board.large else self.KEYS),
+        }
+        if board.large:
+            texts["banner"] = large.banner(board)
+            texts["figures"] = large.figures(board, *views["figures"].size)
+        else:
+            texts |= {
+                "banner": panels.banner(board),
+                "gait": panels.gait(board),
+                "currents": panels.currents(board),
+                "sagittal": plots.angle(board, 0, *views["coronal"].size),
+                "coronal": plots.angle(board, 1, *views["coronal"].size),
+                "aim": panels.aim(board),
+                "learning": panels.learning(board),
+            }
         for name, text in texts.items():
             if views[name].content != text:
-                views[name].update(text, layout=False)
+                views[name].update(text, layout=name in ("alarm", "keys"))

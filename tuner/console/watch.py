@@ -18,7 +18,7 @@ _SPEEDS = (0.25, 0.5, 1, 2, 4, 8, 16, 32)
 
 
 class WatchConsole(BoardApp):
-    CSS = BoardApp.CSS + "#alarms { height: 4; }"
+    CSS = BoardApp.CSS + "#message { height: 4; }"
     BINDINGS = (  # type: ignore[assignment]
         Binding("space,escape,p", "pause"),
         Binding("right", "step(1)"),

@@ -1,0 +1,68 @@
+"""The view for reading from across the room: the mode, both angles and both currents."""
+
+from rich.text import Text
+
+from tuner.config.schema import CHANNELS
+from tuner.console import panels, plots
+from tuner.console.board import Board
+from tuner.console.letters import DOTS_HIGH, large
+from tuner.sessions.assessment import Stage
+from tuner.text.words import ANGLES, ON_TARGET_DEG
+
+_WIDEST_DOTS = 17  # of a figure such as 120.5
+
+
+def banner(board: Board) -> Text:
+    """In an assessment, the strides still to go stand beside the mode."""
+    word, style = panels.banner_word(board)
+    if (now := board.assessment) and now.stage in (Stage.OFF, Stage.ON) and not board.alarms:
+        word += f" {min(now.strides - now.counted, 99)}"
+    state, walking, *_ = (*panels.gait(board).split(), Text())
+    hint = panels.alarm_hint(board)
+    lines = Text("\n".join(large(word, 2)), style)
+    return Text.assemble(lines, "\n", state, "  ", hint or walking)
+
+
+def figures(board: Board, width: int, height: int) -> Text:
+    cells, half = (_angles(board), _currents(board)), width // 2
+    scale = max(min(half // _WIDEST_DOTS, 2 * (height // 2 - 1) // DOTS_HIGH), 1)
+    lines = []
+    for pair in cells:
+        columns = [
+            [Text(label, "bold"), *(Text(row, style) for row in large(figure, scale))]
+            for label, figure, style in pair
+        ]
+        for left, right in zip(*columns, strict=True):
+            left.truncate(half, pad=True)
+            lines.append(Text.assemble(left, right))
+    if len(lines) < height:
+        lines.insert(len(lines) // 2, Text())
+    return Text("\n").join(lines)
+
+
+def _angles(board: Board) -> list[tuple[str, str, str]]:
+    """A label, a figure and its colour, for each."""
+    cells = []
+    for axis, name in enumerate(ANGLES):
+        label = f"{name}, target {(aim_deg := plots.target_deg(board, axis)):+g}°"
+        if not (board.recent and board.recent[-1].valid):
+            cells.append((label, "?" if board.recent else "-", ""))
+            continue
+        angle_deg = board.recent[-1].angles_deg[axis]
+        style = "green" if abs(angle_deg - aim_deg) <= ON_TARGET_DEG else "yellow"
+        if axis == 0 and plots.toes_down(board):
+            label, style = f"{label}  TOES DOWN", "red"
+        cells.append((label, f"{angle_deg:+z.0f}", style))
+    return cells
+
+
+def _currents(board: Board) -> list[tuple[str, str, str]]:
+    if board.snapshot is None:
+        return [(f"{name.capitalize()}, mA", "-", "") for name in CHANNELS]
+    status, cells = board.snapshot.status, []
+    for n, (name, channel) in enumerate(zip(CHANNELS, board.config.channels, strict=True)):
+        label = f"{name.capitalize()}, mA" + " once armed" * board.stopped
+        label += " HELD" if status.held[n] else f", ceiling {status.ceilings_ma[n]:g}"
+        figure = f"{status.next_ma[n]:.{channel.digits}f}"
+        cells.append((label, figure, "dim" if board.stopped else ""))
+    return cells

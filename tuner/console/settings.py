@@ -1,0 +1,107 @@
+"""The forms in which the operator changes a setting. Only what was changed is sent."""
+
+from collections.abc import Callable
+from math import isfinite
+
+from tuner.config.schema import (
+    BURST_S,
+    CHANNELS,
+    CORONAL_DEG,
+    MID_SWING_DEG,
+    SAGITTAL_DEG,
+    TOE_OUT_DEG,
+)
+from tuner.console.board import Board
+from tuner.console.form import Form
+from tuner.control.outputs import Status
+from tuner.sessions.assessment import STRIDES, USUAL_STRIDES
+
+Send = Callable[..., None]  # an action's name, then its arguments
+
+_FLOOR_ABOVE_THE_FOOT_DEG = 10.0
+
+
+def targets(board: Board, status: Status, send: Send) -> Form:
+    target, title = board.config.target, "Targets before foot-strike"
+    if target.at_stride_m:
+        title += f", for strides of {target.at_stride_m:g} m"
+    shown = {
+        "Sagittal (toes up is +), degrees:": status.target_deg[0],
+        "Coronal (eversion is +), degrees:": status.target_deg[1],
+        "Mid-swing floor (empty: none):": status.least_mid_swing_pitch_deg,
+    }
+    if target.frame == "foot":
+        shown["Toe-out (empty: measure it):"] = status.entered_toe_out_deg
+
+    def accept(texts: list[str]) -> None:
+        angles_deg = tuple(map(_number, texts, (SAGITTAL_DEG, CORONAL_DEG)))
+        others_deg = list(map(_number_or_none, texts[2:], (MID_SWING_DEG, TOE_OUT_DEG)))
+        if others_deg[0] != status.least_mid_swing_pitch_deg:
+            _check_floor(board, others_deg[0])
+        if angles_deg != status.target_deg:
+            send("set_target", *angles_deg)
+        actions, were_deg = ("set_mid_swing_floor", "set_toe_out"), list(shown.values())[2:]
+        for action, was_deg, deg in zip(actions, were_deg, others_deg, strict=False):
+            if deg != was_deg:
+                send(action, deg)
+
+    return Form(title, {k: "" if deg is None else f"{deg:g}" for k, deg in shown.items()}, accept)
+
+
+def _check_floor(board: Board, floor_deg: float | None) -> None:
+    """A forgotten minus sign would call for all the current there is."""
+    pitches_deg = [row.mid_swing_pitch_deg for row in board.recent if row.valid][-5:]
+    most_deg = max(pitches_deg) + _FLOOR_ABOVE_THE_FOOT_DEG if pitches_deg else 0.0
+    if floor_deg is not None and floor_deg > most_deg:
+        raise ValueError(f"Toes down is negative. For now, give a floor under {most_deg:.0f}°")
+
+
+def ceilings(board: Board, status: Status, send: Send) -> Form:
+    ranges_ma = [(0.0, channel.max_ma) for channel in board.config.channels]
+
+    def accept(texts: list[str]) -> None:
+        asked_ma = list(map(_number, texts, ranges_ma))
+        for name, was_ma, ceiling_ma in zip(CHANNELS, status.ceilings_ma, asked_ma, strict=True):
+            if ceiling_ma != was_ma:
+                send("set_ceiling", name, ceiling_ma)
+
+    fields = {
+        f"{name.capitalize()}, mA (maximum {most_ma:g}):": f"{ceiling_ma:g}"
+        for name, (_, most_ma), ceiling_ma in zip(
+            CHANNELS, ranges_ma, status.ceilings_ma, strict=True
+        )
+    }
+    return Form("Ceilings: no burst will pass them", fields, accept)
+
+
+def burst(board: Board, status: Status, send: Send) -> Form:
+    def accept(texts: list[str]) -> None:
+        if (times_s := tuple(map(_number, texts, BURST_S))) != status.burst_s:
+            send("set_burst", *times_s)
+
+    names = ("Rise, s:", "Extension past foot-strike, s:", "Fall, s:")
+    fields = {name: f"{time_s:g}" for name, time_s in zip(names, status.burst_s, strict=True)}
+    return Form("The shape of each burst, from the next one on", fields, accept)
+
+
+def assessment(board: Board, status: Status, send: Send) -> Form:
+    def accept(texts: list[str]) -> None:
+        send("assess", 0 if texts[0].strip() == "0" else round(_number(texts[0], STRIDES)))
+
+    title = "Assessment: strides without stimulation, then balancing, then as many with it"
+    name = "Strides each way (0 ends it):" if board.assessment else "Strides each way:"
+    return Form(title, {name: str(USUAL_STRIDES)}, accept)
+
+
+def _number(text: str, bounds: tuple[float, float]) -> float:
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = float("nan")
+    if not (isfinite(value) and bounds[0] <= value <= bounds[1]):
+        raise ValueError(f"'{text}' must be a number from {bounds[0]:g} to {bounds[1]:g}")
+    return value
+
+
+def _number_or_none(text: str, bounds: tuple[float, float]) -> float | None:
+    return _number(text, bounds) if text.strip() else None

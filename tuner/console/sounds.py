@@ -1,0 +1,38 @@
+"""When the terminal's bell rings. It has one sound, so the rhythm tells what is meant."""
+
+from tuner.console.board import Board
+from tuner.sessions.assessment import Stage
+
+# In beats of the console's timer, which are a tenth of a second.
+_ALARM, _ALARM_EVERY = (0, 2, 4), 15
+_CALL = (0, 3)
+
+
+class Sounds:
+    """Three rings, over and over, are an alarm. Two call the operator, and one is a burst."""
+
+    def __init__(self) -> None:
+        self._alarm_beat = 0
+        self._call_beat = _CALL[-1] + 1
+        self._bursts = 0
+        self._stage: Stage | None = None
+
+    def call(self) -> None:
+        self._call_beat = 0
+
+    def ring(self, board: Board) -> bool:
+        """Call it once a beat."""
+        bursts = board.snapshot.status.bursts if board.snapshot else 0
+        stage = board.assessment.stage if board.assessment else None
+        if stage != self._stage and stage in (Stage.READY, Stage.DONE):
+            self.call()
+        tick = board.ticking and bursts > self._bursts
+        self._bursts, self._stage = bursts, stage
+        alarm_beat, call_beat = self._alarm_beat, self._call_beat
+        self._alarm_beat = alarm_beat + 1 if board.alarms else 0
+        self._call_beat += 1
+        if board.muted:
+            return tick
+        if board.alarms:
+            return alarm_beat % _ALARM_EVERY in _ALARM
+        return call_beat in _CALL if call_beat <= _CALL[-1] else tick
