@@ -11,7 +11,7 @@ from devices.recordings import Hints
 from tests.emulators.clocked import ClockedRun
 from tests.support import configured, record, steady_walker
 from tuner.offline.walks import load_walk
-from tuner.reports.figures import by_stride
+from tuner.reports.by_stride import strips
 from tuner.sessions.reader import open_session
 from tuner.sessions.writer import SessionWriter
 
@@ -100,7 +100,7 @@ def test_the_report_tells_a_pause_from_a_stop_and_keeps_their_marks_apart(tuner,
     stored(radio(np.maximum(outage(IN_BURST_S, 0.4), outage(IN_BURST_S + 9, 1.5))), tmp_path / "s")
     assert tuner("report", "s", "--out", "r.html").returncode == 0
     assert "stopped by 1 fault;" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    angles = by_stride(load_walk(tmp_path / "s", None, Hints())).axes[0]
+    angles = strips(load_walk(tmp_path / "s", None, Hints()))[0].axes[0]
     assert [label.get_text() for label in angles.texts] == ["1–2", "3"]
 
 

@@ -50,7 +50,7 @@ def test_the_report_is_whole_self_contained_and_keeps_text_as_text(tuner, sessio
     page = Path("r.html").read_text(encoding="utf-8")
     for words in (
         "Reached the target",
-        "Final amplitudes",
+        "Settled currents",
         "On target in",
         "Fatigue",
         "The sweep",
@@ -60,7 +60,7 @@ def test_the_report_is_whole_self_contained_and_keeps_text_as_text(tuner, sessio
     ):
         assert words in page
     assert (
-        page.count("data:image/svg+xml") == 6 and "http://" not in page and "https://" not in page
+        page.count("data:image/svg+xml") == 11 and "http://" not in page and "https://" not in page
     )
     assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
     with open_session(session) as opened:

@@ -5,6 +5,7 @@ import csv
 import re
 from functools import partialmethod
 from pathlib import Path
+from statistics import fmean, median
 
 import pytest
 
@@ -173,11 +174,13 @@ def test_watch_follows_the_recorded_bursts(tmp_path):
 
 def test_report_compare_and_export_show_what_was_recorded(tuner, tmp_path, foreign):
     then = records(foreign)
-    valid_deg = [row.sagittal_deg for row in then if row.valid]
-    mean = f"{sum(valid_deg) / len(valid_deg):.1f} ±"
+    valid = [row for row in then if row.valid]
+    settled = valid[len(valid) // 2 :]
+    mean = f"{fmean(row.sagittal_deg for row in settled):.1f} ±"
+    deep_ma = median(row.deep_ma for row in settled)
     assert tuner("report", foreign, "--out", "r.html").returncode == 0
     page = Path("r.html").read_text(encoding="utf-8")
-    assert OTHER in page and mean in page and f"deep {then[-1].deep_ma:.2f} mA" in page
+    assert OTHER in page and mean in page and f"deep {deep_ma:.3g} mA" in page
     assert "How current moves the foot (recomputed)" in page
     compared = tuner("compare", foreign, sample("plain", tmp_path)).stdout
     assert mean in compared and f"A is by method 77 and B by method {THIS.method}" in compared

@@ -1,13 +1,34 @@
 """`tuner compare`."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
 from devices.errors import InputError
 from tuner.cli import options
 from tuner.text.words import about
+
+if TYPE_CHECKING:
+    from tuner.offline.comparison import Estimate
+    from tuner.offline.walks import Walk
+
+_CSV_COLUMNS = (
+    "file", "measure", "mean", "sd", "effective_strides", "difference", "low", "high", "p",
+    "verdict",
+)  # fmt: skip
+
+
+class Using(StrEnum):
+    ON = "on"
+    OFF = "off"
+
+
+class _Compared(NamedTuple):
+    walk: "Walk"
+    heading: str
+    estimates: dict[str, "Estimate"]
 
 
 def compare(
@@ -17,8 +38,19 @@ def compare(
     ],
     side: options.OptionalSide = None,
     skip: Annotated[
-        int, typer.Option(min=0, metavar="N", help="Leave out the first N strides of each.")
-    ] = 0,
+        int | None,
+        typer.Option(
+            min=0,
+            metavar="N",
+            help="Leave out the first N strides of each. [default: those of climbing currents]",
+        ),
+    ] = None,
+    using: Annotated[
+        Using | None,
+        typer.Option(
+            help="A session's strides with stimulation, or without. [default: on, if any]"
+        ),
+    ] = None,
     frame: Annotated[
         options.Frame | None,
         typer.Option(help="Take all angles about the direction of travel, or the foot's axis."),
@@ -33,26 +65,20 @@ def compare(
     from tuner.text.tables import refuse_existing, write_csv
 
     if len(files) < 2:
-        raise InputError("Only one walk was given. Name at least two to compare.")
+        raise InputError(
+            "Only one walk was given. Name at least two to compare. "
+            "For off against on within a session, use tuner report."
+        )
     refuse_existing([csv], "--csv")
 
     from devices.recordings import Hints
-    from tuner.offline.comparison import FEWEST_STRIDES, MEASURES, difference, estimate
     from tuner.offline.walks import load_walk
-    from tuner.sessions.strides import column
 
-    hints, estimates, headings = Hints(rate, columns, acc_unit, gyr_unit), [], []
-    methods, frames = [], {}
+    hints, compared, frames = Hints(rate, columns, acc_unit, gyr_unit), [], {}
     for file in files:
         walk = load_walk(file, side.value if side else None, hints, frame.value if frame else None)
         options.print_notes(walk.remarks)
-        methods.append(walk.method)
-        rows = [row for row in walk.valid if row.stride > skip and row.frame == walk.frame]
-        if len(rows) < FEWEST_STRIDES:
-            raise InputError(
-                f"{file} has {len(rows)} valid strides to compare; it needs {FEWEST_STRIDES}. "
-                "Use a longer walk, or a smaller --skip."
-            )
+        compared.append(_measured(walk, skip, using))
         if frame and walk.frame != frame:
             raise InputError(f"{file} has too little push-off to tell toe-out. Use --frame travel.")
         frames[walk.frame] = file
@@ -61,54 +87,73 @@ def compare(
                 f"The angles of {frames['foot']} are {about('foot')}, and those of "
                 f"{frames['travel']} {about('travel')}. Add --frame foot or --frame travel."
             )
-        estimates.append({key: estimate(column(rows, key)) for key in MEASURES})
-        stimulated = (
-            f", {sum(row.mode != 'stopped' for row in rows)} stimulated" if walk.config else ""
-        )
-        how = "as recorded" if walk.origin else "computed now"
-        if walk.frame == "foot":
-            how += f", {about('foot')} with {rows[-1].toe_out_deg:z.0f}° of toe-out"
-        headings.append(f"{file} ({walk.side}; {len(rows)} valid strides{stimulated}; {how})")
-
     table: list[tuple[object, ...]] = [
-        (str(files[0]), key, *own[:3], *[""] * 4) for key, own in estimates[0].items()
+        (str(files[0]), key, *own[:3], *[""] * 5) for key, own in compared[0].estimates.items()
     ]
-    for n, (file, others) in enumerate(zip(files[1:], estimates[1:], strict=True), 1):
-        print(f"A: {headings[0]}\nB: {headings[n]}")
-        if methods[n] != methods[0]:
-            print(
-                f"A is by method {methods[0]} and B by method {methods[n]}, "
-                "which may account for some of the difference."
-            )
-        print(
-            f"{'':18}{'A, mean ± SD':>15}{'B, mean ± SD':>15}{'B - A':>8}"
-            f"{'95 % interval':>18}{'p':>7}"
-        )
-        for key, (label, digits) in MEASURES.items():
-            a, b = estimates[0][key], others[key]
-            change = difference(a, b)
-            means = "".join(
-                f"{f'{each.mean:.{digits}f} ± {each.sd:.{digits}f}':>15}" for each in (a, b)
-            )
-            interval = f"{change.low:+z.{digits}f} to {change.high:+z.{digits}f}"
-            p = "<0.001" if change.p < 0.001 else f"{change.p:.3f}"
-            print(f"{label:18}{means}{change.value:+z8.{digits}f}{interval:>18}{p:>7}")
-            table.append((str(file), key, *b[:3], *change))
-        print()
+    for other in compared[1:]:
+        table += _print_pair(compared[0], other)
     print(
-        "Welch's t-test on effective numbers of strides, since successive ones are alike.\n"
-        "It compares these walks, not days or people, and each measure by itself."
+        "Successive strides are alike, and the intervals allow for that.\n"
+        "They compare these walks, not days or people, and each measure by itself."
     )
     if csv:
-        names = (
-            "file",
-            "measure",
-            "mean",
-            "sd",
-            "effective_strides",
-            "difference",
-            "low",
-            "high",
-            "p",
+        write_csv(csv, _CSV_COLUMNS, table)
+
+
+def _measured(walk: "Walk", skip: int | None, using: Using | None) -> _Compared:
+    """One kind of stride only: never stimulated ones together with stopped ones, or a sweep's."""
+    from tuner.offline.comparison import FEWEST_STRIDES, MEASURES, estimate
+    from tuner.offline.groups import Group
+    from tuner.sessions.strides import column
+
+    groups = walk.groups() if skip is None else walk.groups(settling=0)
+    on = walk.config and (using is Using.ON if using else groups[Group.ON])
+    group = Group.ON if on else Group.OFF
+    rows = [row for row in groups[group] if row.stride > (skip or 0)]
+    kind = f"valid strides {group}" if walk.config else "valid strides"
+    if len(rows) < FEWEST_STRIDES:
+        cure = "a smaller --skip" if skip else "--skip 0" if on else "another one"
+        raise InputError(
+            f"{walk.name} has {len(rows)} {kind} to compare; it needs {FEWEST_STRIDES}. "
+            f"Use a longer walk, or {cure}."
         )
-        write_csv(csv, names, table)
+    how = "as recorded" if walk.origin else "computed now"
+    if walk.frame == "foot":
+        how += f", {about('foot')} with {rows[-1].toe_out_deg:z.0f}° of toe-out"
+    whose = f"{walk.person}, " if walk.person else ""
+    heading = f"{walk.name} ({whose}{walk.side}; {len(rows)} {kind}; {how})"
+    if others := [f"{len(each)} {name}" for name, each in groups.items() if each and name != group]:
+        heading += f"\n   Left out: {', '.join(others)}."
+    return _Compared(walk, heading, {key: estimate(column(rows, key)) for key in MEASURES})
+
+
+def _print_pair(first: _Compared, second: _Compared) -> list[tuple[object, ...]]:
+    """Returns the rows for the CSV table."""
+    from tuner.offline.comparison import MEASURES, caveat, difference, verdict
+
+    print(f"A: {first.heading}\nB: {second.heading}")
+    if first.walk.method != second.walk.method:
+        print(
+            f"A is by method {first.walk.method} and B by method {second.walk.method}, "
+            "which may account for some of the difference."
+        )
+    print(
+        f"{'':20}{'A, mean ± SD':>15}{'B, mean ± SD':>15}{'B - A':>8}"
+        f"{'95 % interval':>18}{'p':>7}  B against A"
+    )
+    rows: list[tuple[object, ...]] = []
+    caveats = []
+    for key, (label, digits) in MEASURES.items():
+        a, b = first.estimates[key], second.estimates[key]
+        change, reading = difference(a, b), verdict(a, b)
+        means = "".join(f"{f'{e.mean:z.{digits}f} ± {e.sd:.{digits}f}':>15}" for e in (a, b))
+        interval = f"{change.low:+z.{digits}f} to {change.high:+z.{digits}f}"
+        p = "<0.001" if change.p < 0.001 else f"{change.p:.3f}"
+        print(f"{label:20}{means}{change.value:+z8.{digits}f}{interval:>18}{p:>7}  {reading}")
+        rows.append((second.walk.name, key, *b[:3], *change, reading))
+        for name, each in (("A", a), ("B", b)):
+            if words := caveat(each, digits):
+                too_short = f"{name} is short: it {words}, so only a large difference can show."
+                caveats.append(too_short if each.short else f"{label} in {name} {words}.")
+    print(*dict.fromkeys(caveats), "", sep="\n")
+    return rows

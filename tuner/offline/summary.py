@@ -1,6 +1,6 @@
 """How a walk went, from its rows of strides and decisions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
@@ -9,14 +9,15 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.config.schema import Pair
+from tuner.offline.groups import Group, grouped
 from tuner.sessions.alerts import Spell
 from tuner.sessions.reader import AlertChange, Session
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import ON_TARGET_DEG, about, in_words, with_cure
+from tuner.text.words import ON_TARGET_DEG, RUN_STRIDES, about, in_words, landing, with_cure
 
-# Single strides scatter by more than the band, so the target is judged on a running mean.
-_RUN_STRIDES = 5
-_FINAL_STRIDES = 20
+_FINAL_STRIDES = 10
+_KEPT_SHARE = 0.75  # of the running means, which the scatter alone takes off the target at times
+_SETTLED_SHARE = 0.1  # of a current: the most by which the two halves of those strides differ
 
 
 class Floor(NamedTuple):
@@ -28,16 +29,31 @@ class Floor(NamedTuple):
     final_deg: float  # the mean pitch of the last ones
 
 
+class Currents(NamedTuple):
+    """Over the last strides with stimulation, less those of a climb, a sweep or a mishap."""
+
+    median_ma: Pair
+    strides: int
+    settled: bool
+
+    def __str__(self) -> str:
+        name = "Settled currents" if self.settled else "Last currents, which had not settled"
+        return (
+            f"{name}: " + "deep {:.3g} mA, superficial {:.3g} mA".format(*self.median_ma)
+        ) + f" (median of {self.strides} stride{'s' * (self.strides > 1)})."
+
+
 @dataclass(frozen=True)
 class Summary:
     strides: int
     valid: int
     reached_at: int | None = None  # the stride that completed the first run on target
-    share_on_target: float = 0.0  # of the running means
+    share_on_target: float = 0.0  # of the running means from then on
     share_landed_on_target: float = 0.0  # of the single strides
     final_deg: Pair | None = None  # the mean of the last valid, stimulated strides
-    final_ma: Pair | None = None
-    target_deg: Pair | None = None  # where it follows the pace, the mean over those strides
+    final_strides: int = 0
+    target_deg: Pair | None = None  # the mean over those strides
+    currents: Currents | None = None
     fatigue: float = 0.0
     at_limit: str = ""
     slope_deg_m: float | None = None  # at the end, if the target followed the pace
@@ -45,40 +61,56 @@ class Summary:
     frames: str = ""  # in words, unless all angles are about the direction of travel
 
 
-def summarise(rows: Iterable[StrideRecord]) -> Summary:
+def summarise(
+    rows: Iterable[StrideRecord], restarts: Container[int] = (), set_aside: Container[int] = ()
+) -> Summary:
+    """A mishap's strides count in how the foot landed, and not in the currents that suit it."""
     everything = list(rows)
-    measured = [row for row in everything if row.valid]
+    measured, groups = [r for r in everything if r.valid], grouped(everything, restarts, set_aside)
     strides, valid, frames = len(everything), len(measured), _frames(measured)
-    treated = [row for row in measured if row.mode != "stopped" and row.decision != "sweep"]
+    mishaps = [row for row in groups[Group.MISHAP] if row.mode != "stopped"]
+    treated = sorted([*groups[Group.SETTLING], *groups[Group.ON], *mishaps], key=lambda r: r.stride)
     if not treated:
         return Summary(strides, valid, frames=frames)
-    last, table = treated[-1], [[row.stride, *row.angles_deg, *row.target_deg] for row in treated]
+    last, errors_deg = treated[-1], np.array([row.errors_deg for row in treated])
     advice = {name for row in treated for name in row.at_limit.split() if name.endswith("_coarse")}
-    numbers, angles_deg, targets_deg = np.split(np.array(table), (1, 3), axis=1)
-    sums = np.cumsum(np.vstack([(0, 0), angles_deg - targets_deg]), axis=0)
-    means_deg = (sums[_RUN_STRIDES:] - sums[:-_RUN_STRIDES]) / _RUN_STRIDES
+    sums = np.cumsum(np.vstack([(0, 0), errors_deg]), axis=0)
+    means_deg = (sums[RUN_STRIDES:] - sums[:-RUN_STRIDES]) / RUN_STRIDES
     on_target = (np.abs(means_deg) <= ON_TARGET_DEG).all(axis=1)
-    landed = (np.abs(angles_deg - targets_deg) <= ON_TARGET_DEG).all(axis=1)
-    final = min(_FINAL_STRIDES, (len(table) + 1) // 2)
-    sagittal_deg, coronal_deg = angles_deg[-final:].mean(axis=0).tolist()
-    aimed_deg = (round(float(targets_deg[-final:, 0].mean()), 1), last.target_coronal_deg)
+    first = int(on_target.argmax()) if on_target.any() else None
+    final = treated[-min(_FINAL_STRIDES, (len(treated) + 1) // 2) :]
     return Summary(
         strides=strides,
         valid=valid,
-        reached_at=int(numbers[on_target.argmax() + _RUN_STRIDES - 1, 0])
-        if on_target.any()
-        else None,
-        share_on_target=float(on_target.mean()) if len(on_target) else 0.0,
-        share_landed_on_target=float(landed.mean()),
-        final_deg=(sagittal_deg, coronal_deg),
-        final_ma=last.delivered_ma,
-        target_deg=last.target_deg if last.slope_deg_m is None else aimed_deg,
+        reached_at=None if first is None else treated[first + RUN_STRIDES - 1].stride,
+        share_on_target=0.0 if first is None else float(on_target[first:].mean()),
+        share_landed_on_target=float((np.abs(errors_deg) <= ON_TARGET_DEG).all(axis=1).mean()),
+        final_deg=_means([row.angles_deg for row in final]),
+        final_strides=len(final),
+        target_deg=_means([row.target_deg for row in final]),
+        currents=currents_of(groups[Group.ON][-_FINAL_STRIDES:]),
         fatigue=last.fatigue,
         at_limit=" ".join(dict.fromkeys([*last.at_limit.split(), *sorted(advice)])),
         slope_deg_m=last.slope_deg_m,
-        floor=_floor(treated, final),
+        floor=_floor(treated, len(final)),
         frames=frames,
     )
+
+
+def _means(pairs: Sequence[Pair]) -> Pair:
+    return fmean(pair[0] for pair in pairs), fmean(pair[1] for pair in pairs)
+
+
+def currents_of(rows: Sequence[StrideRecord]) -> Currents | None:
+    if not rows:
+        return None
+    currents_ma, half = np.array([row.delivered_ma for row in rows]), len(rows) // 2
+    median_ma = np.median(currents_ma, axis=0)
+    settled = len(rows) >= RUN_STRIDES and all(
+        abs(currents_ma[:half].mean(axis=0) - currents_ma[half:].mean(axis=0))
+        <= _SETTLED_SHARE * median_ma
+    )
+    return Currents((float(median_ma[0]), float(median_ma[1])), len(rows), settled)
 
 
 def _floor(rows: Sequence[StrideRecord], final: int) -> Floor | None:
@@ -100,19 +132,33 @@ def _frames(rows: Sequence[StrideRecord]) -> str:
     return f"{text}."
 
 
+def headline(summary: Summary) -> str:
+    """How it ended comes first: a target that was reached and then lost is no success."""
+    if not (summary.final_deg and summary.target_deg):
+        return "No valid stride was balanced or set by hand."
+    if (ended := landing(summary.final_deg, summary.target_deg)) != "on target":
+        if summary.reached_at:
+            return f"Ended {ended}. It was on target at stride {summary.reached_at}, and left it."
+        return f"Ended {ended}. Did not reach the target."
+    if not summary.reached_at:
+        return "Ended on target, but too briefly to tell whether it would stay there."
+    if summary.share_on_target < _KEPT_SHARE:
+        return f"Ended on target, but kept to it only {summary.share_on_target:.0%} of the time."
+    return f"Reached the target by stride {summary.reached_at}, and ended on it."
+
+
 def summary_lines(summary: Summary) -> list[str]:
-    lines = [f"{summary.strides} strides, {summary.valid} valid."]
+    lines = [headline(summary), f"{summary.strides} strides, {summary.valid} valid."]
     frames = [summary.frames] if summary.frames else []
-    if not (summary.final_deg and summary.final_ma and summary.target_deg):
-        return [*lines, "No valid stride was balanced or set by hand.", *frames]
-    band = f"both angles within {ON_TARGET_DEG:g}°, as a mean of five strides"
+    if not (summary.final_deg and summary.target_deg):
+        return lines + frames
     lines += [
-        f"Reached the target by stride {summary.reached_at} ({band})."
-        if summary.reached_at
-        else f"Did not reach the target ({band}).",
-        "Last strides: sagittal {:.1f}°, coronal {:.1f}°".format(*summary.final_deg)
-        + " (target {:g}°, {:g}°).".format(*summary.target_deg),
-        "Final amplitudes: deep {:.2f} mA, superficial {:.2f} mA.".format(*summary.final_ma),
+        f"On target in {summary.share_landed_on_target:.0%} of the stimulated strides "
+        f"(both angles within {ON_TARGET_DEG:g}°).",
+        f"Last {summary.final_strides} stimulated: "
+        + "sagittal {:z.1f}°, coronal {:z.1f}°".format(*summary.final_deg)
+        + " (target {:zg}°, {:zg}°).".format(*(round(deg, 1) for deg in summary.target_deg)),
+        str(summary.currents or "No currents settled: every stimulated stride was in a mishap."),
     ]
     if summary.slope_deg_m is not None:
         lines.append(
@@ -161,5 +207,5 @@ def _when(change: AlertChange) -> str:
 def settled_at(errors_deg: Array) -> int | None:
     """The first of five strides running with both errors in the band, counting from 1."""
     inside = np.abs(errors_deg).max(axis=1) <= ON_TARGET_DEG
-    starts = range(len(inside) - _RUN_STRIDES + 1)
-    return next((n + 1 for n in starts if inside[n : n + _RUN_STRIDES].all()), None)
+    starts = range(len(inside) - RUN_STRIDES + 1)
+    return next((n + 1 for n in starts if inside[n : n + RUN_STRIDES].all()), None)

@@ -1,9 +1,8 @@
 """A session or a plain recording, as rows of strides."""
 
-from bisect import bisect_left
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from devices.errors import InputError
 from devices.recordings import Hints, read_signals
@@ -11,27 +10,20 @@ from estimation.gait import Curves, Frame, Side
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
 from tuner.offline.analysis import find_records, in_frame
-from tuner.offline.summary import interruption_lines
+from tuner.offline.course import Course, course_of
+from tuner.offline.groups import SETTLING_STRIDES, Groups, grouped
+from tuner.offline.marks import Mark, marks_of
+from tuner.offline.reframing import in_one_frame
+from tuner.offline.summary import Summary, interruption_lines, summarise
 from tuner.offline.what_if import strides_as_measured_by
 from tuner.sessions.alerts import Spell, spells
+from tuner.sessions.history import Settings, final_settings
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.versions import THIS, Release
-from tuner.text.words import in_words, with_cure
 
-_UNMARKED = {
-    "wait", "fail", "nudge", "press", "mute", "acknowledge", "step_trigger",
-    "report_missed_pulses", "report_clipping",
-}  # fmt: skip
 _MAP_LOST = "It started from a map of another method, which the recomputed map leaves out."
-
-
-class Mark(NamedTuple):
-    stride: int  # strides completed before it
-    time_s: float | None
-    kind: str  # "note", "fault", "resumed", "alert" or "action"
-    text: str
 
 
 @dataclass
@@ -44,7 +36,12 @@ class Walk:
     # The rest is for sessions only.
     config: Config | None = None
     meta: dict[str, str] = field(default_factory=dict)
+    began: datetime | None = None
+    duration_s: float = 0.0
+    seated: bool = False  # it is the record of a set-up
     marks: list[Mark] = field(default_factory=list)
+    course: Course = field(default_factory=Course)
+    last_settings: Settings | None = None
     alerts: list[Spell] = field(default_factory=list)
     interruptions: list[str] = field(default_factory=list)  # in sentences
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
@@ -59,8 +56,23 @@ class Walk:
 
     @property
     def frame(self) -> str:
-        """That of its last valid stride: the first may have come before toe-out was known."""
-        return next((row.frame for row in reversed(self.rows) if row.valid), "travel")
+        """That of its `groups`: the first strides may have come before toe-out was known."""
+        return "foot" if any(row.frame == "foot" for row in self.valid) else "travel"
+
+    @property
+    def person(self) -> str | None:
+        return self.config.person if self.config else None
+
+    @property
+    def stimulated_nobody(self) -> bool:
+        return bool(self.config and (not self.config.stimulator or self.config.stimulator.bench))
+
+    def groups(self, settling: int = SETTLING_STRIDES) -> Groups:
+        rows = in_one_frame(self.rows, self.curves)
+        return grouped(rows, self.course.restarts, self.set_aside, settling)
+
+    def summary(self) -> Summary:
+        return summarise(self.rows, self.course.restarts, self.set_aside)
 
     @property
     def valid(self) -> list[StrideRecord]:
@@ -90,24 +102,7 @@ def load_walk(path: Path, side: Side | None, hints: Hints, frame: Frame | None =
 
 
 def _from_session(session: Session) -> Walk:
-    config, rows = session.config, list(session.strides())
-    events = [
-        (a.sample, a.time_s, "note", " ".join(map(str, a.arguments)))
-        if a.name == "note"
-        else (a.sample, a.time_s, "action", _in_words(a.name, a.arguments))
-        for a in session.actions()
-        if a.name not in _UNMARKED
-    ]
-    events += [(f.sample, f.time_s, "fault", in_words(f.cause)) for f in session.faults()]
-    resumed = [pause for pause in session.pauses() if pause.change == "resumed"]
-    events += [(p.sample, p.time_s, "resumed", in_words("resumed")) for p in resumed]
-    alerts = spells(session)
-    for code, began, ended in alerts:  # each counts from after its sample, which may end a stride
-        events.append((began.sample + 1, began.time_s, "alert", with_cure(code)))
-        if ended:
-            events.append((ended.sample + 1, ended.time_s, "alert", f"Ended: {in_words(code)}."))
-    ends, learnt = [row.sample for row in rows], learnt_map(session)
-    marks = [Mark(bisect_left(ends, e[0]), *e[1:]) for e in sorted(events, key=lambda e: e[0])]
+    config, rows, learnt = session.config, list(session.strides()), learnt_map(session)
     duty = config.pulse_frequency_hz * config.pulse_width_us * 1e-6
     return Walk(
         name=str(session.path),
@@ -117,18 +112,16 @@ def _from_session(session: Session) -> Walk:
         remarks=[_MAP_LOST] if session.map_lost else [],
         config=config,
         meta=session.meta,
-        marks=marks,
-        alerts=alerts,
+        began=session.began,
+        duration_s=session.duration_s(),
+        seated=any(action.arguments == [False] for action in session.actions("manual")),
+        marks=marks_of(session, [row.sample for row in rows]),
+        course=course_of(session),
+        last_settings=final_settings(session),
+        alerts=spells(session),
         interruptions=interruption_lines(session),
         charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),
         known=learnt.known,
         set_aside=learnt.set_aside,
         origin=session.origin,
     )
-
-
-def _in_words(name: str, arguments: list[Any]) -> str:
-    if name == "resume":
-        return "started from an earlier session"
-    words = ["none" if argument is None else str(argument) for argument in arguments]
-    return " ".join([{"arm": "automatic"}.get(name, name.replace("_", " ")), *words])
