@@ -111,7 +111,7 @@ def examine(
     warnings += _vital_warnings(vitals)
     if not vitals.delay and len(samples) > 1.4 * len(arrivals) and _usual_wait_s(arrivals) > 0.012:
         warnings.append(
-            "Samples arrive in clumps, which delays stimulation. Set the USB adapter's latency "
+            "Samples arrive in bunches, which delays stimulation. Set the USB adapter's latency "
             "timer to 1 ms, and close other programs."
         )
     measures = (measured_hz, lost, gap_s, gravity_m_s2)

@@ -43,7 +43,7 @@ class Scripted:
         ({}, "", ""),
         ({"walking": True}, "", ""),
         ({"wait_s": lambda now_s: 0.3 if now_s < 0.01 or now_s > 0.8 else 0.01}, "", ""),
-        ({"wait_s": lambda now_s: 0.016}, "", "clumps"),
+        ({"wait_s": lambda now_s: 0.016}, "", "bunches"),
         ({"sent": lambda n: n != 50}, "", "lost"),
         ({"sent": lambda n: n % 8}, "lost", ""),
         ({"sent": lambda n: not 40 < n < 52}, "gap", ""),
