@@ -39,6 +39,20 @@ def test_calibration_goes_by_confirmed_steps_under_the_limit(monkeypatch, capsys
     assert "3 mA: the foot moved 1.0°.\n  The sensor suggests" in capsys.readouterr().out
 
 
+def test_after_a_devices_fault_nothing_is_marked_and_the_current_starts_low(monkeypatch, capsys):
+    given_ma = []
+
+    def burst(channel, current_ma):
+        given_ma.append(current_ma)
+        if len(given_ma) == 3:
+            raise DeviceError("unplugged", "Plug it in.")
+        return current_ma, 0.0
+
+    answer(monkeypatch, "", "t", "", "", "m", "", "", "", "m")
+    assert calibrate(burst, "deep", 30, 1) == {"threshold_ma": 1, "max_ma": 3}
+    assert given_ma == [1, 2, 3, 1, 2, 3] and "Plug it in." in capsys.readouterr().out
+
+
 def test_a_gap_in_a_seated_burst_stops_for_good_and_gives_no_reading(monkeypatch):
     sent, status = [], Controller(load_config()).status()
 

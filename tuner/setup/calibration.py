@@ -21,7 +21,7 @@ _STOPS = (
     "p: try a presenter's clicker first, with no current."
 )
 _NO_STOPS = "The answers do not come from a terminal, so only Ctrl-C stops a burst."
-_AGAIN = "It cannot be marked. The current starts low again."
+_AGAIN = "Nothing to mark: the current starts low again."
 
 
 def step_for(ceiling_ma: float, device_step_ma: float) -> float:
@@ -116,7 +116,7 @@ class Calibration:
         except LoopEnded:
             raise
         except Stopped:
-            moved_deg, trouble = None, "STOPPED. That burst gives no reading."
+            moved_deg, trouble = None, "STOPPED, with no reading."
         except DeviceError as error:
             moved_deg, trouble = None, f"{error} Then try again, or end with Ctrl-C.\n "
         else:

@@ -63,8 +63,9 @@ class LastConfig:
         if SIMULATED in self._text and config.uses_hardware:
             print("WARNING: those are a simulated person's currents, and no guide to a real one's.")
             likely = False
+        print("For another person, answer no, or give their affected side.")
         # The side is an answer too, since a script of answers may begin with it.
-        question = "Is this the same person? If not, you may give their affected side"
+        question = "Is this the same person?"
         return questions.choose(question, ("yes", "no", "left", "right"), "yes" if likely else "no")
 
     def _carry_over(self, draft: Draft) -> None:
@@ -91,7 +92,7 @@ class LastConfig:
             )
         if config.sensor and not config.trigger.instep:
             said.append("For the set-up, the trigger's sensor must be on the shoe.")
-        print(*map(fill, said), sep="\n")
+        print(*(fill(line, 78) for line in said), sep="\n")
 
 
 def _devices_in_words(config: Config) -> str:
@@ -115,11 +116,12 @@ def take_up(draft: Draft) -> None:
     who = f"person {settings['person']}" if settings.get("person") else "a person with no code"
     side = f", {settings['side']} side" if "side" in settings else ""
     print(f"Going on with the set-up of {draft.day}, for {who}{side}.")
+    print("For anyone else, press Ctrl-C and start again without --resume.")
     if draft.limit_ma:
         print(f"The set-up limit is {draft.limit_ma:g} mA.")
     for channel, marks in draft.marks.items():
         print(in_words(channel, marks))
-    question = "Same person, with the electrodes and the sensor not moved since?"
+    question = "Are you sure that the electrodes and the sensor have not moved?"
     if draft.marks and draft.day == date.today() and questions.agreed(question):
         print("These marks are kept.")
     else:
