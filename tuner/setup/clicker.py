@@ -25,7 +25,8 @@ def verdict(key: str) -> str:
         return f"{name}: a stop, here and in the console."
     places = {"in the set-up": _CURRENT_IN_SET_UP, "in the console": _CURRENT_IN_CONSOLE}
     if where := " and ".join(place for place, names in places.items() if name in names):
-        return f"{name}: NOT a stop. Do not use this button.\n    WARNING: it can give current {where}."
+        warning = f"WARNING: it can give current {where}."
+        return f"{name}: NOT a stop. Do not use this button.\n    {warning}"
     return f"{name}: NOT a stop."
 
 
