@@ -56,7 +56,7 @@ def test_an_assessment_goes_off_then_balances_then_takes_as_many_on(tuner):
     assert re.search(rf"Sagittal \(°\) .{{15,30}} \+{change:.1f} \+[\d.]+ to \+[\d.]+ higher", text)
     assert re.search(r"Speed \(m/s\) .{30,60} no clear difference", text)
     cadence = fmean(120 / row.stride_time_s for row in off)
-    assert f"Cadence (steps/min) {cadence:.0f} ±" in text
+    assert f"Cadence (steps/min) {cadence:.1f} ±" in text
     paragraph = text[text.index("For the notes") : text.index("How the walk went")]
     for words in (
         "P07, 20", "left foot", "Devices: Simulated person", "300 µs at 40 Hz",

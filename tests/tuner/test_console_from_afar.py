@@ -67,7 +67,7 @@ def test_the_tick_is_optional_and_comes_once_with_each_burst():
     async def script(line, press, app):
         rings = count_rings(app)
         await press("a")
-        for keys, expected in (((), 0), (("i",), 3), (("x",), 6), (("i",), 6)):
+        for keys, expected in (((), 0), (("i",), 1 + 3), (("x",), 7), (("i",), 7)):
             await press(*keys)
             for _ in range(3):
                 line.walk.take(1)

@@ -26,7 +26,7 @@ _CHECK = (
     "If this is level walking, check the rate and the units, and that the sensor was on the foot; "
     "for the shank or the waist, use `tuner triggers`."
 )
-_HEADING = "stride  contact s  sagittal  coronal  length m  time s  speed m/s  not valid"
+_HEADING = "stride   strike s  sagittal  coronal  length m  time s  speed m/s  not valid"
 
 
 def analyze(

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _CANNOT_REACT = (
     "WHAT IF, open loop: a recording cannot react. Each line is what the other\n"
-    "settings would have chosen next, having learnt from the amplitudes really\n"
+    "settings would have chosen next, having learnt from the currents really\n"
     "delivered. For a closed loop, add --predict."
 )
 
@@ -136,7 +136,7 @@ def _predict(session: "Session", settings: "Config") -> None:
         "The map itself is uncertain there by {:.1f}° and {:.1f}° (SD).".format(*result.map_sd_deg)
     )
     if result.beyond_the_session:
-        print("The session tried no amplitudes near these, so this rests on general anatomy.")
+        print("The session tried no currents near these, so this rests on general anatomy.")
 
 
 def _watch(session: "Session", settings: "Config") -> None:

@@ -222,6 +222,8 @@ class LiveConsole(BoardApp):
 
     def action_tick(self) -> None:
         self.board.ticking = not self.board.ticking
+        if self.board.ticking:
+            self.bell()  # so that the operator can hear whether the terminal has one
         self.board.message = f"The tick with each burst is {'on' if self.board.ticking else 'off'}."
 
     def action_view(self) -> None:

@@ -20,7 +20,7 @@ MEASURES = {
     "sagittal_deg": ("Sagittal (°)", 1),
     "coronal_deg": ("Coronal (°)", 1),
     "mid_swing_pitch_deg": ("Mid-swing pitch (°)", 1),
-    "cadence_per_min": ("Cadence (steps/min)", 0),
+    "cadence_per_min": ("Cadence (steps/min)", 1),
 }
 
 _ROUNDING = 1e-9  # far under what any measure resolves, and far over a float's error
