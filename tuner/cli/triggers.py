@@ -112,6 +112,7 @@ def _verdict(kind: str, score: "Score") -> str:
     )
     if score.right:
         mean_ms, sd_ms = 1e3 * fmean(score.delays_s), 1e3 * pstdev(score.delays_s)
-        text += f", {mean_ms:.0f} ± {sd_ms:.0f} ms after {'toe-off' if kind == 'lift' else 'foot-strike'}"
+        event = "toe-off" if kind == "lift" else "foot-strike"
+        text += f", {mean_ms:.0f} ± {sd_ms:.0f} ms after {event}"
     wrong = ", ".join(f"{time_s:.1f}" for time_s in score.wrong_s[:10])
     return text + (f". Wrong near {wrong} s." if wrong else ".")

@@ -4,17 +4,9 @@ from collections.abc import Container
 
 from rich.text import Text
 
+from tuner.live.stop_keys import CURRENT_KEYS
+
 _NAMES = {"pageup": "Page Up", "pagedown": "Page Down", "escape": "Esc", "full_stop": "."}
-_GIVES_CURRENT = {
-    "b": "gives a test burst",
-    "up": "raises the deep current",
-    "right": "raises the superficial current",
-    "down": "lowers the deep current",
-    "left": "lowers the superficial current",
-    "a": "starts the current",
-    "m": "starts the current",
-    "h": "can start a burst",
-}
 _SHOWN = 4
 
 
@@ -62,4 +54,4 @@ class ClickerTrial:
 
 
 def _gives_current(key: str) -> str | None:
-    return _GIVES_CURRENT.get(key.lower())
+    return CURRENT_KEYS.get(key.lower())

@@ -1,7 +1,8 @@
-"""The keys that stop the current, as a terminal sends them, for the console and the set-up."""
+"""The keys that stop the current, and those that give it, for the console and the set-up."""
 
 import re
 
+# As a terminal sends them.
 _STOP = re.compile(
     r"""
     [ ]
@@ -12,6 +13,17 @@ _STOP = re.compile(
     """,
     re.VERBOSE,
 )
+# What a clicker must not send, with what each does in the console.
+CURRENT_KEYS = {
+    "b": "gives a test burst",
+    "up": "raises the deep current",
+    "right": "raises the superficial current",
+    "down": "lowers the deep current",
+    "left": "lowers the superficial current",
+    "a": "starts the current",
+    "m": "starts the current",
+    "h": "can start a burst",
+}
 
 
 def holds_a_stop(typed: str) -> bool:

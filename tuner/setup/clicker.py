@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable
 
-from tuner.live.stop_keys import holds_a_stop
+from tuner.live.stop_keys import CURRENT_KEYS, holds_a_stop
 from tuner.setup.keyboard import ENTER
 
 _ARROWS = {"A": "Up", "B": "Down", "C": "Right", "D": "Left"}
 _NAMES = {" ": "Space", "\x1b": "Esc", "\t": "Tab"} | dict.fromkeys(ENTER, "Enter")
 _CURRENT_IN_SET_UP = {"Enter", "r", "b"}
-_CURRENT_IN_CONSOLE = {"b", "a", "m", "h", *(f"{arrow} arrow" for arrow in _ARROWS.values())}
+_CURRENT_IN_CONSOLE = {key if len(key) == 1 else f"{key.title()} arrow" for key in CURRENT_KEYS}
 
 
 def try_clicker(next_key: Callable[[], str]) -> None:
