@@ -51,14 +51,14 @@ def _actions(session: Session) -> Iterator[tuple[int, str, str]]:
     """Those that changed something, with the setting as it then stood."""
     settings = Settings(session)
     for happening in history(session, ticks=False):
+        if not isinstance(happening, Action) or happening.name == "fail":
+            settings.take(happening)
+            continue
         before = _state(settings)
         settings.take(happening)
-        if isinstance(happening, Action) and happening.name != "fail":
-            changes = [now for was, now in zip(before, _state(settings), strict=True) if was != now]
-            if happening.name == "arm" and not changes:
-                changes = ["armed again"]
-            for words in changes or _done(happening.name, happening.arguments):
-                yield happening.sample, "action", words
+        changes = [now for was, now in zip(before, _state(settings), strict=True) if was != now]
+        for words in changes or _done(happening.name, happening.arguments):
+            yield happening.sample, "action", words
 
 
 def _state(settings: Settings) -> list[str]:
@@ -85,6 +85,8 @@ def _state(settings: Settings) -> list[str]:
 def _done(name: str, arguments: list[Any]) -> list[str]:
     call: list[Any] = [name, *arguments]
     match call:
+        case ["arm"]:
+            return ["armed again"]
         case ["resume", *_]:
             return ["started from an earlier session"]
         case ["sweep", *on]:

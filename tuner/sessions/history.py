@@ -30,7 +30,8 @@ def history(session: Session, ticks: bool = True) -> Iterator[Happening]:
     failed = {(a.sample, *map(str, a.arguments[:1])) for a in session.actions("fail")}
     faults = [fault for fault in session.faults() if (fault.sample, fault.cause) not in failed]
     outcomes = (faults, session.pauses(), session.strides(), session.alerts())
-    return merge(session.actions(), samples, *outcomes, key=_sample)
+    actions = session.actions(but="" if ticks else "step_trigger")  # those are samples too
+    return merge(actions, samples, *outcomes, key=_sample)
 
 
 def _sample(happening: Happening) -> int:

@@ -138,10 +138,11 @@ class Session:
             self._check_samples()
         return self._db.execute(f"SELECT *{self._more_of_samples} FROM samples ORDER BY sample")
 
-    def actions(self, name: str | None = None) -> Iterator[Action]:
-        """All of them, or those of one name."""
-        query = f"SELECT *{self._more_of_actions} FROM actions WHERE :name IS NULL OR name = :name"
-        for row in self._db.execute(f"{query} ORDER BY rowid", {"name": name}):
+    def actions(self, name: str | None = None, but: str = "") -> Iterator[Action]:
+        """All of them, or those of one name, or all `but` those of one."""
+        chosen = "(:name IS NULL OR name = :name) AND name IS NOT :but"
+        query = f"SELECT *{self._more_of_actions} FROM actions WHERE {chosen} ORDER BY rowid"
+        for row in self._db.execute(query, {"name": name, "but": but}):
             arguments = json.loads(row[3]) if _fits(row, _ACTION_ROW) else None
             if not isinstance(arguments, list):
                 raise damaged(self.path, f"an action at sample {row[0]}")
