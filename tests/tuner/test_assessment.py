@@ -96,6 +96,29 @@ def test_arming_early_shortens_it_and_a_target_out_of_reach_does_not_hold_it_up(
     assert (len(off), len(on), assessment) == (6, 6, "complete")
 
 
+def test_arming_after_a_few_strides_moves_it_on_too(tmp_path):
+    walk = walked(tmp_path / "s", [("assess", 20), ("strides", 5), ARM, ("strides", 22)])
+    assert walk.course.assessments[0].stage == "done" and len(off_and_on(walk).off) == 5
+
+
+@pytest.mark.parametrize("strides_under", [1, 12])
+def test_a_benefit_is_not_credited_to_currents_that_did_not_bring_it(tuner, strides_under):
+    lowered = [("set_ceiling", "deep", 15), ("strides", strides_under)]
+    walk = walked(Path("s"), [("strides", 10), ARM, ("strides", 30), *lowered])
+    assert walk.summary().currents.median_ma[0] == 15
+    tuner("report", "s", "--out", "r.html")
+    at_ma = float(re.search(r"Change with stimulation at ([\d.]+) and", text_of("r.html"))[1])
+    warned = "more current than the last ceilings allow" in text_of("r.html")
+    assert (at_ma > 18 and warned) if strides_under == 1 else (at_ma == 15 and not warned)
+
+
+def test_a_short_climb_after_a_restart_is_not_how_the_walk_ended(tmp_path):
+    script = [("strides", 3), ARM, ("strides", 30), ("stop",), ("strides", 1), ARM, ("strides", 3)]
+    summary = walked(tmp_path / "s", script).summary()
+    assert summary.final_deg == pytest.approx((12, 0), abs=1.5)
+    assert summary.reached_after == summary.reached_at - 3
+
+
 @pytest.fixture(scope="module")
 def mixed(tmp_path_factory):
     path = tmp_path_factory.mktemp("mixed") / "mixed"
@@ -118,7 +141,9 @@ def test_stopped_sweeping_climbing_and_settled_strides_are_kept_apart(mixed):
     ("options", "strides"),
     [
         ((), range(30, 42)),
-        (("--skip", 24), range(25, 42)),
+        (("--skip", 32), range(33, 42)),
+        (("--skip", 5), range(30, 42)),
+        (("--skip", 0), range(20, 42)),
         (("--using", "off"), (*range(1, 7), *range(42, 46))),
     ],
 )

@@ -137,3 +137,18 @@ def test_the_unit_and_the_zero_do_not_matter():
 def test_a_very_long_walk():
     (walk,) = simulated(np.random.default_rng(6), Kind(0.8), 1, 30_000)
     assert estimate(walk).effective_strides == pytest.approx(30_000 / 9, rel=0.2)
+
+
+def test_more_scatter_in_one_walk_never_makes_up_for_a_short_one():
+    rng = np.random.default_rng(3)
+    short, other = estimate(rng.normal(size=6)), rng.normal(size=40)
+    own = interval(short)[1] - short.mean
+    for sd in (0.1, 1, 3):
+        change = difference(short, estimate(4 + sd * other))
+        assert change.high - change.value >= own - 1e-9 and (change.p < 0.05) == (change.low > 0)
+
+
+def test_a_large_difference_that_is_not_clear_is_not_called_no_difference():
+    steady = estimate(np.random.default_rng(1).normal(83, 3, 29))
+    uneven = estimate(np.array([35, 30, 33, 40, 120, 105, 38, 31, 29, 45, 50, 36.0]))
+    assert verdict(steady, uneven) == "too short to tell"

@@ -63,6 +63,19 @@ def test_the_large_view_has_both_angles_and_both_currents(size, scale):
     drive(script, size, console={"large": True})
 
 
+def test_an_alert_stays_in_the_large_view_once_its_alarm_is_cleared():
+    async def script(line, press, app):
+        await press("a", "v")
+        line.walk.take(20)
+        await press()
+        screen = await press("enter", "enter", "enter")
+        assert shows(screen, "ALERT", 2) and "AUTO  ALERT: the leads seem to be swapped" in screen
+        screen = await press("space")
+        assert shows(screen, "STOPPED", 2) and "ALERT: the leads" in screen
+
+    drive(script, walker={"mishap": "leads_swapped"})
+
+
 def test_the_tick_is_optional_and_comes_once_with_each_burst():
     async def script(line, press, app):
         rings = count_rings(app)

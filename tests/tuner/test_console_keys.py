@@ -13,9 +13,7 @@ def test_a_note_in_mid_walk_marks_the_moment_and_leaves_the_current_on():
         await press()
         assert "Marked as note 1" in await press("n")
         assert line.sent[-1] == ("note", "") and line.walk.wait(0.05).currents_ma[0] > 0
-        assert "Words must wait" in await press(*"quam1", "enter")  # typed from habit
-        assert line.sent[-1] == ("note", "") and app.is_running
-        await press(beats=5)
+        await press(beats=20)
         assert "MANUAL" in await press("m")
 
         line.stand()
@@ -29,20 +27,31 @@ def test_a_note_in_mid_walk_marks_the_moment_and_leaves_the_current_on():
     drive(script)
 
 
-def test_a_note_that_is_open_when_the_person_walks_on_closes_or_warns():
+def test_words_that_follow_a_mark_from_habit_are_words_and_never_commands():
+    async def script(line, press, app):
+        await press("a")
+        line.walk.take(3)
+        await press()
+        await press("n", "n", beats=15)
+        assert "a space now drops the foot" in await press(*"quite", beats=50)
+        assert line.sent[-1] == ("note", "") and line.walk.controller.mode == "auto"
+        await press("space", "a", "space", *"twinge", "enter")
+        assert line.sent[-3:] == [("stop",), ("stop",), ("note", "quite a twinge", 2)]
+
+    drive(script)
+
+
+def test_a_note_that_is_open_when_the_person_walks_on_warns_and_stays_open():
     async def script(line, press, app):
         rings = []
         app.bell = lambda: rings.append(1)
         assert "Note 1" in await press("a", "n")
         line.walk_on()
-        assert "Note 1" not in await press(beats=6) and not rings
-        line.stand()
-        await press()
-        await press("n", *"sore")
-        line.walk_on()
-        assert "WALKING AGAIN" in await press(beats=5) and len(rings) == 2
-        await press("pagedown", *"r", "escape")
-        assert ("note", "sorer", 1) in line.sent
+        assert "WALKING: a space" in await press(beats=50) and len(rings) == 2
+        await press(*"mild")
+        assert line.walk.controller.mode == "auto"
+        await press("pagedown", *"er", "escape")
+        assert ("note", "milder", 1) in line.sent
 
     drive(script)
 

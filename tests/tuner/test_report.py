@@ -7,7 +7,7 @@ import pytest
 
 from devices.recordings import Hints
 from tests.samples.record import ARM, BENCH, BY_HAND, WALKER, record
-from tests.support import configured
+from tests.support import SAMPLES, change, configured, unpacked
 from tuner.offline.summary import summarise, summary_lines
 from tuner.offline.walks import load_walk
 from tuner.reports import by_stride, figures, off_on
@@ -107,3 +107,11 @@ def test_html_is_not_written_under_another_formats_name(tuner, by_hand, name):
 def test_evenly_spread_marks_keep_labels_of_their_own():
     labels = [text for _, text in by_stride._mark_labels(range(0, 100, 4), 100)]
     assert labels[:3] == ["1–2", "3–4", "5–6"] and labels[-1] == "25"
+
+
+def test_with_no_strides_it_still_says_what_was_given(tuner, tmp_path):
+    path = unpacked(SAMPLES / "method-5" / "no-instep.sqlite.xz", tmp_path)
+    change(path, "INSERT INTO meta VALUES ('started_from', x'41'), ('note 1', 'a' || char(8238))")
+    assert tuner("report", path, "--out", "r.html").returncode == 0
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert "Highest currents given: deep 26 mA, superficial 10 mA" in page and "\u202e" not in page

@@ -64,6 +64,8 @@ def test_a_session_that_is_no_start_still_tells_of_its_ceiling(tuner):
     visit("first", [("set_ceiling", "superficial", 12), ("strides", 1)])
     result = start(tuner, "first", person="P07")
     assert result.returncode == 2 and "ceiling was lowered to 12 mA" in result.stderr
+    assert "lowered to 12 mA" in start(tuner, "first").stderr
+    assert "ceiling" not in start(tuner, "first", person="P08").stderr
 
 
 @pytest.mark.parametrize(

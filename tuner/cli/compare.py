@@ -42,7 +42,7 @@ def compare(
         typer.Option(
             min=0,
             metavar="N",
-            help="Leave out the first N strides of each. [default: those of climbing currents]",
+            help="Leave out the first N strides of each. 0 keeps even those of climbing currents.",
         ),
     ] = None,
     using: Annotated[
@@ -106,7 +106,7 @@ def _measured(walk: "Walk", skip: int | None, using: Using | None) -> _Compared:
     from tuner.offline.groups import Group
     from tuner.sessions.strides import column
 
-    groups = walk.groups() if skip is None else walk.groups(settling=0)
+    groups = walk.groups(settling=0) if skip == 0 else walk.groups()
     on = walk.config and (using is Using.ON if using else groups[Group.ON])
     group = Group.ON if on else Group.OFF
     rows = [row for row in groups[group] if row.stride > (skip or 0)]
@@ -114,7 +114,7 @@ def _measured(walk: "Walk", skip: int | None, using: Using | None) -> _Compared:
     if len(rows) < FEWEST_STRIDES:
         cure = "a smaller --skip" if skip else "--skip 0" if on else "another one"
         raise InputError(
-            f"{walk.name} has {len(rows)} {kind} to compare; it needs {FEWEST_STRIDES}. "
+            f"{walk.name} needs {FEWEST_STRIDES} {kind} to compare, and has {len(rows)}. "
             f"Use a longer walk, or {cure}."
         )
     how = "as recorded" if walk.origin else "computed now"

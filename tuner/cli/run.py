@@ -136,6 +136,7 @@ def _finish(path: Path, ending: "Notice") -> None:
     from tuner.offline.course import course_of
     from tuner.offline.summary import alert_lines, interruption_lines, summarise, summary_lines
     from tuner.sessions.alerts import set_aside, spells
+    from tuner.sessions.history import final_settings
     from tuner.sessions.notes import notes
     from tuner.sessions.reader import open_session
 
@@ -143,7 +144,8 @@ def _finish(path: Path, ending: "Notice") -> None:
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
     with open_session(path) as session:
         course = course_of(session)
-        lines = summary_lines(summarise(session.strides(), course.restarts, set_aside(session)))
+        ceilings_ma, aside = final_settings(session).ceilings_ma, set_aside(session)
+        lines = summary_lines(summarise(session.strides(), course.restarts, aside, ceilings_ma))
         lines += [*interruption_lines(session), *alert_lines(spells(session))]
         if course.assessments and course.assessments[-1].stage != "done":
             lines.append("The assessment was not completed.")

@@ -7,20 +7,24 @@ from tuner.console import panels, plots
 from tuner.console.board import Board
 from tuner.console.letters import DOTS_HIGH, large
 from tuner.sessions.assessment import Stage
-from tuner.text.words import ANGLES, ON_TARGET_DEG
+from tuner.text.words import ANGLES, ON_TARGET_DEG, in_words
 
 _WIDEST_DOTS = 17  # of a figure such as 120.5
 
 
 def banner(board: Board) -> Text:
-    """In an assessment, the strides still to go stand beside the mode."""
+    """An alert stays in it until it ends. In an assessment it has the strides still to go."""
     word, style = panels.banner_word(board)
-    if (now := board.assessment) and now.stage in (Stage.OFF, Stage.ON) and not board.alarms:
+    alerts = board.snapshot.status.alerts if board.snapshot else ()
+    if alerts and word in ("AUTO", "MANUAL"):
+        word, style = "ALERT", "bold red"
+    elif (now := board.assessment) and now.stage in (Stage.OFF, Stage.ON) and not board.alarms:
         word += f" {min(now.strides - now.counted, 99)}"
     state, walking, *_ = (*panels.gait(board).split(), Text())
-    hint = panels.alarm_hint(board)
+    hint = panels.alarm_hint(board) or (alerts and f"ALERT: {in_words(alerts[0])}")
     lines = Text("\n".join(large(word, 2)), style)
-    return Text.assemble(lines, "\n", state, "  ", hint or walking)
+    under = (f"{panels.mode(board)}  {hint}", "bold") if hint else state + "  " + walking
+    return Text.assemble(lines, "\n", under)
 
 
 def figures(board: Board, width: int, height: int) -> Text:

@@ -49,7 +49,8 @@ _ACTIONS = {
 _COMMANDS = frozenset(",".join(_ACTIONS).split(","))
 _STOP = ("PgUp/PgDn/Space/Esc", "STOP")
 _NUDGE_BEATS = 5  # of the timer: by then a status that shows the key's effect has come
-_TYPING_BEATS = 4  # the longest wait between the letters of a word
+_TYPING_BEATS = 20  # a letter this soon after a mark is the start of its words, and no command
+_WALKING = "!! WALKING: a space now drops the foot. Press Enter, and add words later."
 
 
 class Loop(Protocol):
@@ -102,7 +103,7 @@ class LiveConsole(BoardApp):
         self._notebook, self._sounds = Notebook(self.board, loop.send), Sounds()
         self._form: Form | None = None
         self._trial: ClickerTrial | None = None
-        self._beat = self._deaf_until_beat = 0
+        self._beat = self._words_until_beat = 0
         self._nudged: tuple[int, int, int] | None = None  # the channel, the steps and the beat
         self._could_type = True
         if config.target.floor_toes_up:
@@ -131,11 +132,12 @@ class LiveConsole(BoardApp):
         """If the person walks on while a note is open, its next space would drop the foot."""
         could_type, self._could_type = self._could_type, self.board.can_type
         if (form := self._form) and form.prose and could_type and not self._could_type:
-            if any(form.texts):
-                form.title = "!! WALKING AGAIN: a space now drops the foot. Press Enter to save."
-                self._sounds.call()
-            else:
-                self._form, self._deaf_until_beat = None, self._beat + _TYPING_BEATS
+            self._warn_the_typist(form)
+
+    def _warn_the_typist(self, form: Form) -> None:
+        """The form stays open: without it, the next letters would be commands."""
+        form.title = _WALKING
+        self._sounds.call()
 
     def question(self) -> Text | None:
         if self._form:
@@ -163,9 +165,11 @@ class LiveConsole(BoardApp):
             self._trial.press(key)
         elif self._form:
             self._form = None if self._form.press(key, character) else self._form
-        elif self._beat < self._deaf_until_beat and character:  # words, typed from habit
-            self._deaf_until_beat = self._beat + _TYPING_BEATS
-            self.board.message = "The moment is marked. Words must wait until the person stands."
+        elif self._beat < self._words_until_beat and character and _begins_words(character):
+            self._form, self._words_until_beat = self._notebook.form(just_marked=True), 0
+            self._form.type(character)
+            if not self.board.can_type:
+                self._warn_the_typist(self._form)
         else:
             return False
         return True
@@ -173,6 +177,8 @@ class LiveConsole(BoardApp):
     def _stop(self, key: str) -> None:
         self._line.send("stop")
         self.board.message = "Stopped. Press a or m to start again."
+        if key != "space":  # which may be part of the words
+            self._words_until_beat = 0
         if self._trial:
             self._trial.press(key)
         elif (form := self._form) and key == "escape":
@@ -251,7 +257,7 @@ class LiveConsole(BoardApp):
     def action_note(self) -> None:
         if not self._status:
             return
-        board = self.board
+        board, self._words_until_beat = self.board, 0
         if marking := not (board.standing and self._notebook.wordless):
             board.message = (
                 f"Marked as note {self._notebook.mark()}. "
@@ -260,7 +266,7 @@ class LiveConsole(BoardApp):
         if board.can_type:
             self._form = self._notebook.form(marking)
         else:
-            self._deaf_until_beat = self._beat + _TYPING_BEATS
+            self._words_until_beat = self._beat + _TYPING_BEATS
 
     def action_try_clicker(self) -> None:
         if self.board.stopped:
@@ -273,6 +279,11 @@ class LiveConsole(BoardApp):
         self._trial, self.board.message = None, "" if trial.warning else "The clicker is a stop."
         if trial.warning:
             self.board.warnings.insert(0, trial.warning)
+
+
+def _begins_words(character: str) -> bool:
+    """A second n is a second mark."""
+    return character.isprintable() and character not in "nN"
 
 
 def run_console(job: Job, briefing: Sequence[str] = ()) -> Ended:

@@ -22,7 +22,7 @@ _BAR_CELLS = 20
 _CLOSE_MA = 1e-6
 
 
-def _mode(board: Board) -> str:
+def mode(board: Board) -> str:
     if board.snapshot is None:
         return "STOPPED"
     return "PAUSED" if board.snapshot.status.paused else board.snapshot.status.mode.upper()
@@ -30,7 +30,7 @@ def _mode(board: Board) -> str:
 
 def banner_word(board: Board) -> tuple[str, str]:
     """And its style. An alarm takes the place of the mode, which still stands beside it."""
-    return ("ALARM", "bold") if board.alarms else (_mode(board), _MODE_STYLES[_mode(board)])
+    return ("ALARM", "bold") if board.alarms else (mode(board), _MODE_STYLES[mode(board)])
 
 
 def alarm_hint(board: Board) -> str:
@@ -60,7 +60,7 @@ def gait(board: Board) -> Text:
     if (name := board.config.trigger.name) != "instep" and not unknown:
         walking += f"  {name}" if status.timing == name else "  calibrating"
     return Text.assemble(
-        (f"{_mode(board)}{sweep}", "bold"),
+        (f"{mode(board)}{sweep}", "bold"),
         f"  {board.config.side} foot",
         f" of {board.config.person[:10]}" if board.config.person else "",
         ("  [CURRENT ON]" if snapshot.stimulating else "", "bold"),
@@ -131,15 +131,15 @@ def aim(board: Board) -> Text:
 
 def _why(board: Board) -> str:
     """The last stride's decision, unless the mode has changed since."""
-    mode = board.snapshot.status.mode if board.snapshot else Mode.STOPPED
+    now = board.snapshot.status.mode if board.snapshot else Mode.STOPPED
     row = board.recent[-1] if board.recent else None
-    if mode is not Mode.AUTO:
-        why = "paused" if _mode(board) == "PAUSED" else in_words(mode)
+    if now is not Mode.AUTO:
+        why = "paused" if mode(board) == "PAUSED" else in_words(now)
     elif row is None or row.decision in ("stopped", "manual") or board.changed_mode:
         why = "balancing begins with the next stride"
     else:
         why = explain(row.decision, row.at_limit, row.reason)
-    if row and row.valid and not (row.at_limit and mode is Mode.AUTO):  # a limit needs the line
+    if row and row.valid and not (row.at_limit and now is Mode.AUTO):  # a limit needs the line
         why = f"{landing(row.angles_deg, row.target_deg)}; {why}"
     return why[:1].upper() + why[1:]
 

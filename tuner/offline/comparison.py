@@ -93,8 +93,12 @@ def difference(first: Estimate, second: Estimate) -> Difference:
             return Difference(0.0, 0.0, 0.0, 1.0)
         return Difference(value, value, value, 0.0)
     freedom = 1 / sum((each.variance / variance) ** 2 / each.freedom for each in (first, second))
-    half = _half_width(variance, freedom)
-    p = 2 * float(stdtr(freedom, -abs(value) / variance**0.5))
+    tests = [(variance, freedom)]
+    # With a short walk's one or two degrees of freedom, Welch's interval would narrow as the other
+    # walk's scatter grew. So it is never narrower than that walk's own.
+    tests += [(each.variance, each.freedom) for each in (first, second) if each.short and each.sd]
+    half = max(_half_width(*test) for test in tests)
+    p = max(2 * float(stdtr(f, -abs(value) / spread**0.5)) for spread, f in tests)
     return Difference(value, value - half, value + half, p)
 
 
@@ -108,6 +112,8 @@ def verdict(first: Estimate, second: Estimate) -> Verdict:
     # Drift is to blame only if it is in the walk that adds the more to the interval.
     if max(first, second, key=lambda each: each.variance).drift:
         return "drifts too much to tell"
+    if change.value**2 > (first.sd**2 + second.sd**2) / 2:  # a whole SD apart, and yet not clear
+        return "too short to tell"
     return "no clear difference"
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from tuner.offline.comparison import FEWEST_STRIDES
-from tuner.offline.groups import Group
+from tuner.offline.comparison import ENOUGH_STRIDES, FEWEST_STRIDES
+from tuner.offline.groups import Group, under
 from tuner.offline.walks import Walk
 from tuner.sessions.assessment import Stage
 from tuner.sessions.strides import StrideRecord
@@ -29,7 +29,10 @@ class OffAndOn(NamedTuple):
 
 
 def off_and_on(walk: Walk) -> OffAndOn:
-    """Those of its last complete assessment, else of one that got far enough, else all."""
+    """Those of its last complete assessment, else of one that got far enough, else all.
+
+    Of those, the ones under its last ceilings are preferred: the others' benefit is not to be had.
+    """
     groups = walk.groups()
     sound = {r.stride: r for group, rows in groups.items() if group != Group.MISHAP for r in rows}
     for each in sorted(walk.course.assessments, key=lambda each: each.stage is Stage.DONE)[::-1]:
@@ -37,4 +40,6 @@ def off_and_on(walk: Walk) -> OffAndOn:
         found = OffAndOn(off, on, "complete" if each.stage is Stage.DONE else "unfinished")
         if found.comparable:
             return found
-    return OffAndOn(groups[Group.OFF], groups[Group.ON], "")
+    allowed = under(groups[Group.ON], walk.last_ceilings_ma)
+    on = allowed if len(allowed) >= ENOUGH_STRIDES else groups[Group.ON]
+    return OffAndOn(groups[Group.OFF], on, "")

@@ -2,6 +2,8 @@
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 from enum import StrEnum
+from itertools import takewhile
+from operator import le
 
 from tuner.balancing.supervision.alerts import MISPLACED
 from tuner.sessions.strides import StrideRecord
@@ -29,7 +31,7 @@ def grouped(
 ) -> Groups:
     """After each start and each sweep, the first `settling` strides are kept apart.
 
-    That is never more than half of them, and does not depend on how they landed.
+    That is never more than half of the longest stretch, and does not depend on how they landed.
     """
     groups: Groups = {group: [] for group in Group}
     stretches: list[list[StrideRecord]] = [[]]
@@ -38,8 +40,8 @@ def grouped(
             stretches.append([])
         if row.valid:
             (stretches[-1] if group is Group.ON else groups[group]).append(row)
+    first = min(settling, max(map(len, stretches)) // 2)
     for stretch in stretches:
-        first = min(settling, len(stretch) // 2)
         groups[Group.SETTLING] += stretch[:first]
         groups[Group.ON] += stretch[first:]
     return groups
@@ -58,6 +60,12 @@ def _first_sorting(
         else:
             yield row, Group.MISHAP if alerts or row.stride in set_aside else Group.ON
         swept = swept if row.decision in _NO_CHOICE else row.decision == "sweep"
+
+
+def under(rows: Sequence[StrideRecord], ceilings_ma: Sequence[float]) -> list[StrideRecord]:
+    """Those since the last that had more than these ceilings allow."""
+    within = takewhile(lambda row: all(map(le, row.delivered_ma, ceilings_ma)), reversed(rows))
+    return list(within)[::-1]
 
 
 def stride_ranges(numbers: Sequence[int]) -> str:

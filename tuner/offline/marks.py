@@ -11,7 +11,7 @@ from tuner.sessions.alerts import spells
 from tuner.sessions.history import Settings, history
 from tuner.sessions.notes import Note, notes
 from tuner.sessions.reader import Action, Session
-from tuner.text.words import burst_in_words, in_words, with_cure
+from tuner.text.words import burst_in_words, in_words, printable, with_cure
 
 # Up to release 0.6.0 the set-up noted each channel's marks in this form.
 _OLD_MARKS = re.compile(r"(\w+): \{'threshold_ma': ([\d.]+), 'max_ma': ([\d.]+)\}")
@@ -44,7 +44,7 @@ def _said(note: Note) -> str:
     if old := _OLD_MARKS.fullmatch(note.text):
         threshold, most = (figure.removesuffix(".0") for figure in old.groups()[1:])
         return f"{old[1].capitalize()} channel: threshold {threshold} mA, maximum {most} mA."
-    return note.words
+    return printable(note.words)
 
 
 def _actions(session: Session) -> Iterator[tuple[int, str, str]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.config.schema import Pair
-from tuner.offline.groups import Group, grouped
+from tuner.offline.groups import Group, grouped, under
 from tuner.sessions.alerts import Spell
 from tuner.sessions.reader import AlertChange, Session
 from tuner.sessions.strides import StrideRecord
@@ -18,6 +18,7 @@ from tuner.text.words import ON_TARGET_DEG, RUN_STRIDES, about, in_words, landin
 _FINAL_STRIDES = 10
 _KEPT_SHARE = 0.75  # of the running means, which the scatter alone takes off the target at times
 _SETTLED_SHARE = 0.1  # of a current: the most by which the two halves of those strides differ
+_UNSETTLED = "No currents settled: the strides were in a mishap, or above the last ceilings."
 
 
 class Floor(NamedTuple):
@@ -48,6 +49,7 @@ class Summary:
     strides: int
     valid: int
     reached_at: int | None = None  # the stride that completed the first run on target
+    reached_after: int = 0  # the valid, stimulated strides up to then
     share_on_target: float = 0.0  # of the running means from then on
     share_landed_on_target: float = 0.0  # of the single strides
     final_deg: Pair | None = None  # the mean of the last valid, stimulated strides
@@ -62,9 +64,15 @@ class Summary:
 
 
 def summarise(
-    rows: Iterable[StrideRecord], restarts: Container[int] = (), set_aside: Container[int] = ()
+    rows: Iterable[StrideRecord],
+    restarts: Container[int] = (),
+    set_aside: Container[int] = (),
+    ceilings_ma: Sequence[float] = (),
 ) -> Summary:
-    """A mishap's strides count in how the foot landed, and not in the currents that suit it."""
+    """A mishap's strides count in how the foot landed, and not in the currents that suit it.
+
+    Nor do those that had more than the last `ceilings_ma`.
+    """
     everything = list(rows)
     measured, groups = [r for r in everything if r.valid], grouped(everything, restarts, set_aside)
     strides, valid, frames = len(everything), len(measured), _frames(measured)
@@ -78,17 +86,18 @@ def summarise(
     means_deg = (sums[RUN_STRIDES:] - sums[:-RUN_STRIDES]) / RUN_STRIDES
     on_target = (np.abs(means_deg) <= ON_TARGET_DEG).all(axis=1)
     first = int(on_target.argmax()) if on_target.any() else None
-    final = treated[-min(_FINAL_STRIDES, (len(treated) + 1) // 2) :]
+    final = sorted([*groups[Group.ON], *mishaps], key=lambda row: row.stride)[-_FINAL_STRIDES:]
     return Summary(
         strides=strides,
         valid=valid,
         reached_at=None if first is None else treated[first + RUN_STRIDES - 1].stride,
+        reached_after=0 if first is None else first + RUN_STRIDES,
         share_on_target=0.0 if first is None else float(on_target[first:].mean()),
         share_landed_on_target=float((np.abs(errors_deg) <= ON_TARGET_DEG).all(axis=1).mean()),
         final_deg=_means([row.angles_deg for row in final]),
         final_strides=len(final),
         target_deg=_means([row.target_deg for row in final]),
-        currents=currents_of(groups[Group.ON][-_FINAL_STRIDES:]),
+        currents=currents_of(under(groups[Group.ON], ceilings_ma)[-_FINAL_STRIDES:]),
         fatigue=last.fatigue,
         at_limit=" ".join(dict.fromkeys([*last.at_limit.split(), *sorted(advice)])),
         slope_deg_m=last.slope_deg_m,
@@ -144,7 +153,10 @@ def headline(summary: Summary) -> str:
         return "Ended on target, but too briefly to tell whether it would stay there."
     if summary.share_on_target < _KEPT_SHARE:
         return f"Ended on target, but kept to it only {summary.share_on_target:.0%} of the time."
-    return f"Reached the target by stride {summary.reached_at}, and ended on it."
+    when = f"by stride {summary.reached_at}"
+    if summary.reached_after != summary.reached_at:
+        when += f" ({summary.reached_after} valid ones with stimulation)"
+    return f"Reached the target {when}, and ended on it."
 
 
 def summary_lines(summary: Summary) -> list[str]:
@@ -158,7 +170,7 @@ def summary_lines(summary: Summary) -> list[str]:
         f"Last {summary.final_strides} stimulated: "
         + "sagittal {:z.1f}°, coronal {:z.1f}°".format(*summary.final_deg)
         + " (target {:zg}°, {:zg}°).".format(*(round(deg, 1) for deg in summary.target_deg)),
-        str(summary.currents or "No currents settled: every stimulated stride was in a mishap."),
+        str(summary.currents or _UNSETTLED),
     ]
     if summary.slope_deg_m is not None:
         lines.append(

@@ -45,6 +45,7 @@ class Walk:
     alerts: list[Spell] = field(default_factory=list)
     interruptions: list[str] = field(default_factory=list)  # in sentences
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
+    highest_ma: tuple[float, ...] = ()  # deep and superficial
     known: ResponseMap | None = None  # recomputed: a session does not hold its map
     set_aside: set[int] = field(default_factory=set)  # the strides of mishaps, which that map lacks
     origin: Release | None = None  # that measured its strides, unless they were measured now
@@ -72,7 +73,11 @@ class Walk:
         return grouped(rows, self.course.restarts, self.set_aside, settling)
 
     def summary(self) -> Summary:
-        return summarise(self.rows, self.course.restarts, self.set_aside)
+        return summarise(self.rows, self.course.restarts, self.set_aside, self.last_ceilings_ma)
+
+    @property
+    def last_ceilings_ma(self) -> list[float]:
+        return self.last_settings.ceilings_ma if self.last_settings else []
 
     @property
     def valid(self) -> list[StrideRecord]:
@@ -121,6 +126,7 @@ def _from_session(session: Session) -> Walk:
         alerts=spells(session),
         interruptions=interruption_lines(session),
         charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),
+        highest_ma=session.highest_currents_ma(),
         known=learnt.known,
         set_aside=learnt.set_aside,
         origin=session.origin,

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from tuner.config.schema import CHANNELS, Config
 from tuner.offline.comparison import difference, estimate
 from tuner.offline.effect import OffAndOn
-from tuner.offline.summary import Summary, alert_lines, headline
+from tuner.offline.groups import under
+from tuner.offline.summary import Summary, alert_lines, currents_of, headline
 from tuner.offline.walks import Walk
 from tuner.sessions.history import Settings
 from tuner.sessions.reader import day_of
@@ -31,7 +32,7 @@ def paragraph(walk: Walk, summary: Summary, strides: OffAndOn) -> str:
     if walk.seated:
         sentences.append(f"Seated set-up, lasting {minutes(walk.duration_s)}.")
     else:
-        sentences += [*_limits(config, settings), *_walking(walk, summary), *_effect(strides)]
+        sentences += [*_limits(config, settings), *_walking(walk, summary), *_effect(walk, strides)]
     sentences += alert_lines(walk.alerts) or ["Alerts: none."]
     if faults := stopping_faults(walk):
         sentences.append(f"Stopped by a fault {'once' if faults == 1 else f'{faults} times'}.")
@@ -63,6 +64,10 @@ def _limits(config: Config, settings: Settings) -> Iterator[str]:
 def _walking(walk: Walk, summary: Summary) -> Iterator[str]:
     if summary.currents:
         yield str(summary.currents)
+    elif any(walk.highest_ma):
+        yield "Highest currents given: deep {:.3g} mA, superficial {:.3g} mA.".format(
+            *walk.highest_ma
+        )
     if not walk.rows:
         yield f"No strides were measured, in a session of {minutes(walk.duration_s)}."
         return
@@ -77,15 +82,18 @@ def _walking(walk: Walk, summary: Summary) -> Iterator[str]:
         yield headline(summary)
 
 
-def _effect(strides: OffAndOn) -> Iterator[str]:
-    if not strides.comparable:
+def _effect(walk: Walk, strides: OffAndOn) -> Iterator[str]:
+    if not (strides.comparable and (currents := currents_of(strides.on))):
         return
     changes = []
     for key, (name, unit, digits) in _CHANGES.items():
         off, on = estimate(column(strides.off, key)), estimate(column(strides.on, key))
         value, low, high = (f"{part:+z.{digits}f}" for part in difference(off, on)[:3])
         changes.append(f"{name} {value}{unit} ({low} to {high})")
-    yield f"Change with stimulation (95 % interval): {', '.join(changes)}."
+    at = "{:.3g} and {:.3g} mA".format(*currents.median_ma)
+    yield f"Change with stimulation at {at} (95 % interval): {', '.join(changes)}."
+    if len(under(strides.on, walk.last_ceilings_ma)) < len(strides.on):
+        yield "Some or all of those strides had more current than the last ceilings allow."
 
 
 def _notes(walk: Walk) -> str:

@@ -51,8 +51,8 @@ class Assessment:
 
     def started(self) -> None:
         """The operator has started stimulation, so the currents climb and must settle anew."""
-        if self.stage is Stage.OFF and len(self.off) >= _FEWEST_STRIDES:
-            self._strides = len(self.off)  # the person could not go further without it
+        if self.stage is Stage.OFF and self.off:  # the person could not go further without it
+            self._strides = max(len(self.off), _FEWEST_STRIDES)
         elif self.stage in (Stage.OFF, Stage.DONE):
             return
         self.stage, self._balanced = Stage.BALANCING, 0

@@ -48,17 +48,20 @@ def learnt_map(session: Session) -> Learnt:
 def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
     """Today's configuration, starting at that session's amplitudes; and the map to resume."""
     with open_session(path) as session:
-        _refuse_another_person(session, today)
-        if refusal := _refusal(session.config, today):
-            raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
         lowered_ma = final_settings(session).lowered_ceilings_ma
         try:
+            _refuse_another_person(session, today)
+            if refusal := _refusal(session.config, today):
+                raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
             return _start_from(session, today)
         except InputError as error:  # the cure is to do without it, and a ceiling must not be lost
             reminders = (
-                f" Its {name} ceiling was lowered to {ma:g} mA: set that again with c."
+                f" Its {name} ceiling was lowered to {ma:g} mA: if that still holds, set it with c."
                 for name, ma in lowered_ma.items()
             )
+            theirs, ours = session.config.person, today.person
+            if theirs and ours and not same_person(theirs, ours):
+                raise
             raise InputError(f"{error}{''.join(reminders)}") from None
 
 

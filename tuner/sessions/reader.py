@@ -84,7 +84,7 @@ class Session:
         self.path = path
         self._db = db
         self._samples_checked = False
-        self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
+        self.meta: dict[str, str] = dict(db.execute("SELECT key, CAST(value AS TEXT) FROM meta"))
         self.origin = self._find_origin(version)  # the release that recorded it
         try:
             self.config: Config = parse_stored_config(json.loads(self.meta["config"]), str(path))
@@ -122,6 +122,12 @@ class Session:
         calf = "0" if self._more_of_samples else "calf_ma"
         query = f"SELECT total(deep_ma), total(superficial_ma), total({calf}) FROM samples"
         return [total * step_s for total in self._db.execute(query).fetchone()]
+
+    def highest_currents_ma(self) -> tuple[float, ...]:
+        """Of deep and superficial."""
+        self.samples()  # which checks them
+        query = "SELECT max(deep_ma), max(superficial_ma) FROM samples"
+        return tuple(current_ma or 0.0 for current_ma in self._db.execute(query).fetchone())
 
     def duration_s(self) -> float:
         """Counted in samples, since a sensor's clock can begin again."""
