@@ -44,7 +44,7 @@ def report(folder: Path) -> None:
     ):
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
     with Image.open(folder / "page.png") as picture:
-        top = picture.convert("RGB").crop((0, 0, 960, 834))
+        top = picture.convert("RGB").crop((0, 0, 960, 812))
         top.quantize(64).save(DOCS / "report.png", optimize=True)
 
 
