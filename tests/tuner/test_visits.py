@@ -48,7 +48,7 @@ def test_so_does_that_of_an_old_session(tuner, tmp_path, method):
     assert "lowered to 17.2 mA" in printed and most_deep_ma("today") == 17.2
     assert "names no person, so check that it is P07's" in printed
     assert "sagittal target was changed to 14°; today it is 12°" in printed
-    assert "Note, after stride 3: firmer now" in printed
+    assert "Noted after stride 3: firmer now" in printed
 
 
 def test_a_ceiling_that_was_raised_again_is_gone_and_a_lower_maximum_wins(tuner):
@@ -81,8 +81,12 @@ def test_another_persons_session_is_refused(tuner, person, cure):
 def test_it_says_whose_session_and_which_day_and_shows_what_was_changed(tuner):
     changes = [("set_burst", 0.2, 0.1, 0.1), ("note", "sore\x1b[2J"), ("set_mid_swing_floor", -30)]
     visit("first", [*LOWERED, *changes])
-    printed = start(tuner, "first", person=" p07").stdout
-    assert re.match(r"Starting from P07's session of 2026-03-0[23], left foot: first", printed)
+    result = start(tuner, "first", person=" p07")
+    printed = result.stderr  # before any current; the summary has it again
+    assert all(line.removeprefix("Note: ") in result.stdout for line in printed.splitlines())
+    assert re.match(
+        r"Note: Starting from P07's session of 2026-03-0[23], left foot: first", printed
+    )
     assert "burst was changed to rise 0.2 s" in printed and "floor was changed to -30°" in printed
     assert "sore" in printed and "\x1b" not in printed
     tuner("report", "today", "--out", "r.html")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from devices.errors import InputError
-from tuner.cli.options import ConfigOption, SeedOption, unused_name
+from tuner.cli.options import ConfigOption, SeedOption, print_notes, unused_name
 from tuner.text.words import with_cure
 
 if TYPE_CHECKING:
@@ -84,7 +84,6 @@ def run(
         about["started_from"], ceilings_ma, briefing = last_visit(earlier, settings)
         first.append(Request("resume", (known,)))
         first += [Request("set_ceiling", ceiling) for ceiling in ceilings_ma.items()]
-        print(*briefing, sep="\n")
     if assess or assess_strides:
         if not settings.trigger.instep:
             raise InputError("An assessment measures the foot, so it needs an instep sensor.")
@@ -92,14 +91,15 @@ def run(
     path = out or unused_name(Path(f"session-{datetime.now():%Y%m%d-%H%M%S}"))
     job = Job(settings, path, seed, tuple(first), strides or inf, about=about)
     if headless or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
-        _finish(path, _run_headless(job, arm or not settings.uses_hardware, sweep))
+        print_notes(briefing)  # on stderr, so that the table keeps its place for scripts
+        _finish(path, _run_headless(job, arm or not settings.uses_hardware, sweep), briefing)
     else:
         from tuner.console.live import run_console
 
         ended = run_console(job, briefing)
         if not ended.recorded:
             raise InputError(ended.why.message)
-        _finish(path, ended.why)
+        _finish(path, ended.why, briefing)
 
 
 def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
@@ -132,7 +132,7 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
     return run_fast(job, show)
 
 
-def _finish(path: Path, ending: "Notice") -> None:
+def _finish(path: Path, ending: "Notice", briefing: list[str]) -> None:
     from tuner.offline.course import course_of
     from tuner.offline.summary import alert_lines, interruption_lines, summarise, summary_lines
     from tuner.sessions.alerts import set_aside, spells
@@ -153,5 +153,5 @@ def _finish(path: Path, ending: "Notice") -> None:
             lines.append(
                 f"Marked moments with no words: {wordless}. To add them: tuner note {path}"
             )
-    print("", *lines, f"Saved as {path}", sep="\n")
+    print(*["", *briefing] * bool(briefing), "", *lines, f"Saved as {path}", sep="\n")
     raise typer.Exit(1 if ending.alarm else _SIGNAL_EXITS.get(ending.cause, 0))

@@ -32,7 +32,7 @@ def last_visit(path: Path, today: Config) -> LastVisit:
             if ceiling_ma <= channel.threshold_ma:
                 lines.append("At today's threshold or under it, that will not move the foot.")
         lines += _changes(session.config, then, today)
-        lines += [f"Note, {each.when}: {printable(each.words)}" for each in notes(session)]
+        lines += [f"Noted {each.when}: {printable(each.words)}" for each in notes(session)]
     return LastVisit(whose, ceilings_ma, lines)
 
 
