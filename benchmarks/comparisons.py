@@ -14,6 +14,7 @@ from benchmarks.trials import trials
 from estimation.gait import Array
 from tuner.offline.analysis import find_records
 from tuner.offline.comparison import Estimate, difference, estimate, interval, verdict
+from tuner.offline.effect import SHOWN
 from tuner.sessions.strides import column
 
 SEED = 7000  # the method was chosen on others
@@ -24,14 +25,6 @@ SETS = (
     "stroke_treadmill",
     "healthy_treadmill",
     "multiple_sclerosis",
-)
-KEYS = (
-    "sagittal_deg",
-    "coronal_deg",
-    "mid_swing_pitch_deg",
-    "speed_m_s",
-    "stride_length_m",
-    "cadence_per_min",
 )
 STARTING_STRIDES = {"treadmill": 30, "overground": 2}  # a belt takes long to reach its speed
 
@@ -124,7 +117,7 @@ def real_walks() -> list[Walk]:
     for trial in trials(*(f"foot/{name}" for name in SETS)):
         rows = [row for row, _ in find_records(trial.recording, trial.side, "travel") if row.valid]
         ground = "treadmill" if "treadmill" in trial.folder.parent.name else "overground"
-        walks.append(Walk(trial.person, ground, {key: column(rows, key) for key in KEYS}))
+        walks.append(Walk(trial.person, ground, {key: column(rows, key) for key in SHOWN}))
     return walks
 
 
@@ -149,7 +142,7 @@ def print_stretches(groups: dict[str, list[Walk]]) -> None:
             said = [verdict(*pair) for pair in both]
             plain = [stats.ttest_ind(a, b, equal_var=False).pvalue for _, a, b in found]
             lifted = [
-                verdict(estimate(a), estimate(b + 5)) for key, a, b in found if key == KEYS[0]
+                verdict(estimate(a), estimate(b + 5)) for key, a, b in found if key == SHOWN[0]
             ]
             rows.append(
                 (
@@ -182,7 +175,7 @@ def print_whole_walks(groups: dict[str, list[Walk]]) -> None:
         for group, walks in groups.items():
             own, each = [walk for walk in walks if walk.ground == ground], []
             said: Counter[str] = Counter()
-            for key in KEYS:
+            for key in SHOWN:
                 found = [(walk.series[key], estimate(walk.series[key])) for walk in own]
                 each += [one for _, one in found]
                 said.update(

@@ -91,7 +91,7 @@ def test_no_figure_can_leave_half_a_page_blank(by_hand):
     drawn = [
         *by_stride.strips(walk),
         off_on.figure(Visit.of(walk).strides),
-        figures.over_the_stride(walk),
+        figures.over_the_stride(walk, Visit.of(walk).strides),
         figures.response_map(walk, walk.config, walk.known),
     ]
     printed_mm = [180 * figure.get_figheight() / WIDTH_IN for figure in drawn]

@@ -146,10 +146,10 @@ def _print_pair(first: _Compared, second: _Compared) -> list[tuple[object, ...]]
     for key, (label, digits) in MEASURES.items():
         a, b = first.estimates[key], second.estimates[key]
         change, reading = difference(a, b), verdict(a, b)
-        means = "".join(f"{f'{e.mean:z.{digits}f} ± {e.sd:.{digits}f}':>15}" for e in (a, b))
-        interval = f"{change.low:+z.{digits}f} to {change.high:+z.{digits}f}"
+        means = "".join(f"{each.mean_and_sd(digits):>15}" for each in (a, b))
+        value, interval = change.in_figures(digits)
         p = "<0.001" if change.p < 0.001 else f"{change.p:.3f}"
-        print(f"{label:20}{means}{change.value:+z8.{digits}f}{interval:>18}{p:>7}  {reading}")
+        print(f"{label:20}{means}{value:>8}{interval:>18}{p:>7}  {reading}")
         rows.append((second.walk.name, key, *b[:3], *change, reading))
         for name, each in (("A", a), ("B", b)):
             if words := caveat(each, digits):

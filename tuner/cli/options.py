@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from enum import StrEnum
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from devices.errors import InputError
 
 
 class Foot(StrEnum):
@@ -45,7 +46,10 @@ def print_notes(notes: Iterable[str]) -> None:
         typer.echo(f"Note: {note}", err=True)
 
 
-def unused_name(stem: Path) -> Path:
-    """For a new session file."""
-    names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}.sqlite") for n in count(1))
-    return next(name for name in names if not name.exists())
+def person_code_of(option: str | None) -> str | None:
+    from tuner.config.schema import person_code
+
+    try:
+        return None if option is None else person_code(option)
+    except ValueError as error:
+        raise InputError(f"--person: {error}.") from None

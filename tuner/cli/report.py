@@ -49,8 +49,8 @@ def report(
 
     hints = Hints(rate, columns, acc_unit, gyr_unit)
     walks = [load_walk(file, side.value if side else None, hints) for file in files]
-    if person is not None:
-        _name(walks, person)
+    if code := options.person_code_of(person):
+        _name(walks, code)
     sessions = [walk for walk in walks if walk.config and not walk.seated]
     if len(sessions) > 1 and (unnamed := sum(not walk.person for walk in sessions)):
         note = f"{unnamed} of the sessions name no person, so they are in no trend."
@@ -61,13 +61,9 @@ def report(
     print(f"Saved as {out}")
 
 
-def _name(walks: Sequence["Walk"], person: str) -> None:
-    from tuner.config.schema import person_code, same_person
+def _name(walks: Sequence["Walk"], code: str) -> None:
+    from tuner.config.schema import same_person
 
-    try:
-        code = person_code(person)
-    except ValueError as error:
-        raise InputError(f"--person is not usable: {error}.") from None
     for walk in walks:
         if walk.person and not same_person(walk.person, code):
             raise InputError(f"{walk.name} is {walk.person}'s, not {code}'s. Leave it out.")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from devices.errors import InputError
-from tuner.cli.options import ConfigOption, SeedOption, print_notes, unused_name
+from tuner.cli.options import ConfigOption, SeedOption, print_notes
 from tuner.text.words import with_cure
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ def run(
     from tuner.config.loading import load_config
     from tuner.live.operator import Job, Request
     from tuner.sessions.assessment import USUAL_STRIDES
-    from tuner.text.tables import refuse_existing
+    from tuner.text.tables import refuse_existing, unused_name
 
     settings = load_config(config)
     refuse_existing([out], "--out")
@@ -136,7 +136,6 @@ def _finish(path: Path, ending: "Notice", briefing: list[str]) -> None:
     from tuner.offline.course import course_of
     from tuner.offline.summary import alert_lines, interruption_lines, summarise, summary_lines
     from tuner.sessions.alerts import set_aside, spells
-    from tuner.sessions.history import final_settings
     from tuner.sessions.notes import notes
     from tuner.sessions.reader import open_session
 
@@ -144,7 +143,7 @@ def _finish(path: Path, ending: "Notice", briefing: list[str]) -> None:
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
     with open_session(path) as session:
         course = course_of(session)
-        ceilings_ma, aside = final_settings(session).ceilings_ma, set_aside(session)
+        ceilings_ma, aside = course.last_ceilings_ma, set_aside(session)
         lines = summary_lines(summarise(session.strides(), course.restarts, aside, ceilings_ma))
         lines += [*interruption_lines(session), *alert_lines(spells(session))]
         if course.assessments and course.assessments[-1].stage != "done":

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from devices.errors import InputError
-from tuner.cli.options import SeedOption, unused_name
+from tuner.cli.options import SeedOption, person_code_of
 
 
 def setup(
@@ -31,15 +31,11 @@ def setup(
     ] = None,
 ) -> None:
     """Calibrate a seated person, and write their configuration."""
-    from tuner.config.schema import person_code
     from tuner.setup.visit import Visit
 
-    try:
-        code = None if person is None else person_code(person)
-    except ValueError as error:
-        raise InputError(f"--person: {error}.") from None
+    code = person_code_of(person)
     if resume and (config or seed):
         raise InputError("A draft holds its own settings. Leave out --config and --seed.")
     visit = Visit.resumed(resume, out, code) if resume else Visit.new(out, config, code, seed)
-    if not visit.run(unused_name):
+    if not visit.run():
         raise typer.Exit(1)

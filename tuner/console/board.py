@@ -61,10 +61,9 @@ class Board:
         lines = [line for each in sentences for line in wrap(each, columns, subsequent_indent="  ")]
         self.briefing = ["\n".join(lines[n : n + rows]) for n in range(0, len(lines), rows)]
 
-    def take(self, event: Event) -> bool:
-        """True when it raises a new alarm."""
+    def take(self, event: Event) -> None:
         if isinstance(event, Progress):  # each snapshot has it too
-            return False
+            return
         if isinstance(event, Snapshot):
             if self.snapshot and self.snapshot.status.mode is not event.status.mode:
                 self.changed_mode = True
@@ -75,9 +74,10 @@ class Board:
                 self.briefing.clear()
             if not event.status.paused and _PAUSED in self.alarms:
                 self.alarms.remove(_PAUSED)
-            raised = [self.take(Notice.of(c)) for c in event.status.alerts if c not in before]
-            return any(raised)
-        if isinstance(event, StrideRecord):
+            for code in event.status.alerts:
+                if code not in before:
+                    self.take(Notice.of(code))
+        elif isinstance(event, StrideRecord):
             self.strides, self.changed_mode = event.stride, False
             self.recent.append(event)
             if not any("mid_swing_short" in row.at_limit for row in list(self.recent)[-_CLEAR:]):
@@ -85,16 +85,14 @@ class Board:
             # Once a session for each channel: it comes and goes with the noise.
             told = {n for n in event.at_limit.split() if _is_alarming(n)}
             new, self._at_limit = told - self._at_limit, told | self._at_limit
-            raised = [self.take(Notice.of(name)) for name in sorted(new)]
-            return any(raised)
-        if event.cause == "warning":
+            for name in sorted(new):
+                self.take(Notice.of(name))
+        elif event.cause == "warning":
             self.warnings.append(event.message)
         elif not event.alarm:
             self.message = event.message
         elif event.message not in self.alarms:
             self.alarms.append(event.message)
-            return True
-        return False
 
 
 def _is_alarming(name: str) -> bool:

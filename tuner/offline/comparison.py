@@ -54,12 +54,20 @@ class Estimate(NamedTuple):
     def short(self) -> bool:
         return self.strides < ENOUGH_STRIDES
 
+    def mean_and_sd(self, digits: int) -> str:
+        return f"{self.mean:z.{digits}f} ± {self.sd:.{digits}f}" if self.strides else "–"
+
 
 class Difference(NamedTuple):
     value: float
     low: float  # of the 95 % interval
     high: float
     p: float
+
+    def in_figures(self, digits: int) -> tuple[str, str]:
+        """The value, and its interval."""
+        value, low, high = (f"{part:+z.{digits}f}" for part in self[:3])
+        return value, f"{low} to {high}"
 
 
 def estimate(values: Array) -> Estimate:

@@ -14,10 +14,16 @@ class Course:
     restarts: set[int] = field(default_factory=set)  # the first stride after each start
     ceilings_ma: dict[int, Pair] = field(default_factory=dict)  # by stride
     assessments: list[Assessment] = field(default_factory=list)
+    last_settings: Settings | None = None  # a plain recording has none
+
+    @property
+    def last_ceilings_ma(self) -> list[float]:
+        return self.last_settings.ceilings_ma if self.last_settings else []
 
 
 def course_of(session: Session) -> Course:
-    course, settings = Course(), Settings(session)
+    settings = Settings(session)
+    course = Course(last_settings=settings)
     assessment: Assessment | None = None
     strides = 0
     for happening in history(session, ticks=False):

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from tuner.offline.comparison import ENOUGH_STRIDES, FEWEST_STRIDES
+from tuner.offline.comparison import ENOUGH_STRIDES, FEWEST_STRIDES, Estimate, estimate
 from tuner.offline.groups import Group, under
 from tuner.offline.walks import Walk
 from tuner.sessions.assessment import Stage
-from tuner.sessions.strides import StrideRecord
+from tuner.sessions.strides import StrideRecord, column
 
 SHOWN = (
     "sagittal_deg",
@@ -27,6 +27,9 @@ class OffAndOn(NamedTuple):
     def comparable(self) -> bool:
         return min(len(self.off), len(self.on)) >= FEWEST_STRIDES
 
+    def estimates(self, key: str) -> tuple[Estimate, Estimate]:
+        return estimate(column(self.off, key)), estimate(column(self.on, key))
+
 
 def off_and_on(walk: Walk) -> OffAndOn:
     """Those of its last complete assessment, else of one that got far enough, else all.
@@ -40,6 +43,6 @@ def off_and_on(walk: Walk) -> OffAndOn:
         found = OffAndOn(off, on, "complete" if each.stage is Stage.DONE else "unfinished")
         if found.comparable:
             return found
-    allowed = under(groups[Group.ON], walk.last_ceilings_ma)
+    allowed = under(groups[Group.ON], walk.course.last_ceilings_ma)
     on = allowed if len(allowed) >= ENOUGH_STRIDES else groups[Group.ON]
     return OffAndOn(groups[Group.OFF], on, "")

@@ -11,9 +11,17 @@ from estimation.gait import Array
 from tuner.config.schema import Pair
 from tuner.offline.groups import Group, grouped, under
 from tuner.sessions.alerts import Spell
-from tuner.sessions.reader import AlertChange, Session
+from tuner.sessions.reader import Session
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import ON_TARGET_DEG, RUN_STRIDES, about, in_words, landing, with_cure
+from tuner.text.words import (
+    ON_TARGET_DEG,
+    RUN_STRIDES,
+    about,
+    after_stride,
+    in_words,
+    landing,
+    with_cure,
+)
 
 _FINAL_STRIDES = 10
 _KEPT_SHARE = 0.75  # of the running means, which the scatter alone takes off the target at times
@@ -187,9 +195,9 @@ def summary_lines(summary: Summary) -> list[str]:
 
 def alert_lines(alerts: Iterable[Spell]) -> list[str]:
     return [
-        f"ALERT {_when(began)}, over {_when(ended)}: {in_words(code)}."
+        f"ALERT {after_stride(began.stride)}, over {after_stride(ended.stride)}: {in_words(code)}."
         if ended
-        else f"ALERT {_when(began)}, and to the end. {with_cure(code)}"
+        else f"ALERT {after_stride(began.stride)}, and to the end. {with_cure(code)}"
         for code, began, ended in alerts
     ]
 
@@ -210,10 +218,6 @@ def interruption_lines(session: Session) -> list[str]:
             f"Strides that taught nothing for that reason: {strides}."
         )
     return lines
-
-
-def _when(change: AlertChange) -> str:
-    return f"after stride {change.stride}" if change.stride else "before the first stride"
 
 
 def settled_at(errors_deg: Array) -> int | None:

@@ -17,7 +17,6 @@ from tuner.offline.reframing import in_one_frame
 from tuner.offline.summary import Summary, interruption_lines, summarise
 from tuner.offline.what_if import strides_as_measured_by
 from tuner.sessions.alerts import Spell, spells
-from tuner.sessions.history import Settings, final_settings
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
 from tuner.sessions.strides import StrideRecord
@@ -41,7 +40,6 @@ class Walk:
     seated: bool = False  # it is the record of a set-up
     marks: list[Mark] = field(default_factory=list)
     course: Course = field(default_factory=Course)
-    last_settings: Settings | None = None
     alerts: list[Spell] = field(default_factory=list)
     interruptions: list[str] = field(default_factory=list)  # in sentences
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
@@ -73,11 +71,8 @@ class Walk:
         return grouped(rows, self.course.restarts, self.set_aside, settling)
 
     def summary(self) -> Summary:
-        return summarise(self.rows, self.course.restarts, self.set_aside, self.last_ceilings_ma)
-
-    @property
-    def last_ceilings_ma(self) -> list[float]:
-        return self.last_settings.ceilings_ma if self.last_settings else []
+        course = self.course
+        return summarise(self.rows, course.restarts, self.set_aside, course.last_ceilings_ma)
 
     @property
     def valid(self) -> list[StrideRecord]:
@@ -122,7 +117,6 @@ def _from_session(session: Session) -> Walk:
         seated=any(action.arguments == [False] for action in session.actions("manual")),
         marks=marks_of(session, [row.sample for row in rows]),
         course=course_of(session),
-        last_settings=final_settings(session),
         alerts=spells(session),
         interruptions=interruption_lines(session),
         charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),

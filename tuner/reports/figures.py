@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import CHANNELS, Config
-from tuner.offline.effect import off_and_on
+from tuner.offline.effect import OffAndOn
 from tuner.offline.walks import Walk
 from tuner.reports.drawing import ANGLES, BLUE, MANY_STRIDES, ORANGE, legend, new_figure
 from tuner.sessions.strides import StrideRecord, column
@@ -13,11 +13,12 @@ from tuner.sessions.strides import StrideRecord, column
 _CURVE_STRIDES = 10
 
 
-def _contrasted(walk: Walk) -> dict[str, list[int]]:
+def _contrasted(walk: Walk, strides: OffAndOn) -> dict[str, list[int]]:
     """Two sets of strides, by name: off and on where there are both, else early and late."""
-    if (strides := off_and_on(walk)).comparable:
+    if strides.comparable:
         # Curves stay in the frame in which they were measured.
-        alike = {row.stride for row in walk.valid if row.frame == walk.frame}
+        frame = walk.frame
+        alike = {row.stride for row in walk.valid if row.frame == frame}
         off, on = (
             [r.stride for r in rows if r.stride in alike] for rows in (strides.off, strides.on)
         )
@@ -34,9 +35,9 @@ def _contrasted(walk: Walk) -> dict[str, list[int]]:
     }
 
 
-def over_the_stride(walk: Walk) -> Figure:
+def over_the_stride(walk: Walk, strides: OffAndOn) -> Figure:
     """After Veltink 2003, figure 6."""
-    figure, contrasted = new_figure(2.3), _contrasted(walk)
+    figure, contrasted = new_figure(2.3), _contrasted(walk, strides)
     curves = (
         *((key, label, 1) for key, label in ANGLES),
         ("lift_m", "Lift of the sensor (cm)", 100),

@@ -38,25 +38,12 @@ class Line(NamedTuple):
 def table(strides: OffAndOn) -> list[Line]:
     lines = []
     for key in SHOWN:
-        (label, digits), (off, on) = MEASURES[key], _estimates(strides, key)
-        line = Line(label, mean_and_sd(off, digits), mean_and_sd(on, digits))
+        (label, digits), (off, on) = MEASURES[key], strides.estimates(key)
+        cells = [off.mean_and_sd(digits), on.mean_and_sd(digits)]
         if strides.comparable:
-            change = difference(off, on)
-            line = line._replace(
-                change=f"{change.value:+z.{digits}f}",
-                interval=f"{change.low:+z.{digits}f} to {change.high:+z.{digits}f}",
-                reading=verdict(off, on),
-            )
-        lines.append(line)
+            cells += [*difference(off, on).in_figures(digits), verdict(off, on)]
+        lines.append(Line(label, *cells))
     return lines
-
-
-def _estimates(strides: OffAndOn, key: str) -> tuple[Estimate, Estimate]:
-    return estimate(column(strides.off, key)), estimate(column(strides.on, key))
-
-
-def mean_and_sd(found: Estimate, digits: int) -> str:
-    return f"{found.mean:z.{digits}f} ± {found.sd:.{digits}f}" if found.strides else "–"
 
 
 def explanation(strides: OffAndOn, marks: Sequence[Mark]) -> str:
@@ -96,7 +83,7 @@ def _caveats(strides: OffAndOn) -> list[str]:
     sentences = []
     for key in SHOWN:
         label, digits = MEASURES[key]
-        for name, found in zip(("off", "on"), _estimates(strides, key), strict=True):
+        for name, found in zip(("off", "on"), strides.estimates(key), strict=True):
             if found.short:
                 sentences.append("So few strides give wide intervals.")
             elif words := caveat(found, digits):

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 from tuner.config.schema import CHANNELS, Config
-from tuner.offline.comparison import difference, estimate
+from tuner.offline.comparison import difference
 from tuner.offline.effect import OffAndOn
 from tuner.offline.groups import under
 from tuner.offline.summary import Summary, alert_lines, currents_of, headline
 from tuner.offline.walks import Walk
 from tuner.sessions.history import Settings
 from tuner.sessions.reader import day_of
-from tuner.sessions.strides import column
 from tuner.text.words import burst_in_words
 
 _CHANGES = {
@@ -21,7 +20,7 @@ _CHANGES = {
 
 
 def paragraph(walk: Walk, summary: Summary, strides: OffAndOn) -> str:
-    config, settings = walk.config, walk.last_settings
+    config, settings = walk.config, walk.course.last_settings
     if config is None or settings is None:
         return ""
     at = f" at {walk.began:%H:%M}" if walk.began else ""
@@ -87,12 +86,11 @@ def _effect(walk: Walk, strides: OffAndOn) -> Iterator[str]:
         return
     changes = []
     for key, (name, unit, digits) in _CHANGES.items():
-        off, on = estimate(column(strides.off, key)), estimate(column(strides.on, key))
-        value, low, high = (f"{part:+z.{digits}f}" for part in difference(off, on)[:3])
-        changes.append(f"{name} {value}{unit} ({low} to {high})")
+        value, interval = difference(*strides.estimates(key)).in_figures(digits)
+        changes.append(f"{name} {value}{unit} ({interval})")
     at = "{:.3g} and {:.3g} mA".format(*currents.median_ma)
     yield f"Change with stimulation at {at} (95 % interval): {', '.join(changes)}."
-    if len(under(strides.on, walk.last_ceilings_ma)) < len(strides.on):
+    if len(under(strides.on, walk.course.last_ceilings_ma)) < len(strides.on):
         yield "Some or all of those strides had more current than the last ceilings allow."
 
 

@@ -4,6 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from tuner.offline.comparison import MEASURES, estimate
+from tuner.offline.effect import OffAndOn
 from tuner.offline.groups import stride_ranges
 from tuner.offline.summary import Summary, alert_lines, summary_lines
 from tuner.offline.walks import Walk
@@ -14,7 +15,7 @@ from tuner.reports.trend import Visit
 from tuner.sessions.reader import day_of
 from tuner.sessions.strides import column
 from tuner.sessions.versions import THIS
-from tuner.text.words import in_words
+from tuner.text.words import after_stride, in_words
 
 
 def section(visit: Visit) -> dict[str, Any]:
@@ -37,11 +38,11 @@ def section(visit: Visit) -> dict[str, Any]:
             for group, rows in groups.items()
         ],
         "measures": [
-            (label, [off_on.mean_and_sd(estimate(column(g, key)), digits) for g in groups.values()])
+            (label, [estimate(column(g, key)).mean_and_sd(digits) for g in groups.values()])
             for key, (label, digits) in MEASURES.items()
         ],
         "strips": [embedded(strip) for strip in by_stride.strips(walk)] if walk.rows else [],
-        "figures": _figures(walk),
+        "figures": _figures(walk, strides),
         "events": [mark for mark in walk.marks if mark.kind != "action"],
         "actions": _actions(walk),
         "left_out": _left_out(walk),
@@ -91,7 +92,7 @@ def _actions(walk: Walk) -> list[tuple[str, str]]:
     for stride, marks in groupby((m for m in walk.marks if m.kind == "action"), lambda m: m.stride):
         runs = [(text, len(list(same))) for text, same in groupby(m.text for m in marks)]
         words = "; ".join(text + f" ({times} times)" * (times > 1) for text, times in runs)
-        told.append((f"After stride {stride}" if stride else "Before the first stride", words))
+        told.append((after_stride(stride).capitalize(), words))
     return told
 
 
@@ -113,11 +114,11 @@ def _left_out(walk: Walk) -> list[tuple[str, int, str]]:
     return [(why, len(numbers), stride_ranges(numbers)) for why, numbers in left_out.items()]
 
 
-def _figures(walk: Walk) -> list[tuple[str, str, str]]:
+def _figures(walk: Walk, strides: OffAndOn) -> list[tuple[str, str, str]]:
     """Heading, caption, and the picture."""
     drawn = []
     if walk.valid and len(walk.curves) == len(walk.rows):
-        drawn.append(("Over the stride", "Mean ± SD.", figures.over_the_stride(walk)))
+        drawn.append(("Over the stride", "Mean ± SD.", figures.over_the_stride(walk, strides)))
     if walk.config and walk.known and walk.mapped:
         if swept := figures.sweep(walk, walk.config):
             drawn.append(("The sweep", "Mean ± SD at each pair of levels.", swept))

@@ -44,7 +44,7 @@ def _cells(walk: Walk, summary: Summary, strides: OffAndOn) -> Iterator[str]:
     currents = summary.currents
     yield _both(currents.median_ma) + " *" * (not currents.settled) if currents else "–"
     yield _both([each.threshold_ma for each in walk.config.channels]) if walk.config else "–"
-    yield _both(walk.last_settings.ceilings_ma) if walk.last_settings else "–"
+    yield _both(walk.course.last_settings.ceilings_ma) if walk.course.last_settings else "–"
     yield f"{distance_m(walk):.0f} m"
     yield str(len(walk.alerts) or "none")
 
@@ -117,7 +117,8 @@ def _current(axes: Any, visits: Sequence[Visit], channel: int) -> None:
     walks, summaries = [v.walk for v in visits], [v.summary for v in visits]
     lines = {
         ("ceiling", "v--", ORANGE): [
-            w.last_settings.ceilings_ma[channel] if w.last_settings else nan for w in walks
+            w.course.last_settings.ceilings_ma[channel] if w.course.last_settings else nan
+            for w in walks
         ],
         ("settled current", "D-", BLUE): [
             s.currents.median_ma[channel] if s.currents else nan for s in summaries

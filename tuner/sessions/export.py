@@ -44,8 +44,8 @@ def export(session: Session, folder: Path) -> list[Path]:
 def _events(session: Session) -> list[_Event]:
     events: list[_Event] = [
         (a.sample, a.time_s, "action", a.name, " ".join(map(str, a.arguments)))
-        for a in session.actions()
-        if a.name not in ("step_trigger", "note")
+        for a in session.actions(but="step_trigger")
+        if a.name != "note"
     ]
     events += [(n.sample, n.time_s, "action", "note", n.text) for n in notes(session)]
     events += [(f.sample, f.time_s, "fault", f.cause, "") for f in session.faults()]

@@ -48,40 +48,34 @@ def learnt_map(session: Session) -> Learnt:
 def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
     """Today's configuration, starting at that session's amplitudes; and the map to resume."""
     with open_session(path) as session:
+        theirs, ours = session.config.person, today.person
+        if theirs and ours and not same_person(theirs, ours):
+            raise _not_theirs(session, f"is {ours}'s", f"Choose a session of {ours}")
         lowered_ma = final_settings(session).lowered_ceilings_ma
         try:
-            _refuse_another_person(session, today)
-            if refusal := _refusal(session.config, today):
-                raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
             return _start_from(session, today)
         except InputError as error:  # the cure is to do without it, and a ceiling must not be lost
             reminders = (
                 f" Its {name} ceiling was lowered to {ma:g} mA: if that still holds, set it with c."
                 for name, ma in lowered_ma.items()
             )
-            theirs, ours = session.config.person, today.person
-            if theirs and ours and not same_person(theirs, ours):
-                raise
             raise InputError(f"{error}{''.join(reminders)}") from None
 
 
-def _refuse_another_person(session: Session, today: Config) -> None:
-    theirs, ours = session.config.person, today.person
-    if theirs and not (ours and same_person(theirs, ours)):
-        mismatch, cure = f"is {ours}'s", f"Choose a session of {ours}"
-        if not ours:
-            mismatch, cure = (
-                "names no person",
-                f'If it is theirs, begin it with person = "{theirs}"',
-            )
-        raise InputError(
-            f"{session.path} is {theirs}'s session of {session.day}, and today's configuration "
-            f"{mismatch}. {cure}, or leave out --from."
-        )
+def _not_theirs(session: Session, mismatch: str, cure: str) -> InputError:
+    return InputError(
+        f"{session.path} is {session.config.person}'s session of {session.day}, and today's "
+        f"configuration {mismatch}. {cure}, or leave out --from."
+    )
 
 
 def _start_from(session: Session, today: Config) -> tuple[Config, dict[str, Any]]:
     path, then = session.path, session.config
+    if then.person and not today.person:
+        cure = f'If it is theirs, begin it with person = "{then.person}"'
+        raise _not_theirs(session, "names no person", cure)
+    if refusal := _refusal(then, today):
+        raise InputError(f"{path} {refusal}. Choose another session, or leave out --from.")
     known, rows, aside = learnt_map(session)
     standing = [spell.code for spell in spells(session) if not spell.ended]
     if session.map_lost and known.strides < _FEWEST_OWN_STRIDES:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from devices.errors import InputError
 from tuner.sessions.reader import Session, open_session
+from tuner.text.words import after_stride
 
 # Words written after the session go into `meta`, so that the record of what happened never changes.
 _KEY = "note {}"
@@ -23,9 +24,7 @@ class Note(NamedTuple):
 
     @property
     def when(self) -> str:
-        if self.stride is None:
-            return "afterwards"
-        return f"after stride {self.stride}" if self.stride else "before the first stride"
+        return after_stride(self.stride)
 
     @property
     def words(self) -> str:

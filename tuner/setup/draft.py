@@ -5,7 +5,6 @@ The file is JSON, which is never valid TOML, so it cannot be taken for a configu
 
 import json
 from datetime import date
-from itertools import count
 from math import hypot
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -18,7 +17,7 @@ from tuner.config.loading import parse_config
 from tuner.config.schema import CHANNELS, HIGHEST_MA, Config
 from tuner.setup.directions import Tilt
 from tuner.setup.ladder import Marks
-from tuner.text.tables import new_file
+from tuner.text.tables import new_file, unused_name
 
 LIMIT_MA = (0.1, HIGHEST_MA)
 _KIND = "a draft of `tuner setup`, format 1"
@@ -98,9 +97,7 @@ def in_words(channel: str, marks: Marks) -> str:
 
 
 def save_draft(draft: Draft, folder: Path) -> Path:
-    stem = f"{Path(draft.name).stem}-draft"
-    names = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.json" for n in count(1))
-    path = next(name for name in names if not name.exists())
+    path = unused_name(folder / f"{Path(draft.name).stem}-draft", ".json")
     with new_file(path) as file:
         json.dump({"kind": _KIND} | draft.model_dump(mode="json"), file, indent=1)
     return path

@@ -1,7 +1,6 @@
 """A set-up from its first question to its last, which loses nothing if it is broken off."""
 
 import sys
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from tuner.setup.intake import ask_the_rest
 from tuner.setup.interruption import Interrupted, Signals
 from tuner.setup.outcome import keep_draft, write_configuration
 from tuner.setup.sitting import calibrate_the_rest
-from tuner.text.tables import refuse_existing
+from tuner.text.tables import refuse_existing, unused_name
 
 _USUAL_PATH = Path("person.toml")
 _ENDS = (Interrupted, KeyboardInterrupt, EOFError, typer.Abort)
@@ -44,13 +43,13 @@ class Visit:
             name_the_person(draft, person, file)
         return visit
 
-    def run(self, name_record: Callable[[Path], Path]) -> bool:
+    def run(self) -> bool:
         """Whether it got to the end. An error is raised again once the draft is kept."""
         signals = Signals()
         with signals.caught():
             try:
                 try:
-                    path, record = self._find(name_record)
+                    path, record = self._find()
                 finally:
                     signals.hold()
                 said = write_configuration(self._draft, path, record)
@@ -64,7 +63,7 @@ class Visit:
         print(said)
         return True
 
-    def _find(self, name_record: Callable[[Path], Path]) -> tuple[Path, Path | None]:
+    def _find(self) -> tuple[Path, Path | None]:
         draft, record = self._draft, None
         if not self._resumed:
             print("Seat the person: heel on the floor, electrodes on, and sensor on the shoe.")
@@ -76,7 +75,7 @@ class Visit:
             self._last.lend_to(draft)
         ask_the_rest(draft)
         if draft.unfinished:
-            calibrate_the_rest(draft, record := name_record(path.parent / f"{path.stem}-setup"))
+            calibrate_the_rest(draft, record := unused_name(path.parent / f"{path.stem}-setup"))
         if not draft.settings.get("person") and (code := questions.ask_person()):
             draft.settings["person"] = code
         return path, record

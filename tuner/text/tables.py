@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import TextIO
 
@@ -15,6 +16,11 @@ def refuse_existing(paths: Iterable[Path | None], option: str) -> None:
     for path in paths:
         if path is not None and path.exists():
             raise InputError(f"{path} exists, and is never overwritten. Choose another {option}.")
+
+
+def unused_name(stem: Path, suffix: str = ".sqlite") -> Path:
+    names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}{suffix}") for n in count(1))
+    return next(name for name in names if not name.exists())
 
 
 @contextmanager

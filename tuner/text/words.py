@@ -124,6 +124,13 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
+def after_stride(stride: int | None) -> str:
+    """None is after the session."""
+    if stride is None:
+        return "afterwards"
+    return f"after stride {stride}" if stride else "before the first stride"
+
+
 def burst_in_words(burst_s: tuple[float, float, float]) -> str:
     return "rise {:g} s, extension {:g} s, fall {:g} s".format(*burst_s)
 
