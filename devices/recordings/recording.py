@@ -24,3 +24,5 @@ class Hints:
     columns: Sequence[str] | str | None = None
     acc_unit: str | None = None
     gyr_unit: str | None = None
+    sensor: str | None = None
+    axes: str | None = None
