@@ -4,6 +4,7 @@ import codecs
 import gzip
 import zlib
 from pathlib import Path
+from typing import NamedTuple
 
 from devices.errors import InputError
 
@@ -14,31 +15,54 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SESSION = b"SQLite format 3"
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+GZIP = b"\x1f\x8b"
 
 
-def read_text(path: Path, largest_bytes: int) -> str:
+class Cures(NamedTuple):
+    """What to advise when a file is of another kind than was asked for."""
+
+    session: str = "Give it to `tuner report`, `replay` or `export`."
+    packed: str = "Unpack it, or save it as CSV."
+    too_large: str = "Split it into smaller files."
+
+
+_OF_A_TABLE = Cures()
+
+
+def read_text(path: Path, largest_bytes: int, cures: Cures = _OF_A_TABLE) -> str:
     """The text of a plain or gzipped file, with every line ending as a line feed."""
-    data = _read_bytes(path, largest_bytes)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a zip file or a workbook. Unpack it, or save it as CSV.")
-    if data.startswith(b"SQLite format 3"):
-        raise InputError(f"{path} is a session. Give it to `tuner report`, `replay` or `export`.")
+    text = text_of(_read_bytes(path, largest_bytes, cures))
+    if text is None:
+        raise InputError(f"{path} is not a text file. Save it as plain text and try again.")
+    return text
+
+
+def text_of(data: bytes) -> str | None:
+    """With every line ending as a line feed. None if the bytes are not text."""
     text = _decode(data).rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{path} is not a text file. Save it as plain text and try again.")
+        return None
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _read_bytes(path: Path, largest_bytes: int) -> bytes:
+def _read_bytes(path: Path, largest_bytes: int, cures: Cures) -> bytes:
     too_large = InputError(
-        f"{path} is over the limit of {largest_bytes // 1_000_000} MB. Split it into smaller files."
+        f"{path} is over the limit of {largest_bytes // 1_000_000} MB. {cures.too_large}"
     )
     try:
-        if path.stat().st_size > largest_bytes:
-            raise too_large
         with path.open("rb") as file:
-            zipped = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(largest_bytes + 1)
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == GZIP else file
+            # The kind comes before the size: most sessions are larger than any configuration.
+            head = stream.peek(len(_SESSION))
+            if head.startswith(_SESSION):
+                raise InputError(f"{path} is a session. {cures.session}")
+            if head.startswith(_PACKED):
+                raise InputError(f"{path} is a zip file or a workbook. {cures.packed}")
+            if path.stat().st_size > largest_bytes:
+                raise too_large
+            data = stream.read(largest_bytes + 1)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError(f"{path} is a damaged gzip file. Copy or export it again.") from None
     except OSError as error:

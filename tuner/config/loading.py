@@ -10,17 +10,23 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from devices.errors import InputError
-from devices.text import read_text
+from devices.text import Cures, read_text
 from tuner.config.schema import Config
 
 _LARGEST_BYTES = 1_000_000
+_GIVE_TOML = "A configuration is a TOML file, such as `tuner setup` writes."
+_CURES = Cures(
+    session=f"{_GIVE_TOML} To carry on from a session, add it to `tuner run` with --from.",
+    packed=_GIVE_TOML,
+    too_large=_GIVE_TOML,
+)
 
 
 def load_config(path: str | os.PathLike[str] | None = None) -> Config:
     """Read a TOML configuration, or the default one. Raises `InputError`."""
     file = _default_file() if path is None else Path(path)
     try:
-        data = tomllib.loads(read_text(file, _LARGEST_BYTES))
+        data = tomllib.loads(read_text(file, _LARGEST_BYTES, _CURES))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{file} is not valid TOML: {error}. Write key = value, with text in straight double "
