@@ -22,6 +22,9 @@ class Axes(NamedTuple):
         picks = self.acc if self.acc == self.gyr else self.acc + self.gyr
         return ",".join("-" * (sign < 0) + "xyz"[index] for index, sign in picks)
 
+    def corrected(self, time_s: float, acc: Vector, gyr: Vector) -> tuple[float, Vector, Vector]:
+        return time_s, picked(self.acc, acc), picked(self.gyr, gyr)
+
     def then(self, later: "Axes") -> "Axes":
         """The one setting that does what this does, and `later` after it."""
         acc, gyr = (

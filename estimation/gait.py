@@ -44,6 +44,7 @@ class Doubt(StrEnum):
     SLIP = "slip"
     STUMBLE = "stumble"
     DRIFT = "drift"
+    AXES = "axes"
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ from math import hypot
 
 import numpy as np
 
-from estimation.gait import Array, Doubt, as_vector
+from estimation.gait import Doubt, as_vector
 from estimation.instep.events import SwingTimes
 from estimation.instep.reconstruction import Path
 from estimation.instep.rise import rise_is_lost
@@ -16,29 +16,23 @@ _TURN_DEG = 25.0
 _SHUFFLE_M = 0.15
 _DRIFT_M_S = 0.5
 _DRIFT_SHARE_OF_SPEED = 0.25
-_LOWEST_GYRO_RANGE_DPS = 120.0
 _MIDDLE_OF_SWING = np.linspace(0.25, 0.75, 40)
 _CHECK_WITHIN_S = np.array([[-0.02], [0.0], [0.02]])
 _CHECK_M_S, _CHECK_SHARE = 0.3, 0.12
 
 
 def doubt_path(
-    path: Path,
-    gyr: Array,
-    length_m: float,
-    turn_deg: float,
-    on_stairs: bool = False,
-    clipped: bool = False,
+    path: Path, length_m: float, turn_deg: float, on_stairs: bool, of_sensor: Doubt | None
 ) -> Doubt | None:
     """The doubts that can be told without knowing how the sensor is mounted.
 
     `on_stairs` is whether the stride before was; it only chooses between two doubts.
-    `clipped` is the sensor's own word: its calibration can hide the flat top of a clipped peak.
+    `of_sensor` is a fault of the readings themselves, which would explain any of the others.
     """
     if path.longest_step_s > _GAP_S:
         return Doubt.GAP
-    if clipped or _clipped(path.time_s, gyr):
-        return Doubt.CLIPPING
+    if of_sensor:
+        return of_sensor
     if path.sure_rise_m > max(_STAIR_M, _HEIGHT_DRIFT_PER_M * length_m**2):
         lost = not on_stairs and rise_is_lost(as_vector(path.travel_m), path.leftover_m_s)
         return Doubt.DRIFT if lost else Doubt.STAIRS
@@ -57,15 +51,3 @@ def stumbled(path: Path, swing: SwingTimes) -> bool:
     speed = path.speed_m_s
     before, now, after = np.interp(middle_s + _CHECK_WITHIN_S, path.time_s, speed)
     return bool(np.abs(before - 2 * now + after).max() > _CHECK_M_S + _CHECK_SHARE * speed.max())
-
-
-def _clipped(time_s: Array, gyr: Array) -> bool:
-    """An axis sat at its extreme for longer than a real peak can; the range is not known."""
-    size = np.abs(gyr)
-    top = size.max(axis=0)
-    pinned = (size >= top * (1 - 2e-4)) & (top > _LOWEST_GYRO_RANGE_DPS)
-    if pinned.sum(axis=0).max() < 3:
-        return False
-    run = max(3, round(0.015 * (len(time_s) - 1) / (time_s[-1] - time_s[0])))
-    counts = np.cumsum(pinned, axis=0)
-    return bool((counts[run:] - counts[:-run] == run).any())

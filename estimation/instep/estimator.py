@@ -11,6 +11,7 @@ from estimation.gait import (
     MID_STANCE,
     REST,
     Array,
+    Doubt,
     Frame,
     Phase,
     Side,
@@ -18,11 +19,13 @@ from estimation.gait import (
     Vector,
     as_vector,
 )
+from estimation.instep.agreement.check import Agreement
 from estimation.instep.bias import GyroBias
+from estimation.instep.clipping import clipped
 from estimation.instep.measurement import StrideMeasurer
 from estimation.instep.phases import PhaseDetector
 from estimation.instep.placement import LOOK_BACK_S, LOOK_EVERY_S, Placement
-from estimation.instep.reconstruction import COLUMNS, GYR, TIME, Path, reconstruct
+from estimation.instep.reconstruction import ACC, COLUMNS, GYR, TIME, Path, reconstruct
 from estimation.instep.strapdown import Strapdown
 
 _OPENING_STANCE_S = 0.5
@@ -52,6 +55,7 @@ class InstepEstimator:
         self._time_s = float("inf")
         self._look_at_s = 0.0
         self.placement = Placement(side)
+        self.agreement = Agreement()
         self.phase: Phase = self._phases.phase
         self.clipped = False  # set it when the sensor says so; it holds for the stride in progress
 
@@ -90,7 +94,7 @@ class InstepEstimator:
             self._look_at_s = time_s + LOOK_EVERY_S
             return stride
         motion.update(dt_s, acc, gyr)
-        history.frombytes(_pack_row(time_s, *motion.quaternion, *motion.force, *gyr))
+        history.frombytes(_pack_row(time_s, *motion.quaternion, *motion.force, *gyr, *acc))
         if time_s - history[TIME] > 2 * _HISTORY_S:
             del history[: self._row_at(time_s - _HISTORY_S) * COLUMNS]
 
@@ -105,17 +109,23 @@ class InstepEstimator:
             self._bias.interrupt()
         if time_s > self._look_at_s and not (stride or self._reconstructed):
             self._look_at_s = time_s + LOOK_EVERY_S
-            self._look(time_s - LOOK_BACK_S)
+            self.placement.look(self._lately(), self._bias.dps)
+            self._check_agreement()  # wrong axes may give no strides
         return stride
 
     def _row_at(self, time_s: float) -> int:
         times_s = memoryview(self._history)[TIME::COLUMNS]
         return min(bisect_left(times_s, time_s), len(times_s) - 1)
 
-    def _look(self, from_s: float) -> None:
+    def _lately(self) -> Array:
         # A view, not a copy: the history cannot grow while anything still holds it.
         rows = np.frombuffer(self._history).reshape(-1, COLUMNS)
-        self.placement.look(rows[self._row_at(from_s) :], self._bias.dps)
+        return rows[self._row_at(self._time_s - LOOK_BACK_S) :]
+
+    def _check_agreement(self) -> None:
+        if not self.agreement.settled:
+            rows = self._lately()
+            self.agreement.look(rows[:, TIME], rows[:, ACC], rows[:, GYR])
 
     def _reconstruct(self) -> None:
         phases = self._phases
@@ -123,11 +133,20 @@ class InstepEstimator:
         first = self._row_at(max(flat_from_s, still_until_s - _OPENING_STANCE_S))
         window = np.frombuffer(self._history[first * COLUMNS :]).reshape(-1, COLUMNS)
         path = reconstruct(window, np.array(self._bias.dps), still_until_s, phases.flat_since_s)
-        self._reconstructed = (path, window[:, GYR], phases.heel_off_s)
+        self._reconstructed = (path, window, phases.heel_off_s)
+        self._check_agreement()
 
-    def _measure(self, path: Path, gyr: Array, heel_off_s: float) -> Stride:
+    def _sensor_doubt(self, window: Array) -> Doubt | None:
+        """The sensor's own word counts too: its calibration can hide a clipped peak's flat top."""
+        if self.agreement.suspect:
+            return Doubt.AXES
+        cut_off = clipped(window[:, TIME], window[:, ACC], window[:, GYR])
+        return Doubt.CLIPPING if self.clipped or cut_off else None
+
+    def _measure(self, path: Path, window: Array, heel_off_s: float) -> Stride:
         self._reconstructed = None
-        stride = self._measurer.measure(path, gyr, heel_off_s, self._bias.dps, self.clipped)
+        doubt = self._sensor_doubt(window)
+        stride = self._measurer.measure(path, window[:, GYR], heel_off_s, self._bias.dps, doubt)
         self.clipped = False
         if stride.valid:
             self._bias.after_stride(path.drift_dps, path.stance_rate_dps, path.stance_up)

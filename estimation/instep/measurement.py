@@ -31,7 +31,7 @@ class StrideMeasurer:
         self._on_stairs = False
 
     def measure(
-        self, path: Path, gyr: Array, heel_off_s: float, bias_dps: Vector, clipped: bool = False
+        self, path: Path, gyr: Array, heel_off_s: float, bias_dps: Vector, of_sensor: Doubt | None
     ) -> Stride:
         opening, closing = path.stance_rotations
         x_m, y_m, _ = travel_m = as_vector(path.travel_m)
@@ -39,7 +39,7 @@ class StrideMeasurer:
         ahead = unit(np.array([x_m, y_m, 0.0]))
         (a, b), (c, d) = (closing[:2] @ opening[:2].T).tolist()
         turn_deg = degrees(atan2(c - b, a + d))
-        doubt = doubt_path(path, gyr, length_m, turn_deg, self._on_stairs, clipped)
+        doubt = doubt_path(path, length_m, turn_deg, self._on_stairs, of_sensor)
         self._on_stairs = doubt is Doubt.STAIRS
         # On a curve the chord lies half-way between the foot's two headings.
         forward = unit(ahead @ (opening + closing))

@@ -30,6 +30,10 @@ class Placement:
         self._unswung_strides = 0
         self._looked_s = -inf
 
+    def odds_so_far(self) -> float:
+        """The same odds, but from a walk as short as five strides."""
+        return other_side_odds(usual_cues(self._cues)) if 2 * len(self._cues) >= STRIDES else 1.0
+
     def look_afresh(self) -> None:
         """The sensor may have been moved, so the stances so far no longer count."""
         self._tally, self.on_shank = 0, False
@@ -38,7 +42,7 @@ class Placement:
         if len(self._cues) < STRIDES:
             self._cues.append(push_off_cues(stride, path, axes, self._side))
             if len(self._cues) == STRIDES:
-                self.other_side_odds = other_side_odds(usual_cues(self._cues))
+                self.other_side_odds = self.odds_so_far()
         # A foot can walk with too little pitch to show any swing, and a shank cannot.
         self._unswung_strides += 1
         if self._unswung_strides > _UNSWUNG_STRIDES:

@@ -12,7 +12,8 @@ from estimation.gait import Array, Vector, as_vector, norms, unit
 from estimation.instep.rise import sure_rise_m
 
 # The columns of a window of samples. Force is acceleration in the strapdown's drifting frame.
-TIME, QUATERNION, FORCE, GYR, COLUMNS = 0, slice(1, 5), slice(5, 8), slice(8, 11), 11
+TIME, QUATERNION, FORCE, GYR, ACC = 0, slice(1, 5), slice(5, 8), slice(8, 11), slice(11, 14)
+COLUMNS = 14
 
 # A rise under this is drift on a level floor: a fixed part, and a share of the stride's length.
 _LEVEL_M, _LEVEL_SHARE = 0.04, 0.03

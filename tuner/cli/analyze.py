@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import fmean, pstdev
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -17,22 +17,37 @@ from tuner.cli.options import CsvOption, Foot
 from tuner.text.words import about, in_words
 
 if TYPE_CHECKING:
-    from devices.recordings import Hints
+    from devices.recordings import Hints, Recording
+    from estimation.gait import Side
     from tuner.sessions.strides import StrideRecord
 
 Rows = list["StrideRecord"]
 
-_CHECK = (
-    "If this is level walking, check the rate and the units, and that the sensor was on the foot; "
-    "for the shank or the waist, use `tuner triggers`."
-)
 _HEADING = "stride   strike s  sagittal  coronal  length m  time s  speed m/s  not valid"
+
+
+class _Job(NamedTuple):
+    side: "Side"
+    hints: "Hints"
+    frame: options.Frame
+    toe_out_deg: float | None
+    plot: Path | None
+
+
+class _Result(NamedTuple):
+    rows: Rows
+    summary: str
+    warnings: list[str]
 
 
 def analyze(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Foot recordings.")],
     side: Annotated[Foot, typer.Option(help="The foot that wore the sensor.")],
     csv: CsvOption = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="OUT", help="Draw the strides into this new PNG, SVG or PDF."),
+    ] = None,
     frame: Annotated[
         options.Frame,
         typer.Option(help="Take the angles about the direction of travel, or the foot's axis."),
@@ -45,6 +60,8 @@ def analyze(
     columns: options.ColumnsOption = None,
     acc_unit: options.AccUnitOption = None,
     gyr_unit: options.GyrUnitOption = None,
+    sensor: options.SensorOption = None,
+    axes: options.AxesOption = None,
 ) -> None:
     """Find the strides in recordings.
 
@@ -55,24 +72,38 @@ def analyze(
     from tuner.text.tables import refuse_existing, write_csv
 
     refuse_existing([csv], "--csv")
+    _check_plot(plot, files)
     _check_toe_out(frame, toe_out)
     table: list[tuple[object, ...]] = []
     failures = 0
-    hints = Hints(rate, columns, acc_unit, gyr_unit)
-    work = partial(_analyze_one, side=side, hints=hints, frame=frame, toe_out_deg=toe_out)
+    hints = Hints(rate, columns, acc_unit, gyr_unit, sensor, axes)
+    work = partial(_analyze_one, job=_Job(side.value, hints, frame, toe_out, plot))
     for file, result in zip(files, _analyze_all(files, work), strict=True):
         if isinstance(result, InputError):
             failures += 1
             print(f"Error: {result}", file=sys.stderr)
             continue
-        if len(files) == 1 and result:
-            print(_HEADING, *map(_line, result), sep="\n")
-        print(f"{file}: {_summary(result)}")
-        table += [(str(file), row.stride, *row.cells(MEASURED)) for row in result]
+        if len(files) == 1 and result.rows:
+            print(_HEADING, *map(_line, result.rows), sep="\n")
+        print(result.summary, flush=True)
+        options.print_notes(result.warnings, "Warning")
+        table += [(str(file), row.stride, *row.cells(MEASURED)) for row in result.rows]
     if csv and failures < len(files):
         write_csv(csv, ("file", "stride", *MEASURED), table)
     if failures:
         raise typer.Exit(2)
+
+
+def _check_plot(plot: Path | None, files: list[Path]) -> None:
+    if plot is None:
+        return
+    from tuner.offline.strips import picture_kind
+    from tuner.text.tables import refuse_existing
+
+    picture_kind(plot)
+    if len(files) > 1:
+        raise InputError("--plot draws one recording. Name only one, or leave it out.")
+    refuse_existing([plot], "--plot")
 
 
 def _check_toe_out(frame: options.Frame, toe_out_deg: float | None) -> None:
@@ -87,8 +118,8 @@ def _check_toe_out(frame: options.Frame, toe_out_deg: float | None) -> None:
 
 
 def _analyze_all(
-    files: list[Path], work: Callable[[Path], Rows | InputError]
-) -> Iterator[Rows | InputError]:
+    files: list[Path], work: Callable[[Path], _Result | InputError]
+) -> Iterator[_Result | InputError]:
     if len(files) == 1:
         yield work(files[0])
         return
@@ -105,25 +136,42 @@ def _analyze_all(
         yield from track(results, "Analysing", len(files), console=errors, disable=hidden)
 
 
-def _analyze_one(
-    file: Path, side: Foot, hints: "Hints", frame: options.Frame, toe_out_deg: float | None
-) -> Rows | InputError:
+def _analyze_one(file: Path, job: _Job) -> _Result | InputError:
     from devices.recordings import read_signals
 
     try:
-        recording = read_signals(file, ("acc", "gyr"), hints)
+        recording = read_signals(file, ("acc", "gyr"), job.hints)
+        options.print_notes(recording.notes)
+        return _result(file, recording, job)
     except InputError as error:
         return error
-    options.print_notes(recording.notes)
-    from tuner.offline.analysis import find_records
 
-    rows = [row for row, _ in find_records(recording, side.value, frame.value, toe_out_deg)]
-    if any(row.frame != frame for row in rows):
-        return InputError(
+
+def _result(file: Path, recording: "Recording", job: _Job) -> _Result:
+    from tuner.offline.analysis import find_records
+    from tuner.offline.causes import few_are_valid, likely_cause
+    from tuner.offline.soundness import soundness_of
+
+    soundness = soundness_of(recording, job.side, job.hints.axes)
+    found = find_records(recording, job.side, job.frame.value, job.toe_out_deg)
+    rows = [row for row, _ in found]
+    summary = f"{file}: {_summary(rows)}"
+    if few_are_valid(rows) and not (soundness.refusal or soundness.fault):
+        cause = likely_cause(recording, job.side, rows)
+        summary += f". {'Few are valid. ' * bool(rows)}The likely cause: {cause}."
+    if job.plot:
+        from tuner.offline.stride_plot import draw
+
+        refusal = soundness.refusal
+        captions = [f"{file}: {refusal}."] if refusal else [summary, *soundness.warnings(file)]
+        draw(job.plot, recording, found, captions)
+    warnings = soundness.warnings(file)
+    if any(row.frame != job.frame for row in rows):
+        raise InputError(
             f"{file} has too few valid push-offs to tell toe-out. Measure it and add "
             "--toe-out DEG, or leave out --frame foot."
         )
-    return rows
+    return _Result(rows, summary, warnings)
 
 
 def _line(row: "StrideRecord") -> str:
@@ -136,7 +184,7 @@ def _line(row: "StrideRecord") -> str:
 
 def _summary(rows: Rows) -> str:
     if not rows:
-        return f"no strides. {_CHECK}"
+        return "no strides"
     valid = [row for row in rows if row.valid]
     doubts = Counter(row.reason for row in rows if not row.valid)
     text = f"{len(rows)} strides, {len(valid)} valid"
@@ -149,4 +197,4 @@ def _summary(rows: Rows) -> str:
         text += f"; {fmean(row.speed_m_s for row in valid):.2f} m/s"
         if valid[-1].frame == "foot":
             text += f"; {about('foot')}, toe-out {valid[-1].toe_out_deg:z.0f}°"
-    return text if len(valid) > len(rows) / 3 else f"{text}. Few are valid. {_CHECK}"
+    return text

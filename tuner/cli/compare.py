@@ -60,6 +60,8 @@ def compare(
     columns: options.ColumnsOption = None,
     acc_unit: options.AccUnitOption = None,
     gyr_unit: options.GyrUnitOption = None,
+    sensor: options.SensorOption = None,
+    axes: options.AxesOption = None,
 ) -> None:
     """Set walks side by side, with differences, confidence intervals and a test."""
     from tuner.text.tables import refuse_existing, write_csv
@@ -74,7 +76,7 @@ def compare(
     from devices.recordings import Hints
     from tuner.offline.walks import load_walk
 
-    hints, compared, frames = Hints(rate, columns, acc_unit, gyr_unit), [], {}
+    hints, compared, frames = Hints(rate, columns, acc_unit, gyr_unit, sensor, axes), [], {}
     for file in files:
         walk = load_walk(file, side.value if side else None, hints, frame.value if frame else None)
         options.print_notes(walk.remarks)

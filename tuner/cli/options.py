@@ -37,13 +37,26 @@ RateOption = Annotated[
 ColumnsOption = Annotated[
     str | None, typer.Option(metavar="LIST", help="time,ax,ay,az,gx,gy,gz, by name or number.")
 ]
-AccUnitOption = Annotated[str | None, typer.Option(metavar="UNIT", help="m/s2, g or mg.")]
-GyrUnitOption = Annotated[str | None, typer.Option(metavar="UNIT", help="deg/s or rad/s.")]
+AccUnitOption = Annotated[
+    str | None, typer.Option(metavar="UNIT", help="m/s2, mm/s2, g or mg; or counts, as 16384/g.")
+]
+GyrUnitOption = Annotated[
+    str | None, typer.Option(metavar="UNIT", help="deg/s or rad/s; or counts, as 16.4/deg/s.")
+]
+SensorOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which one, in a file with several sensors.")
+]
+AxesOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="LIST", help="Signs and order: -x,y,z for both sensors, or six: acc, gyr."
+    ),
+]
 
 
-def print_notes(notes: Iterable[str]) -> None:
+def print_notes(notes: Iterable[str], kind: str = "Note") -> None:
     for note in notes:
-        typer.echo(f"Note: {note}", err=True)
+        typer.echo(f"{kind}: {note}", err=True)
 
 
 def person_code_of(option: str | None) -> str | None:

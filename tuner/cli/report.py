@@ -33,6 +33,8 @@ def report(
     columns: options.ColumnsOption = None,
     acc_unit: options.AccUnitOption = None,
     gyr_unit: options.GyrUnitOption = None,
+    sensor: options.SensorOption = None,
+    axes: options.AxesOption = None,
 ) -> None:
     """Write a report that opens offline and prints. One person's sessions give a trend."""
     from tuner.text.tables import new_file, refuse_existing
@@ -47,8 +49,9 @@ def report(
     from tuner.offline.walks import load_walk
     from tuner.reports.page import render
 
-    hints = Hints(rate, columns, acc_unit, gyr_unit)
+    hints = Hints(rate, columns, acc_unit, gyr_unit, sensor, axes)
     walks = [load_walk(file, side.value if side else None, hints) for file in files]
+    options.print_notes(remark for walk in walks if not walk.config for remark in walk.remarks)
     if code := options.person_code_of(person):
         _name(walks, code)
     sessions = [walk for walk in walks if walk.config and not walk.seated]

@@ -43,6 +43,8 @@ def triggers(
     columns: options.ColumnsOption = None,
     acc_unit: options.AccUnitOption = None,
     gyr_unit: options.GyrUnitOption = None,
+    sensor: options.SensorOption = None,
+    axes: options.AxesOption = None,
 ) -> None:
     """List the bursts that a trigger would give on a recording."""
     from devices.recordings import Hints, read_signals
@@ -59,7 +61,7 @@ def triggers(
     refuse_existing([plot], "--plot")
     base = load_config(config) if config else None
     needs = KINDS[trigger].needs if trigger in KINDS else ("acc", "gyr")
-    recording = read_signals(file, needs, Hints(rate, columns, acc_unit, gyr_unit))
+    recording = read_signals(file, needs, Hints(rate, columns, acc_unit, gyr_unit, sensor, axes))
     options.print_notes(recording.notes)
 
     from tuner.config.writing import as_lines

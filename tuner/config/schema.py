@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
+from devices.axes import Axes, parse_axes
 from devices.stimulators.ratings import LOWEST_PULSE_HZ, RATINGS, USUAL_PULSE_HZ, USUAL_PULSE_US
 from estimation.triggers import settings_class
 from tuner.config.cross_checks import cross_check
@@ -171,6 +172,7 @@ class Sensor(Section):
     time_unit: Literal["us", "ms", "s"] = "us"
     acc_unit: Literal["m/s2", "g"] = "m/s2"
     gyr_unit: Literal["deg/s", "rad/s"] = "deg/s"
+    axes: Annotated[str, AfterValidator(lambda text: str(parse_axes(text)))] | None = None
     # After longer than this, nobody expects the current back.
     resume_within_s: float = Field(default=0.0, ge=0, le=5)
 
@@ -189,6 +191,11 @@ class Sensor(Section):
         if not getattr(self, needed):
             raise ValueError(f'{needed} is missing: kind = "{self.kind}" needs it')
         return self
+
+    @property
+    def correction(self) -> Axes | None:
+        """The controller applies it, so a session holds the samples as the sensor sent them."""
+        return parse_axes(self.axes) if self.axes else None
 
     @property
     def wireless(self) -> bool:

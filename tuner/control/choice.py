@@ -104,6 +104,11 @@ class Chooser:
             self._hinted = True
         self.on_shank = placement.on_shank
 
+    def heed_wrong_axes(self) -> None:
+        """A shank can look like that too, and is the better explanation."""
+        if not self.on_shank:
+            self.law.declare(Alert.SENSOR_AXES)
+
     def by_hand(self, channel: int, mode: Mode) -> bool:
         return mode is Mode.MANUAL or (mode is Mode.AUTO and self.held[channel])
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from estimation.gait import REST, Stride
 from estimation.instep import InstepEstimator
+from estimation.instep.agreement.check import Discord
 from estimation.triggers import make_trigger
 from estimation.triggers.interface import KINDS, Trigger
 from tuner.balancing.sweep import Sweep
@@ -33,6 +34,9 @@ class Controller:
         inertial = name not in KINDS or "acc" in KINDS[name].needs
         self._watch = SensorWatch(self._has_instep or inertial)
         self._trigger_sensor = TriggerSensor(inertial) if config.trigger_apart else None
+        self._axes, self._trigger_axes = (
+            sensor and sensor.correction for sensor in (config.sensor, config.trigger.sensor)
+        )
         target = config.target
         self._toe_out_deg = target.toe_out_deg  # as entered
         self._estimator = InstepEstimator(
@@ -78,6 +82,8 @@ class Controller:
         sensor, trigger, now_s = self._trigger_sensor, self._trigger, self._watch.now_s
         if sensor and trigger:
             if sample := sensor.screen(now_s, time_s, acc, gyr, trigger.lift, extra):
+                if self._trigger_axes:
+                    sample = self._trigger_axes.corrected(*sample)
                 trigger.update(*sample, extra)
             elif self._gates.paused:
                 self._gates.sensor_fault(f"trigger_{sensor.trouble}", now_s, now_s)
@@ -103,7 +109,7 @@ class Controller:
             self._gates.sensor_fault(watch.fault.value, last_good_s, watch.now_s)
         if sample is None and self._gates.paused:  # one is enough: the sensor is not sound
             self._gates.sensor_fault(str(watch.trouble), last_good_s, watch.now_s)
-        return sample
+        return self._axes.corrected(*sample) if self._axes and sample else sample
 
     def _come_back(self, now_s: float) -> None:
         """After a gap, and only with the foot on the floor, so that the next burst is whole."""
@@ -126,6 +132,8 @@ class Controller:
         stride, placement = self._estimator.update(time_s, acc, gyr), self._estimator.placement
         if stride or placement.on_shank != self._chooser.on_shank:  # a shank may give no strides
             self._chooser.heed(placement)
+        if self._estimator.agreement.discord.mapping:
+            self._chooser.heed_wrong_axes()
         return stride
 
     def _choose(self, stride: Stride) -> Decision:
@@ -320,6 +328,11 @@ class Controller:
     def alerts(self) -> tuple[str, ...]:
         """The codes that stand now. One can begin between strides, as a shank may give none."""
         return self._chooser.law.supervisor.alerts
+
+    @property
+    def discord(self) -> Discord:
+        """How the instep's accelerometer and gyroscope disagree, if they do."""
+        return self._estimator.agreement.discord
 
     def status(self) -> Status:
         chooser, law = self._chooser, self._chooser.law

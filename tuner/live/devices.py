@@ -16,10 +16,16 @@ def sensor_settings(config: schema.Config, section: schema.Sensor) -> SensorSett
     trigger = config.trigger
     on_instep = trigger.instep and section is config.sensor
     return SensorSettings(
-        **section.model_dump(exclude_none=True),
+        **section.model_dump(exclude_none=True, exclude={"axes"}),  # the controller applies them
         needs=("acc", "gyr") if on_instep else KINDS[trigger.name].needs,
         with_extra=trigger.name.endswith("switch") and not (on_instep and config.trigger_apart),
     )
+
+
+def needs_gravity(config: schema.Config, number: int) -> bool:
+    """Of the main sensor, 0, or the trigger's own. A simulated one has no section, and no doubt."""
+    sections = config.sensors[number:]
+    return bool(sections) and "acc" in sensor_settings(config, sections[0]).needs
 
 
 def stimulator_settings(section: schema.Stimulator) -> StimulatorSettings:
@@ -56,6 +62,7 @@ def open_checked_sensor(settings: SensorSettings, warnings: list[str]) -> Sensor
     except BaseException:
         sensor.close()
         raise
-    told = [*warnings, vitals_of(sensor).battery_warning]  # the loop raises that one as an alarm
+    vitals = vitals_of(sensor)  # the loop tells what stands in them
+    told = [*warnings, vitals.battery_warning, vitals.copies_note, *vitals.doubts.values()]
     warnings += [warning for warning in report.warnings if warning not in told]
     return sensor

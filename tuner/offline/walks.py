@@ -14,6 +14,7 @@ from tuner.offline.course import Course, course_of
 from tuner.offline.groups import SETTLING_STRIDES, Groups, grouped
 from tuner.offline.marks import Mark, marks_of
 from tuner.offline.reframing import in_one_frame
+from tuner.offline.soundness import soundness_of
 from tuner.offline.summary import Summary, interruption_lines, summarise
 from tuner.offline.what_if import strides_as_measured_by
 from tuner.sessions.alerts import Spell, spells
@@ -96,9 +97,10 @@ def load_walk(path: Path, side: Side | None, hints: Hints, frame: Frame | None =
     recording = read_signals(path, ("acc", "gyr"), hints)
     if side is None:
         raise InputError(f"{path} is a recording, which does not say its foot. Add --side.")
+    warnings = soundness_of(recording, side, hints.axes).warnings(path)
     found = find_records(recording, side, frame or "travel")
     rows, curves = [row for row, _ in found], {row.stride: curves for row, curves in found}
-    return Walk(str(path), side, rows, curves, list(recording.notes))
+    return Walk(str(path), side, rows, curves, [*recording.notes, *warnings])
 
 
 def _from_session(session: Session) -> Walk:

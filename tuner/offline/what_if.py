@@ -24,12 +24,15 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
     armed_at = [action.sample for action in session.actions("arm")]
+    told_by_gait = {Alert.SENSOR_ON_SHANK.value}  # and not by the angles
+    if _axes(session.config) == _axes(other):
+        told_by_gait.add(Alert.SENSOR_AXES)
     for row in strides_as_measured_by(session, other):
         while armed_at and armed_at[0] <= row.sample:
             del armed_at[0]
             law.arm()
-        if Alert.SENSOR_ON_SHANK in row.alerts.split():  # the gait told of it, and not the angles
-            law.declare(Alert.SENSOR_ON_SHANK)
+        for alert in told_by_gait.intersection(row.alerts.split()):
+            law.declare(Alert(alert))
         delivered_ma = row.delivered_ma
         if row.learnt:
             law.learn(delivered_ma, Measured.of(row))
@@ -70,14 +73,21 @@ def _law(real: Config, other: Config) -> Law:
 def measures_otherwise(real: Config, other: Config) -> bool:
     keys = {"before_contact_s", "frame", "toe_out_deg"}
     ours, theirs = (config.target.model_dump(include=keys) for config in (real, other))
-    return real.side != other.side or ours != theirs
+    return real.side != other.side or ours != theirs or _axes(real) != _axes(other)
+
+
+def _axes(config: Config) -> str | None:
+    return config.sensor.axes if config.sensor else None
 
 
 def strides_as_measured_by(session: Session, other: Config) -> list[StrideRecord]:
     """As recorded, but with the angles found again if the other settings measure them otherwise."""
     if not measures_otherwise(session.config, other):
         return list(session.strides())
-    config = session.config.model_copy(update={"side": other.side, "target": other.target})
+    changes = {"side": other.side, "target": other.target, "sensor": other.sensor}
+    if _axes(session.config) == _axes(other):
+        del changes["sensor"]
+    config = session.config.model_copy(update=changes)
     return [
         then.measured_as(now)
         if now

@@ -45,7 +45,7 @@ _WORDS = {
     "enter the angle with t, or as toe_out_deg under [target]",
     # Doubtful strides
     "gap": "samples were lost",
-    "clipping": "the gyroscope clipped",
+    "clipping": "the sensor clipped",
     "stairs": "stairs or a steep slope",
     "turn": "a turn",
     "shuffle": "a shuffle",
@@ -53,6 +53,7 @@ _WORDS = {
     "slip": "the sensor moved on the shoe",
     "stumble": "a stumble",
     "drift": "the foot never came to rest",
+    "axes": "the sensor's axes disagree",
     # Faults
     "console_hung": "the console did not answer for a second; close other programs",
     "console_lost": "the console or its terminal was lost",
@@ -68,7 +69,8 @@ _WORDS = {
     "stopped; let the person stand, then arm",
     "resumed": "stimulation came back by itself after a gap, at the currents in use",
     "sensor_frozen": "the sensor's values froze; switch it off and on",
-    "sensor_impossible": "the sensor sent impossible values; check its units and its cable",
+    "sensor_impossible": "the sensor sent impossible values; check its units, its cable, and "
+    "that it does not remove gravity",
     "sensor_time": "the sensor's clock stopped or went back; switch it off and on",
 }
 
@@ -97,6 +99,10 @@ _ALERTS = {
     "sensor_on_shank": (
         "the sensor seems to be on the shank",
         "Quit; strap it to the top of the shoe; then start a new session",
+    ),
+    "sensor_axes": (
+        "an axis of the sensor is reversed or exchanged",
+        "Quit; set axes under [sensor] as the alarm says; then start a new session",
     ),
 }
 _WORDS |= {code: what for code, (what, _) in _ALERTS.items()}

@@ -1,20 +1,17 @@
 """A recording with its bursts, and the reference swings if there are any."""
 
 from collections.abc import Sequence
-from io import BytesIO
-from math import ceil
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from devices.errors import InputError
 from devices.recordings import Recording
 from estimation.gait import Array
+from tuner.offline.strips import save, strips_s
 from tuner.offline.trigger_trial.bursts import Burst
 
-_ROW_S, _MOST_ROWS = 20.0, 12
 _COLOURS = {"lift": "#0072b2", "calf": "#e69f00"}
 
 
@@ -26,14 +23,12 @@ def draw(
     swings: Sequence[tuple[float, float]],
     ready_s: float | None,
 ) -> None:
-    if (kind := path.suffix.lower().lstrip(".")) not in ("png", "svg", "pdf"):
-        raise InputError(f"Cannot draw {path}. Give --plot a name that ends in .png, .svg or .pdf.")
     time_s, (label, signal) = recording.time_s, _signal(recording, extra)
-    first_s, span_s = np.nanmin(time_s), np.nanmax(time_s) - np.nanmin(time_s)
-    rows = min(max(ceil(span_s / _ROW_S), 1), _MOST_ROWS)
-    figure = Figure(figsize=(12, 0.8 + 1.8 * rows), layout="constrained")
-    for row, axes in enumerate(figure.subplots(rows, squeeze=False, sharey=True)[:, 0]):
-        from_s, to_s = first_s + row * span_s / rows, first_s + (row + 1) * span_s / rows
+    strips = strips_s(time_s)
+    first_s, last_s = strips[0][0], strips[-1][1]
+    figure = Figure(figsize=(12, 0.8 + 1.8 * len(strips)), layout="constrained")
+    panels = figure.subplots(len(strips), squeeze=False, sharey=True)[:, 0]
+    for axes, (from_s, to_s) in zip(panels, strips, strict=True):
         shown = (time_s >= from_s) & (time_s <= to_s)
         axes.plot(time_s[shown], signal[shown], color="0.2", linewidth=0.6)
         for on_s, off_s, burst in bursts:
@@ -42,9 +37,7 @@ def draw(
         for toe_off_s, contact_s in swings:
             if toe_off_s < to_s and contact_s > from_s:
                 axes.axvspan(toe_off_s, contact_s, 0, 0.06, color="black", linewidth=0)
-        axes.axvspan(
-            first_s, first_s + span_s if ready_s is None else ready_s, color="0.92", zorder=0
-        )
+        axes.axvspan(first_s, last_s if ready_s is None else ready_s, color="0.92", zorder=0)
         axes.set_xlim(from_s, to_s)
     legend = {f"{name} burst": (colour, 0.35) for name, colour in _COLOURS.items()}
     legend |= {"reference swing": ("black", 1.0), "calibrating": ("0.92", 1.0)}
@@ -54,9 +47,7 @@ def draw(
     figure.legend(handles=handles, loc="outside upper center", ncols=4, frameon=False)
     figure.supxlabel("Time (s)")
     figure.supylabel(label)
-    figure.savefig(picture := BytesIO(), format=kind, dpi=110)
-    with path.open("xb") as file:
-        file.write(picture.getvalue())
+    save(figure, path)
 
 
 def _signal(recording: Recording, extra: Array) -> tuple[str, Array]:

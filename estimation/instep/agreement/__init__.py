@@ -1,0 +1,1 @@
+"""Whether the accelerometer and the gyroscope tell of the same movement."""

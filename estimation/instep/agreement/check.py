@@ -1,0 +1,96 @@
+"""Adds up the evidence of one movement after another, as the samples arrive."""
+
+from math import exp, inf, log
+from typing import NamedTuple
+
+import numpy as np
+
+from estimation.gait import Array
+from estimation.instep.agreement.misfit import MAPPINGS, SCALES, misfits
+from estimation.instep.agreement.movements import Movement, movements
+from estimation.instep.clipping import clipped
+
+# Evidence is a sum of differences in misfit. Axes are more often reversed than exchanged.
+_HANDICAP = np.array([0.0 if np.diag(mapping).all() else 1.5 for mapping in MAPPINGS])
+_SUSPECT, _SURE, _SURE_MOVEMENTS = 2.0, 7.0, 4
+_LEAST_PER_MOVEMENT = 0.15  # else a slight error of another kind would add up in the end
+_WORST_FIT = log(1.1**2)  # more m/s than this are left by what never rests, such as a shank
+# Sound recordings fit best at 0.9 to 1.08, so nothing nearer to 1 can be told.
+_LEAST_SCALE_ERROR, _SCALE_PER_MOVEMENT, _SCALE_MOVEMENTS = log(1.11), 0.15, 8
+_ENOUGH_MOVEMENTS, _MOST_MOVEMENTS = 20, 100
+_SAME_MOVEMENT_S = 0.2
+_STEADY_DPS, _NO_BIAS_WEIGHT = 2.0, 0.25
+_BY_SIZE = SCALES.argsort()
+
+
+class Discord(NamedTuple):
+    """What is sure to be wrong. The gyroscope would agree if it were multiplied by either."""
+
+    mapping: tuple[tuple[float, ...], ...] | None = None  # rows, of 0 and ±1
+    scale: float | None = None
+
+
+class Agreement:
+    """`suspect` is the mapping that fits better than the readings as they are, even if not surely.
+
+    Axes do not change during a walk, so the work ends once they are known to agree.
+    """
+
+    def __init__(self) -> None:
+        self.suspect: tuple[tuple[float, ...], ...] | None = None
+        self.discord = Discord()
+        self.settled = False
+        self._count = 0
+        self._by_mapping, self._by_scale = _HANDICAP.copy(), np.zeros(len(SCALES))
+        self._rest_dps, self._rest_weight = np.zeros(3), _NO_BIAS_WEIGHT
+        self._since_s, self._latest_s = -inf, -inf
+
+    def look(self, time_s: Array, acc: Array, gyr: Array) -> None:
+        """Judge the movements that are new in this window of the latest samples."""
+        if time_s[-1] < self._latest_s:  # the sensor's clock began again
+            self._since_s = -inf
+        self._latest_s = float(time_s[-1])
+        for movement in movements(time_s, acc, gyr, self._since_s):
+            self._since_s = movement.began_s + _SAME_MOVEMENT_S
+            if clipped(movement.time_s, movement.acc, movement.gyr):
+                continue  # no reading of it can end at rest
+            by_mapping, by_scale = misfits(self._without_bias(movement))
+            self._by_mapping += by_mapping
+            self._by_scale += by_scale
+            self._count += 1
+            self._judge()
+
+    def _without_bias(self, movement: Movement) -> Movement:
+        """The estimator's own idea of the bias is learnt from drift, which wrong axes spoil."""
+        means_dps = movement.rests @ movement.gyr
+        variances = (movement.rests @ movement.gyr**2 - means_dps**2).sum(axis=1)
+        weights = (1 + variances / _STEADY_DPS**2) ** -2
+        self._rest_dps += weights @ means_dps
+        self._rest_weight += weights.sum()
+        return movement._replace(gyr=movement.gyr - self._rest_dps / self._rest_weight)
+
+    def _judge(self) -> None:
+        count, as_it_is = self._count, self._by_scale[0]
+        best = 1 + int(self._by_mapping[1:].argmin())
+        rival = self._by_mapping[best]
+        lead = as_it_is - rival
+        fits = rival < min(self._by_scale.min(), _WORST_FIT * count)
+        suspect = fits and lead > max(_SUSPECT, _LEAST_PER_MOVEMENT * count)
+        self.suspect = tuple(map(tuple, MAPPINGS[best].tolist())) if suspect else None
+        sure = lead > _SURE and count >= _SURE_MOVEMENTS
+        self.discord = Discord(self.suspect if sure else None, None if suspect else self._scale())
+        clear = count >= (_ENOUGH_MOVEMENTS if lead < -_SURE else _MOST_MOVEMENTS)
+        self.settled = clear and not suspect
+
+    def _scale(self) -> float | None:
+        sums, logs = self._by_scale[_BY_SIZE] / self._count, np.log(SCALES[_BY_SIZE])
+        best = int(sums.argmin())
+        gain = self._by_scale[0] / self._count - sums[best]
+        if self._count < _SCALE_MOVEMENTS or gain < _SCALE_PER_MOVEMENT or sums[best] > _WORST_FIT:
+            return None
+        error = logs[best]
+        if 2 < best < len(sums) - 3:  # further out, the scales are too far apart
+            near = slice(best - 1, best + 2)
+            bend, slope, _ = np.polyfit(logs[near], np.exp(sums[near]), 2)
+            error = -slope / (2 * bend)
+        return exp(error) if abs(error) > _LEAST_SCALE_ERROR else None

@@ -1,0 +1,69 @@
+"""How badly a movement fails to end at rest, for each way in which its readings could be meant.
+
+A sound sensor's velocity returns to zero, and its gyroscope carries gravity from one rest to the
+next. Both errors are linear in the acceleration, so one integration serves all 24 ways to lay the
+accelerometer's axes on the gyroscope's. A second, with the rate negated, gives their mirror images.
+"""
+
+from itertools import permutations, product
+
+import numpy as np
+
+from estimation.gait import Array
+from estimation.instep.agreement.movements import Movement
+from estimation.instep.reconstruction import matrices
+
+_SIGNED = [
+    np.eye(3)[list(order)] * np.array(signs)[:, None]
+    for order in permutations(range(3))
+    for signs in product((1, -1), repeat=3)
+]
+TURNS = np.array([matrix for matrix in _SIGNED if np.linalg.det(matrix) > 0])
+# What the gyroscope's readings may have to be multiplied by. The first of each changes nothing.
+MAPPINGS = np.concatenate([TURNS, -TURNS])
+SCALES = np.array([1, 0.25, 0.5, 0.6, 0.69, 0.77, 0.85, 0.92, 1.08, 1.17, 1.3, 1.45, 1.67, 2, 4])
+_FACTORS = np.append(SCALES, -1.0)
+
+_TILT_S = 0.3  # turns an error in gravity into one of velocity
+_FLOOR_M_S = 0.12  # what a good sensor leaves, so that a lucky fit counts for no more
+
+
+def misfits(movement: Movement) -> tuple[Array, Array]:
+    """The logarithm of the squared velocity left, for each of `MAPPINGS` and of `SCALES`."""
+    rotations = _rotations(movement.time_s, movement.gyr).reshape(len(_FACTORS), -1, 9)
+    weighted = (_weights(movement)[:, :, None] * movement.acc).transpose(0, 2, 1)
+    # By factor, kind of error, the accelerometer's axis, the error's axis and the gyroscope's.
+    sums = (weighted @ rotations[:, None]).reshape(len(_FACTORS), 2, 3, 3, 3)
+    by_mapping = np.einsum("fekij,pkj->fpei", sums[[0, -1]], TURNS).reshape(len(MAPPINGS), 6)
+    by_scale = np.einsum("fekik->fei", sums[:-1]).reshape(len(SCALES), 6)
+    return _misfit(by_mapping), _misfit(by_scale)
+
+
+def _misfit(errors_m_s: Array) -> Array:
+    return np.asarray(np.log((errors_m_s * errors_m_s).sum(axis=1) + _FLOOR_M_S**2))
+
+
+def _weights(movement: Movement) -> Array:
+    """Two rows that sum the acceleration to the velocity left, and to the change of gravity."""
+    time_s, (before, after) = movement.time_s, movement.rests
+    between_s = np.gradient(time_s) * (np.cumsum(before - after) - (before - after) / 2)
+    # Gravity drifts evenly from one rest to the other, so its mean is that of the two.
+    velocity = between_s - between_s.sum() * (before + after) / 2
+    return np.array([velocity, _TILT_S * (after - before)])
+
+
+def _rotations(time_s: Array, gyr: Array) -> Array:
+    """From the sensor at each sample to the sensor at the first, for each factor on its rate."""
+    half_rad = np.radians((gyr[1:] + gyr[:-1]) * (np.diff(time_s)[:, None] / 4))
+    steps = _FACTORS[:, None, None] * half_rad
+    steps *= 1 + (steps * steps).sum(axis=2, keepdims=True) / 3  # the tangent
+    # A quaternion is two complex numbers. Each pass doubles the run of steps that is multiplied.
+    a, b = np.zeros((2, len(_FACTORS), len(time_s)), complex)
+    a.real, a.imag[:, 1:], b[:, 1:] = 1, steps[..., 0], steps[..., 1] + 1j * steps[..., 2]
+    run = 1
+    while run < len(time_s):
+        p, q, r, s = a[:, :-run], b[:, :-run], a[:, run:], b[:, run:]
+        a[:, run:], b[:, run:] = p * r - q * s.conj(), p * s + q * r.conj()
+        run *= 2
+    quaternions = np.stack([a.imag, b.real, b.imag, a.real], axis=2).reshape(-1, 4)
+    return matrices(quaternions / np.linalg.norm(quaternions, axis=1, keepdims=True))

@@ -1,0 +1,73 @@
+"""Movements from one rest to the next, found from sizes alone, so that no axis or sign matters."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from estimation.gait import GRAVITY_M_S2, Array, norms
+
+_STEP_S = 0.008  # faster samples are averaged down to about this
+_SMOOTHING_S = 0.08
+_STILL_DPS, _STILL_SHARE_OF_PEAK = 22.0, 0.12
+_STILL_M_S2, _STILL_M_S2_PER_DPS = 0.9, 0.02
+_SHORTEST_REST_S, _REST_USED_S = 0.06, 0.4
+_MOVEMENT_S = (0.25, 3.5)
+_SLOWEST_PEAK_DPS = 40.0
+_GAP_S = 0.05
+
+
+class Movement(NamedTuple):
+    time_s: Array
+    acc: Array
+    gyr: Array
+    rests: Array  # (2, n): weights that average over the rest before, and the one after
+    began_s: float  # when the first rest ended
+
+
+def movements(time_s: Array, acc: Array, gyr: Array, since_s: float) -> Iterator[Movement]:
+    """Those in a few seconds of samples that began after `since_s`."""
+    if len(time_s) < 20:
+        return
+    step_s = (time_s[-1] - time_s[0]) / (len(time_s) - 1)
+    if (every := int(_STEP_S / step_s)) > 1:
+        time_s, acc, gyr = (_averaged(values, every) for values in (time_s, acc, gyr))
+        step_s *= every
+    span = max(round(_SMOOTHING_S / step_s), 2)
+    turning_dps = _smoothed(norms(gyr), span)
+    if len(time_s) < 20 or (peak_dps := turning_dps.max()) < _SLOWEST_PEAK_DPS:
+        return
+    change = norms(acc - np.column_stack([_smoothed(axis, span) for axis in acc.T]))
+    shake_m_s2 = _smoothed(change + np.abs(norms(acc) - GRAVITY_M_S2), span)
+    limit_dps = max(_STILL_DPS, _STILL_SHARE_OF_PEAK * peak_dps)
+    limit_m_s2 = _STILL_M_S2 + _STILL_M_S2_PER_DPS * limit_dps
+    still = (turning_dps < limit_dps) & (shake_m_s2 < limit_m_s2)
+    edges = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2).tolist()
+    rests = [(first, end) for first, end in edges if (end - first) * step_s >= _SHORTEST_REST_S]
+    used = round(_REST_USED_S / step_s)
+    stillness = (1 + (turning_dps / 8) ** 2 + (shake_m_s2 / 0.3) ** 2) ** -2
+    for (first, start), (stop, end) in pairwise(rests):
+        first, end = max(first, start - used), min(end, stop + used)
+        if (
+            time_s[start] > since_s
+            and _MOVEMENT_S[0] < time_s[stop] - time_s[start] < _MOVEMENT_S[1]
+            and turning_dps[start:stop].max() > _SLOWEST_PEAK_DPS
+            and np.diff(time_s[first:end]).max() < _GAP_S
+        ):
+            weights = np.zeros((2, end - first))
+            weights[0, : start - first] = stillness[first:start]
+            weights[1, stop - first :] = stillness[stop:end]
+            weights /= weights.sum(axis=1, keepdims=True)
+            rows = slice(first, end)
+            yield Movement(time_s[rows], acc[rows], gyr[rows], weights, float(time_s[start]))
+
+
+def _averaged(values: Array, every: int) -> Array:
+    whole = values[: len(values) // every * every]
+    return np.asarray(whole.reshape(-1, every, *values.shape[1:]).mean(axis=1))
+
+
+def _smoothed(values: Array, span: int) -> Array:
+    padded = np.concatenate([values[:1].repeat(span // 2), values, values[-1:].repeat(span)])
+    return np.convolve(padded, np.full(span, 1 / span), "valid")[: len(values)]

@@ -1,0 +1,122 @@
+"""Why a recording gave few valid strides: the one cause that its samples point to."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from devices.recordings import Recording
+from estimation.gait import GRAVITY_M_S2, Array, Doubt, Side, norms
+from estimation.instep.clipping import acc_clipped
+from tuner.offline.soundness import busiest, estimated, rate_hz
+from tuner.sessions.strides import StrideRecord
+
+_SHORTEST_S = 3.0
+_LOWEST_HZ = 40.0
+_GAP_S, _MANY_LOST = 0.05, 0.2
+_STILL_DPS, _SLOWEST_SWING_DPS, _SHAKEN_M_S2 = 30.0, 100.0, 1.0
+_RESTING_DPS, _RESTING_SHARE = 50.0, 0.1
+_LAGS_S, _LAG_STRETCH_S = (0.02, 0.04, 0.07, 0.11, 0.16), 25.0
+_MENDED_SHARE = 0.7
+
+_BY_DOUBT = {
+    Doubt.STAIRS: "the foot climbs or descends, as on stairs or a slope. Record on a level floor",
+    Doubt.TURN: "the foot turns in most strides. Record a straight walk",
+    Doubt.SHUFFLE: "the strides are under 0.15 m long. Record a walk that goes forward",
+    Doubt.SIDEWAYS: "the steps go sideways or back. Record a straight walk",
+    Doubt.SLIP: "the sensor moves on the shoe. Strap it on firmly",
+    Doubt.STUMBLE: "something checks the foot in mid-swing. If it did not catch the floor, the "
+    "sensor rattles: strap it on firmly",
+    Doubt.DRIFT: "the sensor does not come to rest between strides. Record walking, with the "
+    "sensor firmly on the instep",
+    Doubt.AXES: "the accelerometer and the gyroscope disagree for part of the time. Check that "
+    "the file holds one sensor's walk",
+}
+
+
+def few_are_valid(rows: Sequence[StrideRecord]) -> bool:
+    return 2 * sum(row.valid for row in rows) <= len(rows)
+
+
+def likely_cause(recording: Recording, side: Side, rows: Sequence[StrideRecord]) -> str:
+    """With its cure, and no full stop. Faults of `soundness_of` come before these."""
+    whole = np.isfinite(recording.time_s + recording.acc.sum(axis=1) + recording.gyr.sum(axis=1))
+    walk = Recording(recording.time_s[whole], recording.acc[whole], recording.gyr[whole])
+    if len(walk.time_s) < 2 or np.ptp(walk.time_s) < _SHORTEST_S:
+        return f"it is under {_SHORTEST_S:g} s long. Record several strides"
+    if rate_hz(walk) < _LOWEST_HZ:
+        return f"{rate_hz(walk):.0f} Hz is too slow to follow a foot. Record at 100 Hz or more"
+    doubts = Counter(row.reason for row in rows if not row.valid)
+    doubt = doubts.most_common(1)[0][0] if doubts else None
+    steps_s = np.diff(walk.time_s)
+    gaps_s = steps_s[steps_s > _GAP_S]
+    if len(gaps_s) and (doubt == Doubt.GAP or gaps_s.sum() > _MANY_LOST * np.ptp(walk.time_s)):
+        return (
+            f"samples are missing, in {len(gaps_s)} gaps of up to {gaps_s.max():.2g} s. Record to "
+            "the sensor's own memory, or bring its receiver nearer"
+        )
+    if doubt == Doubt.CLIPPING:
+        return _clipped(walk, rows)
+    if doubt in (Doubt.STAIRS, Doubt.DRIFT) and (lag_s := _lag_s(walk, side)):
+        way = "behind" if lag_s > 0 else "ahead of"
+        return (
+            f"the gyroscope is about {1e3 * abs(lag_s):.0f} ms {way} the accelerometer. Export "
+            "both with their own time stamps, and do not join them by row"
+        )
+    if doubt in (None, Doubt.DRIFT, Doubt.SHUFFLE) and (cause := _unlike_walking(walk)):
+        return cause
+    if doubt in _BY_DOUBT:
+        return _BY_DOUBT[Doubt(doubt)]
+    return "the sensor moves, but never from one stance to another. Record several whole strides"
+
+
+def _clipped(walk: Recording, rows: Sequence[StrideRecord]) -> str:
+    clipped = [row for row in rows if row.reason == Doubt.CLIPPING]
+    spans = (abs(walk.time_s - row.contact_s) < row.stride_time_s / 2 for row in clipped)
+    by_acc = sum(
+        near.sum() > 1 and acc_clipped(walk.time_s[near], walk.acc[near]) for near in spans
+    )
+    if 2 * by_acc >= len(clipped):
+        top_g = np.abs(walk.acc).max() / GRAVITY_M_S2
+        return f"the accelerometer clips at {top_g:.2g} g. Set its range to 8 g or more"
+    top_dps = np.abs(walk.gyr).max()
+    return f"the gyroscope clips at {top_dps:.0f} deg/s. Set its range to 1000 deg/s or more"
+
+
+def _lag_s(walk: Recording, side: Side) -> float | None:
+    """The shift of the gyroscope that makes most strides valid, if there is one."""
+    walk = busiest(walk, _LAG_STRETCH_S)
+    valid = {}
+    for lag_s in (sign * size_s for size_s in _LAGS_S for sign in (1, -1)):
+        _, strides = estimated(replace(walk, gyr=_later(walk.time_s, walk.gyr, lag_s)), side)
+        if (count := sum(stride.valid for stride in strides)) > _MENDED_SHARE * len(strides) > 2:
+            valid[lag_s] = count
+    return (
+        float(np.median([s for s in valid if valid[s] == max(valid.values())])) if valid else None
+    )
+
+
+def _later(time_s: Array, values: Array, by_s: float) -> Array:
+    return np.column_stack([np.interp(time_s + by_s, time_s, axis) for axis in values.T])
+
+
+def _unlike_walking(walk: Recording) -> str | None:
+    walk = busiest(walk, _SHORTEST_S * 2)
+    turning_dps = norms(walk.gyr)
+    shaken_m_s2 = np.abs(norms(walk.acc) - GRAVITY_M_S2)
+    fastest_dps = np.percentile(turning_dps, 99)
+    if fastest_dps < _STILL_DPS and np.percentile(shaken_m_s2, 95) < _SHAKEN_M_S2:
+        return "the sensor hardly moves. Check that this is the walk, and the sensor on the foot"
+    if fastest_dps < _SLOWEST_SWING_DPS:
+        return (
+            f"the sensor turns at no more than {fastest_dps:.0f} deg/s, which is too slow for a "
+            "foot. For one on the waist, use `tuner triggers`"
+        )
+    resting = (turning_dps < _RESTING_DPS) & (shaken_m_s2 < _SHAKEN_M_S2)
+    if resting.mean() < _RESTING_SHARE:
+        return (
+            "the foot is never still, as in running, and a stride is measured between two rests. "
+            "Record walking, with the sensor on the instep"
+        )
+    return None
