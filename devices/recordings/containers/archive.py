@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,35 +20,14 @@ from devices.text import GZIP, text_of
 Reader = Callable[[Source], list[Part]]
 
 # What can look like text or like a container, and is neither a table nor a recording.
-_NO_TABLES = frozenset(
-    [
-        ".css",
-        ".doc",
-        ".docx",
-        ".eps",
-        ".htm",
-        ".html",
-        ".ipynb",
-        ".js",
-        ".json",
-        ".m",
-        ".md",
-        ".odt",
-        ".pdf",
-        ".phyphox",
-        ".ppt",
-        ".pptx",
-        ".py",
-        ".r",
-        ".rtf",
-        ".svg",
-        ".xml",
-        ".db",
-        ".fig",
-    ]
+_NO_TABLE = re.compile(
+    r"\.(?:css|db|docx?|eps|fig|html?|ipynb|js|json|m|md|mlx|od[pt]|pdf|phyphox|pptx?|py|r|rels|rtf"
+    r"|svg|xml)$"
 )
+_OTHER_MARKS = (b"<?xml", b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
 _MOST_MEMBERS = 10_000
 _ENCRYPTED = 0x1
+_END_RECORD_BYTES = 22
 
 
 @contextmanager
@@ -58,6 +38,8 @@ def opened(source: Source) -> Iterator[ZipFile]:
                 raise InputError(
                     f"{source.label} holds over {_MOST_MEMBERS} files. Unpack it, and name one."
                 )
+            if len(archive.infolist()) < _stated_members(source.path):
+                raise source.damaged("zip")
             yield archive
     except InputError:
         raise
@@ -65,14 +47,21 @@ def opened(source: Source) -> Iterator[ZipFile]:
         raise source.damaged("zip") from None
 
 
+def _stated_members(path: Path) -> int:
+    """zipfile does not count them, so a damaged list could lose a member unseen."""
+    with path.open("rb") as file:
+        file.seek(-_END_RECORD_BYTES, io.SEEK_END)
+        record = file.read()
+    stated = int.from_bytes(record[10:12], "little") if record.startswith(b"PK\x05\x06") else 0
+    return stated if stated <= _MOST_MEMBERS else 0  # Zip64 may put 65535 here
+
+
 def check_readable(source: Source, member: ZipInfo) -> None:
     if member.flag_bits & _ENCRYPTED:
         raise InputError(f"{source.label} is encrypted. Unpack it with its password.")
     # zipfile unpacks bzip2 and LZMA without a bound, so the size limit could not be kept.
     if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-        raise InputError(
-            f"{source.label} is packed by an unusual method. Unpack it, and name the file or folder."
-        )
+        raise InputError(f"{source.label} is packed by an unusual method. Unpack it first.")
 
 
 def read(source: Source, archive: ZipFile, inner: Reader) -> list[Part]:
@@ -104,7 +93,7 @@ def unpacked(source: Source, label: str, head: bytes, rest: Readable) -> Iterato
 def _may_be_a_table(name: str) -> bool:
     path = PurePosixPath(name.lower().removesuffix(".gz"))
     hidden = "__macosx" in path.parts or path.name.startswith((".", "~$"))
-    return not (name.endswith("/") or hidden or path.suffix in _NO_TABLES)
+    return not (name.endswith("/") or hidden or _NO_TABLE.search(path.name))
 
 
 def _member(source: Source, name: str, stream: Readable, inner: Reader) -> list[Part]:
@@ -112,12 +101,14 @@ def _member(source: Source, name: str, stream: Readable, inner: Reader) -> list[
     if kind_of(head, name):
         with unpacked(source, f"{source.label}: {name}", head, stream) as container:
             return [replace(p, name=f"{name}/{p.name}".rstrip("/")) for p in inner(container)]
-    if not text_of(head):
+    if not text_of(head) or head.startswith(_OTHER_MARKS):
         return []
     source.allowance.spend(len(head))
     data = io.BytesIO()
     data.write(head)
     source.allowance.copy(stream, data)
     if (text := text_of(data.getvalue())) is None:
+        if not name.lower().endswith((".csv", ".tsv", ".txt")):
+            return []
         raise InputError(f"{source.label}: {name} turns from text to binary. Export it again.")
     return [TextPart(name, text)]

@@ -12,7 +12,7 @@ Kind = Literal["zip", "xls", "C3D", "MAT", "MAT 7.3", "HDF5", "XDF"]
 HEAD_BYTES = 4096 + 8
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _HDF5_OFFSETS = (0, 512, 1024, 2048, 4096)  # after a block of the user's own, if there is one
-_C3D_BLOCK_BYTES = 512
+C3D_BLOCK_BYTES = 512
 _C3D_PROCESSORS = (b"T", b"U", b"V")  # Intel, DEC, MIPS
 
 
@@ -41,21 +41,16 @@ def kind_of(head: bytes, name: str) -> Kind | None:
         return "XDF"
     if any(head.startswith(_HDF5, offset) for offset in _HDF5_OFFSETS):
         return "MAT 7.3" if head.startswith(b"MATLAB") else "HDF5"
-    if head[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
+    if head[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or head.startswith(b"MATLAB 5.0 MAT"):
         return "MAT"
-    if suffix == "mat" and _v4(head):
+    if suffix == "mat" and head[12:16] == bytes(4) and any(head[:12]):  # version 4 has no mark
         return "MAT"
     return "C3D" if _is_c3d(head, suffix) else None
-
-
-def _v4(head: bytes) -> bool:
-    """A MAT file of version 4 begins with five small integers; the fourth is 0 or 1."""
-    return head[13:15] == b"\x00\x00"
 
 
 def _is_c3d(head: bytes, suffix: str) -> bool:
     # The second byte is "P", as in some text; but text has no zeros so early.
     if head[1:2] != b"P" or head[0] < 2 or 0 not in head[:24]:
         return False
-    at = (head[0] - 1) * _C3D_BLOCK_BYTES + 3
+    at = (head[0] - 1) * C3D_BLOCK_BYTES + 3
     return suffix == "c3d" or head[at : at + 1] in _C3D_PROCESSORS

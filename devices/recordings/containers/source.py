@@ -1,9 +1,9 @@
 """A container that is being read: where it is, what to call it, and how much it may yet yield."""
 
 from dataclasses import dataclass
-from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Protocol
 
 from devices.errors import InputError
 
@@ -53,11 +53,9 @@ class Source:
             f"{self.label} is a damaged or cut-off {kind} file. Copy or export it again."
         )
 
-    def library(self, module: str, kind: str) -> Any:
-        try:
-            return import_module(module)
-        except ImportError:
+    def require(self, module: str, kind: str) -> None:
+        if find_spec(module) is None:
             raise InputError(
                 f"{self.label}: {kind} files need an extra. In the clone, run: "
                 'python -m pip install ".[formats]"'
-            ) from None
+            )

@@ -1,0 +1,142 @@
+"""The analogue channels of a C3D file, through ezc3d: a part for each device."""
+
+import re
+from collections import Counter
+from itertools import count
+from pathlib import Path
+from shutil import copyfile
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from devices.errors import InputError
+from devices.recordings.containers.c3d_header import checked_analogue_words
+from devices.recordings.containers.isolation import confine
+from devices.recordings.containers.source import NUMBER_BYTES, Source
+from devices.recordings.containers.stretching import refilled
+from devices.recordings.parts import NumberPart, Part
+from devices.recordings.recording import Array
+from devices.text import text_of
+
+# Nexus writes "Device::output [device number,channel number]".
+_DESCRIPTION = re.compile(r"(?P<device>.*?)(?:::(?P<output>.*?))?\s*\[(?P<number>\d+), ?\d+\]")
+# As in "accel.x" and "Sensor 3.GYROZ3". The last number only keeps labels apart.
+_AXIS = re.compile(r"(?P<stem>.*?)[ ._]*(?P<axis>[xyz])(?P<number>[ ._]?\d+)?", re.I)
+_COUNTS = 2**16
+_LEAST_SILENT_CHANNELS = 6
+
+
+def read(source: Source) -> list[Part]:
+    size_bytes = source.path.stat().st_size
+    source.allowance.check(size_bytes)
+    words = checked_analogue_words(source)
+    if not words:
+        return []
+    confine(size_bytes)
+    trial = _load(source.path)
+    analog, header = trial["parameters"]["ANALOG"], trial["header"]
+    values = trial["data"]["analogs"][0].T
+    source.allowance.spend(values.size * NUMBER_BYTES)
+    rate_hz, frame_hz = float(analog["RATE"]["value"][0]), header["points"]["frame_rate"]
+    channels = values.shape[1]
+    if not (channels and frame_hz > 0 and abs(rate_hz / frame_hz * channels / words - 1) < 1e-3):
+        raise InputError(
+            f"{source.label}: its analogue rate of {rate_hz:g} Hz does not fit its frames. "
+            "Export it again, with an analogue rate that is a multiple of the cameras'."
+        )
+    # In a trial of over 65535 frames, ezc3d takes the file's padding for samples.
+    values = values[: len(values) - int(values[::-1].any(axis=1).argmax())]
+    integers = trial["parameters"]["POINT"]["SCALE"]["value"][0] > 0
+    values = _corrected(values, analog, integers)
+    time_s = header["points"]["first_frame"] / frame_hz + np.arange(len(values)) / rate_hz
+    labels, descriptions, units = (
+        _texts(analog, name, channels) for name in ("LABELS", "DESCRIPTIONS", "UNITS")
+    )
+    parts: list[Part] = []
+    for device, own in _devices(descriptions).items():
+        names = _tidied([_named(labels[n], descriptions[n]) for n in own])
+        columns = np.column_stack([*(refilled(values[:, n], rate_hz) for n in own), time_s])
+        _mark_silence(names, columns)
+        own_units = [*(units[n] for n in own), ""]
+        parts.append(NumberPart(device, [*names, "time (s)"], own_units, columns, rate_hz))
+    return parts
+
+
+def _load(path: Path) -> Any:
+    import ezc3d
+
+    if str(path).isascii():
+        return ezc3d.c3d(str(path))
+    with TemporaryDirectory(prefix="tuner-") as folder:  # C++ on Windows misreads other letters
+        return ezc3d.c3d(str(copyfile(path, Path(folder) / "trial.c3d")))
+
+
+def _listed(analog: Any, name: str) -> list[Any]:
+    """Past 255 channels a parameter goes on in NAME2, NAME3 and so on."""
+    values: list[Any] = []
+    for number in count(1):
+        if (key := f"{name}{number if number > 1 else ''}") not in analog:
+            break
+        values.extend(analog[key]["value"])
+    return values
+
+
+def _texts(analog: Any, name: str, channels: int) -> list[str]:
+    stored = (str(text).encode(errors="surrogateescape") for text in _listed(analog, name))
+    texts = [(text_of(data.partition(b"\0")[0]) or "").strip() for data in stored]
+    return [*texts, *[""] * channels][:channels]
+
+
+def _corrected(values: Array, analog: Any, integers: bool) -> Array:
+    """ezc3d drops the sign of an offset, and takes unsigned counts for signed ones."""
+    unsigned = "".join(map(str, _listed(analog, "FORMAT"))).strip().upper() == "UNSIGNED"
+    general = float(analog["GEN_SCALE"]["value"][0])
+    pairs = zip(values.T, _listed(analog, "OFFSET"), _listed(analog, "SCALE"), strict=False)
+    for column, offset, scale in pairs:
+        if (unsigned or offset < 0) and (factor := general * scale):
+            stored = column / factor + abs(offset)
+            if unsigned and integers:
+                stored = np.round(stored) % _COUNTS
+            column[:] = (stored - (offset % _COUNTS if unsigned else offset)) * factor
+    return values
+
+
+def _devices(descriptions: list[str]) -> dict[str, list[int]]:
+    devices: dict[str, list[int]] = {}
+    names: dict[str, str] = {}
+    for channel, description in enumerate(descriptions):
+        name = ""
+        if found := _DESCRIPTION.fullmatch(description):
+            name = names.setdefault(found["number"], f"{found['device']} #{found['number']}")
+        devices.setdefault(name.strip(), []).append(channel)
+    return devices
+
+
+def _named(label: str, description: str) -> str:
+    """A label that is only an axis, or is empty, takes its meaning from the description."""
+    if label and not ((found := _AXIS.fullmatch(label)) and not found["stem"]):
+        return label
+    if nexus := _DESCRIPTION.fullmatch(description):
+        description = nexus["output"] or ""
+    return f"{description} {label}".strip() if description != label else label
+
+
+def _tidied(labels: list[str]) -> list[str]:
+    """Each set of three axes as "stem x", unless only its last number tells it from another."""
+    matches = [_AXIS.fullmatch(label) for label in labels]
+    seen = Counter((found["stem"], found["axis"].lower()) for found in matches if found)
+    return [
+        f"{found['stem']} {found['axis']}".strip()
+        if found and all(seen[found["stem"], axis] == 1 for axis in "xyz")
+        else label
+        for label, found in zip(labels, matches, strict=True)
+    ]
+
+
+def _mark_silence(names: list[str], columns: Array) -> None:
+    """A C3D file has no empty cell: while a device sends nothing, all of its axes are zero."""
+    axes = [n for n, name in enumerate(names) if re.search(r"(?i) [xyz]$", name)]
+    if len(axes) >= _LEAST_SILENT_CHANNELS:
+        silent = np.flatnonzero(~columns[:, axes].any(axis=1))
+        columns[silent[:, None], axes] = np.nan
