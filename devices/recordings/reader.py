@@ -1,23 +1,24 @@
 """One reader for every kind of file."""
 
-import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from devices.axes import AS_THEY_ARE, Axes, parse_axes
 from devices.errors import InputError
-from devices.recordings.clock import times_s
-from devices.recordings.columns import HOW, Roles, assign
+from devices.recordings.quantities import Signal, signals, wanted
 from devices.recordings.recording import Array, Hints, Recording
-from devices.recordings.scales import acc_factor, asked_factor, gyr_factor
-from devices.recordings.table import Table, read_table
-from devices.recordings.vocabulary import VENDORS
-
-_IN_A_FOLDER = ("imu.csv.gz", "imu.csv", "Inertial.csv", "sensors.csv", "Accelerometer.csv")
-_PAIRS = {"accelerometer": "Gyroscope", "gyroscope": "Accelerometer"}  # phyphox
-_SENSORS = {"acc": "accelerometer", "gyr": "gyroscope"}
+from devices.recordings.scales import acc_factor, asked_unit, gyr_factor
+from devices.recordings.sensors.choice import SENSORS, choose, suffices
+from devices.recordings.sensors.columns import Triple
+from devices.recordings.sources import open_source
+from devices.recordings.table import Table
+from devices.recordings.timing.clock import check_rate, row_rate_hz
+from devices.recordings.timing.joining import joined
+from devices.recordings.timing.series import Asked, Series, bundles, series_of
+from devices.recordings.timing.stamps import clocks_beside, counter_of, usual_step
 
 
 def read_recording(
@@ -27,12 +28,15 @@ def read_recording(
     columns: Sequence[str] | str | None = None,
     acc_unit: str | None = None,
     gyr_unit: str | None = None,
+    sensor: str | None = None,
+    axes: str | None = None,
 ) -> Recording:
-    """Read a table of samples, or a vendor's export or its folder. Raises `InputError`.
+    """Read a table of samples, a vendor's export, its folder or a container. Raises `InputError`.
 
     The keywords settle what a file leaves unclear, as the options of the same names do.
     """
-    return read_signals(path, ("acc", "gyr"), Hints(rate_hz, columns, acc_unit, gyr_unit))
+    hints = Hints(rate_hz, columns, acc_unit, gyr_unit, sensor, axes)
+    return read_signals(path, ("acc", "gyr"), hints)
 
 
 def read_signals(
@@ -40,89 +44,123 @@ def read_signals(
 ) -> Recording:
     """Only the sensors in `needs` must be there; the others read as zero."""
     hints = hints or Hints()
-    file = _file_in(Path(path))
-    table, roles, time_s, vendor = _open(file, hints)
-    found = {kind: _axes(table, roles, kind, vendor, needs) for kind in _SENSORS}
-    lacking = [kind for kind, axes in found.items() if axes is None]
-    if len(lacking) == 1 and (other := _other_half(file)):
-        other_table, other_roles, other_s, _ = _open(other, hints)
-        if axes := _axes(other_table, other_roles, lacking[0], vendor, needs):
-            columns = [np.interp(time_s, other_s, column) for column in axes[0].T]
-            found[lacking[0]] = np.column_stack(columns), axes[1]
-            table.notes.append(f"the {_SENSORS[lacking[0]]} was read from {other.name}")
-    for kind in needs:
-        if found[kind] is None:
-            raise _missing(table, roles, kind)
-
-    nothing = np.zeros((len(time_s), 3)), None
-    (acc, acc_stated), (gyr, gyr_stated) = (found[kind] or nothing for kind in _SENSORS)
-    ours = {"time_s", "gyr_x"} <= {name.lower() for name in table.names}
-    asked_acc, asked_gyr = asked_factor("acc", hints.acc_unit), asked_factor("gyr", hints.gyr_unit)
-    if needs and found["acc"]:
-        acc = acc * acc_factor(table, acc, gyr, asked_acc or acc_stated, ours)
-    if needs and ("gyr" in needs or gyr.any()):
-        gyr = gyr * (asked_gyr or gyr_factor(table, acc, gyr, gyr_stated, ours))
+    axes = _axes(hints.axes)
+    check_rate(hints.rate_hz)
+    source = open_source(Path(path), lambda table: suffices(table, hints))
+    where, notes = str(source.path), list[str]()
+    sensor = choose(source, needs, hints, notes)
+    if isinstance(sensor, Table):
+        found, series = {}, series_of(sensor, [], Asked(hints.rate_hz, [], False))
+    else:
+        found = wanted(sensor, needs)
+        series = _series(where, found, sensor.triples, needs, hints)
+    tables = list(dict.fromkeys([series.table, *(triple.table for triple in series.triples)]))
+    if len(source.tables) > 1:
+        notes += _origins(found, source.path)
+    notes += [*(note for table in tables for note in table.notes), *series.notes]
+    time_s = _times_s(series, hints.rate_hz)
+    acc, gyr = _scaled(where, series, found, usual_step(time_s), needs, hints, notes)
     if incomplete := int(np.isnan(time_s + acc.sum(axis=1) + gyr.sum(axis=1)).sum()):
-        table.notes.append(f"{incomplete} rows lack a value, and count as lost samples")
-    used = {index for index, _ in roles.values()}
-    extra = {
-        name.lower(): table.numbers(index, strict=False)
-        for index, name in enumerate(table.names)
-        if name and index not in used
-    }
-    return Recording(time_s, acc, gyr, extra, tuple(f"{file}: {note}." for note in table.notes))
-
-
-def _file_in(path: Path) -> Path:
-    if not path.is_dir():
-        return path
-    if file := next((path / name for name in _IN_A_FOLDER if (path / name).is_file()), None):
-        return file
-    raise InputError(f"{path} is a folder with no known recording in it. Name the file itself.")
-
-
-def _other_half(file: Path) -> Path | None:
-    for own, other in _PAIRS.items():
-        for spelling in (other, other.lower()):
-            partner = file.with_name(re.sub(own, spelling, file.name, flags=re.I))
-            if partner != file and partner.is_file():
-                return partner
-    return None
-
-
-def _open(file: Path, hints: Hints) -> tuple[Table, Roles, Array, dict[str, float]]:
-    table = read_table(file)
-    if len(table.frame) < 2:
-        raise InputError(f"{file} holds fewer than two samples. Record or export it again.")
-    roles = assign(table, hints.columns)
-    if not roles and hints.rate_hz is None:
-        raise InputError(f"{file}: none of its columns' names is known. Give them {HOW}.")
-    vendor = next((v.units for v in VENDORS if re.search(v.mark, table.titles, re.I)), {})
-    return table, roles, times_s(table, roles, vendor.get("time"), hints.rate_hz), vendor
-
-
-def _axes(
-    table: Table, roles: Roles, kind: str, vendor: dict[str, float], needs: tuple[str, ...]
-) -> tuple[Array, float | None] | None:
-    """The three columns as written, and the factor that the file states for them."""
-    present = [roles[name] for axis in "xyz" if (name := f"{kind}_{axis}") in roles]
-    if len(present) < (3 if len(needs) == 2 else 1):  # a trigger may make do with one axis
-        return None
-    if len(factors := {column.factor for _, column in present} - {None}) > 1:
-        raise InputError(f"{table.path}: the {_SENSORS[kind]}'s axes differ in unit. Correct them.")
-    values = np.zeros((len(table.frame), 3))
-    values[:, : len(present)] = np.column_stack([table.numbers(index) for index, _ in present])
-    return values, factors.pop() if factors else vendor.get(kind)
-
-
-def _missing(table: Table, roles: Roles, kind: str) -> InputError:
-    if kind == "acc" and "free" in roles:
-        also = "" if "gyr_x" in roles else ", and it has no gyroscope"
-        return InputError(
-            f"{table.path}: gravity was removed from its acceleration{also}. Export it again with "
-            "plain acceleration and angular rate."
+        notes.append(f"{incomplete} rows lack a value, and count as lost samples")
+    if axes != AS_THEY_ARE:
+        acc, gyr = (
+            np.column_stack([sign * values[:, index] for index, sign in picks])
+            for values, picks in zip((acc, gyr), axes, strict=True)
         )
-    return InputError(
-        f"{table.path} has no {_SENSORS[kind]} (three columns such as {kind}_x). Export it again "
-        f"with one, or give the columns {HOW}."
-    )
+    said = tuple(f"{where}: {note}." for note in dict.fromkeys(notes))
+    return Recording(time_s, acc, gyr, _extra(series), said)
+
+
+def _axes(text: str | None) -> Axes:
+    try:
+        return AS_THEY_ARE if text is None else parse_axes(text)
+    except ValueError as error:
+        raise InputError(f"--axes {text} cannot be used: {error}.") from None
+
+
+def _series(
+    where: str,
+    found: dict[str, list[Triple]],
+    beside: list[Triple],
+    needs: tuple[str, ...],
+    hints: Hints,
+) -> Series:
+    used = [triple for triples in found.values() for triple in triples]
+    asked = Asked(hints.rate_hz, beside, bool(needs), len({triple.table for triple in used}) > 1)
+    if not used:
+        return series_of(beside[0].table, [], asked)
+    groups = bundles(used, hints.rate_hz is not None)
+    groups.sort(key=lambda group: group[0].table.where != where)  # the named file keeps its times
+    return joined(where, [series_of(group[0].table, group, asked) for group in groups])
+
+
+def _origins(found: dict[str, list[Triple]], path: Path) -> list[str]:
+    names = {
+        signal: " and ".join(dict.fromkeys(triple.table.name for triple in triples))
+        for signal, triples in found.items()
+    }
+    if len(set(names.values())) == 1 and len(names) == 2:
+        return [f"{names['acc']} was read"] if names["acc"] not in ("", path.name) else []
+    return [
+        f"the {SENSORS[signal]} was read from {name}"
+        for signal, name in names.items()
+        if name not in ("", path.name)
+    ]
+
+
+def _times_s(series: Series, rate_hz: float | None) -> Array:
+    if rate_hz is not None:
+        return series.counts / rate_hz
+    moved_back = series.bunched and series.time_s[0] < 0
+    return series.time_s - series.time_s[0] if moved_back else series.time_s
+
+
+def _scaled(
+    where: str,
+    series: Series,
+    found: dict[str, list[Triple]],
+    step_s: float,
+    needs: tuple[str, ...],
+    hints: Hints,
+    notes: list[str],
+) -> tuple[Array, Array]:
+    edges = np.cumsum([len(triple.indices) for triple in series.triples], dtype=int)
+    values = dict(zip(series.triples, np.hsplit(series.values, edges), strict=False))
+    read = signals(found, values, step_s, notes)
+    acc, gyr = (read.get(kind) or Signal(np.zeros((len(series.rows), 3))) for kind in SENSORS)
+    acc_unit, gyr_unit = asked_unit("acc", hints.acc_unit), asked_unit("gyr", hints.gyr_unit)
+    if not needs:
+        return acc.values, gyr.values
+    acc = acc._replace(factor=acc_unit.factor or acc.factor)
+    gyr = gyr._replace(factor=gyr_unit.factor or gyr.factor, counts=gyr.counts or acc_unit.counts)
+    ours = {"time_s", "gyr_x"} <= {heading.name.lower() for heading in series.table.headings}
+    acc_m_s2, gyr_dps = acc.values, gyr.values
+    if "acc" in found:
+        linear = found["acc"][-1].kind == "free"
+        acc_m_s2 = acc.values * acc_factor(where, acc, gyr, ours, linear, notes)
+    if "gyr" in needs or gyr.values.any():
+        gyr_dps = gyr.values * (gyr_unit.factor or gyr_factor(where, acc_m_s2, gyr, ours, notes))
+    return acc_m_s2, gyr_dps
+
+
+def _extra(series: Series) -> dict[str, Array]:
+    """The other columns, but not those whose rows are on another clock or rate."""
+    table = series.table
+    own = [triple.indices for triple in series.triples if triple.table is table]
+    used = {series.clock, counter_of(table), *(index for indices in own for index in indices)}
+    clocks = [n for n, column in enumerate(table.columns) if column.kind == "time"]
+    if series.clock is None:
+        used.update(clocks[:1])
+
+    def beat(index: int) -> tuple[list[int], float | None]:
+        several = len(clocks) > 1
+        return clocks_beside(table, (index,), False)[:1] if several else [], row_rate_hz(
+            table, index
+        )
+
+    beats = [beat(indices[0]) for indices in own]
+    return {
+        heading.name.lower(): table.numbers(index, strict=False)[series.rows]
+        for index, heading in enumerate(table.headings)
+        if heading.name and index not in used and (not own or beat(index) in beats)
+    }

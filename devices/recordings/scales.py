@@ -1,70 +1,164 @@
 """The units of acceleration and angular rate, checked against what a body can do."""
 
+import re
+from typing import NamedTuple
+
 import numpy as np
 
 from devices.errors import InputError
-from devices.recordings.recording import Array
-from devices.recordings.table import Table
-from devices.recordings.vocabulary import UNITS, plain_unit
+from devices.recordings.quantities import Signal, without_gravity
+from devices.recordings.recording import Array, Mask
+from devices.recordings.vocabulary.units import G_M_S2, UNITS, plain_unit
 
 _GRAVITY_M_S2 = (8.3, 12.5)
 _ONE_AXIS_GRAVITY_M_S2 = (6.0, 14.0)  # a lone axis is seldom quite upright
+_RUNNING_M_S2 = (6.0, 120.0)
+_INFERRED = {"m/s²": 1.0, "g": G_M_S2, "mg": G_M_S2 / 1e3, "mm/s²": 1e-3}
 _MOST_RAD_S = 40.0  # 2300 deg/s
 _MOST_DPS = 7000.0
+_WIDEST_RANGE_DPS = 2300.0
 _VIGOROUS_M_S2 = 5.0
 _LEAST_WALKING_DPS = 20.0
-_CHOICES = {"acc": "m/s2, g or mg", "gyr": "deg/s or rad/s"}
+_QUIET_PERCENT = 15
+_LEAST_ROWS = 50
+_NEVER_STILL_DPS = 100.0  # the quietest samples of the public walks reach 60
+_CHOICES = {"acc": "m/s2, g, mg or mm/s2", "gyr": "deg/s or rad/s"}
+_PER_UNIT = {"acc": "16384/g", "gyr": "16.4/deg/s"}
+_COUNTS_PER = re.compile(
+    r"(?i)\s*(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(?:lsb|counts?)?\s*(?:/|per)(.+)"
+)
 
 
-def asked_factor(kind: str, unit: str | None) -> float | None:
-    if unit is not None and plain_unit(unit) not in UNITS[kind]:
-        raise InputError(f"--{kind}-unit {unit} is not known. Give {_CHOICES[kind]}.")
-    return UNITS[kind][plain_unit(unit)] if unit else None
+class Unit(NamedTuple):
+    """The user's word."""
+
+    factor: float | None = None
+    counts: bool = False
 
 
-def acc_factor(table: Table, acc: Array, gyr: Array, stated: float | None, usual: bool) -> float:
-    """`usual`: the file is in our own layout, whose units go without saying."""
-    unrest = np.linalg.norm(gyr if gyr.any() else np.gradient(acc, axis=0), axis=1)
-    sizes = np.linalg.norm(acc, axis=1)
-    known = np.isfinite(unrest + sizes)
+def asked_unit(kind: str, text: str | None) -> Unit:
+    if text is None:
+        return Unit()
+    found = _COUNTS_PER.fullmatch(text)
+    counts, unit = (float(found[1].replace(",", ".")), found[2]) if found else (1.0, text)
+    if plain_unit(unit) not in UNITS[kind] or not 1e-9 < counts < 1e12:
+        raise InputError(
+            f"--{kind}-unit {text} is not known. Give {_CHOICES[kind]}; or for raw counts, how "
+            f"many make one unit, as in {_PER_UNIT[kind]}."
+        )
+    return Unit(UNITS[kind][plain_unit(unit)] / counts, bool(found))
+
+
+def acc_factor(
+    where: str, acc: Signal, gyr: Signal, usual: bool, linear: bool, notes: list[str]
+) -> float:
+    """`usual`: the file is in our own layout, whose units go without saying.
+
+    `linear`: its name says that it has no gravity, so only clear gravity will do.
+    """
+    unrest = np.linalg.norm(
+        gyr.values if gyr.values.any() else np.gradient(acc.values, axis=0), axis=1
+    )
+    known = np.isfinite(unrest + np.linalg.norm(acc.values, axis=1))
     if not known.any():
-        raise InputError(f"{table.path} has no complete row. Check the export.")
-    resting = float(np.median(sizes[known][unrest[known] <= np.percentile(unrest[known], 15)]))
-    low, high = _GRAVITY_M_S2 if acc.any(axis=0).all() else _ONE_AXIS_GRAVITY_M_S2
-    for unit, factor in {"": stated}.items() if stated else UNITS["acc"].items():
-        if low < resting * factor < high:
-            if not stated and not (usual and factor == 1):
-                name = "m/s²" if factor == 1 else unit
-                table.notes.append(f"gravity shows the acceleration to be in {name}")
-            return factor
+        raise InputError(f"{where} has no complete row. Check the export.")
+    values, unrest = acc.values[known], unrest[known]
+    sizes, quiet = np.linalg.norm(values, axis=1), unrest <= np.percentile(unrest, _QUIET_PERCENT)
+    resting, whole = float(np.median(sizes[quiet])), _whole_numbers(values)
+    three = bool(values.any(axis=0).all())
+    low, high = _GRAVITY_M_S2 if three else _ONE_AXIS_GRAVITY_M_S2
+    # 8192 counts for each g would pass for mm/s².
+    inferred = {
+        n: f for n, f in _INFERRED.items() if not (whole and n == "mm/s²") and not acc.counts
+    }
+    units = {"": acc.factor} if acc.factor else inferred
+    fit = next(((name, f) for name, f in units.items() if low < resting * f < high), None)
+    turning_dps = unrest * (gyr.factor or (1.0 if unrest.max() > _MOST_RAD_S else np.degrees(1)))
+    turning_dps = turning_dps if gyr.values.any() else np.zeros(len(unrest))
+    still_dps = float(turning_dps[quiet].max())
+    never_still = still_dps > _NEVER_STILL_DPS and (gyr.factor or not _whole_numbers(gyr.values))
+    removed = three and not never_still and _lacks_gravity(values, quiet, turning_dps)
+    if removed or (linear and (never_still or fit is None or fit[0] not in ("", "m/s²"))):
+        raise without_gravity(where)
+    if fit:
+        if fit[0] and not (usual and fit[1] == 1):
+            notes.append(f"gravity shows the acceleration to be in {fit[0]}")
+        return fit[1]
+    stated = acc.factor or (1.0 if usual else 0.0)
+    too_lively = still_dps > _NEVER_STILL_DPS / 2 and high <= resting * stated < 3 * G_M_S2
+    if never_still or too_lively:
+        if _RUNNING_M_S2[0] < np.median(sizes) * stated < _RUNNING_M_S2[1]:
+            if len(sizes) >= _LEAST_ROWS:
+                notes.append("the foot is never still, so gravity could not confirm the unit")
+            return stated
+        if not stated:
+            raise InputError(
+                f"{where}: the foot is never still, as in running, so gravity cannot show the "
+                f"unit. Record a walk, or give --acc-unit ({_CHOICES['acc']})."
+            )
+    if acc.counts or (whole and resting > 100):
+        raise InputError(
+            f"{where} seems to hold raw counts: at rest the acceleration reads {resting:.0f}. Give "
+            f"the counts for each unit, as in --acc-unit {2 ** round(np.log2(max(resting, 1)))}/g "
+            f"--gyr-unit {_PER_UNIT['gyr']}; the sensor's range and data sheet tell them."
+        )
     raise InputError(
-        f"{table.path}: at rest the acceleration reads {resting:.3g}, which is not gravity. If "
+        f"{where}: at rest the acceleration reads {resting:.3g}, which is not gravity. If "
         "gravity was removed, export it again with gravity. If not, give --acc-unit "
         f"({_CHOICES['acc']})."
     )
 
 
-def gyr_factor(
-    table: Table, acc_m_s2: Array, gyr: Array, stated: float | None, usual: bool
-) -> float:
-    """`stated` is by the file; the user's own word is never doubted, and does not come here."""
-    fastest = float(np.nanpercentile(np.abs(gyr).max(axis=1), 99.5))
+def _lacks_gravity(acc: Array, quiet: Mask, turning_dps: Array) -> bool:
+    """In any unit, gravity is steady at rest, and not small beside what a leg adds to it."""
+    sizes = np.linalg.norm(acc, axis=1)
+    lower, resting, upper = np.percentile(sizes[quiet], [25, 50, 75])
+    if len(acc) < _LEAST_ROWS or not sizes.any():
+        return False
+    # In the public walks the spread is at most 0.3, and the quiet samples agree to at least 0.9.
+    scattered = np.linalg.norm(acc[quiet].mean(axis=0)) < 0.85 * sizes[quiet].mean()
+    averages_out = np.linalg.norm(acc.mean(axis=0)) < 0.3 * resting
+    if upper - lower > (0.15 if averages_out else 0.35 if scattered else 0.7) * resting:
+        return True
+    swing = turning_dps > np.percentile(turning_dps, 100 - _QUIET_PERCENT)
+    if not swing.any():
+        return False
+    # The pull towards the centre of a swing grows with the square of its rate.
+    most_g = 4 + (min(float(np.median(turning_dps[swing])), 1500.0) / 300) ** 2
+    return bool(np.median(sizes[swing]) > most_g * resting)
+
+
+def _whole_numbers(values: Array) -> bool:
+    return not np.nan_to_num(values % 1).any()
+
+
+def gyr_factor(where: str, acc_m_s2: Array, gyr: Signal, usual: bool, notes: list[str]) -> float:
+    """The user's own word is never doubted, and does not come here."""
+    peaks = np.abs(gyr.values).max(axis=1)
+    if not np.isfinite(peaks).any():
+        raise InputError(f"{where} has no complete row. Check the export.")
+    fastest = float(np.nanpercentile(peaks, 99.5))
+    if not gyr.factor and (
+        gyr.counts or (fastest > _WIDEST_RANGE_DPS and _whole_numbers(gyr.values))
+    ):
+        raise InputError(
+            f"{where}: the gyroscope seems to be in raw counts (it reaches {fastest:.0f}). Give "
+            f"the counts for each unit, as in --gyr-unit {_PER_UNIT['gyr']}, or a plain unit."
+        )
     shaken = np.abs(np.linalg.norm(acc_m_s2, axis=1) - 9.81) > _VIGOROUS_M_S2
     walking = acc_m_s2.any() and shaken.mean() > 0.01
-    factor = stated or (1.0 if usual or fastest > _MOST_RAD_S else None)
+    factor = gyr.factor or (1.0 if usual or fastest > _MOST_RAD_S else None)
     if (
         factor is None
         or fastest * factor > _MOST_DPS
         or (walking and fastest * factor < _LEAST_WALKING_DPS)
     ):
         if not fastest > 0:
-            raise InputError(f"{table.path}: the gyroscope reads only zero. Record with it on.")
+            raise InputError(f"{where}: the gyroscope reads only zero. Record with it on.")
         raise InputError(
-            f"{table.path}: the gyroscope's unit is unclear (it reaches {fastest:.3g}). "
+            f"{where}: the gyroscope's unit is unclear (it reaches {fastest:.3g}). "
             f"Give --gyr-unit: {_CHOICES['gyr']}."
         )
-    if not (stated or usual):
-        table.notes.append(
-            "the angular rate is too large for rad/s, so it was taken to be in deg/s"
-        )
+    if not (gyr.factor or usual):
+        notes.append("the angular rate is too large for rad/s, so it was taken to be in deg/s")
     return factor

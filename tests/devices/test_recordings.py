@@ -121,7 +121,7 @@ def test_an_unclear_file_names_the_option_that_settles_it(tmp_path, name):
         (text().replace("\n0.020000,", "\n0.020000,oops"), "line 4: 'oops"),
         (text().replace(".", ","), "more cells than the header"),
         (text(values=CLEAN[::-1]), "Sort the rows"),
-        (b"PK\x03\x04", "save it as CSV"),
+        (b"PK\x03\x04", "damaged or cut-off zip"),
     ],
     ids=range(6),
 )

@@ -1,0 +1,1 @@
+"""Which columns and rows are which sensor's, and which sensor is wanted."""

@@ -1,0 +1,205 @@
+"""The sensors of a source by name, and the one that is wanted."""
+
+from dataclasses import dataclass
+
+from devices.errors import InputError
+from devices.recordings.recording import Hints
+from devices.recordings.sensors.columns import (
+    HOW,
+    Triple,
+    entries_of,
+    names_of,
+    triples,
+    with_header,
+)
+from devices.recordings.sensors.rows import split
+from devices.recordings.sources import Source
+from devices.recordings.table import Table
+from devices.recordings.vocabulary.names import LAST_RESORT, PLACES, understand_name, words
+
+SENSORS = {"acc": "accelerometer", "gyr": "gyroscope"}
+_GIVES = {"acc": "acc", "free": "acc", "dv": "acc", "gyr": "gyr", "dq": "gyr"}
+_MOST_LISTED = 24
+
+
+@dataclass
+class Sensor:
+    part: str  # what the name of its file or part says of it
+    own: str  # what its columns and labels say
+    triples: list[Triple]
+    name: str = ""
+
+    def gives(self) -> set[str]:
+        return {_GIVES[triple.kind] for triple in self.triples if triple.kind in _GIVES}
+
+    def tables(self) -> list[Table]:
+        return list(dict.fromkeys(triple.table for triple in self.triples))
+
+
+def suffices(table: Table, hints: Hints) -> bool:
+    try:
+        found = triples(*with_header(table, entries_of(hints.columns)))
+    except InputError:
+        return True  # its neighbours would not cure that
+    return Sensor("", "", found).gives() == set(SENSORS)
+
+
+def choose(
+    source: Source, needs: tuple[str, ...], hints: Hints, notes: list[str]
+) -> Sensor | Table:
+    """A table stands for itself where no sensor is needed, and it holds none."""
+    tables, found, refusals = _look(source, hints)
+    if not found and not needs and tables:
+        return tables[0]
+    sensors = _listed(_grouped(found), needs)
+    if not sensors:
+        raise _nothing_in(source, tables, refusals, needs, hints)
+    _name(sensors)
+    if hints.sensor is None and len(sensors) == 1:
+        return sensors[0]
+    chosen = _matching(sensors, hints.sensor or "")
+    if len(chosen) == 1:
+        if len(sensors) > 1:
+            notes.append(f"of its {len(sensors)} sensors, {chosen[0].name} was read")
+        return chosen[0]
+    names = ", ".join(sensor.name for sensor in (chosen or sensors)[:_MOST_LISTED])
+    names += " and more" * (len(chosen or sensors) > _MOST_LISTED)
+    if hints.sensor is None:
+        wide = any(len({t.owner for t in found if t.table is table}) > 1 for table in tables)
+        raise InputError(
+            f"{source.path} holds {len(sensors)} sensors: {names}. Choose one with --sensor NAME"
+            + ", or give its columns with --columns" * wide
+            + "."
+        )
+    if len(sensors) == 1:
+        raise InputError(
+            f"{source.path} holds one sensor, which is not called {hints.sensor}. "
+            "Leave out --sensor."
+        )
+    problem = "several sensors like" if chosen else "no sensor called"
+    raise InputError(f"{source.path} has {problem} {hints.sensor}. Give --sensor one of: {names}.")
+
+
+def _look(source: Source, hints: Hints) -> tuple[list[Table], list[Triple], list[InputError]]:
+    tables, found, refusals = [], [], []
+    for whole in source.tables:
+        try:
+            table, entries = with_header(whole, entries_of(hints.columns))
+            if not table.headings and not entries:
+                raise InputError(f"{table.where} has no header. Give its columns {HOW}.")
+            for part in split(table, entries, hints.rate_hz is not None):
+                found += triples(part, entries)
+                tables.append(part)
+        except InputError as error:
+            # To pass over a damaged sensor would leave another to be taken for it.
+            if not hints.columns and any(column.kind in SENSORS for column in whole.columns):
+                raise
+            refusals.append(error)
+    return tables, found, refusals
+
+
+def _grouped(found: list[Triple]) -> list[Sensor]:
+    by_name: dict[tuple[tuple[str, ...], ...], Sensor] = {}
+    for triple in found:
+        part, *labels = (name.owner for name in names_of(triple.table))
+        own = " ".join(filter(None, (*labels, triple.owner)))
+        by_name.setdefault((words(part), words(own)), Sensor(part, own, [])).triples.append(triple)
+    sensors = []
+    for sensor in by_name.values():
+        each = [
+            Sensor(table.name, sensor.own, [t for t in sensor.triples if t.table is table])
+            for table in sensor.tables()
+        ]
+        whole = [one for one in each if one.gives() == set(SENSORS)]
+        sensors += whole if len(whole) > 1 else [sensor]
+    return sensors
+
+
+def _listed(sensors: list[Sensor], needs: tuple[str, ...]) -> list[Sensor]:
+    """Those that a user could mean. Two halves with different names may be one sensor."""
+    sensors = [sensor for sensor in sensors if sensor.gives()]
+    serious = [
+        sensor
+        for sensor in sensors
+        if sensor.gives() == set(SENSORS)
+        or any(t.kind in SENSORS and t.rank < LAST_RESORT for t in sensor.triples)
+    ]
+    for halves in (serious, sensors):
+        if sorted(tuple(sensor.gives()) for sensor in halves) == [("acc",), ("gyr",)]:
+            first, second = halves
+            if _one_device(first, second):
+                return [Sensor(first.part, first.own or second.own, first.triples + second.triples)]
+    if not any(sensor.gives() >= set(needs) for sensor in serious):
+        return (serious or sensors)[:1]  # so that what it lacks is named
+    return serious
+
+
+def _one_device(first: Sensor, second: Sensor) -> bool:
+    """Two chips on one board may have two names, but not two places or numbers."""
+    marks = [
+        {word for word in words(sensor.own) if PLACES.fullmatch(word) or len(word) < 3}
+        for sensor in (first, second)
+    ]
+    parts = [set(words(sensor.part)) for sensor in (first, second)]
+    return all(a <= b or b <= a for a, b in (marks, parts))
+
+
+def _name(sensors: list[Sensor]) -> None:
+    folders = {sensor.part.rpartition("/")[0] for sensor in sensors}
+    one_part = len({sensor.part for sensor in sensors}) == 1
+    for number, sensor in enumerate(sensors, 1):
+        part = sensor.part.rpartition("/")[2] if len(folders) == 1 else sensor.part
+        part = "" if one_part else part
+        sensor.name = f"{part} {sensor.own}".strip() or str(number)
+
+
+def _matching(sensors: list[Sensor], wanted: str) -> list[Sensor]:
+    """By the whole name; or else by whole words; or else by any part."""
+    if not (said := words(wanted.lower())):
+        return []
+    if len(sensors) == 1:  # a lone sensor may be named only by its file, or in a title
+        table = sensors[0].tables()[0]
+        names = f"{sensors[0].name} " + ("" if sensors[0].own else f"{table.where} {table.titles}")
+        known = sensors[0].name if said[0].isdigit() else f"{names} {sensors[0].part}"
+        return sensors if "".join(said) in "".join(words(known)) else []
+    spaced, joined = f" {' '.join(said)} ", "".join(said)
+    for fits in (
+        lambda name: name.lower() == wanted.strip().lower(),
+        lambda name: "".join(words(name)) == joined,
+        lambda name: spaced in f" {' '.join(words(name))} ",
+        lambda name: joined in "".join(words(name)),
+    ):
+        if found := [sensor for sensor in sensors if fits(sensor.name)]:
+            return found
+    return []
+
+
+def _nothing_in(
+    source: Source,
+    tables: list[Table],
+    refusals: list[InputError],
+    needs: tuple[str, ...],
+    hints: Hints,
+) -> InputError:
+    """The most telling of the reasons why no part holds a sensor."""
+    unread = source.refusals
+    likely = [error for name, error in unread.items() if understand_name(name).kind in SENSORS]
+    if telling := likely or refusals:
+        return telling[0]
+    if tables:
+        table = max(tables, key=lambda each: sum(bool(column.kind) for column in each.columns))
+        if hints.rate_hz is None and not any(column.kind for column in table.columns):
+            return InputError(
+                f"{table.where}: none of its columns' names is known. Give them {HOW}."
+            )
+        return lacking(table, needs[0] if needs else "acc")
+    if len(unread) == 1:
+        return next(iter(unread.values()))
+    return InputError(f"{source.path} has no recording in it. Name the sensor's file itself.")
+
+
+def lacking(table: Table, kind: str) -> InputError:
+    return InputError(
+        f"{table.where} has no {SENSORS[kind]} (three columns such as {kind}_x). Export it again "
+        f"with one, put its file beside this one under a matching name, or give the columns {HOW}."
+    )

@@ -1,0 +1,1 @@
+"""The tables that drive the reader: units, names and vendors."""

@@ -1,0 +1,43 @@
+"""Units, as files and people spell them."""
+
+import re
+from math import degrees
+
+G_M_S2 = 9.80665
+
+
+def _per_second(*angles: str) -> list[str]:
+    return [angle + per for angle in angles for per in ("s", "sec", "second", "ps", "s1", "persec")]
+
+
+# Factors to s, m/s² and deg/s, by the spelling that `plain_unit` gives.
+UNITS = {
+    "time": dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0)
+    | dict.fromkeys(("ms", "msec", "millis", "millisec", "milliseconds"), 1e-3)
+    | dict.fromkeys(("us", "usec", "micros", "microsec", "microseconds"), 1e-6)
+    | dict.fromkeys(("ns", "nsec", "nanos", "nanosec", "nanoseconds"), 1e-9),
+    "acc": dict.fromkeys(("ms2", "mss", "mps2", "msec2"), 1.0)
+    | dict.fromkeys(("g", "gs"), G_M_S2)
+    | {"mg": G_M_S2 / 1e3, "cms2": 1e-2}
+    | dict.fromkeys(("mms2", "mmss", "mmsec2"), 1e-3),
+    "gyr": dict.fromkeys(("dps", *_per_second("deg", "degree", "degrees")), 1.0)
+    | dict.fromkeys(_per_second("rad", "radian", "radians"), degrees(1))
+    | dict.fromkeys(("mdps", "mdegs"), 1e-3),
+}
+COUNTS = ("count", "counts", "lsb", "raw", "adc", "bits")
+
+# "¡ã" is WitMotion's degree sign: a Chinese code page, seen through a Western one.
+_SIGNS = {"µ": "u", "μ": "u", "°": "deg", "º": "deg", "¡ã": "deg", "²": "2"}
+
+
+def plain_unit(text: str) -> str:
+    text = text.lower()
+    for sign, letters in _SIGNS.items():
+        text = text.replace(sign, letters)
+    return re.sub(r"[^a-z0-9]", "", text)
+
+
+def measured_in(unit: str) -> str:
+    """Which of `UNITS` has this unit; empty if none has."""
+    plain = plain_unit(unit)
+    return next((quantity for quantity, spellings in UNITS.items() if plain in spellings), "")
