@@ -1,6 +1,5 @@
 """Measures a running sensor, and says whether it is fit to time stimulation."""
 
-import math
 import time
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,21 +8,22 @@ from typing import NamedTuple
 
 from devices.link import wait_readable
 from devices.sensors.interface import Sample, Sensor
+from devices.sensors.pace import Pace
 from devices.sensors.recording import RecordingSensor
+from devices.sensors.screen import STAMP_CURE, StreamError
+from devices.sensors.units import check_units
 from devices.sensors.vitals import RANGE_CURE, Vitals, vitals_of
 
 _LOWEST_HZ = 45.0  # 50 Hz, less a tenth for measuring it in one second
 _TOLERANCE = 0.2  # of the rate, and of the clock's pace
+_DOUBTFUL_PACE = 0.03  # a clock that seems this far off is listened to for longer
+_LONGEST_LISTEN_S = 10.0
 _LONGEST_GAP_S = 0.1  # from here on a gap stops stimulation
 _LONGEST_BUNCH_S = 0.085  # with the usual jitter, a longer one often passes for a gap
 _GAP_EVERY_S = 20.0  # more often than this, they stop stimulation for good
 _MOST_LOST = 0.05
 _LAST_WAIT_S = 0.5
 _STRETCH_S = 3.0
-_GRAVITY_STILL_M_S2 = (8.8, 10.8)
-_GRAVITY_MOVING_M_S2 = (6.0, 20.0)
-_STILL_DEG_S = 20.0
-_FASTEST_DEG_S = 4000.0  # beyond what a foot does, or a gyroscope reads
 
 
 @dataclass(frozen=True)
@@ -61,12 +61,26 @@ def examine(
     gravity: bool = True,
     resume_within_s: float = 0.0,
 ) -> SensorReport:
-    """Listen for `duration_s`; the person may stand or walk. Raises `DeviceError`."""
+    """Listen for `duration_s`, or longer if in doubt; the person may stand or walk.
+
+    Raises `DeviceError`.
+    """
+    try:
+        return _examine(sensor, rate_hz, duration_s, gravity, resume_within_s)
+    except StreamError as error:  # every other measure would mislead
+        return SensorReport(sensor.identity, 0.0, 0, 0.0, 0.0, [error.message], [])
+
+
+def _examine(
+    sensor: Sensor, rate_hz: float, duration_s: float, gravity: bool, resume_within_s: float
+) -> SensorReport:
     sensor.read()  # a backlog says nothing about the rate
     vitals, lost_before = vitals_of(sensor), sensor.lost
     way = "link" if vitals.delay else "cable"
     samples, arrivals, alive, stretches = _collect(sensor, duration_s)
     lost = sensor.lost - lost_before
+    if vitals.suspected:
+        _collect(sensor, 1.0)
     if len(arrivals) < 2:
         problem = f"The sensor sends next to no samples. Check its power, {way} and time stamps."
         return SensorReport(sensor.identity, 0.0, lost, duration_s, 0.0, [problem], [])
@@ -77,7 +91,7 @@ def examine(
     delay_s = max((stretch.delay_s for stretch in stretches), default=None)
     bunch_s = max((stretch.bunch_s for stretch in stretches), default=0.0)
     link_cure = vitals.link_cure if vitals.delay else "Check the cable and the baud."
-    gravity_m_s2, problems, warnings = _check_units(samples) if gravity else (0.0, [], [])
+    gravity_m_s2, problems, warnings = check_units(samples) if gravity else (0.0, [], [])
     if not alive:
         problems.append(f"The sensor stopped sending. Check its power and {way}.")
     if measured_hz < _LOWEST_HZ:
@@ -90,9 +104,12 @@ def examine(
         if isinstance(sensor, RecordingSensor):
             warnings.append(f"{differs} A recording plays at its own rate.")
         else:
-            problems.append(f"{differs} Check rate_hz, and switch the sensor off and on.")
+            problems.append(f"{differs} {_rate_cure(measured_hz / rate_hz, samples)}")
+    wrong_clock = _wrong_clock(sensor, arrivals) if alive and not problems else None
     if not abs(pace - 1) <= _TOLERANCE:
         problems.append(f"The sensor's clock runs at {pace:.3g} times real time. Check time_unit.")
+    elif wrong_clock:
+        problems.append(wrong_clock)
     elif bunch_s > _LONGEST_BUNCH_S:
         problems.append(
             f"Samples come in bunches {1e3 * bunch_s:.0f} ms apart, which would keep stopping "
@@ -105,8 +122,11 @@ def examine(
         findings.append(f"There {found} {gap_s * 1000:.0f} ms. {link_cure}")
     if lost:
         findings = problems if lost > _MOST_LOST * (lost + len(samples)) else warnings
-        findings.append(f"{lost} of {lost + len(samples)} samples were lost. {link_cure}")
-    if delay_s and (too_late := vitals.lateness(delay_s)):
+        finding = f"{lost} of {lost + len(samples)} samples were lost. {link_cure}"
+        if findings is problems and abs(measured_hz / rate_hz - 1) < _MOST_LOST / 2:
+            finding += f" But all {rate_hz:g} Hz arrive, so the stamps may be uneven. {STAMP_CURE}"
+        findings.append(finding)
+    if delay_s and not wrong_clock and (too_late := vitals.lateness(delay_s)):
         problems.append(too_late)
     warnings += _vital_warnings(vitals)
     if not vitals.delay and len(samples) > 1.4 * len(arrivals) and _usual_wait_s(arrivals) > 0.012:
@@ -119,6 +139,28 @@ def examine(
     return SensorReport(sensor.identity, *measures, problems, warnings, *more)
 
 
+def _rate_cure(times_expected: float, samples: list[Sample]) -> str:
+    if abs(times_expected / 2 - 1) > _TOLERANCE:
+        return "Check rate_hz, and switch the sensor off and on."
+    repeated = sum(a[1:] == b[1:] for a, b in pairwise(samples)) / len(samples)
+    if 0.4 < repeated < 0.6:
+        return "Each sample comes twice, with a new stamp. Have it sent once."
+    return "Check rate_hz, and that no second sensor sends into the same stream."
+
+
+def _wrong_clock(sensor: Sensor, arrivals: list[_Arrival]) -> str | None:
+    """In a second or two, jitter can pass for a clock that is some percent off. It listens on."""
+    pace, heard, more = Pace(), list(arrivals), arrivals
+    while more and _DOUBTFUL_PACE < abs(_rate_and_pace(heard)[1] - 1) <= _TOLERANCE:
+        for arrival in more:
+            pace.arrived(arrival.host_s, arrival.device_s)
+        if pace.finding or heard[-1].host_s - heard[0].host_s > _LONGEST_LISTEN_S:
+            break
+        more = _collect(sensor, 0.5)[1]
+        heard += more
+    return pace.finding
+
+
 def _gaps_s(samples: list[Sample], arrivals: list[_Arrival], radio: bool) -> list[float]:
     """The time before each sample. A radio can also fall silent and lose nothing."""
     gaps_s = [0.0, *(b.time_s - a.time_s for a, b in pairwise(samples))]
@@ -128,7 +170,8 @@ def _gaps_s(samples: list[Sample], arrivals: list[_Arrival], radio: bool) -> lis
 
 
 def _vital_warnings(vitals: Vitals) -> list[str]:
-    warnings = [*vitals.warnings, vitals.battery_warning]
+    warnings = [*vitals.warnings, vitals.battery_warning, vitals.copies_note]
+    warnings += vitals.doubts.values()
     if vitals.clipped:
         warnings.append(f"The gyroscope clipped in {vitals.clipped} samples. {RANGE_CURE}")
     if vitals.clipped_acc:
@@ -178,25 +221,3 @@ def _rate_and_pace(arrivals: list[_Arrival]) -> tuple[float, float]:
 
 def _usual_wait_s(arrivals: list[_Arrival]) -> float:
     return median(b.host_s - a.host_s for a, b in pairwise(arrivals))
-
-
-def _check_units(samples: list[Sample]) -> tuple[float, list[str], list[str]]:
-    turns_deg_s = [math.hypot(*sample.gyr) for sample in samples]
-    forces_m_s2 = [math.hypot(*sample.acc) for sample in samples]
-    # A walking foot turns least while it is flat on the floor, where it feels gravity alone.
-    slow_deg_s = sorted(turns_deg_s)[len(samples) // 4]
-    pairs = zip(forces_m_s2, turns_deg_s, strict=True)
-    gravity_m_s2 = median(force for force, turn in pairs if not turn > slow_deg_s)
-    turning, spread_m_s2 = max(turns_deg_s) > _STILL_DEG_S, max(forces_m_s2) - min(forces_m_s2)
-    low, high = _GRAVITY_MOVING_M_S2 if turning or spread_m_s2 > 3 else _GRAVITY_STILL_M_S2
-    problems, warnings = [], []
-    if not low <= gravity_m_s2 <= high:
-        problems.append(
-            f"Gravity reads {gravity_m_s2:.2f} m/s², not 9.81. Check acc_unit, and that the "
-            "sensor does not remove gravity."
-        )
-    elif spread_m_s2 > 10 and not turning:
-        warnings.append("The sensor is shaken but hardly turns. Check gyr_unit.")
-    if max(turns_deg_s) > _FASTEST_DEG_S:
-        problems.append(f"The gyroscope reads {max(turns_deg_s):.0f} deg/s. Check gyr_unit.")
-    return gravity_m_s2, problems, warnings

@@ -15,6 +15,7 @@ _SILENCE_S = 0.08  # beyond an adapter's bunches, and within the 100 ms that is 
 _WINDOW_S = 4.0
 _SLEW_S = 1.0
 _LARGEST_SLEW = 0.2
+_OFF_RATE, _OFF_RATE_FOR_S = 0.05, 5.0
 
 
 class DeviceClock:
@@ -32,7 +33,7 @@ class DeviceClock:
     ) -> None:
         self.lost = 0
         self.radio = radio
-        self._tick_s, self._wraps = tick_s, sorted(wraps)
+        self.tick_s, self._wraps = tick_s, sorted(wraps)
         self._period_s = 1 / rate_hz
         self._steps_s = deque([self._period_s] * 3, maxlen=31)
         self._held: deque[tuple[float, Reading]] = deque(maxlen=2)
@@ -73,7 +74,7 @@ class DeviceClock:
 
     def _advance(self, ticks: float, reading: Reading, host_s: float) -> Sample:
         if self._ticks is None:
-            self._time_s = ticks * self._tick_s
+            self._time_s = ticks * self.tick_s
         else:
             step_s, silence_s = self._between_s(self._ticks, ticks), host_s - self._host_s
             if not 0 < step_s <= silence_s + _BUFFERED_S + _NEAR_PERIODS * self._period_s:
@@ -89,7 +90,7 @@ class DeviceClock:
     def _between_s(self, earlier: float, later: float) -> float:
         if later < earlier:
             later += next((wrap for wrap in self._wraps if wrap / 2 < earlier - later < wrap), 0)
-        return (later - earlier) * self._tick_s
+        return (later - earlier) * self.tick_s
 
 
 class SteadyClock:
@@ -100,8 +101,9 @@ class SteadyClock:
 
     def __init__(self, rate_hz: float) -> None:
         self.lost = 0
-        self._period_s = 1 / rate_hz
-        self._time_s = 0.0
+        self.doubt: str | None = None
+        self._rate_hz, self._period_s = rate_hz, 1 / rate_hz
+        self._time_s = self._off_rate_s = 0.0
         self._host_s: float | None = None
         # Fading sums, whose ratio is the real period. They start from 0.1 s at the rate asked for.
         self._span_s, self._count = 0.1, 0.1 * rate_hz
@@ -123,9 +125,21 @@ class SteadyClock:
             self._span_s = self._span_s * kept + elapsed_s
             self._count = self._count * kept + len(readings)
             self._period_s = self._span_s / self._count
+            self._heed_rate(elapsed_s)
         slew = min(max(behind_s / _SLEW_S, -_LARGEST_SLEW), _LARGEST_SLEW)
         samples = []
         for reading in readings:
             self._time_s += self._period_s * (1 + slew)
             samples.append(Sample(self._time_s, reading.acc, reading.gyr, reading.extra))
         return samples
+
+    def _heed_rate(self, elapsed_s: float) -> None:
+        """Another rate is followed, but it may as well mean samples that are lost or doubled."""
+        off = abs(self._period_s * self._rate_hz - 1) > _OFF_RATE
+        self._off_rate_s = self._off_rate_s + min(elapsed_s, _SILENCE_S) if off else 0.0
+        if self._off_rate_s > _OFF_RATE_FOR_S and not self.doubt:
+            self.doubt = (
+                f"{1 / self._period_s:.0f} Hz arrive, not {self._rate_hz:g}, and with no time "
+                "stamps lost or doubled samples would put angles off. Switch on the sensor's time "
+                "output; check its cable."
+            )

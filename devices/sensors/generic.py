@@ -17,6 +17,11 @@ _ACC_FACTORS = {"m/s2": 1.0, "g": GRAVITY_M_S2}
 _GYR_FACTORS = {"deg/s": 1.0, "rad/s": 180 / math.pi}
 _SEPARATOR = re.compile(rb"\s*[,;]\s*|\s+")
 _LINES_FOR_NEW_WIDTH = 3
+_MANY_ODD = 50  # each odd line counts two, and each usual one takes one off
+_TWO_WIDTHS = (
+    "Lines of two lengths keep coming, and one kind is ignored. If two sensors send into this "
+    "stream, switch one off."
+)
 
 
 class LineDecoder:
@@ -25,7 +30,7 @@ class LineDecoder:
         self._acc_factor = _unit(_ACC_FACTORS, acc_unit)
         self._gyr_factor = _unit(_GYR_FACTORS, gyr_unit)
         self._lines = Lines()
-        self._width = self._last_width = self._run = 0
+        self._width = self._last_width = self._run = self._odd = 0
 
     def feed(self, data: bytes) -> list[Reading]:
         readings = []
@@ -46,6 +51,9 @@ class LineDecoder:
         self._last_width = width
         if not self._width or self._run == _LINES_FOR_NEW_WIDTH:
             self._width = width
+        self._odd = max(self._odd - 1, 0) if width == self._width else self._odd + 2
+        if self._odd >= _MANY_ODD:
+            self.vitals.doubts["second_sender"] = _TWO_WIDTHS
         return width == self._width
 
 

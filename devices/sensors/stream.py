@@ -10,12 +10,14 @@ from devices.network import UdpLink
 from devices.sensors.clocks import DeviceClock, SteadyClock
 from devices.sensors.decoding import Decoder, Reading
 from devices.sensors.interface import Sample
+from devices.sensors.screen import Screen
 from devices.sensors.vitals import Delay
 from devices.wires import Wire, open_cable
 
 _OPENING_S = 3.0  # a board that resets when its port opens takes 2 s to boot
 _REPLY_S, _RADIO_REPLY_S = 0.2, 0.35
 _FIRST_READINGS = 5
+_STRANGER_READS = 20  # a board that restarts is a stranger too, but then nobody else sends
 _BITS_PER_BYTE = 10  # with the start and stop bits
 _SIGNATURES = {
     'Xsens frames. Set kind = "xsens"': rb"\xfa\xff\x36",
@@ -31,11 +33,17 @@ class StreamSensor:
     """A sensor that is streaming."""
 
     def __init__(
-        self, link: Wire, decoder: Decoder, clock: DeviceClock | SteadyClock, identity: str
+        self,
+        link: Wire,
+        decoder: Decoder,
+        clock: DeviceClock | SteadyClock,
+        identity: str,
+        screen: Screen | None = None,
     ) -> None:
         self.identity, self.lost, self.vitals = identity, 0, decoder.vitals
         self.after_read: Callable[[float], None] | None = None  # gets the host's time
         self._link, self._decoder, self._clock = link, decoder, clock
+        self._screen, self._stranger_reads = screen, 0
 
     def fileno(self) -> int | None:
         return self._link.fileno()
@@ -48,7 +56,11 @@ class StreamSensor:
             readings += self._decoder.feed(data)
         _raise_fault(self._link, self._decoder)
         now_s = time.perf_counter()
+        if self._screen:
+            readings = self._screen.sift(readings, now_s)
         samples = self._clock.stamp(readings, now_s)
+        if samples:
+            self._note_doubts()
         if self.vitals.delay:
             self.vitals.delay.arrived(now_s, samples)
         if self.after_read:
@@ -58,6 +70,18 @@ class StreamSensor:
 
     def close(self) -> None:
         self._link.close()
+
+    def _note_doubts(self) -> None:
+        if isinstance(self._clock, SteadyClock) and self._clock.doubt:
+            self.vitals.doubts["rate"] = self._clock.doubt
+        if isinstance(link := self._link, UdpLink) and link.stranger:
+            self._stranger_reads += 1
+            if self._stranger_reads == _STRANGER_READS:
+                self.vitals.doubts["second_sender"] = (
+                    f"A second sender, at {link.stranger}, is ignored. Check that the sensor in "
+                    "use is the right one, and switch the other off."
+                )
+            link.stranger = None
 
 
 class Opening:
@@ -112,7 +136,8 @@ class Opening:
         chosen = clock if timed else SteadyClock(rate_hz)
         if self._radio:
             clock.radio, self.decoder.vitals.delay = True, Delay()
-        return StreamSensor(self.link, self.decoder, chosen, identity)
+        screen = Screen(rate_hz, clock.tick_s, self.decoder.vitals)
+        return StreamSensor(self.link, self.decoder, chosen, identity, screen)
 
     def diagnose(self, cure: str) -> DeviceError:
         device, heard = f"The {self.link.name} on {self.link.port}", self._heard

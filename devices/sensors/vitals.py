@@ -85,6 +85,9 @@ class Vitals:
     clipped_acc: int = 0
     impossible: int = 0  # whole messages that were dropped for their values
     warnings: list[str] = field(default_factory=list)  # found on opening
+    sends_copies: bool = False  # of its samples, which are dropped
+    suspected: str | None = None  # a trouble of the stream that the next samples confirm or clear
+    doubts: dict[str, str] = field(default_factory=dict)  # about its angles: words, by their cause
     link_cure: str = "Bring the receiver nearer, and keep the way to it clear."
 
     @property
@@ -93,6 +96,11 @@ class Vitals:
         if percent is None or percent > LOW_BATTERY_PERCENT or self.charging:
             return None
         return f"The sensor's battery is at {percent} %. Charge it: stimulation stops when it dies."
+
+    @property
+    def copies_note(self) -> str | None:
+        note = "The sensor sends samples twice. The copies are dropped, and do no harm."
+        return note if self.sends_copies else None
 
     @property
     def too_late(self) -> str | None:

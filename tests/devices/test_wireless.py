@@ -46,11 +46,12 @@ def test_samples_from_anyone_else_are_ignored(tmp_path, host):
             # From another host, even the device's own port number does not pass.
             other.bind((host, 0 if host == LOOPBACK else device.wire.receive_port))
             samples = []
-            for _ in range(20):
+            for _ in range(30):
                 line = device.encode((7, 7, 7), (7, 7, 7), (7,))
                 other.sendto(line, (LOOPBACK, device.wire.send_port))
                 samples += take(sensor, 1)
     assert all(sample.acc == pytest.approx(ACC) for sample in samples) and sensor.lost == 0
+    assert f"A second sender, at {host}" in sensor.vitals.doubts["second_sender"]
 
 
 def test_a_sensor_at_another_address_is_named_but_never_used(tmp_path, monkeypatch):
@@ -78,6 +79,7 @@ def test_samples_may_come_from_a_port_of_their_own_that_changes(tmp_path, monkey
             assert len(take(sensor, 30)) >= 30
             senders.pop()
             assert len(take(sensor, 30)) >= 30 and sensor.lost > 10
+            assert sensor.vitals.doubts == {}
 
 
 def test_an_address_without_its_scheme_is_named():

@@ -55,7 +55,7 @@ class _Sensor:
         pass
 
 
-class _Stimulator(NoStimulator):
+class Stimulator(NoStimulator):
     refuses = staticmethod(lambda now_s: False)
     error = None
 
@@ -82,9 +82,9 @@ class ClockedRun:
     def __init__(self, config, recording, arrivals_s=None):
         arrivals_s = recording.time_s if arrivals_s is None else arrivals_s
         self.config, self.now_s = config, float(np.min(arrivals_s))
-        self.sensor, self.stimulator = _Sensor(self, recording, arrivals_s), _Stimulator(self)
+        self.sensor, self.stimulator = _Sensor(self, recording, arrivals_s), Stimulator(self)
         self.notices, self.strides, self.health = [], [], ""
-        self._plan = []
+        self._plan, self._ending = [], "finished"
 
     def at(self, time_s, what, *arguments):
         self._plan.append((time_s, what if callable(what) else Request(what, arguments)))
@@ -98,12 +98,12 @@ class ClockedRun:
             for name, stand_in in {
                 "loop.perf_counter": lambda: self.now_s,
                 "pulses.perf_counter": lambda: self.now_s,
-                "loop.wait_readable": self._sleep,
+                "loop.wait_readable": self.sleep,
             }.items():
                 patches.enter_context(mock.patch(f"tuner.live.{name}", stand_in))
             recorder, job = Recorder(self.controller, store), Job(self.config, Path())
             ending = LiveLoop(recorder, Rig(*slots, "", []), self, job, lambda: None, True).run()
-        assert ending.cause == "finished", ending.message
+        assert ending.cause == self._ending, ending.message
         return self
 
     @property
@@ -129,6 +129,8 @@ class ClockedRun:
         elif isinstance(event, Notice | StrideRecord):
             (self.notices if isinstance(event, Notice) else self.strides).append(event)
 
-    def _sleep(self, filenos, wait_s):
-        arrival_s = self.sensor.coming[0][0] if self.sensor.coming else inf
-        self.now_s = max(min(self.now_s + wait_s, arrival_s), self.now_s + _TURN_S)
+    def sleep(self, filenos, wait_s):
+        self.now_s = max(min(self.now_s + wait_s, self._next_arrival_s()), self.now_s + _TURN_S)
+
+    def _next_arrival_s(self):
+        return self.sensor.coming[0][0] if self.sensor.coming else inf

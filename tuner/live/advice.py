@@ -22,9 +22,15 @@ class Adviser:
     def sensors(self, vitals: Sequence[Vitals]) -> None:
         for number, each in enumerate(vitals):
             self._alarm("delay", each.too_late, key=number)
+            self._alarm("warning", each.copies_note, key=number, sounds=False)
+            for cause, doubt in each.doubts.items():
+                self._alarm(cause, doubt, key=number)
             if warning := each.battery_warning:
                 steps = sum((each.battery_percent or 0) <= p for p in _BATTERY_STEPS_PERCENT)
                 self._alarm("battery", warning, key=(number, steps))
+
+    def clock(self, name: str, finding: str | None) -> None:
+        self._alarm("clock", finding, key=name)
 
     def reopening(self, name: str, refusal: str | None) -> None:
         """Why a device that was lost and answers again cannot be used."""
@@ -43,9 +49,11 @@ class Adviser:
             message = f"The gyroscope keeps clipping, and those strides teach nothing. {RANGE_CURE}"
             self._alarm("clipping", message)
 
-    def _alarm(self, cause: str, message: str | None, key: object = None) -> None:
+    def _alarm(
+        self, cause: str, message: str | None, key: object = None, sounds: bool = True
+    ) -> None:
         if message is None:
             self._standing.discard((cause, key))
         elif (cause, key) not in self._standing:
             self._standing.add((cause, key))
-            self._tell(Notice(cause, message))
+            self._tell(Notice(cause, message, sounds))

@@ -8,11 +8,13 @@ from typing import Any
 
 from devices.errors import DeviceError
 from devices.link import wait_readable
+from devices.sensors.gravity import NO_GRAVITY
 from devices.sensors.interface import Sample, Sensor
 from devices.sensors.vitals import vitals_of
 from devices.stimulators.interface import replies_of
 from tuner.control.outputs import Mode, Output
 from tuner.live.advice import Adviser
+from tuner.live.devices import needs_gravity
 from tuner.live.feed import Feed
 from tuner.live.health import Health
 from tuner.live.operator import (
@@ -66,7 +68,10 @@ class LiveLoop:
         self._ending: Notice | None = None
         self._interruption: Notice | None = None
         self._turn_s = perf_counter()
-        self._feeds = [Feed(slot, self._turn_s) for slot in rig.sensors]
+        self._feeds = [
+            Feed(slot, self._turn_s, needs_gravity(job.config, number))
+            for number, slot in enumerate(rig.sensors)
+        ]
         self._health = Health()
         self._snapshot_s = -inf
 
@@ -131,6 +136,9 @@ class LiveLoop:
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
         vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
         self._adviser.sensors(vitals)
+        for feed in self._feeds:
+            finding = feed.pace.finding
+            self._adviser.clock(feed.slot.name, finding and feed.named(finding))
         slots: list[Slot[Any]] = [*self._rig.sensors, self._rig.stimulator]
         for slot in slots:
             self._adviser.reopening(slot.name, slot.refusal)
@@ -160,6 +168,7 @@ class LiveLoop:
                 step = (
                     partial(self._recorder.act, "step_trigger") if number else self._recorder.step
                 )
+                feed.take(sample)
                 idle = not any(self._currents_ma)
                 self._take(step(*sample))
                 if idle and any(self._currents_ma):
@@ -169,6 +178,9 @@ class LiveLoop:
                 if self._regained(feed.slot.name):
                     feed.start_afresh(now_s)
                 feed.arrived(now_s, samples[-1], armed)
+            if feed.gravity.missing and self._armed:
+                notice = Notice(_code(feed.slot, "no_gravity"), feed.named(NO_GRAVITY))
+                self._fail(notice, gently=True)
             self._heed_age(feed, now_s)
 
     def _note_missed_pulses(self, now_s: float) -> None:
@@ -245,9 +257,12 @@ class LiveLoop:
             return f"the {' and the '.join(sorted(self._missing))} must be connected first"
         if self._age_s(perf_counter()) >= RIDE_THROUGH_S:
             return "a sensor is sending nothing"
+        for feed in self._feeds:
+            if feed.gravity.missing:
+                return _as_clause(feed.named(NO_GRAVITY))
         for slot in self._rig.sensors if self._controller.mode is Mode.STOPPED else ():
             if too_late := vitals_of(slot.device).too_late:
-                return too_late[0].lower() + too_late[1:-1]
+                return _as_clause(too_late)
         return None
 
     def _take(self, output: Output | None) -> None:
@@ -270,11 +285,17 @@ class LiveLoop:
         elif was_paused and not fault:
             self._operator.tell(Notice("resumed", with_cure("resumed"), alarm=False))
         elif fault and not paused and (was_paused or fault != before):
-            self._alarm(fault_notice(fault, self._resume_within_s))
+            self._alarm(self._fault_notice(fault))
+
+    def _fault_notice(self, fault: str) -> Notice:
+        feed = self._feeds[-1 if fault.startswith("trigger_") else 0]
+        if cause := feed.cause_of(fault.removeprefix("trigger_"), perf_counter()):
+            return Notice(fault, f"Stimulation has stopped. {feed.named(cause)}")
+        return fault_notice(fault, self._resume_within_s)
 
     def _lose(self, slot: Slot[Any], error: DeviceError, gently: bool) -> None:
         self._missing.add(slot.name)
-        self._fail(Notice(f"{slot.name} {error.cause}".replace(" ", "_"), error.message), gently)
+        self._fail(Notice(_code(slot, error.cause), error.message), gently)
         slot.lose(self._stays_up)
 
     def _regained(self, name: str) -> bool:
@@ -305,3 +326,11 @@ class LiveLoop:
             self._fault = notice.cause
         else:
             self._recorder.act("stop")
+
+
+def _code(slot: Slot[Any], cause: str) -> str:
+    return f"{slot.name} {cause}".replace(" ", "_")
+
+
+def _as_clause(sentences: str) -> str:
+    return sentences[0].lower() + sentences[1:-1]
