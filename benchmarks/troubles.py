@@ -12,7 +12,9 @@ from benchmarks.trials import DATA, Trial, trials
 from devices.axes import parse_axes
 from devices.recordings import Recording
 from estimation.gait import GRAVITY_M_S2, Doubt, Stride
-from tuner.offline.soundness import busiest, estimated, soundness_of, with_axes
+from tuner.offline.lag import delayed
+from tuner.offline.soundness import soundness_of, with_axes
+from tuner.offline.stretches import busiest, estimated
 
 _SPAN_S = 40.0
 _WRONG_DEG, _WRONG_SHARE_OF_LENGTH = 2.0, 0.05
@@ -43,6 +45,10 @@ def _scaled(gyr: float = 1.0, time: float = 1.0) -> Fault:
     return lambda walk, _: replace(walk, gyr=walk.gyr * gyr, time_s=walk.time_s * time)
 
 
+def _late(lag_s: float) -> Fault:
+    return lambda walk, _: delayed(walk, lag_s)
+
+
 _GYRO_REVERSED = _axes("x,y,z,-x,y,z", "x,y,z,x,-y,z", "x,y,z,x,y,-z")
 AXES = {
     "One gyroscope axis reversed": _GYRO_REVERSED,
@@ -60,6 +66,7 @@ OTHERS = {
     "Gyroscope × 0.87": _scaled(gyr=0.87),
     "Gyroscope × 0.95": _scaled(gyr=0.95),
     "Gyroscope × 1.15": _scaled(gyr=1.15),
+    "Gyroscope 40 ms late": _late(0.04),
     "Rate stated as 78 Hz for 100 Hz": _scaled(time=1.28),
     "Rate stated as 128 Hz for 100 Hz": _scaled(time=1 / 1.28),
 }

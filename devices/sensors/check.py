@@ -1,7 +1,7 @@
 """Measures a running sensor, and says whether it is fit to time stimulation."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
@@ -40,6 +40,7 @@ class SensorReport:
     # Of a wireless sensor, and in the worst stretch of some seconds.
     delay_s: float | None = None
     bunch_s: float = 0.0
+    samples: list[Sample] = field(default_factory=list, repr=False, compare=False)
 
 
 class _Arrival(NamedTuple):
@@ -136,7 +137,7 @@ def _examine(
         )
     measures = (measured_hz, lost, gap_s, gravity_m_s2)
     more = (gaps, len(samples), delay_s, bunch_s)
-    return SensorReport(sensor.identity, *measures, problems, warnings, *more)
+    return SensorReport(sensor.identity, *measures, problems, warnings, *more, samples=samples)
 
 
 def _rate_cure(times_expected: float, samples: list[Sample]) -> str:

@@ -102,6 +102,8 @@ def record_all(folder):
     record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])
     swapped = configured(walker=WALKER | {"mishap": "leads_swapped"})
     record(folder / "swapped", swapped, [ARM, ("strides", 13), ARM, ("strides", 2)])
+    wrong_axes = configured(walker=WALKER, sensor=RADIO | {"axes": "x,y,z,x,y,-z"})
+    record(folder / "axes", wrong_axes, [ARM, ("walk", 9), ARM, ("walk", 2)])
     aims = {"at_stride_m": 0.8, "frame": "foot", "least_mid_swing_pitch_deg": -14}
     paced = configured(walker=WALKER | {"second_speed_m_s": 0.5, "toe_out_deg": 15}, target=aims)
     script = [

@@ -157,7 +157,7 @@ def _result(file: Path, recording: "Recording", job: _Job) -> _Result:
     rows = [row for row, _ in found]
     summary = f"{file}: {_summary(rows)}"
     if few_are_valid(rows) and not (soundness.refusal or soundness.fault):
-        cause = likely_cause(recording, job.side, rows)
+        cause = likely_cause(recording, rows)
         summary += f". {'Few are valid. ' * bool(rows)}The likely cause: {cause}."
     if job.plot:
         from tuner.offline.stride_plot import draw

@@ -1,10 +1,12 @@
 """`tuner devices`."""
 
 from contextlib import closing
+from math import isfinite
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from devices.axes import AS_THEY_ARE
 from devices.errors import DeviceError, InputError
 from tuner.cli.options import ConfigOption
 
@@ -94,11 +96,31 @@ def _check_sensor(config: "Config", section: "Sensor", seconds: float | None) ->
         print(f"  battery  {percent} %")
     if gravity:
         print(f"  gravity  {report.gravity_m_s2:.2f} m/s²")
+    on_instep = section is config.sensor and config.trigger.instep
+    wrong_axes = _check_agreement(config, report) if on_instep and not report.problems else []
     for warning in report.warnings:
         print(f"  Warning: {warning}")
     if section.wireless and not config.resume_within_s:
         print("  Warning: One gap will stop stimulation. Add resume_within_s = 1.0 under [sensor].")
-    return report.problems
+    return report.problems + wrong_axes
+
+
+def _check_agreement(config: "Config", report: "SensorReport") -> list[str]:
+    from estimation.instep import InstepEstimator
+    from tuner.text.discord import advice_on_axes, advice_on_scale
+
+    estimator = InstepEstimator(config.side)
+    for time_s, acc, gyr, _ in report.samples:
+        if isfinite(time_s + sum(acc) + sum(gyr)):
+            estimator.update(*(config.axes or AS_THEY_ARE).corrected(time_s, acc, gyr))
+    mapping, scale = estimator.agreement.discord
+    if mapping:
+        return [advice_on_axes(mapping, config.axes)]
+    unknown = "not known; to check them, add --seconds 20 and have the person walk"
+    print(f"  axes     {'agree' if estimator.agreement.agrees else unknown}")
+    if scale:
+        print(f"  Warning: {advice_on_scale(scale)}")
+    return []
 
 
 def _print_radio(report: "SensorReport", vitals: "Vitals") -> None:

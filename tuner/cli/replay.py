@@ -40,8 +40,8 @@ def replay(
     with open_session(session) as opened:
         _tell_of_another_method(opened)
         settings = load_config(config) if config else opened.config
-        if not settings.sensor and (sensor := opened.config.sensor) and sensor.axes:
-            settings = settings.model_copy(update={"sensor": sensor})  # its samples need them
+        if not settings.sensor and opened.config.axes:  # its samples need those
+            settings = settings.model_copy(update={"sensor": opened.config.sensor})
         if settings.trigger.name != opened.config.trigger.name and not predict:
             raise InputError(
                 f"{session} was timed by {opened.config.trigger.name}, and holds no signal for "

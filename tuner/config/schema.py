@@ -310,6 +310,11 @@ class Config(Section):
         return [sensor for sensor in (self.sensor, self.trigger.sensor) if sensor]
 
     @property
+    def axes(self) -> Axes | None:
+        """Of the main sensor."""
+        return self.sensor.correction if self.sensor else None
+
+    @property
     def resume_within_s(self) -> float:
         """For both sensors: a gap in one can make the other look overdue."""
         return max((sensor.resume_within_s for sensor in self.sensors), default=0.0)

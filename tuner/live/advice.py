@@ -3,19 +3,28 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from devices.sensors.vitals import LOW_BATTERY_PERCENT, RANGE_CURE, Vitals
+from devices.axes import Axes
+from devices.sensors.vitals import LOW_BATTERY_PERCENT, Vitals
 from estimation.gait import Doubt
+from estimation.instep.agreement.check import Discord
 from tuner.live.operator import Notice
 from tuner.sessions.strides import StrideRecord
+from tuner.text.discord import advice_on_axes, advice_on_scale
 
 _BATTERY_STEPS_PERCENT = (LOW_BATTERY_PERCENT, 10, 5)  # a DOT switches off under 2 %
 _CLIPPED_OF_STRIDES = (3, 10)
+_CLIPPING = (
+    "The sensor keeps clipping, and those strides teach nothing. Its gyroscope must reach "
+    "1000 deg/s, and its accelerometer 8 g."
+)
 _MISSED_CURE = "Close other programs; `tuner devices` checks the stimulator's link."
 
 
 class Adviser:
-    def __init__(self, tell: Callable[[Notice], None]) -> None:
-        self._tell = tell
+    def __init__(self, tell: Callable[[Notice], None], axes: Axes | None = None) -> None:
+        """`axes` is the setting that the instep's sensor already has."""
+        self._tell, self._axes = tell, axes
+        self._discord = Discord()
         self._standing: set[object] = set()
         self._clipped: deque[bool] = deque(maxlen=_CLIPPED_OF_STRIDES[1])
 
@@ -28,6 +37,14 @@ class Adviser:
             if warning := each.battery_warning:
                 steps = sum((each.battery_percent or 0) <= p for p in _BATTERY_STEPS_PERCENT)
                 self._alarm("battery", warning, key=(number, steps))
+
+    def agreement(self, discord: Discord) -> None:
+        """Each finding once a session, unless more strides point to another setting."""
+        before, self._discord = self._discord, discord
+        if discord.mapping and discord.mapping != before.mapping:
+            self._alarm("axes", advice_on_axes(discord.mapping, self._axes), key=discord.mapping)
+        if discord.scale:
+            self._alarm("scale", advice_on_scale(discord.scale))
 
     def clock(self, name: str, finding: str | None) -> None:
         self._alarm("clock", finding, key=name)
@@ -46,8 +63,7 @@ class Adviser:
     def stride(self, row: StrideRecord) -> None:
         self._clipped.append(row.reason == Doubt.CLIPPING)
         if sum(self._clipped) >= _CLIPPED_OF_STRIDES[0]:
-            message = f"The gyroscope keeps clipping, and those strides teach nothing. {RANGE_CURE}"
-            self._alarm("clipping", message)
+            self._alarm("clipping", _CLIPPING)
 
     def _alarm(
         self, cause: str, message: str | None, key: object = None, sounds: bool = True

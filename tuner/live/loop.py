@@ -54,7 +54,7 @@ class LiveLoop:
         disk_failure: Callable[[], str | None],
         stays_up: bool,
     ) -> None:
-        self._pulser, self._adviser = Pulser(job.config), Adviser(operator.tell)
+        self._pulser, self._adviser = Pulser(job.config), Adviser(operator.tell, job.config.axes)
         self._resume_within_s = job.config.resume_within_s
         self._channels = 3 if job.config.calf else 2
         self._recorder, self._controller = recorder, recorder.controller
@@ -136,6 +136,7 @@ class LiveLoop:
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
         vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
         self._adviser.sensors(vitals)
+        self._adviser.agreement(self._controller.discord)
         for feed in self._feeds:
             finding = feed.pace.finding
             self._adviser.clock(feed.slot.name, finding and feed.named(finding))

@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from devices.recordings import Recording
-from estimation.gait import GRAVITY_M_S2, Array, Doubt, Side, norms
+from estimation.gait import GRAVITY_M_S2, Doubt, norms
 from estimation.instep.clipping import acc_clipped
-from tuner.offline.soundness import busiest, estimated, rate_hz
+from tuner.offline.stretches import busiest, rate_hz
 from tuner.sessions.strides import StrideRecord
 
 _SHORTEST_S = 3.0
@@ -17,8 +16,6 @@ _LOWEST_HZ = 40.0
 _GAP_S, _MANY_LOST = 0.05, 0.2
 _STILL_DPS, _SLOWEST_SWING_DPS, _SHAKEN_M_S2 = 30.0, 100.0, 1.0
 _RESTING_DPS, _RESTING_SHARE = 50.0, 0.1
-_LAGS_S, _LAG_STRETCH_S = (0.02, 0.04, 0.07, 0.11, 0.16), 25.0
-_MENDED_SHARE = 0.7
 
 _BY_DOUBT = {
     Doubt.STAIRS: "the foot climbs or descends, as on stairs or a slope. Record on a level floor",
@@ -39,7 +36,7 @@ def few_are_valid(rows: Sequence[StrideRecord]) -> bool:
     return 2 * sum(row.valid for row in rows) <= len(rows)
 
 
-def likely_cause(recording: Recording, side: Side, rows: Sequence[StrideRecord]) -> str:
+def likely_cause(recording: Recording, rows: Sequence[StrideRecord]) -> str:
     """With its cure, and no full stop. Faults of `soundness_of` come before these."""
     whole = np.isfinite(recording.time_s + recording.acc.sum(axis=1) + recording.gyr.sum(axis=1))
     walk = Recording(recording.time_s[whole], recording.acc[whole], recording.gyr[whole])
@@ -58,12 +55,6 @@ def likely_cause(recording: Recording, side: Side, rows: Sequence[StrideRecord])
         )
     if doubt == Doubt.CLIPPING:
         return _clipped(walk, rows)
-    if doubt in (Doubt.STAIRS, Doubt.DRIFT) and (lag_s := _lag_s(walk, side)):
-        way = "behind" if lag_s > 0 else "ahead of"
-        return (
-            f"the gyroscope is about {1e3 * abs(lag_s):.0f} ms {way} the accelerometer. Export "
-            "both with their own time stamps, and do not join them by row"
-        )
     if doubt in (None, Doubt.DRIFT, Doubt.SHUFFLE) and (cause := _unlike_walking(walk)):
         return cause
     if doubt in _BY_DOUBT:
@@ -82,23 +73,6 @@ def _clipped(walk: Recording, rows: Sequence[StrideRecord]) -> str:
         return f"the accelerometer clips at {top_g:.2g} g. Set its range to 8 g or more"
     top_dps = np.abs(walk.gyr).max()
     return f"the gyroscope clips at {top_dps:.0f} deg/s. Set its range to 1000 deg/s or more"
-
-
-def _lag_s(walk: Recording, side: Side) -> float | None:
-    """The shift of the gyroscope that makes most strides valid, if there is one."""
-    walk = busiest(walk, _LAG_STRETCH_S)
-    valid = {}
-    for lag_s in (sign * size_s for size_s in _LAGS_S for sign in (1, -1)):
-        _, strides = estimated(replace(walk, gyr=_later(walk.time_s, walk.gyr, lag_s)), side)
-        if (count := sum(stride.valid for stride in strides)) > _MENDED_SHARE * len(strides) > 2:
-            valid[lag_s] = count
-    return (
-        float(np.median([s for s in valid if valid[s] == max(valid.values())])) if valid else None
-    )
-
-
-def _later(time_s: Array, values: Array, by_s: float) -> Array:
-    return np.column_stack([np.interp(time_s + by_s, time_s, axis) for axis in values.T])
 
 
 def _unlike_walking(walk: Recording) -> str | None:

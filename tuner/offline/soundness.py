@@ -7,14 +7,14 @@ import numpy as np
 from devices.axes import AS_THEY_ARE, Axes, parse_axes
 from devices.errors import InputError
 from devices.recordings import Recording
-from estimation.gait import Side, Stride, norms
-from estimation.instep.estimator import InstepEstimator, strides_of
+from estimation.gait import Side
+from tuner.offline.lag import gyroscope_lag_s
+from tuner.offline.stretches import busiest, estimated, rate_hz
 from tuner.text.discord import axes_in_words, cures, scale_in_words
 
 _STRETCH_S = 90.0
-_BRISK_DPS = 60.0
 _MIRROR = parse_axes("-x,-y,-z,x,y,z")
-OTHER_FOOT_ODDS = 2.0  # see benchmarks/troubles.py
+_OTHER_FOOT_ODDS = 1.5  # few sound walks lie between 1 and 4: see docs/estimation.md
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Soundness:
 def soundness_of(recording: Recording, side: Side, given: str | None = None) -> Soundness:
     """`given` is the setting of the axes with which the recording was read."""
     walk, axes = busiest(recording, _STRETCH_S), parse_axes(given) if given else AS_THEY_ARE
-    estimator, _ = estimated(walk, side)
+    estimator, strides = estimated(walk, side)
     placement, agreement = estimator.placement, estimator.agreement
     if placement.on_shank:
         return Soundness(
@@ -44,15 +44,10 @@ def soundness_of(recording: Recording, side: Side, given: str | None = None) -> 
             "For the shank, use `tuner triggers`"
         )
     if agreement.suspect:
-        cure, mirrored = cures(agreement.suspect)
-        if estimated(with_axes(walk, cure), side)[0].placement.odds_so_far() >= OTHER_FOOT_ODDS:
-            cure = mirrored
-        advice = f"{axes_in_words(cure)}. {'Give' if given else 'Add'} --axes={axes.then(cure)}"
-        if given:
-            advice = f"with --axes={given}, {advice} instead"
+        cure, advice = _cure_of_axes(walk, side, cures(agreement.suspect), axes)
         if agreement.discord.mapping:
             refusal = f"the accelerometer and the gyroscope disagree: {advice}"
-            return Soundness(refusal, axes.then(cure))
+            return Soundness(refusal, cure)
         return Soundness(fault=f"there are too few strides to be sure, but it seems that {advice}")
     fault = other_foot = None
     if scale := agreement.discord.scale:
@@ -61,7 +56,13 @@ def soundness_of(recording: Recording, side: Side, given: str | None = None) -> 
             f"Hz, and not {rate_hz(walk):.0f} Hz, give it with --rate. If not, check the "
             "gyroscope's range and calibration"
         )
-    if placement.odds_so_far() >= OTHER_FOOT_ODDS:
+    elif lag_s := gyroscope_lag_s(walk, side, strides):
+        fault = (
+            f"the gyroscope is about {1e3 * abs(lag_s):.0f} ms "
+            f"{'behind' if lag_s > 0 else 'ahead of'} the accelerometer, which puts angles several "
+            "degrees off. Export both with their own time stamps, and do not join them by row"
+        )
+    if placement.odds_so_far() >= _OTHER_FOOT_ODDS:
         other_foot = (
             f"it pushes off like a {'right' if side == 'left' else 'left'} foot, and then "
             "inversion would read as eversion. Check --side. If the acceleration has the opposite "
@@ -70,20 +71,22 @@ def soundness_of(recording: Recording, side: Side, given: str | None = None) -> 
     return Soundness(fault=fault, other_foot=other_foot)
 
 
-def estimated(recording: Recording, side: Side) -> tuple[InstepEstimator, list[Stride]]:
-    estimator = InstepEstimator(side)
-    return estimator, strides_of(estimator, recording.time_s, recording.acc, recording.gyr)
-
-
-def busiest(recording: Recording, span_s: float) -> Recording:
-    """The stretch of about that length with the most brisk turning."""
-    count = round(span_s * rate_hz(recording))
-    if len(recording.time_s) <= count:
-        return recording
-    brisk = np.cumsum(norms(recording.gyr) > _BRISK_DPS)
-    first = int((brisk[count:] - brisk[:-count]).argmax())
-    rows = slice(first, first + count)
-    return Recording(recording.time_s[rows], recording.acc[rows], recording.gyr[rows])
+def _cure_of_axes(
+    walk: Recording, side: Side, both: tuple[Axes, Axes], given: Axes
+) -> tuple[Axes, str]:
+    """The gait chooses between the simplest setting and its mirror image, but it can mislead."""
+    simplest, mirrored = both
+    odds = estimated(with_axes(walk, simplest), side)[0].placement.odds_so_far()
+    cure = mirrored if odds >= _OTHER_FOOT_ODDS else simplest
+    advice = f"{axes_in_words(cure)}. Add --axes={cure}"
+    if given != AS_THEY_ARE:
+        advice = f"with --axes={given}, {axes_in_words(cure)}. Give --axes={given.then(cure)}"
+    if cure is mirrored:
+        advice += (
+            f". Its mirror image, {given.then(simplest)}, fits too, but then the gait is unlike "
+            f"a {side} foot's: check --side, and the sensor's data sheet"
+        )
+    return given.then(cure), advice
 
 
 def with_axes(recording: Recording, axes: Axes) -> Recording:
@@ -92,8 +95,3 @@ def with_axes(recording: Recording, axes: Axes) -> Recording:
         for picks, values in zip(axes, (recording.acc, recording.gyr), strict=True)
     )
     return replace(recording, acc=acc, gyr=gyr)
-
-
-def rate_hz(recording: Recording) -> float:
-    steps_s = np.diff(recording.time_s)
-    return 1 / float(np.median(steps_s[steps_s > 0])) if (steps_s > 0).any() else 1.0

@@ -39,7 +39,10 @@ def draw(path: Path, recording: Recording, found: Found, captions: Sequence[str]
     panels[-1, 1].set_xlabel("Time (s)")
     figure.align_ylabels()
     handles = [*panels[0, 0].get_lines()[:3], *_key(found)]
-    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    columns = len(handles) if len(handles) <= 5 else 4
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )
     save(figure, path)
 
 

@@ -25,7 +25,7 @@ def what_if(session: Session, other: Config) -> list[Alternative]:
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
     armed_at = [action.sample for action in session.actions("arm")]
     told_by_gait = {Alert.SENSOR_ON_SHANK.value}  # and not by the angles
-    if _axes(session.config) == _axes(other):
+    if session.config.axes == other.axes:
         told_by_gait.add(Alert.SENSOR_AXES)
     for row in strides_as_measured_by(session, other):
         while armed_at and armed_at[0] <= row.sample:
@@ -73,11 +73,7 @@ def _law(real: Config, other: Config) -> Law:
 def measures_otherwise(real: Config, other: Config) -> bool:
     keys = {"before_contact_s", "frame", "toe_out_deg"}
     ours, theirs = (config.target.model_dump(include=keys) for config in (real, other))
-    return real.side != other.side or ours != theirs or _axes(real) != _axes(other)
-
-
-def _axes(config: Config) -> str | None:
-    return config.sensor.axes if config.sensor else None
+    return real.side != other.side or ours != theirs or real.axes != other.axes
 
 
 def strides_as_measured_by(session: Session, other: Config) -> list[StrideRecord]:
@@ -85,7 +81,7 @@ def strides_as_measured_by(session: Session, other: Config) -> list[StrideRecord
     if not measures_otherwise(session.config, other):
         return list(session.strides())
     changes = {"side": other.side, "target": other.target, "sensor": other.sensor}
-    if _axes(session.config) == _axes(other):
+    if session.config.axes == other.axes:
         del changes["sensor"]
     config = session.config.model_copy(update=changes)
     return [

@@ -22,6 +22,17 @@ def cures(mapping: Sequence[Sequence[float]]) -> tuple[Axes, Axes]:
     return first, second
 
 
+def advice_on_axes(mapping: Sequence[Sequence[float]], given: Axes | None) -> str:
+    """For a live sensor, which already has the setting `given`."""
+    cure = cures(mapping)[0]
+    setting = (given or AS_THEY_ARE).then(cure)
+    return f'It seems that {axes_in_words(cure)}. Set axes = "{setting}" under [sensor].'
+
+
+def advice_on_scale(scale: float) -> str:
+    return f"It seems that {scale_in_words(scale)}. Check its range and units."
+
+
 def axes_in_words(cure: Axes) -> str:
     """What is wrong, if this is its cure."""
     if cure.acc == cure.gyr:

@@ -71,6 +71,10 @@ _WORDS = {
     "sensor_frozen": "the sensor's values froze; switch it off and on",
     "sensor_impossible": "the sensor sent impossible values; check its units, its cable, and "
     "that it does not remove gravity",
+    "sensor_bunched_stamps": "the sensor's time stamps came in bunches; stamp each sample as it is "
+    "taken",
+    "sensor_two_senders": "two sensors sent into one stream; switch one off",
+    "sensor_no_gravity": "the sensor felt no gravity; have it send acceleration with gravity",
     "sensor_time": "the sensor's clock stopped or went back; switch it off and on",
 }
 
@@ -102,7 +106,7 @@ _ALERTS = {
     ),
     "sensor_axes": (
         "an axis of the sensor is reversed or exchanged",
-        "Quit; set axes under [sensor] as the alarm says; then start a new session",
+        "Quit; set axes under [sensor], as `tuner devices` tells after a short walk",
     ),
 }
 _WORDS |= {code: what for code, (what, _) in _ALERTS.items()}

@@ -14,12 +14,13 @@ from estimation.instep.clipping import clipped
 _HANDICAP = np.array([0.0 if np.diag(mapping).all() else 1.5 for mapping in MAPPINGS])
 _SUSPECT, _SURE, _SURE_MOVEMENTS = 2.0, 7.0, 4
 _LEAST_PER_MOVEMENT = 0.15  # else a slight error of another kind would add up in the end
-_WORST_FIT = log(1.1**2)  # more m/s than this are left by what never rests, such as a shank
+# More m/s than this are left by what never rests, such as a shank. Then the lead must be plain.
+_WORST_FIT, _PLAIN_PER_MOVEMENT = log(1.2**2), 1.4
 # Sound recordings fit best at 0.9 to 1.08, so nothing nearer to 1 can be told.
-_LEAST_SCALE_ERROR, _SCALE_PER_MOVEMENT, _SCALE_MOVEMENTS = log(1.11), 0.15, 8
+_LEAST_SCALE_ERROR, _SCALE_PER_MOVEMENT, _SCALE_MOVEMENTS = log(1.1), 0.15, 8
 _ENOUGH_MOVEMENTS, _MOST_MOVEMENTS = 20, 100
 _SAME_MOVEMENT_S = 0.2
-_STEADY_DPS, _NO_BIAS_WEIGHT = 2.0, 0.25
+_STEADY_DPS, _NO_BIAS_WEIGHT = 2.0, 0.7
 _BY_SIZE = SCALES.argsort()
 
 
@@ -33,13 +34,14 @@ class Discord(NamedTuple):
 class Agreement:
     """`suspect` is the mapping that fits better than the readings as they are, even if not surely.
 
-    Axes do not change during a walk, so the work ends once they are known to agree.
+    `agrees` is that every other one surely fits worse. Axes do not change during a walk, so the
+    work is `settled`, and can end, some movements after that.
     """
 
     def __init__(self) -> None:
         self.suspect: tuple[tuple[float, ...], ...] | None = None
         self.discord = Discord()
-        self.settled = False
+        self.agrees = self.settled = False
         self._count = 0
         self._by_mapping, self._by_scale = _HANDICAP.copy(), np.zeros(len(SCALES))
         self._rest_dps, self._rest_weight = np.zeros(3), _NO_BIAS_WEIGHT
@@ -74,12 +76,13 @@ class Agreement:
         best = 1 + int(self._by_mapping[1:].argmin())
         rival = self._by_mapping[best]
         lead = as_it_is - rival
-        fits = rival < min(self._by_scale.min(), _WORST_FIT * count)
-        suspect = fits and lead > max(_SUSPECT, _LEAST_PER_MOVEMENT * count)
+        least = _LEAST_PER_MOVEMENT if rival < _WORST_FIT * count else _PLAIN_PER_MOVEMENT
+        suspect = rival < self._by_scale.min() and lead > max(_SUSPECT, least * count)
         self.suspect = tuple(map(tuple, MAPPINGS[best].tolist())) if suspect else None
         sure = lead > _SURE and count >= _SURE_MOVEMENTS
         self.discord = Discord(self.suspect if sure else None, None if suspect else self._scale())
-        clear = count >= (_ENOUGH_MOVEMENTS if lead < -_SURE else _MOST_MOVEMENTS)
+        self.agrees = lead < -_SURE
+        clear = count >= (_ENOUGH_MOVEMENTS if self.agrees else _MOST_MOVEMENTS)
         self.settled = clear and not suspect
 
     def _scale(self) -> float | None:

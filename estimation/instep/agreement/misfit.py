@@ -24,8 +24,10 @@ MAPPINGS = np.concatenate([TURNS, -TURNS])
 SCALES = np.array([1, 0.25, 0.5, 0.6, 0.69, 0.77, 0.85, 0.92, 1.08, 1.17, 1.3, 1.45, 1.67, 2, 4])
 _FACTORS = np.append(SCALES, -1.0)
 
-_TILT_S = 0.3  # turns an error in gravity into one of velocity
-_FLOOR_M_S = 0.12  # what a good sensor leaves, so that a lucky fit counts for no more
+_TILT_S = 0.22  # turns an error in gravity into one of velocity
+# A sound sensor's errors lie in the plane of the swing, and a reversed roll shows across it.
+_SIDEWAYS_WEIGHT = 3.0
+_FLOOR_M_S = 0.15  # what a good sensor leaves, so that a lucky fit counts for no more
 
 
 def misfits(movement: Movement) -> tuple[Array, Array]:
@@ -34,13 +36,16 @@ def misfits(movement: Movement) -> tuple[Array, Array]:
     weighted = (_weights(movement)[:, :, None] * movement.acc).transpose(0, 2, 1)
     # By factor, kind of error, the accelerometer's axis, the error's axis and the gyroscope's.
     sums = (weighted @ rotations[:, None]).reshape(len(_FACTORS), 2, 3, 3, 3)
-    by_mapping = np.einsum("fekij,pkj->fpei", sums[[0, -1]], TURNS).reshape(len(MAPPINGS), 6)
-    by_scale = np.einsum("fekik->fei", sums[:-1]).reshape(len(SCALES), 6)
-    return _misfit(by_mapping), _misfit(by_scale)
+    by_mapping = np.einsum("fekij,pkj->fpei", sums[[0, -1]], TURNS).reshape(-1, 2, 3)
+    by_scale = np.einsum("fekik->fei", sums[:-1])
+    main_axis = np.linalg.eigh(movement.gyr.T @ movement.gyr)[1][:, -1]
+    return _misfit(by_mapping, main_axis), _misfit(by_scale, main_axis)
 
 
-def _misfit(errors_m_s: Array) -> Array:
-    return np.asarray(np.log((errors_m_s * errors_m_s).sum(axis=1) + _FLOOR_M_S**2))
+def _misfit(errors_m_s: Array, main_axis: Array) -> Array:
+    sideways_m_s = errors_m_s[:, 0] @ main_axis
+    squares = (errors_m_s * errors_m_s).sum(axis=(1, 2)) + _SIDEWAYS_WEIGHT * sideways_m_s**2
+    return np.asarray(np.log(squares + _FLOOR_M_S**2))
 
 
 def _weights(movement: Movement) -> Array:
