@@ -118,7 +118,10 @@ def _lacks_gravity(acc: Array, quiet: Mask, turning_dps: Array) -> bool:
     # In the public walks the spread is at most 0.3, and the quiet samples agree to at least 0.9.
     scattered = np.linalg.norm(acc[quiet].mean(axis=0)) < 0.85 * sizes[quiet].mean()
     averages_out = np.linalg.norm(acc.mean(axis=0)) < 0.3 * resting
-    if upper - lower > (0.15 if averages_out else 0.35 if scattered else 0.7) * resting:
+    if upper - lower > (0.35 if scattered else 0.7) * resting:
+        return True
+    # Gravity also averages out if the sensor is turned over, but then it is very steady.
+    if averages_out and upper - lower > 0.02 * resting and np.percentile(sizes, 90) > 1.5 * resting:
         return True
     swing = turning_dps > np.percentile(turning_dps, 100 - _QUIET_PERCENT)
     if not swing.any():

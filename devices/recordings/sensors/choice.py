@@ -129,7 +129,7 @@ def _listed(sensors: list[Sensor], needs: tuple[str, ...]) -> list[Sensor]:
             first, second = halves
             if _one_device(first, second):
                 return [Sensor(first.part, first.own or second.own, first.triples + second.triples)]
-    if not any(sensor.gives() >= set(needs) for sensor in serious):
+    if not serious or set(needs) - {kind for sensor in serious for kind in sensor.gives()}:
         return (serious or sensors)[:1]  # so that what it lacks is named
     return serious
 

@@ -113,9 +113,10 @@ def _restarts(table: Table, clocks: list[int]) -> tuple[Rows, Array | None]:
         if not (steps > 0).any():
             continue
         leap = 5 * float(np.median(steps[steps > 0]))
+        back = np.flatnonzero(steps < -leap) + 1
         rows = [
             row
-            for row in np.flatnonzero(steps < -leap)[: 10 * _MOST_LABELS] + 1
+            for row in back[:_MOST_LABELS]
             if _LEAST_ROWS <= row <= len(stamps) - _LEAST_ROWS
             and stamps[row] < stamps[row + _LEAST_ROWS - 1]
             and np.median(stamps[row : row + _LEAST_ROWS])
@@ -123,7 +124,8 @@ def _restarts(table: Table, clocks: list[int]) -> tuple[Rows, Array | None]:
             and stamps[row - 1] - stamps[row] > 0.1 * np.ptp(stamps[:row][-100_000:])
             and (clocks or np.log10(abs(stamps[row - 1]) + 1) % 1)  # a counter may wrap after 999
         ]
-        return np.array(rows if len(rows) < _MOST_LABELS else [], dtype=np.intp), stamps
+        in_packets = len(back) > 2 * len(rows) + 5 or len(rows) == _MOST_LABELS
+        return np.array([] if in_packets else rows, dtype=np.intp), stamps
     return np.array([], dtype=np.intp), None
 
 
@@ -156,7 +158,7 @@ def _out_of_turn(values: Array, stamps: Array | None, count: int) -> bool:
     wrong = apart(values[2 * count - 1 :], values[count - 1 : -count])
     usual = (count - 1) * float(apart(values[1:], values[:-1]).mean())
     in_turn, shifted = in_turn[: len(late)] + wrong, shifted[: len(late)] + late
-    if ((shifted < 0.25 * in_turn) & (in_turn > 0.5 * usual)).any():
+    if ((shifted < 0.45 * in_turn) & (in_turn > 0.15 * usual)).any():
         return True
     if stamps is None:
         return False

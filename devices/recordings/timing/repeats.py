@@ -36,13 +36,14 @@ def read_twice(values: Array) -> Mask:
     doubled = int((lengths[moving] > 1).sum())
     if doubled < max(_LEAST_COUNT, _LEAST_SHARE * moving.sum()):
         return none
+    usual = int(np.median(lengths[moving]))
+    if usual > 1 and np.mean(lengths % usual == 0) > 0.98:
+        return np.asarray((np.arange(len(values)) - np.repeat(starts, lengths)) % usual > 0)
     # At rest, only as many go as the rows in motion lead one to expect.
     times = float(lengths[moving].mean())
     resting = np.repeat(~moving, lengths)
     share = resting.sum() * (1 - 1 / times) / max(int((again & resting).sum()), 1)
-    if abs(times - round(times)) < 0.02 and times > 1.5:
-        goes = (np.arange(len(values)) - np.repeat(starts, lengths)) % round(times) > 0
-    elif share > 0.6:
+    if share > 1 - 2.5 / np.sqrt(doubled):  # as near to all as so few can tell
         goes = again
     else:
         goes = np.diff(np.floor(np.cumsum((again & resting) * share)), prepend=0) > 0

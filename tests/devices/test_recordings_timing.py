@@ -1,0 +1,187 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.devices.test_recordings_support import (
+    ACC,
+    AXES,
+    GYR,
+    ONE,
+    OTHER,
+    PLAIN,
+    ROWS,
+    TIME,
+    G,
+    assert_reads,
+    read,
+    refusal,
+    saved,
+    table,
+)
+from tuner import InputError, read_recording
+
+COUNT = np.arange(ROWS)
+EPOCH_MS = 1_700_000_000_000
+RATES = pytest.mark.parametrize("rate_hz", [None, 100])
+
+
+def arrivals(interval_ms, within_s=0.0, jitter_s=0.0, seed=0):
+    bunch = 10 * COUNT // interval_ms
+    late_s = np.random.default_rng(seed).uniform(0, jitter_s, bunch[-1] + 1)[bunch]
+    place = COUNT - np.searchsorted(bunch, bunch)
+    return ((bunch + 1) * interval_ms / 1e3 + late_s + within_s * place).round(5)
+
+
+def assert_on_time(recording, kept):
+    assert np.array_equal(recording.gyr, GYR[kept])
+    assert np.abs(np.diff(recording.time_s) - np.diff(TIME[kept])).max() < 0.015
+    assert np.median(np.diff(recording.time_s)) == pytest.approx(0.01, rel=0.005)
+
+
+@settings(max_examples=25)
+@given(st.integers(15, 250), st.sampled_from([0, 2e-4]), st.floats(0, 0.2), st.integers(0, 99))
+def test_bunches_of_any_size_are_spaced_evenly(
+    tmp_path_factory, interval_ms, within_s, jitter, seed
+):
+    stamps = arrivals(interval_ms, within_s, jitter * min(interval_ms, 100) / 1e3, seed)
+    recording = read(tmp_path_factory.mktemp("bunches"), table(PLAIN, stamps, ONE))
+    assert_on_time(recording, COUNT)
+    assert "bunches" in recording.notes[0]
+
+
+@RATES
+@pytest.mark.parametrize("interval_ms", [30, 45, 100])
+def test_a_loss_between_bunches_stays_a_gap_and_a_stall_does_not(tmp_path, interval_ms, rate_hz):
+    stamps = arrivals(interval_ms, 2e-4, 0.004)
+    stamps = np.where((stamps > 1) & (stamps < 1.3), 1.3, stamps)
+    kept = (COUNT < 300) | (COUNT >= 333)
+    assert_on_time(read(tmp_path, table(PLAIN, stamps[kept], ONE[kept]), rate_hz=rate_hz), kept)
+
+
+def test_a_counter_shows_even_one_lost_sample(tmp_path):
+    kept = COUNT != 305
+    content = table(f"counter,{PLAIN}", COUNT[kept] % 256, arrivals(100)[kept], ONE[kept])
+    assert_reads(read(tmp_path, content), ONE[kept], TIME[kept])
+
+
+@pytest.mark.parametrize(
+    "kept", [COUNT % 7 != 3, COUNT % 20 < 8, np.random.default_rng(2).random(ROWS) < 0.45]
+)
+def test_honest_uneven_stamps_are_left_alone(tmp_path, kept):
+    recording = read(tmp_path, table(PLAIN, TIME[kept], ONE[kept]))
+    assert np.array_equal(recording.time_s, TIME[kept])
+    assert not recording.notes
+
+
+SOME = np.repeat(COUNT, np.random.default_rng(3).choice([1, 2, 3], ROWS, p=[0.8, 0.15, 0.05]))
+TWICE = np.repeat(COUNT, 2)
+PACKETS_TWICE = np.repeat(COUNT.reshape(-1, 5), 2, axis=0).ravel()
+
+
+@RATES
+@pytest.mark.parametrize(
+    ("rows", "stamps"),
+    [
+        (TWICE, TIME[TWICE]),
+        (SOME, TIME[SOME]),
+        (PACKETS_TWICE, TIME[PACKETS_TWICE]),
+        (TWICE, np.arange(2 * ROWS) / 200),
+        (TWICE, arrivals(50)[TWICE]),
+        (SOME, arrivals(50)[SOME]),
+    ],
+    ids=range(6),
+)
+def test_rows_written_again_are_read_once(tmp_path, rows, stamps, rate_hz):
+    assert_reads(read(tmp_path, table(PLAIN, stamps, ONE[rows]), rate_hz=rate_hz), note="repeat")
+
+
+def test_rows_written_twice_with_no_times(tmp_path):
+    assert_reads(read(tmp_path, table(AXES, ONE[TWICE]), rate_hz=100), note="repeat")
+
+
+@pytest.mark.parametrize("rows", [COUNT, TWICE], ids=["once", "twice"])
+@pytest.mark.parametrize("stamps", [TIME, arrivals(50)], ids=["even", "bunched"])
+def test_a_coarse_sensor_at_rest_keeps_its_rows(tmp_path, rows, stamps):
+    coarse = ONE.copy()
+    coarse[np.linalg.norm(GYR, axis=1) < 10] = [0, 0, 9.8, 0, 0, 0]
+    assert_reads(read(tmp_path, table(PLAIN, stamps[rows], coarse[rows])), coarse)
+
+
+def metabase(values, unit, rows):
+    stamps = [f"2023-11-14T22.13.{20 + t:06.3f}" for t in TIME[rows]]
+    header = "epoc (ms),timestamp (+0000),elapsed (s)," + ",".join(
+        f"{a}-axis ({unit})" for a in "xyz"
+    )
+    elapsed = (TIME[rows] - TIME[rows][0]).round(3)
+    return table(header, EPOCH_MS + 10 * COUNT[rows], stamps, elapsed, values[rows])
+
+
+@RATES
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("a_ACC.csv", "a_GYR.csv"),
+        ("accel-3.txt", "gyro-3.txt"),
+        ("LeftAccelerometer.csv", "leftGYROSCOPE.CSV"),
+        (
+            "f_2023-11-14T22.13.20.000_C4_Accelerometer_100.000Hz_1.4.4.csv",
+            "f_2023-11-14T22.13.20.070_C4_Gyroscope_200.000Hz_1.4.4.csv",
+        ),
+    ],
+)
+def test_two_files_are_joined_on_their_common_clock(tmp_path, names, rate_hz):
+    texts = metabase(ACC / G, "g", slice(0, -7)), metabase(GYR, "deg/s", slice(7, None))
+    saved(tmp_path, dict(zip(names, texts, strict=True)))
+    for path in (tmp_path, *tmp_path.iterdir()):
+        recording = read_recording(path, rate_hz=rate_hz)
+        both = np.column_stack([recording.acc, recording.gyr])
+        first = int(np.abs(both - ONE[7]).sum(axis=1).argmin())
+        assert first <= 2
+        assert len(both) <= ROWS - 12
+        assert np.allclose(both[first:][: ROWS - 14], ONE[7:-7], atol=0.02)
+
+
+def test_the_partner_is_the_file_of_the_same_name(tmp_path):
+    for name, walk in (("walk1", OTHER), ("walk2", ONE)):
+        saved(tmp_path, table("time_s,x,y,z", TIME, walk[:, :3]), f"{name}_acc.csv")
+        saved(tmp_path, table("time_s,x,y,z", TIME, walk[:, 3:]), f"{name}_gyr.csv")
+    assert_reads(read_recording(tmp_path / "walk2_gyr.csv"), note="its own clock, from 0")
+    assert_reads(read_recording(tmp_path, sensor="walk2"))
+    (tmp_path / "walk2_gyr.csv").unlink()
+    with pytest.raises(InputError, match="has no gyroscope"):
+        read_recording(tmp_path / "walk2_acc.csv")
+
+
+@RATES
+def test_a_gap_in_either_file_stays_a_gap(tmp_path, rate_hz):
+    kept = (COUNT < 200) | (COUNT >= 230)
+    for acc_rows, gyr_rows in ((kept, COUNT), (COUNT, kept)):
+        files = {
+            "acc.csv": metabase(ACC / G, "g", acc_rows),
+            "gyr.csv": metabase(GYR, "deg/s", gyr_rows),
+        }
+        assert_reads(read(tmp_path, files, rate_hz=rate_hz), ONE[kept], TIME[kept], atol=0.02)
+
+
+def test_the_faster_of_two_gives_the_times(tmp_path):
+    files = {
+        "acc.csv": metabase(ACC / G, "g", COUNT[::2]),
+        "gyr.csv": metabase(GYR, "deg/s", COUNT),
+    }
+    assert np.allclose(read(tmp_path, files).gyr, GYR)
+
+
+def test_two_files_that_share_no_time_are_refused(tmp_path):
+    files = {
+        "acc.csv": metabase(ACC / G, "g", COUNT[:200]),
+        "gyr.csv": metabase(GYR, "deg/s", COUNT[300:]),
+    }
+    assert "do not overlap" in refusal(tmp_path, files)
+
+
+def test_two_files_with_no_times(tmp_path):
+    files = {"acc.csv": table("x,y,z", ACC), "gyr.csv": table("x,y,z", GYR)}
+    assert_reads(read(tmp_path, files, rate_hz=100), note="taken to start together")
+    files["gyr.csv"] = table("x,y,z", GYR[::2])
+    assert "differ in length" in refusal(tmp_path, files, rate_hz=100)
