@@ -28,12 +28,10 @@ _LEAST_SILENT_CHANNELS = 6
 
 
 def read(source: Source) -> list[Part]:
-    size_bytes = source.path.stat().st_size
-    source.allowance.check(size_bytes)
     words = checked_analogue_words(source)
     if not words:
         return []
-    confine(size_bytes)
+    confine(source.path.stat().st_size)
     trial = _load(source.path)
     analog, header = trial["parameters"]["ANALOG"], trial["header"]
     values = trial["data"]["analogs"][0].T

@@ -4,7 +4,7 @@ import struct
 from math import prod
 
 from devices.recordings.containers.kinds import C3D_BLOCK_BYTES
-from devices.recordings.containers.source import Source
+from devices.recordings.containers.source import NUMBER_BYTES, Source
 
 _MOST_HEAD_BYTES = 2 * 255 * C3D_BLOCK_BYTES  # where the parameters begin, and their length
 _DEC, _MIPS = 85, 86
@@ -25,10 +25,13 @@ def checked_analogue_words(source: Source) -> int:
     except (IndexError, struct.error):
         raise source.damaged("C3D") from None
     floats = head[{_DEC: 13, _MIPS: 12}.get(processor, 15)] & 0x80  # the sign of the points' scale
-    data_bytes = (last - first + 1) * (4 * points + words) * (4 if floats else 2)
+    item_bytes, size_bytes = 4 if floats else 2, source.path.stat().st_size
+    data_bytes = (last - first + 1) * (4 * points + words) * item_bytes
     data_start = (data_block - 1) * C3D_BLOCK_BYTES
-    if not fits or data_start <= start or data_start + data_bytes > source.path.stat().st_size:
+    if not fits or data_start <= start or data_start + data_bytes > size_bytes:
         raise source.damaged("C3D")
+    # ezc3d loads the markers as well.
+    source.allowance.check((size_bytes - data_start) // item_bytes * NUMBER_BYTES)
     return int(words)
 
 

@@ -59,6 +59,16 @@ def concerns(subject: str, name: str) -> bool:
     )
 
 
+def sifted(group: Group) -> Group:
+    """Only the members that can be captions. A group may have thousands of others."""
+    return {
+        key: node
+        for key, node in group.items()
+        if _NOTES.fullmatch(words(key))
+        or any(_subject(pattern, key) is not None for pattern in (_RATE, _UNITS, _NAMES))
+    }
+
+
 def own_rates_hz(name: str, array: Numbers, group: Group) -> list[float]:
     """One for the array, or one for each column. Empty if none is stated for it in particular."""
     stated = [*_general(_RATE, array.about), *_particular(_RATE, group, name)]

@@ -16,7 +16,7 @@ from devices.recordings.parts import Part
 _LEAST_S = 60.0
 _SLOWEST_BYTES_PER_S = 200_000
 _LIBRARIES_BYTES = 600_000_000
-_MOST_GROWTH = 40  # ezc3d needs 7 times the size of a file of floats, and more for markers
+_MOST_GROWTH = 40  # ezc3d needs 26 times the size of a file of markers stored as integers
 
 _apart = False
 

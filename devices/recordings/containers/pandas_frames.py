@@ -48,7 +48,7 @@ def _index(index: Numbers, name: str, kind: str) -> Group:
 
 def _block(block: Node, names: list[str], kind: str) -> Group:
     if not isinstance(block, Numbers):
-        return {", ".join(names): block}
+        return {", ".join(names) or "data": block}
     values = block.values.reshape(-1, 1) if block.values.ndim < 2 else block.values
     if values.shape[1] != len(names):
         return {"data": Numbers(block.values)}

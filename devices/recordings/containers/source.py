@@ -50,7 +50,7 @@ class Source:
 
     def damaged(self, kind: str) -> InputError:
         return InputError(
-            f"{self.label} is a damaged or cut-off {kind} file. Copy or export it again."
+            f"{self.label} is a damaged or cut-off {kind} file. Copy it again, or save it as CSV."
         )
 
     def require(self, module: str, kind: str) -> None:

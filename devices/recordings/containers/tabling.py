@@ -42,13 +42,13 @@ class _Scope:
     """A group, and what those around it lend to it."""
 
     path: str
-    groups: tuple[Group, ...]  # the nearest first
+    stated: tuple[Group, ...]  # the captions of each, the nearest first
     clocks: tuple[_Block, ...] = ()
 
 
 def parts_in(root: Group, source: Source) -> list[Part]:
     parts = []
-    for part in _walk(_Scope("", (root,))):
+    for part in _walk(root, _Scope("", (captions.sifted(root),))):
         source.allowance.spend(len(part.values) * NUMBER_BYTES)  # its copy of a clock
         parts.append(part)
     parts = [part for part in parts if len(part.values) >= _LEAST_ROWS] or parts
@@ -58,8 +58,7 @@ def parts_in(root: Group, source: Source) -> list[Part]:
     return list(parts)
 
 
-def _walk(scope: _Scope) -> Iterator[NumberPart]:
-    group = scope.groups[0]
+def _walk(group: Group, scope: _Scope) -> Iterator[NumberPart]:
     title = next((name for name in reversed(scope.path.split("/")) if not name.isdigit()), "")
     blocks = _blocks(group, title)
     children = {name: node for name, node in group.items() if isinstance(node, dict)}
@@ -67,21 +66,22 @@ def _walk(scope: _Scope) -> Iterator[NumberPart]:
         if _is_one_quantity(child) and not name.isdigit():
             rates = captions.group_rates_hz(child, name)
             rate_hz = rates.pop() if len(rates) == 1 else None
-            own = _blocks(children.pop(name), name, outer=group)
+            own = _blocks(children.pop(name), name, outer=scope.stated[0])
             blocks += [replace(block, rate_hz=block.rate_hz or rate_hz) for block in own]
-    clocks = (*(block for block in blocks if _is_clock(block, scope)), *scope.clocks)
+    clocks = (*(block for block in blocks if _is_clock(block, group, scope.path)), *scope.clocks)
     signals = [block for block in blocks if block not in clocks]
     yield from _tables(replace(scope, clocks=clocks), signals)
     for name, child in children.items():
-        yield from _walk(_Scope(_joined(scope.path, name), (child, *scope.groups), clocks))
+        lent = (captions.sifted(child), *scope.stated)
+        yield from _walk(child, _Scope(_joined(scope.path, name), lent, clocks))
 
 
-def _is_clock(block: _Block, scope: _Scope) -> bool:
+def _is_clock(block: _Block, group: Group, path: str) -> bool:
     """A name such as unix_time, which is about nothing here, is left to the column rules."""
     if not block.clock_of:
         return block.clock_of is not None
-    others = (name for name in scope.groups[0] if name != block.name)
-    return any(captions.concerns(block.clock_of, f"{scope.path} {n} imu") for n in others)
+    others = (name for name in group if name != block.name)
+    return any(captions.concerns(block.clock_of, f"{path} {n} imu") for n in others)
 
 
 def _arrays(group: Group) -> dict[str, Numbers]:
@@ -108,13 +108,14 @@ def _is_one_quantity(group: Group) -> bool:
 
 def _blocks(group: Group, title: str, outer: Group | None = None) -> list[_Block]:
     blocks: list[_Block] = []
+    beside = captions.sifted(group)
     for name, array in _arrays(group).items():
         if array.values.ndim == 2 and captions.clock_of(name) == "":
             continue  # a clock for each channel, which the rates say as well
         # Such a name says nothing without its group's.
         borrows = name.lower() in AXES or captions.is_plain(name)
-        said = (outer or {}) | group if borrows else group
-        block = _block(name, array, group, title)
+        said = (outer or {}) | beside if borrows else beside
+        block = _block(name, array, beside, title)
         subject = f"{title} {name}" if borrows else name
         width = block.values.shape[1]
         units = captions.column_units(subject, array, said, width, borrows or block.alone)
@@ -165,7 +166,7 @@ def _tables(scope: _Scope, signals: list[_Block]) -> Iterator[NumberPart]:
 
 def _shared_rate_hz(scope: _Scope, rows: int, lengths: list[int]) -> float | None:
     """The nearest that is stated. Among signals of unlike lengths, it could be that of any."""
-    rates = next(filter(None, (captions.group_rates_hz(g, scope.path) for g in scope.groups)), ())
+    rates = next(filter(None, (captions.group_rates_hz(g, scope.path) for g in scope.stated)), ())
     signals = [
         length for length in lengths if length >= min(rows, max(_LEAST_ROWS, _EVENTS_SHARE * rows))
     ]
@@ -175,7 +176,8 @@ def _shared_rate_hz(scope: _Scope, rows: int, lengths: list[int]) -> float | Non
 
 def _is_main(blocks: list[_Block], others: list[list[_Block]]) -> bool:
     """Whether the table goes by its group's name alone."""
-    rivals = [_width(other) for other in others if len(other[0].values) >= _LEAST_ROWS]
+    least_rows = min(_LEAST_ROWS, len(blocks[0].values))
+    rivals = [_width(other) for other in others if len(other[0].values) >= least_rows]
     if blocks[0].alone:
         return captions.is_plain(blocks[0].name) and not rivals
     return not rivals or _width(blocks) >= _WIDTH_OF_A_SENSOR > max(rivals)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from devices.recordings.containers.isolation import confine
+from devices.recordings.containers.jitter import steadied
 from devices.recordings.containers.source import Source
 from devices.recordings.containers.xdf_chunks import whole_numeric_chunks
 from devices.recordings.parts import NumberPart, Part
@@ -87,7 +88,7 @@ def _part(name: str, stream: Any) -> NumberPart:
         for number, (label, channel) in enumerate(zip(labels, channels, strict=True), 1)
     ]
     units = [_field(channel, "unit", "units") for channel in channels]
+    rate_hz = float(_field(info, "nominal_srate") or 0)
     # The time comes last, so that a column's number is its channel's.
-    columns = np.column_stack([values.astype(float), stream["time_stamps"]])
-    rate_hz = float(_field(info, "nominal_srate") or 0) or None
-    return NumberPart(name, [*names, "time (s)"], [*units, ""], columns, rate_hz)
+    columns = np.column_stack([values.astype(float), steadied(stream["time_stamps"], rate_hz)])
+    return NumberPart(name, [*names, "time (s)"], [*units, ""], columns, rate_hz or None)
