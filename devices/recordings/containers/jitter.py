@@ -29,7 +29,7 @@ def steadied(stamps_s: Array, nominal_hz: float) -> Array:
     step_s = float(np.median(stamps_s[window:] - stamps_s[:-window])) / window
     if abs(step_s * nominal_hz - 1) > _RATE_TOLERANCE or _is_even(np.diff(stamps_s) / step_s):
         return stamps_s
-    even_s: Array = np.arange(len(stamps_s)) * step_s
+    even_s: Array = np.arange(len(stamps_s), dtype=np.float64) * step_s
     late_s = stamps_s - even_s
     until_s, since_s = (
         minimum_filter1d(late_s, window, origin=origin, mode="nearest")
