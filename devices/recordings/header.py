@@ -35,12 +35,11 @@ def headings(rows: list[list[str]]) -> list[Heading]:
     padded = [[*row, *[""] * width][:width] for row in rows]
     above, names = padded[:best], padded[best]
     below = [padded[n] for n in range(best + 1, len(rows)) if len(rows[n]) >= width - 1]
-    names = _with_quantities(names, above)
-    for row in (*above[-1:], *below):
+    for row in (*above[-2:], *below):
         names = [_or_time(name, cell) for name, cell in zip(names, row, strict=True)]
-    units = max(
-        reversed(below or [[""] * width]), key=lambda row: sum(bool(measured_in(c)) for c in row)
-    )
+    names = _with_quantities(names, above)
+    over = [row for row in above[-1:] if _units_in(row) >= 3]
+    units = max([*reversed(below), *over] or [[""] * width], key=_units_in)
     columns = [understand(name, unit) for name, unit in zip(names, units, strict=True)]
     rates = [_rate_hz(cells) for cells in zip(names, *padded[best + 1 :], strict=True)]
     return list(map(Heading, names, units, _groups(columns, above), rates))
@@ -68,9 +67,15 @@ def _with_quantities(names: list[str], above: list[list[str]]) -> list[str]:
 
 
 def _or_time(name: str, cell: str) -> str:
-    """pandas puts the name of its index on a row of its own."""
-    unnamed = name in ("", "axis")
-    return cell if unnamed and understand(cell).kind == "time" else name
+    """The time may be named on another row than the axes, which then has its unit or nothing."""
+    if name in ("", "axis") or measured_in(name) == "time":
+        unit = f" ({name.strip('()[]')})" if measured_in(name) else ""
+        return cell + unit if understand(cell).kind == "time" else name
+    return name
+
+
+def _units_in(row: list[str]) -> int:
+    return sum(bool(measured_in(cell)) for cell in row)
 
 
 def _rate_hz(cells: tuple[str, ...]) -> float | None:
@@ -102,6 +107,7 @@ def _spans(row: list[str], columns: list[Column]) -> list[str]:
     for start, end in zip(starts, [*starts[1:], len(row)], strict=False):
         spans.append((start, end, {c.kind for c in columns[start:end]} & {"acc", "gyr"}))
     for (start, _, first), (middle, end, second) in pairwise(spans):
-        if first == {"acc"} and second == {"gyr"} and row[start] != row[middle]:
+        numbered = re.fullmatch(r"(?:[A-Z]{2}-)?\d{2,}", row[start]) and not row[middle].isdigit()
+        if numbered and first == {"acc"} and second == {"gyr"} and row[start] != row[middle]:
             labels[start:end] = [f"{row[start]} {row[middle]}"] * (end - start)
     return labels

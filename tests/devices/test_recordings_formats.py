@@ -65,6 +65,12 @@ EACH_TIMED = [part for column in IN_G.T for part in (TIME, column)]
 
 LAYOUTS = {
     "nexus": (NEXUS, {"sensor": "L"}),
+    "nexus, with readings held": table(
+        f"Devices\n400\n,,L - accel,,,L - gyro,,\nFrame,Sub Frame{',x,y,z' * 2}",
+        np.arange(4 * ROWS) // 4,
+        np.arange(4 * ROWS) % 4,
+        ONE.repeat(4, axis=0),
+    ),
     "capture.u": table(
         "unix_timestamp_microsec,time_s,"
         + ",".join(
@@ -146,7 +152,8 @@ LAYOUTS = {
         separator="\t",
     ),
     "witmotion, with the chip's time": table(
-        f"Time,Device name,Chip Time(),{xyz('Acceleration {}(g)')},{xyz('Angular velocity {}(°/s)')}",
+        f"Time,Device name,Chip Time(),{xyz('Acceleration {}(g)')},"
+        f"{xyz('Angular velocity {}(°/s)')}",
         [f" 09:00:{t:06.3f}" for t in MS // 70 * 0.07],
         "COM3",
         DAY,
@@ -204,6 +211,8 @@ LAYOUTS = {
     "labels of a motion laboratory": table(
         f"Time,{xyz('Sensor 1.ACC{}1')},{xyz('Sensor 1.GYRO{}1')}", TIME, ONE
     ),
+    "a unit under the time": table("Time,Acc,Acc,Acc,Gyro,Gyro,Gyro\nms,x,y,z,x,y,z", MS, ONE),
+    "words run together": table("t,xacc,yacc,zacc,gyro xaxis,gyro yaxis,gyro zaxis", TIME, ONE),
     "two chips": table(f"time_s,{xyz('ADXL345 acc {}')},{xyz('ITG3200 gyro {}')}", TIME, ONE),
     "comments": (
         table("# test 3, with 2 4 6 8 10\n# range: 8", TIME, ONE, separator=" ") + "# 1 2 3 4\n",

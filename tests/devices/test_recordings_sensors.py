@@ -45,6 +45,7 @@ TWO = {
     "a row of names": (f",a1{',' * 6}b2{',' * 5}\n" + wide("{}", "{}"), "a1", "b2"),
     "stacked": (labelled("foot", ["left", "right"], STACKED), "left", "right"),
     "stacked, on one clock": (labelled("Side", ["L", "R"], STACKED, STACKED / 100), "L", "R"),
+    "stacked, by id": (labelled("id", [4, 5], STACKED, STACKED / 100), "4", "5"),
     "in turn": (labelled("sensor_id", [7, 3], IN_TURN), "7", "3"),
     "in turn, under any name": (labelled("who", ["a", "b"], IN_TURN), "a", "b"),
     "in packets": (

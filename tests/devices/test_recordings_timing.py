@@ -104,7 +104,8 @@ def test_rows_written_twice_with_no_times(tmp_path):
 @pytest.mark.parametrize("stamps", [TIME, arrivals(50)], ids=["even", "bunched"])
 def test_a_coarse_sensor_at_rest_keeps_its_rows(tmp_path, rows, stamps):
     coarse = ONE.copy()
-    coarse[np.linalg.norm(GYR, axis=1) < 10] = [0, 0, 9.8, 0, 0, 0]
+    resting = np.linalg.norm(GYR, axis=1) < 10
+    coarse[resting] = np.median(ONE[resting], axis=0).round(1)
     assert_reads(read(tmp_path, table(PLAIN, stamps[rows], coarse[rows])), coarse)
 
 

@@ -16,12 +16,14 @@ from devices.recordings.vocabulary.names import PLACES, understand_name, words
 _MOST_LABELS = 64
 _MOST_IN_TURN = 8
 _LEAST_ROWS = 10
+_ENOUGH_ROWS = 20_000
 # In the public walks, rows two apart differ at least 1.4 times as much as neighbours do.
 _MUCH_MORE_ALIKE = 0.7
 _SENSOR = r"foot|side|leg|limb|device|sensor|imu|node|mac|address|serial|placement|segment|设备名称"
 _NEUTRAL = r"id|name|number|no|nr|num|index|tag|label|type|location|position|source|body|part"
 _SENSOR_LABEL = re.compile(rf"(?:(?:{_NEUTRAL}) ?)*(?:(?:{_SENSOR}) ?(?:(?:{_NEUTRAL}) ?)*)+")
 _NEUTRAL_LABEL = re.compile(rf"(?:(?:{_NEUTRAL}) ?)+")
+_VAGUE_LABELS = ("id", "name", "tag", "location", "position", "source")
 
 
 def split(table: Table, entries: list[str], timed: bool) -> list[Table]:
@@ -94,7 +96,7 @@ def _tells_sensors(
     before[order[1:][same]] = order[:-1][same]
     returns = changes[before[changes] >= 0]
     if len(returns) < (1 if named else _LEAST_ROWS):
-        return named
+        return named or (said in _VAGUE_LABELS and all(_leaps(values, row) for row in changes))
     to_own = apart(values[returns], values[before[returns]])
     to_neighbour = apart(values[returns], values[returns - 1])
     if named:
@@ -102,6 +104,13 @@ def _tells_sensors(
     if np.bincount(codes).min() < _LEAST_ROWS:
         return False
     return bool(np.mean(to_own < _MUCH_MORE_ALIKE * to_neighbour) > 0.7)
+
+
+def _leaps(values: Array, row: int) -> bool:
+    near = values[max(row - 5, 0) : row + 5]
+    return bool(
+        np.abs(values[row] - values[row - 1]).sum() > 3 * np.median(apart(near[1:], near[:-1]))
+    )
 
 
 def _restarts(table: Table, clocks: list[int]) -> tuple[Rows, Array | None]:
@@ -132,8 +141,11 @@ def _restarts(table: Table, clocks: list[int]) -> tuple[Rows, Array | None]:
 def _turns(table: Table, values: Array, stamps: Array | None) -> list[slice]:
     """Sensors that take turns make rows that are a turn apart more alike than neighbours."""
     nearest = np.inf
+    probed = np.arange(max(len(values) - _MOST_IN_TURN, 0))
+    if len(probed) > _ENOUGH_ROWS:
+        probed = np.linspace(0, probed[-1], _ENOUGH_ROWS).astype(int)
     for count in range(1, min(_MOST_IN_TURN, len(values) // _LEAST_ROWS) + 1):
-        distance = float(apart(values[count:], values[:-count]).mean())
+        distance = float(apart(values[probed + count], values[probed]).mean())
         if count > 1 and distance < _MUCH_MORE_ALIKE * nearest:
             if _out_of_turn(values, stamps, count):
                 raise InputError(

@@ -33,6 +33,8 @@ def read_twice(values: Array) -> Mask:
         return none
     lengths = np.diff(np.r_[starts, len(values)])
     moving = _moving(values[starts])
+    if moving.any():  # a long run between two movements is a rest, or a frozen sensor
+        moving &= lengths <= 2 * np.median(lengths[moving]) + 2
     doubled = int((lengths[moving] > 1).sum())
     if doubled < max(_LEAST_COUNT, _LEAST_SHARE * moving.sum()):
         return none

@@ -172,7 +172,8 @@ def _on_clock(plain: Series, index: int, asked: Asked) -> Series:
     else:
         counts = np.arange(len(time_s), dtype=float)
     if asked.rate_hz is not None and not even:
-        notes.clear()
+        closed = (np.diff(time_s) > GAP_STEPS * usual_step(time_s)) & (np.diff(counts) == 1)
+        notes = ["its times have gaps, which --rate closes"] if closed.any() else []
     timed = replace(series, counts=counts, time_s=time_s, origin_s=origin_s, clock=index)
     return replace(timed, bunched=bool(even)).noted(*notes)
 
@@ -219,7 +220,8 @@ def _on_rate(plain: Series, asked: Asked) -> Series:
         stamps = carried(stamps_of(table, marks[0], strict=False)[plain.rows])
         _refuse_two_clocks(table, stamps)
     series = _once(plain, stamps, asked)
-    counts = _counted(series)
+    # Vicon counts its frames, which may each hold several rows.
+    counts = None if fixed and _counted(plain) is None else _counted(series)
     if counts is None:  # rows on a fixed beat keep their places, even if a reading was held
         repeats = np.searchsorted(plain.rows, series.rows) - np.arange(len(series.rows))
         counts = series.counts - (0 if fixed else repeats)

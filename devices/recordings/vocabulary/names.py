@@ -92,7 +92,7 @@ def words(text: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def understand(name: str, unit: str = "") -> Column:
-    name, unit = _without_brackets(name[:200], unit)
+    name, unit = _without_brackets(re.sub(r"(?i)(?<=[xyz])axis", " axis", name[:200]), unit)
     kind, rest = _kind(name)
     said = " ".join(words(name))
     if _COUNTER.fullmatch(said):
@@ -141,9 +141,10 @@ def understand_name(name: str) -> Name:
 
 def _kind(name: str) -> tuple[str, str]:
     """The kind, and the name with a null in place of the words that tell it."""
-    for kind, pattern in _KINDS:
-        if pattern.search(name):
-            return kind, pattern.sub("\0", name, count=1)
+    for text in (name, re.sub(r"(?i)(?<=[a-z])(?=acc|gyr)", " ", name)):  # as in leftaccx
+        for kind, pattern in _KINDS:
+            if pattern.search(text):
+                return kind, pattern.sub("\0", text, count=1)
     return "", name
 
 

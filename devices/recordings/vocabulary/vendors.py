@@ -40,7 +40,8 @@ _VENDORS = (
     ),
     # Sensor Logger, from UNITS.md and CROSSPLATFORM.md of tszheichoi/awesome-sensor-logger.
     Vendor(
-        r"^(?=.*seconds_elapsed)(?=.*\btime\b).*(?:(?<!\w)z\b|(?:gravity|totalacceleration)_z)",
+        r"^(?=.*seconds_elapsed)(?=.*\btime\b).*"
+        r"(?:(?:^|[,;\t\"]) *z\b|(?:gravity|totalacceleration)_z)",
         {"acc": 1.0, "gyr": _RAD_S},
         {
             r"^time$": "time (ns)",
@@ -66,7 +67,7 @@ _VENDORS = (
 
 RATE_IN_TITLE = re.compile(
     r"(?:(?:update|output|sample|sampling)[ _]?(?:rate|frequency)|\bfs\b)"
-    r"(?=\W*hz|\W*\d+(?:[.,]\d+)?\W{0,3}hz)\W*(?:hz\W*)?(\d+(?:[.,]\d+)?)",
+    r"(?=[\W_]*hz|\W*\d+(?:[.,]\d+)?\W{0,3}hz)[\W_]*(?:hz\W*)?(\d+(?:[.,]\d+)?)",
     re.I,
 )
 # Vicon Nexus writes a table for each kind of data, under its title and its rate.
