@@ -110,7 +110,7 @@ class InstepEstimator:
         if time_s > self._look_at_s and not (stride or self._reconstructed):
             self._look_at_s = time_s + LOOK_EVERY_S
             self.placement.look(self._lately(), self._bias.dps)
-            self._check_agreement()  # wrong axes may give no strides
+            self._check_agreement(in_stance=False)  # wrong axes may give no strides
         return stride
 
     def _row_at(self, time_s: float) -> int:
@@ -122,10 +122,10 @@ class InstepEstimator:
         rows = np.frombuffer(self._history).reshape(-1, COLUMNS)
         return rows[self._row_at(self._time_s - LOOK_BACK_S) :]
 
-    def _check_agreement(self) -> None:
+    def _check_agreement(self, in_stance: bool) -> None:
         if not self.agreement.settled:
             rows = self._lately()
-            self.agreement.look(rows[:, TIME], rows[:, ACC], rows[:, GYR])
+            self.agreement.look(rows[:, TIME], rows[:, ACC], rows[:, GYR], in_stance)
 
     def _reconstruct(self) -> None:
         phases = self._phases
@@ -134,7 +134,7 @@ class InstepEstimator:
         window = np.frombuffer(self._history[first * COLUMNS :]).reshape(-1, COLUMNS)
         path = reconstruct(window, np.array(self._bias.dps), still_until_s, phases.flat_since_s)
         self._reconstructed = (path, window, phases.heel_off_s)
-        self._check_agreement()
+        self._check_agreement(in_stance=True)
 
     def _sensor_doubt(self, window: Array) -> Doubt | None:
         """The sensor's own word counts too: its calibration can hide a clipped peak's flat top."""

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from devices.axes import parse_axes
+from devices.simulated.fidgets import Tapping, Tremor, WeightShift
 from estimation.instep.agreement.misfit import MAPPINGS
 from estimation.instep.clipping import acc_clipped
-from tests.support import record, steady_walker
+from tests.support import configured, record, steady_walker
 from tuner.offline.soundness import with_axes
 from tuner.offline.stretches import estimated
+from tuner.simulation import make_walker
 from tuner.text.discord import axes_in_words, cures
 
 
@@ -59,6 +61,23 @@ def test_a_sound_sensor_is_not_suspected(speed_m_s):
     estimator, strides = estimated(walk(3, speed_m_s), "left")
     assert estimator.agreement.discord == (None, None)
     assert strides and not {stride.reason for stride in strides} & {"axes", "clipping"}
+
+
+@pytest.mark.parametrize(("seed", "currents_ma"), [(30, (20, 20)), (84, (14, 18)), (22, (12, 24))])
+def test_a_slow_foot_that_seems_still_in_swing_is_not_suspected(seed, currents_ma):
+    walker = make_walker(configured(walker={"leg": "wide"}), seed)
+    walker.person.speed_m_s = 0.1
+    estimator, strides = estimated(record(walker, 40, currents_ma), "left")
+    assert estimator.agreement.discord == (None, None)
+    assert strides and "axes" not in {stride.reason for stride in strides}
+
+
+@pytest.mark.parametrize("fidget", [WeightShift(30), Tapping(30, 1, 25), Tremor(30, 4, 5)], ids=str)
+def test_fidgeting_raises_no_suspicion(fidget):
+    walker = steady_walker()
+    walker.queue(fidget)
+    estimator, strides = estimated(record(walker, 36), "left")
+    assert estimator.agreement.discord == (None, None) and strides[-1].valid
 
 
 def test_the_work_ends_once_the_axes_are_known_to_agree():

@@ -17,10 +17,12 @@ _LEAST_PER_MOVEMENT = 0.15  # else a slight error of another kind would add up i
 # More m/s than this are left by what never rests, such as a shank. Then the lead must be plain.
 _WORST_FIT, _PLAIN_PER_MOVEMENT = log(1.2**2), 1.4
 # Sound recordings fit best at 0.9 to 1.08, so nothing nearer to 1 can be told.
-_LEAST_SCALE_ERROR, _SCALE_PER_MOVEMENT, _SCALE_MOVEMENTS = log(1.1), 0.15, 8
+_LEAST_SCALE_ERROR, _SCALE_NOISE = 0.09, 0.3  # the second is shared among the movements
+_SCALE_PER_MOVEMENT, _SCALE_MOVEMENTS = 0.15, 8
 _ENOUGH_MOVEMENTS, _MOST_MOVEMENTS = 20, 100
 _SAME_MOVEMENT_S = 0.2
-_STEADY_DPS, _NO_BIAS_WEIGHT = 2.0, 0.7
+# A rest shows the bias the better, the steadier its rate is.
+_STEADY_DPS, _STEADIEST, _NO_BIAS_WEIGHT = 2.0, 0.3, 0.7
 _BY_SIZE = SCALES.argsort()
 
 
@@ -47,12 +49,12 @@ class Agreement:
         self._rest_dps, self._rest_weight = np.zeros(3), _NO_BIAS_WEIGHT
         self._since_s, self._latest_s = -inf, -inf
 
-    def look(self, time_s: Array, acc: Array, gyr: Array) -> None:
+    def look(self, time_s: Array, acc: Array, gyr: Array, in_stance: bool) -> None:
         """Judge the movements that are new in this window of the latest samples."""
         if time_s[-1] < self._latest_s:  # the sensor's clock began again
             self._since_s = -inf
         self._latest_s = float(time_s[-1])
-        for movement in movements(time_s, acc, gyr, self._since_s):
+        for movement in movements(time_s, acc, gyr, self._since_s, in_stance):
             self._since_s = movement.began_s + _SAME_MOVEMENT_S
             if clipped(movement.time_s, movement.acc, movement.gyr):
                 continue  # no reading of it can end at rest
@@ -66,7 +68,7 @@ class Agreement:
         """The estimator's own idea of the bias is learnt from drift, which wrong axes spoil."""
         means_dps = movement.rests @ movement.gyr
         variances = (movement.rests @ movement.gyr**2 - means_dps**2).sum(axis=1)
-        weights = (1 + variances / _STEADY_DPS**2) ** -2
+        weights = (_STEADIEST + variances / _STEADY_DPS**2) ** -2
         self._rest_dps += weights @ means_dps
         self._rest_weight += weights.sum()
         return movement._replace(gyr=movement.gyr - self._rest_dps / self._rest_weight)
@@ -96,4 +98,4 @@ class Agreement:
             near = slice(best - 1, best + 2)
             bend, slope, _ = np.polyfit(logs[near], np.exp(sums[near]), 2)
             error = -slope / (2 * bend)
-        return exp(error) if abs(error) > _LEAST_SCALE_ERROR else None
+        return exp(error) if abs(error) > _LEAST_SCALE_ERROR + _SCALE_NOISE / self._count else None

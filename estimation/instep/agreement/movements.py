@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from estimation.gait import GRAVITY_M_S2, Array, norms
 
@@ -12,7 +13,10 @@ _STEP_S = 0.008  # faster samples are averaged down to about this
 _SMOOTHING_S = 0.08
 _STILL_DPS, _STILL_SHARE_OF_PEAK = 22.0, 0.12
 _STILL_M_S2, _STILL_M_S2_PER_DPS = 0.9, 0.02
-_SHORTEST_REST_S, _REST_USED_S = 0.06, 0.4
+# A slow foot also seems still where its turning reverses, but far more briefly than in stance.
+_SHORTEST_REST_S, _SURE_REST_S = 0.06, 0.8
+_LEAST_SHARE_OF_LAST, _LONGEST_SWING_S = 0.4, 1.3
+_REST_USED_S = 0.4
 _MOVEMENT_S = (0.25, 3.5)
 _SLOWEST_PEAK_DPS = 40.0
 _GAP_S = 0.05
@@ -26,8 +30,13 @@ class Movement(NamedTuple):
     began_s: float  # when the first rest ended
 
 
-def movements(time_s: Array, acc: Array, gyr: Array, since_s: float) -> Iterator[Movement]:
-    """Those in a few seconds of samples that began after `since_s`."""
+def movements(
+    time_s: Array, acc: Array, gyr: Array, since_s: float, in_stance: bool
+) -> Iterator[Movement]:
+    """Those in a few seconds of samples that began after `since_s`.
+
+    `in_stance` is that the samples are known to end in one.
+    """
     if len(time_s) < 20:
         return
     step_s = (time_s[-1] - time_s[0]) / (len(time_s) - 1)
@@ -43,8 +52,7 @@ def movements(time_s: Array, acc: Array, gyr: Array, since_s: float) -> Iterator
     limit_dps = max(_STILL_DPS, _STILL_SHARE_OF_PEAK * peak_dps)
     limit_m_s2 = _STILL_M_S2 + _STILL_M_S2_PER_DPS * limit_dps
     still = (turning_dps < limit_dps) & (shake_m_s2 < limit_m_s2)
-    edges = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2).tolist()
-    rests = [(first, end) for first, end in edges if (end - first) * step_s >= _SHORTEST_REST_S]
+    rests = _rests(still, step_s, in_stance)
     used = round(_REST_USED_S / step_s)
     stillness = (1 + (turning_dps / 8) ** 2 + (shake_m_s2 / 0.3) ** 2) ** -2
     for (first, start), (stop, end) in pairwise(rests):
@@ -61,6 +69,24 @@ def movements(time_s: Array, acc: Array, gyr: Array, since_s: float) -> Iterator
             weights /= weights.sum(axis=1, keepdims=True)
             rows = slice(first, end)
             yield Movement(time_s[rows], acc[rows], gyr[rows], weights, float(time_s[start]))
+
+
+def _rests(still: NDArray[np.bool_], step_s: float, in_stance: bool) -> list[list[int]]:
+    """The first row of each, and the row after its last."""
+    runs = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2).tolist()
+    runs = [run for run in runs if (run[1] - run[0]) * step_s >= _SHORTEST_REST_S]
+    rests: list[list[int]] = []
+    for run in runs:
+        length_s = (run[1] - run[0]) * step_s
+        if run is runs[-1]:  # it may not be over
+            least_s = 0.0 if in_stance else _SURE_REST_S
+        elif rests and (run[0] - rests[-1][1]) * step_s < _LONGEST_SWING_S:
+            least_s = _LEAST_SHARE_OF_LAST * (rests[-1][1] - rests[-1][0]) * step_s
+        else:
+            least_s = 0.0
+        if length_s >= min(least_s, _SURE_REST_S):
+            rests.append(run)
+    return rests
 
 
 def _averaged(values: Array, every: int) -> Array:
