@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from math import dist
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ _REST_USED_S = 0.4
 _MOVEMENT_S = (0.25, 3.5)
 _SLOWEST_PEAK_DPS = 40.0
 _GAP_S = 0.05
+_ALIKE_M_S2 = 2.5  # gravity, turned by 15°: a foot lies flat in both rests, unlike one that taps
 
 
 class Movement(NamedTuple):
@@ -68,7 +70,8 @@ def movements(
             weights[1, stop - first :] = stillness[stop:end]
             weights /= weights.sum(axis=1, keepdims=True)
             rows = slice(first, end)
-            yield Movement(time_s[rows], acc[rows], gyr[rows], weights, float(time_s[start]))
+            if dist(*(weights @ acc[rows]).tolist()) < _ALIKE_M_S2:
+                yield Movement(time_s[rows], acc[rows], gyr[rows], weights, float(time_s[start]))
 
 
 def _rests(still: NDArray[np.bool_], step_s: float, in_stance: bool) -> list[list[int]]:
