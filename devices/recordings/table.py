@@ -71,7 +71,7 @@ class Table:
                     "number. Correct it, or remove that line."
                 )
         values: Array = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
-        values[np.isinf(values)] = np.nan
+        values[np.abs(values) > 1e100] = np.nan  # infinite, or would be once squared
         return values
 
 

@@ -59,6 +59,7 @@ TWO = {
         "1",
         "2",
     ),
+    "stacked, in bunches": (table(PLAIN, np.tile(COUNT // 20 / 5, 2), BOTH), "1", "2"),
     "in turn, unlabelled": (table(PLAIN, TIMES[IN_TURN], BOTH[IN_TURN]), "1", "2"),
     "in turn, stamped apart": (table(PLAIN, STACKED / 200, BOTH[IN_TURN]), "1", "2"),
     "two files": ({"a.csv": table(PLAIN, TIME, ONE), "b.csv": table(PLAIN, TIME, OTHER)}, "a", "b"),

@@ -103,9 +103,9 @@ def test_rows_written_twice_with_no_times(tmp_path):
 @pytest.mark.parametrize("rows", [COUNT, TWICE], ids=["once", "twice"])
 @pytest.mark.parametrize("stamps", [TIME, arrivals(50)], ids=["even", "bunched"])
 def test_a_coarse_sensor_at_rest_keeps_its_rows(tmp_path, rows, stamps):
-    coarse = ONE.copy()
-    resting = np.linalg.norm(GYR, axis=1) < 10
-    coarse[resting] = np.median(ONE[resting], axis=0).round(1)
+    resolution = np.repeat([0.5, 8], 3)
+    coarse = (ONE / resolution).round() * resolution
+    assert (np.diff(coarse, axis=0) == 0).all(axis=1).mean() > 0.2
     assert_reads(read(tmp_path, table(PLAIN, stamps[rows], coarse[rows])), coarse)
 
 
@@ -155,6 +155,24 @@ def test_the_partner_is_the_file_of_the_same_name(tmp_path):
 
 
 @RATES
+def test_two_bunched_files_are_joined_to_within_a_sample(tmp_path, rate_hz):
+    files = {
+        "acc.csv": table("epoch (s),x,y,z", 1.7e9 + arrivals(45, 2e-4, 0.004), ACC),
+        "gyr.csv": table("epoch (s),x,y,z", 1.7e9 + arrivals(45, 2e-4, 0.004, seed=1), GYR),
+    }
+    recording = read(tmp_path, files, rate_hz=rate_hz)
+    assert np.array_equal(recording.acc, ACC)
+    assert np.abs(recording.gyr - GYR).max() < 0.3 * np.abs(np.diff(GYR, axis=0)).max()
+
+
+def test_a_frozen_sensor_keeps_its_rows(tmp_path):
+    frozen = ONE.copy()
+    for start in np.flatnonzero(np.linalg.norm(GYR, axis=1) > 200)[::30]:
+        frozen[start : start + 12] = frozen[start]
+    assert_reads(read(tmp_path, table(PLAIN, TIME, frozen)), frozen)
+
+
+@RATES
 def test_a_gap_in_either_file_stays_a_gap(tmp_path, rate_hz):
     kept = (COUNT < 200) | (COUNT >= 230)
     for acc_rows, gyr_rows in ((kept, COUNT), (COUNT, kept)):
@@ -163,6 +181,14 @@ def test_a_gap_in_either_file_stays_a_gap(tmp_path, rate_hz):
             "gyr.csv": metabase(GYR, "deg/s", gyr_rows),
         }
         assert_reads(read(tmp_path, files, rate_hz=rate_hz), ONE[kept], TIME[kept], atol=0.02)
+
+
+def test_a_devices_uptime_is_preferred_to_each_files_own_clock(tmp_path):
+    files = {
+        name: table("elapsed (s),timestamp (ms),x,y,z", TIME[:-5], 9000 + 10 * rows, values[rows])
+        for name, values, rows in (("acc.csv", ACC, COUNT[5:]), ("gyr.csv", GYR, COUNT[:-5]))
+    }
+    assert np.allclose(read(tmp_path, files).gyr[: ROWS - 10], GYR[5:-5])
 
 
 def test_the_faster_of_two_gives_the_times(tmp_path):

@@ -96,7 +96,7 @@ def _tells_sensors(
     before[order[1:][same]] = order[:-1][same]
     returns = changes[before[changes] >= 0]
     if len(returns) < (1 if named else _LEAST_ROWS):
-        return named or (said in _VAGUE_LABELS and all(_leaps(values, row) for row in changes))
+        return named or (said in _VAGUE_LABELS and all(_leaps(values, int(n)) for n in changes))
     to_own = apart(values[returns], values[before[returns]])
     to_neighbour = apart(values[returns], values[returns - 1])
     if named:
@@ -127,7 +127,7 @@ def _restarts(table: Table, clocks: list[int]) -> tuple[Rows, Array | None]:
             row
             for row in back[:_MOST_LABELS]
             if _LEAST_ROWS <= row <= len(stamps) - _LEAST_ROWS
-            and stamps[row] < stamps[row + _LEAST_ROWS - 1]
+            and stamps[row] < stamps[row:].max()  # and is not the zeros that fill a column out
             and np.median(stamps[row : row + _LEAST_ROWS])
             < np.median(stamps[row - _LEAST_ROWS : row])
             and stamps[row - 1] - stamps[row] > 0.1 * np.ptp(stamps[:row][-100_000:])

@@ -33,8 +33,9 @@ def read_twice(values: Array) -> Mask:
         return none
     lengths = np.diff(np.r_[starts, len(values)])
     moving = _moving(values[starts])
-    if moving.any():  # a long run between two movements is a rest, or a frozen sensor
-        moving &= lengths <= 2 * np.median(lengths[moving]) + 2
+    # A long run is a rest, or a frozen sensor, whatever is on either side of it.
+    long = lengths > 2 * np.median(lengths[moving] if moving.any() else 1) + 2
+    moving &= ~long
     doubled = int((lengths[moving] > 1).sum())
     if doubled < max(_LEAST_COUNT, _LEAST_SHARE * moving.sum()):
         return none
@@ -45,7 +46,7 @@ def read_twice(values: Array) -> Mask:
     times = float(lengths[moving].mean())
     resting = np.repeat(~moving, lengths)
     share = resting.sum() * (1 - 1 / times) / max(int((again & resting).sum()), 1)
-    if share > 1 - 2.5 / np.sqrt(doubled):  # as near to all as so few can tell
+    if share > max(1 - 2.5 / np.sqrt(doubled), 0.5):  # as near to all as so few can tell
         goes = again
     else:
         goes = np.diff(np.floor(np.cumsum((again & resting) * share)), prepend=0) > 0

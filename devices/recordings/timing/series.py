@@ -91,10 +91,15 @@ def series_of(table: Table, triples: list[Triple], asked: Asked) -> Series:
         if not series.bunched and (series.origin_s is not None or not asked.absolute):
             return series
     if usable:
-        return min(usable, key=lambda s: (asked.absolute and s.origin_s is None, s.bunched))
+        return min(usable, key=lambda s: (asked.absolute * _privacy(s), s.bunched))
     if refusals and asked.rate_hz is None:
         raise refusals[0]
     return _on_rate(plain, asked)
+
+
+def _privacy(series: Series) -> int:
+    """Another file is likeliest to share an absolute clock, and least one that starts at 0."""
+    return 0 if series.origin_s else 1 if series.time_s[0] else 2
 
 
 def _written(table: Table, triples: list[Triple]) -> Series:
@@ -190,8 +195,7 @@ def _refuse_two_clocks(table: Table, stamps: Array) -> None:
 
 
 def _counts_with_gaps(time_s: Array, rate_hz: float | None) -> Array:
-    time_s = carried(time_s)
-    steps = np.diff(time_s)
+    steps = np.diff(carried(time_s))
     if rate_hz and np.abs(steps * rate_hz - np.round(steps * rate_hz)).mean() < 0.1:
         whole = np.round(steps * rate_hz)  # the stamps tick at that very rate
         if (whole > 0).all():
