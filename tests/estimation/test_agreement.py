@@ -72,7 +72,9 @@ def test_a_slow_foot_that_seems_still_in_swing_is_not_suspected(seed, currents_m
     assert strides and "axes" not in {stride.reason for stride in strides}
 
 
-@pytest.mark.parametrize("fidget", [WeightShift(30), Tapping(30, 1, 25), Tremor(30, 4, 5)], ids=str)
+@pytest.mark.parametrize(
+    "fidget", [WeightShift(30), Tapping(30, 1, 25), Tapping(30, 2, -25), Tremor(30, 4, 5)], ids=str
+)
 def test_fidgeting_raises_no_suspicion(fidget):
     walker = steady_walker()
     walker.queue(fidget)

@@ -58,11 +58,11 @@ class Agreement:
             self._since_s = movement.began_s + _SAME_MOVEMENT_S
             if clipped(movement.time_s, movement.acc, movement.gyr):
                 continue  # no reading of it can end at rest
-            by_mapping, by_scale = misfits(self._without_bias(movement))
-            self._by_mapping += by_mapping
-            self._by_scale += by_scale
-            self._count += 1
-            self._judge()
+            if found := misfits(self._without_bias(movement)):
+                self._by_mapping += found[0]
+                self._by_scale += found[1]
+                self._count += 1
+                self._judge()
 
     def _without_bias(self, movement: Movement) -> Movement:
         """The estimator's own idea of the bias is learnt from drift, which wrong axes spoil."""

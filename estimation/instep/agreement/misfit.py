@@ -6,6 +6,7 @@ accelerometer's axes on the gyroscope's. A second, with the rate negated, gives 
 """
 
 from itertools import permutations, product
+from math import hypot
 
 import numpy as np
 
@@ -24,22 +25,29 @@ MAPPINGS = np.concatenate([TURNS, -TURNS])
 SCALES = np.array([1, 0.25, 0.5, 0.6, 0.69, 0.77, 0.85, 0.92, 1.08, 1.17, 1.3, 1.45, 1.67, 2, 4])
 _FACTORS = np.append(SCALES, -1.0)
 
+_SHORTEST_M = 0.12
 _TILT_S = 0.22  # turns an error in gravity into one of velocity
 # A sound sensor's errors lie in the plane of the swing, and a reversed roll shows across it.
 _SIDEWAYS_WEIGHT = 3.0
 _FLOOR_M_S = 0.15  # what a good sensor leaves, so that a lucky fit counts for no more
 
 
-def misfits(movement: Movement) -> tuple[Array, Array]:
-    """The logarithm of the squared velocity left, for each of `MAPPINGS` and of `SCALES`."""
+def misfits(movement: Movement) -> tuple[Array, Array] | None:
+    """The logarithm of the squared velocity left, for each of `MAPPINGS` and of `SCALES`.
+
+    None if it went nowhere: a foot that taps or rocks is never quite at rest, and would mislead.
+    """
     rotations = _rotations(movement.time_s, movement.gyr).reshape(len(_FACTORS), -1, 9)
     weighted = (_weights(movement)[:, :, None] * movement.acc).transpose(0, 2, 1)
-    # By factor, kind of error, the accelerometer's axis, the error's axis and the gyroscope's.
-    sums = (weighted @ rotations[:, None]).reshape(len(_FACTORS), 2, 3, 3, 3)
-    by_mapping = np.einsum("fekij,pkj->fpei", sums[[0, -1]], TURNS).reshape(-1, 2, 3)
+    # By factor, row of `_weights`, the accelerometer's axis, the error's axis and the gyroscope's.
+    sums = (weighted @ rotations[:, None]).reshape(len(_FACTORS), 3, 3, 3, 3)
+    by_mapping = np.einsum("fekij,pkj->fpei", sums[[0, -1]], TURNS).reshape(-1, 3, 3)
     by_scale = np.einsum("fekik->fei", sums[:-1])
     main_axis = np.linalg.eigh(movement.gyr.T @ movement.gyr)[1][:, -1]
-    return _misfit(by_mapping, main_axis), _misfit(by_scale, main_axis)
+    fits = _misfit(by_mapping[:, :2], main_axis)
+    if hypot(*by_mapping[fits.argmin(), 2]) < _SHORTEST_M:
+        return None
+    return fits, _misfit(by_scale[:, :2], main_axis)
 
 
 def _misfit(errors_m_s: Array, main_axis: Array) -> Array:
@@ -49,12 +57,14 @@ def _misfit(errors_m_s: Array, main_axis: Array) -> Array:
 
 
 def _weights(movement: Movement) -> Array:
-    """Two rows that sum the acceleration to the velocity left, and to the change of gravity."""
+    """Rows that sum the acceleration to the velocity left, the change of gravity and the travel."""
     time_s, (before, after) = movement.time_s, movement.rests
     between_s = np.gradient(time_s) * (np.cumsum(before - after) - (before - after) / 2)
     # Gravity drifts evenly from one rest to the other, so its mean is that of the two.
     velocity = between_s - between_s.sum() * (before + after) / 2
-    return np.array([velocity, _TILT_S * (after - before)])
+    travel = between_s * (np.average(time_s, weights=between_s) - time_s)
+    travel += between_s.sum() ** 2 / 12 * (after - before)
+    return np.array([velocity, _TILT_S * (after - before), travel])
 
 
 def _rotations(time_s: Array, gyr: Array) -> Array:

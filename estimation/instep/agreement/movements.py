@@ -21,7 +21,7 @@ _REST_USED_S = 0.4
 _MOVEMENT_S = (0.25, 3.5)
 _SLOWEST_PEAK_DPS = 40.0
 _GAP_S = 0.05
-_ALIKE_M_S2 = 2.5  # gravity, turned by 15°: a foot lies flat in both rests, unlike one that taps
+_ALIKE_M_S2 = 2.5  # gravity, turned by 15°: a foot lies flat in both rests
 
 
 class Movement(NamedTuple):
