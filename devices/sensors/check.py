@@ -178,7 +178,7 @@ def _vital_warnings(vitals: Vitals) -> list[str]:
     if vitals.clipped_acc:
         warnings.append(
             f"The accelerometer clipped in {vitals.clipped_acc} samples, which can make strides "
-            "read short. Use a sensor that reaches 16 g."
+            "read short. Use a sensor that reaches 8 g or more."
         )
     return [warning for warning in warnings if warning]
 

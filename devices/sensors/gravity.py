@@ -42,6 +42,7 @@ class GravityWatch:
         self.weightless = False  # in the last sample alone
         self._mean_m_s2 = (0.0, 0.0, 0.0)
         self._time_s: float | None = None
+        self._live: set[int] = set()  # the axes that have read anything but zero
         self._light, self._low_mean = _Evidence(_LIGHT_FOR_S), _Evidence(_LOW_MEAN_FOR_S)
 
     @property
@@ -53,6 +54,10 @@ class GravityWatch:
         force_m_s2 = hypot(ax, ay, az)
         self.weightless = force_m_s2 < _WEIGHTLESS_M_S2
         if not force_m_s2 < _LARGEST_M_S2:  # NaN too
+            return
+        if len(self._live) < 2:
+            self._live.update(axis for axis in range(3) if sample.acc[axis])
+        if len(self._live) == 1:  # a trigger's lone axis loses gravity whenever it lies level
             return
         before_s, self._time_s = self._time_s, sample.time_s
         if before_s is None:

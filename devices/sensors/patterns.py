@@ -9,7 +9,7 @@ from devices.sensors.interface import Vector
 _AT_ONCE = 0.3  # of the usual step
 _LEAST_SHARE = 0.15  # of the readings, for a second sender
 _SEVERAL = (1.45, 5.0)  # times one sensor's samples. Beyond that, time_unit is wrong
-_APART_DEG_S = 20.0
+_APART_DEG_S = 40.0  # more than the ripple that pulses at half the sample rate could leave
 
 
 def bunch_sizes(stamps_s: Sequence[float], period_s: float) -> list[int]:

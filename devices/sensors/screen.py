@@ -10,6 +10,7 @@ _RUN_S, _SHORTEST_RUN = 0.4, 24
 _BUNCHED_SHARE = 0.2  # bunches 15 ms apart at 100 Hz give a third
 _LARGE_BUNCH_S = 0.015  # at 100 Hz, two stamps together moved angles by up to 0.8°, three by 1.8°
 _CROWDED_ARRIVALS = 1.3  # times the rate
+_FEWEST_TICKS = 1.5
 _COPIES = 3  # in one run; a radio repeats a datagram now and then
 STAMP_CURE = "Stamp each sample in the sensor as it is taken, and not when it arrives."
 _TROUBLES = {
@@ -69,6 +70,8 @@ class Screen:
         too_many = len(run) * period_s > _CROWDED_ARRIVALS * took_s
         if too_many and patterns.has_two_clocks(stamps_s, period_s):
             return "two_senders"
+        if period_s < _FEWEST_TICKS * self._tick_s:  # rounding alone can make two stamps equal
+            return None
         sizes = patterns.bunch_sizes(stamps_s, period_s)
         if sum(sizes) >= _BUNCHED_SHARE * len(run):
             # Two sensors on one clock send pairs.

@@ -31,6 +31,7 @@ from estimation.instep.strapdown import Strapdown
 _OPENING_STANCE_S = 0.5
 _HISTORY_S = 9.0  # the longest movement that the phase detector follows, and its stances
 _LONGEST_GAP_S = 0.3  # beyond this the orientation is lost
+_SWAP_S = 2.0  # after a longer gap, or on a new clock, it may be another sensor
 _LARGEST_TOE_OUT_DEG = 90.0  # beyond this the foot would point backwards
 _pack_row = Struct(f"{COLUMNS}d").pack  # quicker than `array.fromlist`
 
@@ -91,6 +92,8 @@ class InstepEstimator:
             self._measurer.timer.gap()
             self.phase = phases.phase
             del history[:]
+            if not 0 <= dt_s < _SWAP_S:
+                self.agreement = Agreement()
             self._look_at_s = time_s + LOOK_EVERY_S
             return stride
         motion.update(dt_s, acc, gyr)
@@ -125,7 +128,8 @@ class InstepEstimator:
     def _check_agreement(self, in_stance: bool) -> None:
         if not self.agreement.settled:
             rows = self._lately()
-            self.agreement.look(rows[:, TIME], rows[:, ACC], rows[:, GYR], in_stance)
+            signals = rows[:, TIME].copy(), rows[:, ACC].copy(), rows[:, GYR].copy()
+            self.agreement.look(*signals, in_stance)
 
     def _reconstruct(self) -> None:
         phases = self._phases

@@ -11,7 +11,7 @@ from devices.sensors import Sample
 from devices.sensors.gravity import GravityWatch
 from devices.sensors.pace import Pace
 from tests.emulators.played import PlayedRun, lines, untimed_frames
-from tests.support import record, steady_walker
+from tests.support import configured, record, steady_walker
 from tuner.sessions.writer import SessionWriter
 
 GAIT = record(steady_walker(speed_m_s=1.0), 12)
@@ -170,7 +170,7 @@ def test_acceleration_in_g_is_not_taken_for_gravity_removed():
 def test_gravity_outlasts_a_hop_and_a_turn_over_and_is_seen_to_return():
     def missing(*phases):
         watch, forces = GravityWatch(), [z for z, count in phases for _ in range(count)]
-        samples = (Sample(n / 100, (0, 0, z), (0, 0, 0)) for n, z in enumerate(forces))
+        samples = (Sample(n / 100, (0.1, 0.1, z), (0, 0, 0)) for n, z in enumerate(forces))
         return [watch.take(sample) or watch.missing for sample in samples]
 
     assert not any(missing((9.8, 50), (0, 35), (9.8, 200), (-9.8, 200), (np.nan, 9), (-9.8, 9)))
@@ -251,3 +251,23 @@ def test_a_backlog_that_drains_out_of_order_is_one_gap():
     draining_s = LATE * (ONSET_S + 0.6 + (T - ONSET_S) / 3 + jitter_s)
     run = played(lines(GAIT, T, np.maximum(T, draining_s)), radio=True, resume_within_s=2.0)
     assert "resumed" in run.heard() and not any("sender" in cause for cause in run.heard())
+
+
+def test_a_lone_axis_may_lie_level():
+    watch = GravityWatch()
+    for time_s in T:
+        watch.take(Sample(time_s, (0.0, 0.0, 9.81 if time_s < 1 else 2.0), (0.0, 0.0, 0.0)))
+    assert not watch.missing
+
+
+def test_stamps_that_are_rounded_to_the_sample_interval_are_no_bunches():
+    fast = record(steady_walker(config=configured(walker={"rate_hz": 1000.0})), 4)
+    stamps_s = fast.time_s + 5e-4 + np.random.default_rng(0).normal(0, 1e-4, len(fast.time_s))
+    run = played(lines(fast, stamps_s, ticks_per_s=1e3), rate_hz=1000, time_unit="ms")
+    assert "bunch" not in run.refusal + "".join(notice.message for notice in run.notices)
+
+
+def test_a_ripple_at_half_the_rate_is_no_second_sender():
+    ripple = np.outer((-1) ** np.arange(len(T)) * LATE, (0, 12, 0))
+    run = played(lines(Recording(T, STANDING.acc, STANDING.gyr + ripple)))
+    assert not run.refusal and not any(notice.alarm for notice in run.notices)

@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 from devices.axes import parse_axes
+from devices.recordings import Recording, read_recording
 from devices.simulated.fidgets import Tapping, Tremor, WeightShift
 from estimation.instep.agreement.misfit import MAPPINGS
 from estimation.instep.clipping import acc_clipped
-from tests.support import configured, record, steady_walker
+from tests.support import DATA, configured, needs_data, record, steady_walker
 from tuner.offline.soundness import with_axes
-from tuner.offline.stretches import estimated
+from tuner.offline.stretches import busiest, estimated
 from tuner.simulation import make_walker
 from tuner.text.discord import axes_in_words, cures
 
@@ -80,6 +81,22 @@ def test_fidgeting_raises_no_suspicion(fidget):
     walker.queue(fidget)
     estimator, strides = estimated(record(walker, 36), "left")
     assert estimator.agreement.discord == (None, None) and strides[-1].valid
+
+
+def test_a_sensor_that_comes_back_after_a_long_gap_is_checked_again():
+    first, second = record(steady_walker(1, 1.0), 40), with_axes(walk(), parse_axes("x,y,z,-x,y,z"))
+    time_s = np.r_[first.time_s, second.time_s + 45]
+    both = Recording(time_s, np.r_[first.acc, second.acc], np.r_[first.gyr, second.gyr])
+    estimator, strides = estimated(both, "left")
+    assert estimator.agreement.discord.mapping
+    assert not any(stride.valid for stride in strides if stride.contact_s > 45)
+
+
+@needs_data
+def test_a_large_bias_is_not_taken_for_wrong_axes():
+    real = busiest(read_recording(DATA / "foot/stroke_treadmill/pp12_1Reg_right"), 20)
+    estimator, _ = estimated(replace(real, gyr=real.gyr + np.array([9.5, -2.1, -2.2])), "right")
+    assert estimator.agreement.discord.mapping is None
 
 
 def test_the_work_ends_once_the_axes_are_known_to_agree():

@@ -23,9 +23,10 @@ from tests.support import (
     steady_walker,
     write_recording,
 )
-from tuner import Controller, InputError
+from tuner import Controller, InputError, load_config
 from tuner.config.writing import as_toml
 from tuner.offline.soundness import with_axes
+from tuner.sessions.learnt import start_from
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
 
@@ -70,6 +71,30 @@ def test_a_wrong_rate_gets_a_warning_with_the_true_one(tuner):
 def test_a_gyroscope_that_is_out_of_step_gets_a_warning(tuner):
     result = analyze(tuner, replace(walk(), gyr=np.roll(walk().gyr, 7, axis=0)))
     assert 40 <= int(re.search(r"about (\d+) ms behind the accelerometer", result.stderr)[1]) <= 110
+
+
+def test_the_foot_frame_does_not_hide_the_cause(tuner):
+    result = analyze(tuner, replace(walk(), acc=walk().acc.clip(-15, 15)), "--frame", "foot")
+    assert result.returncode == 2 and "the accelerometer clips" in result.stderr
+
+
+def test_a_report_says_why_it_has_few_strides(tuner):
+    write_recording(Path("w.csv"), replace(walk(), acc=walk().acc.clip(-15, 15)))
+    result = tuner("report", "w.csv", "--side", "left", "--out", "r.html")
+    assert "accelerometer clips" in result.stderr and "clips" in Path("r.html").read_text("utf-8")
+
+
+def test_a_trigger_is_tried_with_the_axes_of_its_configuration(tuner):
+    shank = {"name": "shank-gyro", "instep": False}
+    Path("c.toml").write_text(
+        as_toml(configured(sensor=SENSOR | {"axes": "y,z,x"}, trigger=shank), "")
+    )
+    command = ("triggers", write_recording(Path("w.csv"), walk()), "--side", "left")
+    plain, by_option, by_key = (
+        tuner(*command, "--trigger", "shank-gyro", *more).stdout
+        for more in ((), ("--axes", "y,z,x"), ("--config", "c.toml"))
+    )
+    assert by_key == by_option != plain
 
 
 def rows(recording, kept):
@@ -155,6 +180,13 @@ def test_the_operator_hears_of_it_once(spoil, words):
     assert sum(words in message for message in alarms) == 1
 
 
+def turning_left():
+    walker = steady_walker(1, 1.0)
+    for turn_deg in (0,) * 6 + (45, 45):
+        walker.queue_stride(turn_deg=turn_deg)
+    return record(walker, 16)
+
+
 def test_the_check_of_the_devices_names_the_setting_after_a_short_walk(tuner, monkeypatch):
     def check(recording, **keys):
         columns = (recording.time_s, recording.acc, recording.gyr)
@@ -168,6 +200,9 @@ def test_the_check_of_the_devices_names_the_setting_after_a_short_walk(tuner, mo
     spoilt = with_axes(walk(), parse_axes(REVERSED))
     assert check(spoilt).returncode == 1 and f'axes = "{REVERSED}"' in check(spoilt).stderr
     assert "axes     agree" in check(spoilt, axes=REVERSED).stdout
+    for axes, way in (("x,y,z", "left"), ("-x,-y,-z,x,y,z", "right")):
+        told = check(with_axes(turning_left(), parse_axes(axes))).stdout
+        assert f"° to the {way}" in told and 'set axes = "-x,-y,-z,x,y,z"' in told
     assert "axes     not known" in check(standing()).stdout
 
 
@@ -193,6 +228,8 @@ def test_a_session_with_wrong_axes_replays_and_can_be_measured_again_with_the_ke
     Path("c.toml").write_text(as_toml(configured(sensor=SENSOR | {"axes": "x,y,z,x,y,-z"}), ""))
     again = tuner("replay", "s", "--config", "c.toml").stdout
     assert "RECOMPUTED" in again and "reversed" not in again
+    with pytest.raises(InputError, match="other axes"):
+        start_from(Path("s"), load_config("c.toml"))
 
 
 @pytest.mark.parametrize("text", ["", "x,y", "x,x,z", "x,y,z,x", "a,b,c", "--x,y,z"])

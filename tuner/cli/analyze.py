@@ -149,15 +149,14 @@ def _analyze_one(file: Path, job: _Job) -> _Result | InputError:
 
 def _result(file: Path, recording: "Recording", job: _Job) -> _Result:
     from tuner.offline.analysis import find_records
-    from tuner.offline.causes import few_are_valid, likely_cause
+    from tuner.offline.causes import likely_cause
     from tuner.offline.soundness import soundness_of
 
     soundness = soundness_of(recording, job.side, job.hints.axes)
     found = find_records(recording, job.side, job.frame.value, job.toe_out_deg)
     rows = [row for row, _ in found]
     summary = f"{file}: {_summary(rows)}"
-    if few_are_valid(rows) and not (soundness.refusal or soundness.fault):
-        cause = likely_cause(recording, rows)
+    if cause := None if soundness.refusal or soundness.fault else likely_cause(recording, rows):
         summary += f". {'Few are valid. ' * bool(rows)}The likely cause: {cause}."
     if job.plot:
         from tuner.offline.stride_plot import draw
@@ -167,6 +166,8 @@ def _result(file: Path, recording: "Recording", job: _Job) -> _Result:
         draw(job.plot, recording, found, captions)
     warnings = soundness.warnings(file)
     if any(row.frame != job.frame for row in rows):
+        if cause or soundness.fault:
+            raise InputError(f"{file} gives no toe-out, because {cause or soundness.fault}.")
         raise InputError(
             f"{file} has too few valid push-offs to tell toe-out. Measure it and add "
             "--toe-out DEG, or leave out --frame foot."

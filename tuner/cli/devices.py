@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _CHECK_S, _WALK_S = 2.0, 15.0
 _SECONDS = (1, 600)
+_CLEAR_TURN_DEG = 60.0
+_TO_CHECK = "not known; to check them, add --seconds 20, and have the person walk and turn once"
 
 
 def devices(
@@ -107,19 +109,30 @@ def _check_sensor(config: "Config", section: "Sensor", seconds: float | None) ->
 
 def _check_agreement(config: "Config", report: "SensorReport") -> list[str]:
     from estimation.instep import InstepEstimator
-    from tuner.text.discord import advice_on_axes, advice_on_scale
+    from tuner.text.discord import advice_on_axes, advice_on_scale, mirror_image
+    from tuner.text.words import in_words
 
-    estimator = InstepEstimator(config.side)
+    estimator, axes, turn_deg = InstepEstimator(config.side), config.axes or AS_THEY_ARE, 0.0
     for time_s, acc, gyr, _ in report.samples:
-        if isfinite(time_s + sum(acc) + sum(gyr)):
-            estimator.update(*(config.axes or AS_THEY_ARE).corrected(time_s, acc, gyr))
-    mapping, scale = estimator.agreement.discord
-    if mapping:
-        return [advice_on_axes(mapping, config.axes)]
-    unknown = "not known; to check them, add --seconds 20 and have the person walk"
-    print(f"  axes     {'agree' if estimator.agreement.agrees else unknown}")
-    if scale:
-        print(f"  Warning: {advice_on_scale(scale)}")
+        whole = isfinite(time_s + sum(acc) + sum(gyr))
+        if whole and (stride := estimator.update(*axes.corrected(time_s, acc, gyr))):
+            turn_deg += stride.turn_deg
+    agreement = estimator.agreement
+    if estimator.placement.on_shank:
+        print(f"  Warning: It cannot check the axes, since {in_words('sensor_on_shank')}.")
+    elif agreement.discord.mapping:
+        return [advice_on_axes(agreement.discord.mapping, config.axes)]
+    elif not agreement.agrees:
+        doubt = "may be wrong; repeat this with a longer walk" if agreement.suspect else _TO_CHECK
+        print(f"  axes     {doubt}")
+    elif abs(turn_deg) < _CLEAR_TURN_DEG:
+        print("  axes     agree; to rule out their mirror image, have the person also turn once")
+    else:
+        way, other = ("left", "right") if turn_deg > 0 else ("right", "left")
+        print(f"  axes     agree, if the person turned {abs(turn_deg):.0f}° to the {way}")
+        print(f'           If it was to the {other}, set axes = "{mirror_image(config.axes)}"')
+    if agreement.discord.scale and not estimator.placement.on_shank:
+        print(f"  Warning: {advice_on_scale(agreement.discord.scale)}")
     return []
 
 

@@ -51,7 +51,7 @@ def report(
 
     hints = Hints(rate, columns, acc_unit, gyr_unit, sensor, axes)
     walks = [load_walk(file, side.value if side else None, hints) for file in files]
-    options.print_notes(remark for walk in walks if not walk.config for remark in walk.remarks)
+    options.print_notes(remark for walk in walks for remark in walk.remarks)
     if code := options.person_code_of(person):
         _name(walks, code)
     sessions = [walk for walk in walks if walk.config and not walk.seated]

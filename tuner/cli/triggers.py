@@ -61,6 +61,9 @@ def triggers(
     refuse_existing([plot], "--plot")
     base = load_config(config) if config else None
     needs = KINDS[trigger].needs if trigger in KINDS else ("acc", "gyr")
+    if base and base.trigger.name == trigger and not axes:  # as its live sensor would have them
+        own = base.trigger.sensor if base.trigger_apart else base.sensor
+        axes = own.axes if own else None
     recording = read_signals(file, needs, Hints(rate, columns, acc_unit, gyr_unit, sensor, axes))
     options.print_notes(recording.notes)
 

@@ -332,7 +332,8 @@ class Controller:
     @property
     def discord(self) -> Discord:
         """How the instep's accelerometer and gyroscope disagree, if they do."""
-        return self._estimator.agreement.discord
+        on_shank = self._estimator.placement.on_shank  # it never rests, so nothing can be told
+        return Discord() if on_shank else self._estimator.agreement.discord
 
     def status(self) -> Status:
         chooser, law = self._chooser, self._chooser.law

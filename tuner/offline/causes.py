@@ -32,12 +32,10 @@ _BY_DOUBT = {
 }
 
 
-def few_are_valid(rows: Sequence[StrideRecord]) -> bool:
-    return 2 * sum(row.valid for row in rows) <= len(rows)
-
-
-def likely_cause(recording: Recording, rows: Sequence[StrideRecord]) -> str:
-    """With its cure, and no full stop. Faults of `soundness_of` come before these."""
+def likely_cause(recording: Recording, rows: Sequence[StrideRecord]) -> str | None:
+    """With its cure, and no full stop; None if most are valid. A `Soundness` fault comes first."""
+    if 2 * sum(row.valid for row in rows) > len(rows):
+        return None
     whole = np.isfinite(recording.time_s + recording.acc.sum(axis=1) + recording.gyr.sum(axis=1))
     walk = Recording(recording.time_s[whole], recording.acc[whole], recording.gyr[whole])
     if len(walk.time_s) < 2 or np.ptp(walk.time_s) < _SHORTEST_S:

@@ -38,6 +38,8 @@ def predict(session: Session, other: Config) -> Prediction:
             f"side, with no mishap; {session.path} has {len(rows)} of the {session.config.side}. "
             "Use another session."
         )
+    if other.axes != session.config.axes:
+        raise InputError(f"{session.path} has a map for other axes. Keep its own under [sensor].")
     if mismatch := other_frame(rows[-1], other.target):
         raise InputError(f"{session.path} {mismatch}.")
     deep, superficial = session.config.channels

@@ -10,10 +10,9 @@ from devices.recordings import Recording
 from estimation.gait import Side
 from tuner.offline.lag import gyroscope_lag_s
 from tuner.offline.stretches import busiest, estimated, rate_hz
-from tuner.text.discord import axes_in_words, cures, scale_in_words
+from tuner.text.discord import axes_in_words, cures, mirror_image, scale_in_words
 
 _STRETCH_S = 90.0
-_MIRROR = parse_axes("-x,-y,-z,x,y,z")
 _OTHER_FOOT_ODDS = 1.5  # few sound walks lie between 1 and 4: see docs/estimation.md
 
 
@@ -49,26 +48,32 @@ def soundness_of(recording: Recording, side: Side, given: str | None = None) -> 
             refusal = f"the accelerometer and the gyroscope disagree: {advice}"
             return Soundness(refusal, cure)
         return Soundness(fault=f"there are too few strides to be sure, but it seems that {advice}")
-    fault = other_foot = None
-    if scale := agreement.discord.scale:
-        fault = (
-            f"{scale_in_words(scale)}. If the true sample rate is near {rate_hz(walk) / scale:.0f} "
-            f"Hz, and not {rate_hz(walk):.0f} Hz, give it with --rate. If not, check the "
-            "gyroscope's range and calibration"
-        )
-    elif lag_s := gyroscope_lag_s(walk, side, strides):
-        fault = (
-            f"the gyroscope is about {1e3 * abs(lag_s):.0f} ms "
-            f"{'behind' if lag_s > 0 else 'ahead of'} the accelerometer, which puts angles several "
-            "degrees off. Export both with their own time stamps, and do not join them by row"
-        )
+    fault = _out_of_true(walk, agreement.discord.scale, gyroscope_lag_s(walk, side, strides))
+    other_foot = None
     if placement.odds_so_far() >= _OTHER_FOOT_ODDS:
         other_foot = (
             f"it pushes off like a {'right' if side == 'left' else 'left'} foot, and then "
             "inversion would read as eversion. Check --side. If the acceleration has the opposite "
-            f"sign, as iPhones save it, give --axes={axes.then(_MIRROR)}"
+            f"sign, as iPhones save it, give --axes={mirror_image(axes)}"
         )
     return Soundness(fault=fault, other_foot=other_foot)
+
+
+def _out_of_true(walk: Recording, scale: float | None, lag_s: float | None) -> str | None:
+    """A lag and a wrong scale can pass for each other, and the wrong cure hides the fault."""
+    lag = lag_s and (
+        f"the gyroscope is about {1e3 * abs(lag_s):.0f} ms {'behind' if lag_s > 0 else 'ahead of'} "
+        "the accelerometer, which puts angles several degrees off. Export both with their own time "
+        "stamps, and do not join them by row"
+    )
+    if not scale:
+        return lag or None
+    off = (
+        f"{scale_in_words(scale)}. Check its range and calibration. The rate may also be near "
+        f"{rate_hz(walk) / scale:.0f} Hz, and not {rate_hz(walk):.0f} Hz: give --rate only if the "
+        "sensor's settings confirm that"
+    )
+    return f"either {lag}. Or {off}" if lag else off
 
 
 def _cure_of_axes(

@@ -10,6 +10,7 @@ from estimation.gait import Curves, Frame, Side
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
 from tuner.offline.analysis import find_records, in_frame
+from tuner.offline.causes import likely_cause
 from tuner.offline.course import Course, course_of
 from tuner.offline.groups import SETTLING_STRIDES, Groups, grouped
 from tuner.offline.marks import Mark, marks_of
@@ -90,6 +91,8 @@ def load_walk(path: Path, side: Side | None, hints: Hints, frame: Frame | None =
     if is_session(path) or path.suffix in (".sqlite", ".db"):
         with open_session(path) as session:
             walk = _from_session(session)
+            if hints.axes:
+                walk.remarks.append(f"{path} is a session, so --axes was not applied to it.")
             if frame and frame != session.config.target.frame:
                 walk.rows = strides_as_measured_by(session, in_frame(session.config, frame))
                 walk.origin = None
@@ -97,9 +100,12 @@ def load_walk(path: Path, side: Side | None, hints: Hints, frame: Frame | None =
     recording = read_signals(path, ("acc", "gyr"), hints)
     if side is None:
         raise InputError(f"{path} is a recording, which does not say its foot. Add --side.")
-    warnings = soundness_of(recording, side, hints.axes).warnings(path)
+    soundness = soundness_of(recording, side, hints.axes)
+    warnings = soundness.warnings(path)
     found = find_records(recording, side, frame or "travel")
     rows, curves = [row for row, _ in found], {row.stride: curves for row, curves in found}
+    if not soundness.fault and (cause := likely_cause(recording, rows)):
+        warnings.append(f"{path}: few strides are valid. The likely cause: {cause}.")
     return Walk(str(path), side, rows, curves, [*recording.notes, *warnings])
 
 

@@ -124,6 +124,9 @@ def starting_at(config: Config, amplitudes_ma: Pair) -> Config:
 def _refusal(then: Config, today: Config) -> str | None:
     if then.side != today.side:
         return f"is of the {then.side} side, and today's configuration is of the {today.side}"
+    same_kind = then.sensor and today.sensor and then.sensor.kind == today.sensor.kind
+    if same_kind and then.axes != today.axes:
+        return "gave its sensor other axes, so its angles may be mirrored"
     if today.stimulator is None or today.stimulator.bench:
         return None
     if then.stimulator is None or then.stimulator.bench:

@@ -53,7 +53,7 @@ def make_played_walker(config: Config, seed: int, recording: Recording) -> Playe
     if axes is None or not valid_deg:
         raise InputError(
             f"{config.walker.recording} holds no valid stride to play. "
-            "Give walker.recording a file of level walking, from a sensor on the foot."
+            "`tuner analyze` tells why. Give walker.recording level walking, from the foot."
         )
     sagittal_deg, coronal_deg = np.mean(valid_deg, axis=0).tolist()
     swings = [Swing(s.toe_off_s, s.contact_s, (s.sagittal_deg, s.coronal_deg)) for s in strides]

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from devices.axes import AS_THEY_ARE, Axes, Picks
+from devices.axes import AS_THEY_ARE, Axes, Picks, parse_axes
 from estimation.gait import Array
 from estimation.instep.agreement.misfit import TURNS
+
+_OPPOSITE_SIGN = parse_axes("-x,-y,-z,x,y,z")
 
 
 def cures(mapping: Sequence[Sequence[float]]) -> tuple[Axes, Axes]:
@@ -22,15 +24,22 @@ def cures(mapping: Sequence[Sequence[float]]) -> tuple[Axes, Axes]:
     return first, second
 
 
+def mirror_image(given: Axes | None) -> Axes:
+    return (given or AS_THEY_ARE).then(_OPPOSITE_SIGN)
+
+
 def advice_on_axes(mapping: Sequence[Sequence[float]], given: Axes | None) -> str:
     """For a live sensor, which already has the setting `given`."""
     cure = cures(mapping)[0]
     setting = (given or AS_THEY_ARE).then(cure)
-    return f'It seems that {axes_in_words(cure)}. Set axes = "{setting}" under [sensor].'
+    return (
+        f'It seems that {axes_in_words(cure)}. Set axes = "{setting}" under [sensor], and '
+        "check a turn with `tuner devices`."
+    )
 
 
 def advice_on_scale(scale: float) -> str:
-    return f"It seems that {scale_in_words(scale)}. Check its range and units."
+    return f"It seems that {scale_in_words(scale)}. Check its range."
 
 
 def axes_in_words(cure: Axes) -> str:
@@ -45,7 +54,7 @@ def scale_in_words(scale: float) -> str:
     """`scale` is what the angular rate would have to be multiplied by."""
     return (
         f"the gyroscope turns about {abs(1 / scale - 1):.0%} {'less' if scale > 1 else 'more'} "
-        "than the accelerometer shows, and the angles are wrong by about as much"
+        "than the accelerometer shows, so the angles are wrong"
     ).replace("%", " %")
 
 

@@ -94,7 +94,7 @@ _ALERTS = {
     ),
     "side_wrong": (
         "the side seems to be wrong",
-        "If it is, quit and correct side in the configuration. If it is right, arm again",
+        "If it is, or the axes are mirrored, quit and correct the configuration. If not, arm again",
     ),
     "sensor_on_other_foot": (
         "the sensor seems to be on the sound foot",
@@ -106,7 +106,7 @@ _ALERTS = {
     ),
     "sensor_axes": (
         "an axis of the sensor is reversed or exchanged",
-        "Quit; set axes under [sensor], as `tuner devices` tells after a short walk",
+        "Quit; set axes under [sensor], as the alarm or `tuner devices` says",
     ),
 }
 _WORDS |= {code: what for code, (what, _) in _ALERTS.items()}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.gait import Array
-from estimation.instep.agreement.misfit import MAPPINGS, SCALES, misfits
+from estimation.instep.agreement.misfit import BIASES, MAPPINGS, SCALES, misfits
 from estimation.instep.agreement.movements import Movement, movements
 from estimation.instep.clipping import clipped
 
@@ -22,7 +22,7 @@ _SCALE_PER_MOVEMENT, _SCALE_MOVEMENTS = 0.15, 8
 _ENOUGH_MOVEMENTS, _MOST_MOVEMENTS = 20, 100
 _SAME_MOVEMENT_S = 0.2
 # A rest shows the bias the better, the steadier its rate is.
-_STEADY_DPS, _STEADIEST, _NO_BIAS_WEIGHT = 2.0, 0.3, 0.7
+_STEADY_DPS, _STEADIEST, _NO_BIAS_WEIGHT = 2.0, 0.15, 0.7
 _BY_SIZE = SCALES.argsort()
 
 
@@ -46,35 +46,35 @@ class Agreement:
         self.agrees = self.settled = False
         self._count = 0
         self._by_mapping, self._by_scale = _HANDICAP.copy(), np.zeros(len(SCALES))
+        self._by_bias = np.ones(len(BIASES))  # a handicap too
         self._rest_dps, self._rest_weight = np.zeros(3), _NO_BIAS_WEIGHT
-        self._since_s, self._latest_s = -inf, -inf
+        self._since_s = -inf
 
     def look(self, time_s: Array, acc: Array, gyr: Array, in_stance: bool) -> None:
         """Judge the movements that are new in this window of the latest samples."""
-        if time_s[-1] < self._latest_s:  # the sensor's clock began again
-            self._since_s = -inf
-        self._latest_s = float(time_s[-1])
         for movement in movements(time_s, acc, gyr, self._since_s, in_stance):
             self._since_s = movement.began_s + _SAME_MOVEMENT_S
             if clipped(movement.time_s, movement.acc, movement.gyr):
                 continue  # no reading of it can end at rest
-            if found := misfits(self._without_bias(movement)):
+            bias_dps = self._bias_in_rests(movement)
+            if found := misfits(movement._replace(gyr=movement.gyr - bias_dps)):
                 self._by_mapping += found[0]
                 self._by_scale += found[1]
+                self._by_bias += found[2]
                 self._count += 1
                 self._judge()
 
-    def _without_bias(self, movement: Movement) -> Movement:
+    def _bias_in_rests(self, movement: Movement) -> Array:
         """The estimator's own idea of the bias is learnt from drift, which wrong axes spoil."""
         means_dps = movement.rests @ movement.gyr
         variances = (movement.rests @ movement.gyr**2 - means_dps**2).sum(axis=1)
         weights = (_STEADIEST + variances / _STEADY_DPS**2) ** -2
         self._rest_dps += weights @ means_dps
         self._rest_weight += weights.sum()
-        return movement._replace(gyr=movement.gyr - self._rest_dps / self._rest_weight)
+        return np.asarray(self._rest_dps / self._rest_weight)
 
     def _judge(self) -> None:
-        count, as_it_is = self._count, self._by_scale[0]
+        count, as_it_is = self._count, min(self._by_scale[0], self._by_bias.min())
         best = 1 + int(self._by_mapping[1:].argmin())
         rival = self._by_mapping[best]
         lead = as_it_is - rival
@@ -82,15 +82,17 @@ class Agreement:
         suspect = rival < self._by_scale.min() and lead > max(_SUSPECT, least * count)
         self.suspect = tuple(map(tuple, MAPPINGS[best].tolist())) if suspect else None
         sure = lead > _SURE and count >= _SURE_MOVEMENTS
-        self.discord = Discord(self.suspect if sure else None, None if suspect else self._scale())
+        self.discord = Discord(
+            self.suspect if sure else None, None if suspect else self._scale(as_it_is)
+        )
         self.agrees = lead < -_SURE
         clear = count >= (_ENOUGH_MOVEMENTS if self.agrees else _MOST_MOVEMENTS)
         self.settled = clear and not suspect
 
-    def _scale(self) -> float | None:
+    def _scale(self, as_it_is: float) -> float | None:
         sums, logs = self._by_scale[_BY_SIZE] / self._count, np.log(SCALES[_BY_SIZE])
         best = int(sums.argmin())
-        gain = self._by_scale[0] / self._count - sums[best]
+        gain = as_it_is / self._count - sums[best]
         if self._count < _SCALE_MOVEMENTS or gain < _SCALE_PER_MOVEMENT or sums[best] > _WORST_FIT:
             return None
         error = logs[best]

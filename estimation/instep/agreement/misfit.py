@@ -23,7 +23,9 @@ TURNS = np.array([matrix for matrix in _SIGNED if np.linalg.det(matrix) > 0])
 # What the gyroscope's readings may have to be multiplied by. The first of each changes nothing.
 MAPPINGS = np.concatenate([TURNS, -TURNS])
 SCALES = np.array([1, 0.25, 0.5, 0.6, 0.69, 0.77, 0.85, 0.92, 1.08, 1.17, 1.3, 1.45, 1.67, 2, 4])
-_FACTORS = np.append(SCALES, -1.0)
+_FACTORS = np.append(-1.0, SCALES)
+# A foot rolls in stance, so a bias that is measured there can be off by this many deg/s.
+BIASES = 4.0 * np.concatenate([np.eye(3), -np.eye(3)])
 
 _SHORTEST_M = 0.12
 _TILT_S = 0.22  # turns an error in gravity into one of velocity
@@ -32,22 +34,24 @@ _SIDEWAYS_WEIGHT = 3.0
 _FLOOR_M_S = 0.15  # what a good sensor leaves, so that a lucky fit counts for no more
 
 
-def misfits(movement: Movement) -> tuple[Array, Array] | None:
-    """The logarithm of the squared velocity left, for each of `MAPPINGS` and of `SCALES`.
+def misfits(movement: Movement) -> tuple[Array, Array, Array] | None:
+    """The logarithm of the squared velocity left, for each of `MAPPINGS`, `SCALES` and `BIASES`.
 
     None if it went nowhere: a foot that taps or rocks is never quite at rest, and would mislead.
     """
-    rotations = _rotations(movement.time_s, movement.gyr).reshape(len(_FACTORS), -1, 9)
+    gyr = movement.gyr
+    rates = np.concatenate([_FACTORS[:, None, None] * gyr, gyr + BIASES[:, None]])
+    rotations = _rotations(movement.time_s, rates).reshape(len(rates), 1, -1, 9)
     weighted = (_weights(movement)[:, :, None] * movement.acc).transpose(0, 2, 1)
-    # By factor, row of `_weights`, the accelerometer's axis, the error's axis and the gyroscope's.
-    sums = (weighted @ rotations[:, None]).reshape(len(_FACTORS), 3, 3, 3, 3)
-    by_mapping = np.einsum("fekij,pkj->fpei", sums[[0, -1]], TURNS).reshape(-1, 3, 3)
-    by_scale = np.einsum("fekik->fei", sums[:-1])
-    main_axis = np.linalg.eigh(movement.gyr.T @ movement.gyr)[1][:, -1]
-    fits = _misfit(by_mapping[:, :2], main_axis)
-    if hypot(*by_mapping[fits.argmin(), 2]) < _SHORTEST_M:
+    # By rate, row of `_weights`, the accelerometer's axis, the error's axis and the gyroscope's.
+    sums = (weighted @ rotations).reshape(len(rates), 3, 3, 3, 3)
+    mapped = np.einsum("fekij,pkj->fpei", sums[[1, 0]], TURNS).reshape(-1, 3, 3)
+    main_axis = np.linalg.eigh(gyr.T @ gyr)[1][:, -1]
+    by_mapping = _misfit(mapped[:, :2], main_axis)
+    if hypot(*mapped[by_mapping.argmin(), 2]) < _SHORTEST_M:
         return None
-    return fits, _misfit(by_scale[:, :2], main_axis)
+    others = _misfit(np.einsum("fekik->fei", sums[1:, :2]), main_axis)
+    return by_mapping, others[: len(SCALES)], others[len(SCALES) :]
 
 
 def _misfit(errors_m_s: Array, main_axis: Array) -> Array:
@@ -67,18 +71,20 @@ def _weights(movement: Movement) -> Array:
     return np.array([velocity, _TILT_S * (after - before), travel])
 
 
-def _rotations(time_s: Array, gyr: Array) -> Array:
-    """From the sensor at each sample to the sensor at the first, for each factor on its rate."""
-    half_rad = np.radians((gyr[1:] + gyr[:-1]) * (np.diff(time_s)[:, None] / 4))
-    steps = _FACTORS[:, None, None] * half_rad
-    steps *= 1 + (steps * steps).sum(axis=2, keepdims=True) / 3  # the tangent
+def _rotations(time_s: Array, rates_dps: Array) -> Array:
+    """From the sensor at each sample to the sensor at the first, for each series of rates."""
+    steps = np.radians((rates_dps[:, 1:] + rates_dps[:, :-1]) * (np.diff(time_s)[:, None] / 4))
+    steps *= 1 + (steps * steps).sum(axis=2, keepdims=True) / 3  # the tangent of half the turn
     # A quaternion is two complex numbers. Each pass doubles the run of steps that is multiplied.
-    a, b = np.zeros((2, len(_FACTORS), len(time_s)), complex)
+    a, b = np.zeros((2, len(rates_dps), len(time_s)), complex)
     a.real, a.imag[:, 1:], b[:, 1:] = 1, steps[..., 0], steps[..., 1] + 1j * steps[..., 2]
+    size = np.sqrt(1 + (steps * steps).sum(axis=2))
+    a[:, 1:] /= size
+    b[:, 1:] /= size
     run = 1
     while run < len(time_s):
         p, q, r, s = a[:, :-run], b[:, :-run], a[:, run:], b[:, run:]
         a[:, run:], b[:, run:] = p * r - q * s.conj(), p * s + q * r.conj()
         run *= 2
     quaternions = np.stack([a.imag, b.real, b.imag, a.real], axis=2).reshape(-1, 4)
-    return matrices(quaternions / np.linalg.norm(quaternions, axis=1, keepdims=True))
+    return matrices(quaternions)
