@@ -11,6 +11,7 @@ from math import nan
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from devices.axes import AS_THEY_ARE, parse_axes
 from estimation.triggers.interface import KINDS
 from tests.support import configured
 from tuner import Controller
@@ -39,6 +40,10 @@ GAPS = [
     ("gap", 0.3), ("strides", 3), ("report_clipping",), ("strides", 1), ("gap", 0.5), ("stop",),
     ("strides", 1), ARM, ("strides", 2), ("gap", 1.2), ("strides", 2),
 ]  # fmt: skip
+SWAPPED = [  # for another sensor
+    ARM, ("strides", 4), ("gap", 2.5), ("axes", "x,y,z,x,y,-z"), ("walk", 0.5), ARM, ("walk", 9),
+    ARM, ("walk", 2),
+]  # fmt: skip
 VISIT = [
     ("assess", 5), ("strides", 7), ARM, ("strides", 3), ("walk", 0.5), ("note", ""),
     ("set_burst", 0.25, 0.0, 0.2), ("strides", 12), ("stand", 2), ("note", "softer now", 1),
@@ -49,12 +54,13 @@ def record(path, config, script, seed=4):
     wired = configured_walker(config, seed)
     with SessionWriter(path, config, {"source": wired.identity}) as writer:
         recorder = Recorder(Controller(config), writer.add_patiently, config.trigger.instep)
-        currents_ma = (0.0, 0.0)
+        currents_ma, axes = (0.0, 0.0), AS_THEY_ARE
 
         def step(spoilt=False):
             nonlocal currents_ma
             sample, second = wired.step(*currents_ma)
             time_s, acc, gyr, extra = _coarse(*sample)
+            _, acc, gyr = axes.corrected(time_s, acc, gyr)
             output = recorder.step(time_s, (nan, 0, 0) if spoilt else acc, gyr, extra)
             if second:
                 output = recorder.act("step_trigger", *_coarse(*second))
@@ -65,6 +71,8 @@ def record(path, config, script, seed=4):
                 wired.walker.standing, last = False, recorder.walked + arguments[0]
                 while recorder.walked < last:
                     step()
+            elif name == "axes":
+                axes = parse_axes(*arguments)
             elif name == "gap":
                 for n in range(round(arguments[0] * config.walker.rate_hz)):
                     wired.step(*currents_ma)
@@ -102,8 +110,7 @@ def record_all(folder):
     record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])
     swapped = configured(walker=WALKER | {"mishap": "leads_swapped"})
     record(folder / "swapped", swapped, [ARM, ("strides", 13), ARM, ("strides", 2)])
-    wrong_axes = configured(walker=WALKER, sensor=RADIO | {"axes": "x,y,z,x,y,-z"})
-    record(folder / "axes", wrong_axes, [ARM, ("walk", 9), ARM, ("walk", 2)])
+    record(folder / "axes", configured(walker=WALKER, sensor=RADIO | {"axes": "y,z,x"}), SWAPPED)
     aims = {"at_stride_m": 0.8, "frame": "foot", "least_mid_swing_pitch_deg": -14}
     paced = configured(walker=WALKER | {"second_speed_m_s": 0.5, "toe_out_deg": 15}, target=aims)
     script = [
