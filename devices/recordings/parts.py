@@ -1,6 +1,7 @@
 """What a container holds, in a form that knows nothing of sensors."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from devices.recordings.recording import Array
 
@@ -22,6 +23,8 @@ class NumberPart:
     units: list[str]  # as the file writes them, and empty where it does not
     values: Array  # (rows, columns)
     rate_hz: float | None = None  # as stated
+    labels: Mapping[str, list[str]] = field(default_factory=dict)  # columns of text, by name
+    notes: tuple[str, ...] = ()  # what was repaired or left out
 
 
 Part = TextPart | NumberPart

@@ -88,6 +88,8 @@ def signals(
             result[signal] = Signal(own / step_s, 1.0)
         else:
             factor = _stated(first)
+            if first.numbered:
+                notes.append("its numbered columns were taken as x, y and z, in that order")
             for gravity in others:
                 notes.append("gravity was added back to its acceleration, from its own columns")
                 theirs = _stated(gravity)

@@ -18,7 +18,7 @@ from devices.recordings.table import Table
 from devices.recordings.timing.clock import check_rate, row_rate_hz
 from devices.recordings.timing.joining import joined
 from devices.recordings.timing.series import Asked, Series, bundles, series_of
-from devices.recordings.timing.stamps import clocks_beside, counter_of, usual_step
+from devices.recordings.timing.stamps import clocks_beside, counter_of, is_rising, usual_step
 
 
 def read_recording(
@@ -55,7 +55,8 @@ def read_signals(
         found = wanted(sensor, needs)
         series = _series(where, found, sensor.triples, needs, hints)
     tables = list(dict.fromkeys([series.table, *(triple.table for triple in series.triples)]))
-    if len(source.tables) > 1:
+    named = bool(notes) and len(tables) == 1  # by the choice among several sensors
+    if len(source.tables) + len(source.refusals) > 1 and not named:
         notes += _origins(found, source.path)
     notes += [*(note for table in tables for note in table.notes), *series.notes]
     time_s = _times_s(series, hints.rate_hz)
@@ -152,11 +153,11 @@ def _extra(series: Series) -> dict[str, Array]:
     if series.clock is None:
         used.update(clocks[:1])
 
+    several = len(clocks) > 1 and sum(is_rising(table, index) for index in clocks) > 1
+
     def beat(index: int) -> tuple[list[int], float | None]:
-        several = len(clocks) > 1
-        return clocks_beside(table, (index,), False)[:1] if several else [], row_rate_hz(
-            table, index
-        )
+        clock = clocks_beside(table, (index,), False)[:1] if several else []
+        return clock, row_rate_hz(table, index)
 
     beats = [beat(indices[0]) for indices in own]
     return {

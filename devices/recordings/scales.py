@@ -20,13 +20,14 @@ _WIDEST_RANGE_DPS = 2300.0
 _VIGOROUS_M_S2 = 5.0
 _LEAST_WALKING_DPS = 20.0
 _QUIET_PERCENT = 15
+_USUAL_SWING_G, _ANY_SWING_G = 1.5, 4.0  # in a slow swing; the public walks reach 1.2
 _LEAST_ROWS = 50
 _NEVER_STILL_DPS = 100.0  # the quietest samples of the public walks reach 60
 _CHOICES = {"acc": "m/s2, g, mg or mm/s2", "gyr": "deg/s or rad/s"}
 _PER_UNIT = {"acc": "16384/g", "gyr": "16.4/deg/s"}
-_COUNTS_PER = re.compile(
-    r"(?i)\s*(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(?:lsb|counts?)?\s*(?:/|per)(.+)"
-)
+_AMOUNT = r"(?i)\s*(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*"
+_COUNTS_PER = re.compile(rf"{_AMOUNT}(?:lsb|counts?)?\s*(?:/|per)(.+)")
+_PER_COUNT = re.compile(rf"{_AMOUNT}(.+?)(?:/|per)\s*(?:lsb|count|digit)\s*")  # 0.488 mg/LSB
 
 
 class Unit(NamedTuple):
@@ -39,13 +40,14 @@ class Unit(NamedTuple):
 def asked_unit(kind: str, text: str | None) -> Unit:
     if text is None:
         return Unit()
-    found = _COUNTS_PER.fullmatch(text)
-    counts, unit = (float(found[1].replace(",", ".")), found[2]) if found else (1.0, text)
-    if plain_unit(unit) not in UNITS[kind] or not 1e-9 < counts < 1e12:
+    found = _PER_COUNT.fullmatch(text) or _COUNTS_PER.fullmatch(text)
+    amount, unit = (float(found[1].replace(",", ".")), found[2]) if found else (1.0, text)
+    if plain_unit(unit) not in UNITS[kind] or not 1e-9 < amount < 1e12:
         raise InputError(
             f"--{kind}-unit {text} is not known. Give {_CHOICES[kind]}; or for raw counts, how "
             f"many make one unit, as in {_PER_UNIT[kind]}."
         )
+    counts = 1 / amount if found and found.re is _PER_COUNT else amount
     return Unit(UNITS[kind][plain_unit(unit)] / counts, bool(found))
 
 
@@ -67,10 +69,9 @@ def acc_factor(
     resting, whole = float(np.median(sizes[quiet])), _whole_numbers(values)
     three = bool(values.any(axis=0).all())
     low, high = _GRAVITY_M_S2 if three else _ONE_AXIS_GRAVITY_M_S2
-    # 8192 counts for each g would pass for mm/s².
-    inferred = {
-        n: f for n, f in _INFERRED.items() if not (whole and n == "mm/s²") and not acc.counts
-    }
+    # 8192 or 10000 counts for each g would pass for mm/s².
+    doubtful = {"mm/s²"} if whole and abs(resting / (1e3 * G_M_S2) - 1) > 0.015 else set()
+    inferred = {n: f for n, f in _INFERRED.items() if n not in doubtful and not acc.counts}
     units = {"": acc.factor} if acc.factor else inferred
     fit = next(((name, f) for name, f in units.items() if low < resting * f < high), None)
     turning_dps = unrest * (gyr.factor or (1.0 if unrest.max() > _MOST_RAD_S else np.degrees(1)))
@@ -80,6 +81,12 @@ def acc_factor(
     removed = three and not never_still and _lacks_gravity(values, quiet, turning_dps)
     if removed or (linear and (never_still or fit is None or fit[0] not in ("", "m/s²"))):
         raise without_gravity(where)
+    # What a filter leaves of gravity, in m/s², can be as large as gravity is in g.
+    if fit and fit[0] == "g" and _swings_harder(sizes, turning_dps, 1.0, _USUAL_SWING_G):
+        raise InputError(
+            f"{where}: at rest the acceleration reads {resting:.3g}, but it moves too much to be "
+            "in g. If gravity was removed, export it again with gravity. If not, give --acc-unit g."
+        )
     if fit:
         if fit[0] and not (usual and fit[1] == 1):
             notes.append(f"gravity shows the acceleration to be in {fit[0]}")
@@ -123,12 +130,16 @@ def _lacks_gravity(acc: Array, quiet: Mask, turning_dps: Array) -> bool:
     # Gravity also averages out if the sensor is turned over, but then it is very steady.
     if averages_out and upper - lower > 0.02 * resting and np.percentile(sizes, 90) > 1.5 * resting:
         return True
+    return _swings_harder(sizes, turning_dps, resting, _ANY_SWING_G)
+
+
+def _swings_harder(sizes: Array, turning_dps: Array, gravity: float, slow_g: float) -> bool:
+    """Than a leg can. The pull towards the centre of a swing grows with the square of its rate."""
     swing = turning_dps > np.percentile(turning_dps, 100 - _QUIET_PERCENT)
-    if not swing.any():
+    if len(sizes) < _LEAST_ROWS or not swing.any():
         return False
-    # The pull towards the centre of a swing grows with the square of its rate.
-    most_g = 4 + (min(float(np.median(turning_dps[swing])), 1500.0) / 300) ** 2
-    return bool(np.median(sizes[swing]) > most_g * resting)
+    most_g = slow_g + (min(float(np.median(turning_dps[swing])), 1500.0) / 300) ** 2
+    return bool(np.median(sizes[swing]) > most_g * gravity)
 
 
 def _whole_numbers(values: Array) -> bool:

@@ -1,5 +1,6 @@
 """The tables that a path stands for: a file with its partners, a folder, or a container."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -10,7 +11,7 @@ from devices.recordings.containers import is_container, parts_of
 from devices.recordings.delimited import table_of_text
 from devices.recordings.parts import Part, TextPart
 from devices.recordings.table import Table, table_of_numbers
-from devices.recordings.vocabulary.names import PLAIN, understand_name, words
+from devices.recordings.vocabulary.names import PLAIN, RATE_IN_NAME, understand_name, words
 from devices.text import read_text
 
 _IN_A_FOLDER = ("imu.csv.gz", "imu.csv", "Inertial.csv", "sensors.csv", "Accelerometer.csv")
@@ -62,16 +63,25 @@ def _files_in(folder: Path) -> list[Path]:
         raise InputError(f"Cannot read {folder}: {error.strerror}. Check the path.") from None
 
 
-def _partners(file: Path) -> Iterator[Path]:
-    """The files whose names differ from this one's only in the quantity."""
+def _partners(file: Path) -> list[Path]:
+    """The files whose names differ from this one's only in the quantity.
+
+    Their dates may differ in the seconds, unless another file's is the very same.
+    """
     own = understand_name(file.name)
     if not own.kind and own.rank == PLAIN:
-        return
+        return []
+    found = []
     for other in _files_in(file.parent):
         name = understand_name(other.name)
         alike = words(name.owner) == words(own.owner) and name.kind != "other"
         if alike and other.name != file.name and (name.kind or own.rank != PLAIN):
-            yield other
+            found.append(other)
+    return [other for other in found if _numbers(other) == _numbers(file)] or found
+
+
+def _numbers(file: Path) -> list[str]:
+    return re.findall(r"\d+", RATE_IN_NAME.sub(" ", file.name))
 
 
 def _texts(source: Source, files: Iterable[Path]) -> Iterator[TextPart]:

@@ -11,7 +11,7 @@ from devices.errors import InputError
 from devices.recordings.header import Heading
 from devices.recordings.parts import NumberPart
 from devices.recordings.recording import Array, Rows
-from devices.recordings.vocabulary.names import Column, understand
+from devices.recordings.vocabulary.names import Column, understand_all
 from devices.recordings.vocabulary.vendors import Vendor, vendor_of
 
 LARGEST_BYTES = 500_000_000
@@ -43,10 +43,12 @@ class Table:
 
     @cached_property
     def columns(self) -> list[Column]:
-        return [understand(self.vendor.renamed(each.name), each.unit) for each in self.headings]
+        names = [self.vendor.renamed(each.name) for each in self.headings]
+        return understand_all(names, [each.unit for each in self.headings])
 
     def heading(self, column: int) -> Heading:
-        return self.headings[column] if column < len(self.headings) else Heading(str(column + 1))
+        named = column < len(self.headings)
+        return self.headings[column] if named else Heading(f"column {column + 1}")
 
     def taken(self, rows: Rows, label: str) -> "Table":
         return replace(self, parse=lambda: self.frame.iloc[rows], labels=(*self.labels, label))
@@ -78,11 +80,17 @@ class Table:
 def table_of_numbers(where: str, part: NumberPart) -> Table:
     import pandas as pd
 
-    refuse_wide(where, part.values.shape[1])
-    frame = pd.DataFrame(part.values, index=range(1, len(part.values) + 1))
-    headings = list(map(Heading, part.names, [*part.units, *[""] * len(part.names)]))
-    titles = ",".join(part.names)
-    return Table(where, part.name, titles, headings, lambda: frame, rate_hz=part.rate_hz)
+    rows, width = part.values.shape
+    refuse_wide(where, width + len(part.labels))
+    frame = pd.DataFrame(part.values, index=range(1, rows + 1))
+    names = part.names
+    if part.labels:
+        names = [*(names or (f"column {n + 1}" for n in range(width))), *part.labels]
+        beside = pd.DataFrame(dict(enumerate(part.labels.values(), width)), index=frame.index)
+        frame = frame.join(beside)
+    headings = list(map(Heading, names, [*part.units, *[""] * len(names)]))
+    titles, notes = ",".join(part.names), list(part.notes)
+    return Table(where, part.name, titles, headings, lambda: frame, ".", notes, part.rate_hz)
 
 
 def refuse_wide(where: str, columns: int) -> None:

@@ -46,6 +46,9 @@ TWO = {
     "stacked": (labelled("foot", ["left", "right"], STACKED), "left", "right"),
     "stacked, on one clock": (labelled("Side", ["L", "R"], STACKED, STACKED / 100), "L", "R"),
     "stacked, by id": (labelled("id", [4, 5], STACKED, STACKED / 100), "4", "5"),
+    "stacked, by place": (labelled("which", ["lf", "rf"], STACKED, STACKED / 100), "lf", "rf"),
+    "stacked, by unit": (labelled("unit", ["A", "B"], STACKED, STACKED / 100), "A", "B"),
+    "renamed by pandas": (wide("{}", "{}.1"), "1", "2"),
     "in turn": (labelled("sensor_id", [7, 3], IN_TURN), "7", "3"),
     "in turn, under any name": (labelled("who", ["a", "b"], IN_TURN), "a", "b"),
     "in packets": (
@@ -81,6 +84,30 @@ def test_a_part_of_a_name_must_be_unique(tmp_path):
     assert_reads(read(tmp_path, content, sensor="sha"), OTHER)
     assert "several sensors like left" in refusal(tmp_path, content, sensor="left")
     assert "one of: Left Foot, Left Shank" in refusal(tmp_path, content, sensor="right")
+
+
+def test_a_letter_or_a_digit_is_not_found_inside_a_name(tmp_path):
+    assert "no sensor called 1" in refusal(tmp_path, wide("{}_2", "{}_10"), sensor="1")
+    assert "no sensor called R" in refusal(tmp_path, wide("Foot {}", "Lumbar {}"), sensor="R")
+    assert "not called K" in refusal(tmp_path, table(PLAIN, TIME, ONE), sensor="K")
+
+
+def test_a_side_is_found_by_its_letter(tmp_path):
+    assert_reads(read(tmp_path, wide("L_{}", "R_{}"), sensor="right"), OTHER)
+    assert_reads(read(tmp_path, wide("left_{}", "right_{}"), sensor="r"), OTHER)
+
+
+def test_a_files_own_side_outranks_its_folders(tmp_path):
+    (folder := tmp_path / "left_paresis").mkdir()
+    assert_reads(read(folder, table(PLAIN, TIME, ONE), sensor="left"))
+    with pytest.raises(InputError, match="not called left"):
+        read_recording(saved(folder, table(PLAIN, TIME, ONE), "right.csv"), sensor="left")
+
+
+@pytest.mark.parametrize("again", [0, 200])
+def test_a_stretch_that_was_written_twice_is_no_second_sensor(tmp_path, again):
+    rows = np.r_[:400, again:ROWS]
+    assert_reads(read(tmp_path, table(PLAIN, TIME[rows], ONE[rows])), note="only repeat")
 
 
 def test_a_lone_sensor_is_not_passed_off_as_another(tmp_path):
@@ -143,6 +170,10 @@ def test_a_container_passes_over_what_is_no_sensor(tmp_path):
         return tmp_path / "a.zip"
 
     assert_reads(read_recording(packed(walk=table(PLAIN, TIME, ONE))), note="walk.csv was read")
+    with zipfile.ZipFile(tmp_path / "b.zip", "w") as archive:
+        archive.writestr("left.csv", PLAIN)
+        archive.writestr("right.csv", table(PLAIN, TIME, ONE))
+    assert_reads(read_recording(tmp_path / "b.zip"), note="right.csv was read")
     with pytest.raises(InputError, match="has no gyroscope"):
         read_recording(packed(acc=table("time_s,x,y,z", TIME, ACC)))
     with pytest.raises(InputError, match="more cells"):  # and the other is not taken for it

@@ -212,3 +212,19 @@ def test_two_files_with_no_times(tmp_path):
     assert_reads(read(tmp_path, files, rate_hz=100), note="taken to start together")
     files["gyr.csv"] = table("x,y,z", GYR[::2])
     assert "differ in length" in refusal(tmp_path, files, rate_hz=100)
+
+
+@pytest.mark.parametrize("tick_s", [0.004, 0.0075])
+def test_stamps_that_wait_for_a_coarse_tick(tmp_path, tick_s):
+    stamps = (np.ceil(TIME / tick_s + 0.01) * tick_s).round(4)
+    assert_reads(read(tmp_path, table(PLAIN, stamps, ONE)), note="coarse tick")
+
+
+def test_a_sensor_that_skips_every_fourth_sample_keeps_its_times(tmp_path):
+    kept = np.arange(len(TIME)) % 4 > 0
+    assert_reads(read(tmp_path, table(PLAIN, TIME[kept], ONE[kept])), ONE[kept], TIME[kept])
+
+
+def test_a_duration_is_no_second_clock(tmp_path):
+    content = table(f"{PLAIN},heel_time,heel", TIME, ONE, TIME % 1.1, TIME % 1.1 < 0.6)
+    assert list(read(tmp_path, content).extra) == ["heel_time", "heel"]

@@ -55,9 +55,12 @@ def read(source: Source) -> list[Part]:
     for device, own in _devices(descriptions).items():
         names = _tidied([_named(labels[n], descriptions[n]) for n in own])
         columns = np.column_stack([*(refilled(values[:, n], rate_hz) for n in own), time_s])
+        notes: tuple[str, ...] = ()
+        if not np.array_equal(columns[:, :-1], values[:, own], equal_nan=True):
+            notes = (f"channels slower than its {rate_hz:g} Hz were filled in with straight lines",)
         _mark_silence(names, columns)
-        own_units = [*(units[n] for n in own), ""]
-        parts.append(NumberPart(device, [*names, "time (s)"], own_units, columns, rate_hz))
+        names, own_units = [*names, "time (s)"], [*(units[n] for n in own), ""]
+        parts.append(NumberPart(device, names, own_units, columns, rate_hz, notes=notes))
     return parts
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from math import isfinite
 
-from devices.recordings.containers.tree import MOST_TEXTS, Group, Node, Numbers, text
+from devices.recordings.containers.tree import Group, Node, Numbers, text
 
 AXES = ["x", "y", "z"]
+_MOST_RATES = 2000  # a longer vector is a signal
 
 # Each is matched against a name's words. What stands before or after says whom it is about.
 _RATE = (
@@ -87,9 +88,9 @@ def column_names(name: str, array: Numbers, group: Group) -> list[str]:
     """Empty unless exactly one list fits."""
     shape = array.values.shape
     own = [*_general(_NAMES, array.about), *_particular(_NAMES, group, name)]
-    lists = [names for node in own if len(names := _split(node)) in shape]
+    lists = [names for node in own if _fit(names := _split(node), shape)]
     if not lists:
-        lists = [names for node in _general(_NAMES, group) if len(names := _split(node)) in shape]
+        lists = [names for node in _general(_NAMES, group) if _fit(names := _split(node), shape)]
         if len(AXES) in shape and not is_plain(name):  # they may name three sensors, or trials
             lists = [names for names in lists if are_axes(names)]
     return lists[0] if len({tuple(names) for names in lists}) == 1 else []
@@ -107,6 +108,11 @@ def column_units(name: str, array: Numbers, group: Group, width: int, shared: bo
 
 def are_axes(names: Sequence[str]) -> bool:
     return sorted(name.lower() for name in names) == AXES
+
+
+def _fit(names: list[str], shape: tuple[int, ...]) -> bool:
+    """A list as long as the longer side is a label for each row, if it repeats itself."""
+    return len(names) == min(shape) or (len(names) in shape and len(set(names)) == len(names))
 
 
 def _same_start(one: str, other: str) -> bool:
@@ -149,7 +155,7 @@ def _split(node: Node) -> list[str]:
 
 def _rates(node: Node) -> list[float]:
     rates: list[float] = []
-    if isinstance(node, Numbers) and node.values.ndim < 2 and node.values.size <= MOST_TEXTS:
+    if isinstance(node, Numbers) and node.values.ndim < 2 and node.values.size <= _MOST_RATES:
         rates = [float(rate) for rate in node.values.ravel()]
     elif found := re.fullmatch(r"(?i)(\d+(?:\.\d*)?) ?(?:hz)?", text(node)):
         rates = [float(found[1])]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from math import prod
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from devices.recordings.containers.isolation import confine
 from devices.recordings.containers.source import NUMBER_BYTES, Allowance, Source
-from devices.recordings.containers.tree import MOST_TEXTS, Group, Node, Numbers, Unread, is_table
+from devices.recordings.containers.tree import Group, Node, Numbers, Unread, is_table
 from devices.text import text_of
 
 _ELSEWHERE = Unread("is kept in another file. Name that file, or save all in one.")
@@ -68,8 +69,9 @@ def attributes(item: Any) -> Group:
 def plain_node(values: NDArray[Any]) -> Node:
     if is_table(values.shape, values.dtype):
         return Numbers(values.squeeze())
-    if values.size <= MOST_TEXTS and all(isinstance(each, str | bytes) for each in values.flat):
-        return [_text(each) for each in values.flat]
+    if all(isinstance(each, str | bytes) for each in values.flat):
+        decoded = cache(_text)  # a column of labels has few that differ
+        return [decoded(each) for each in values.flat]
     return None
 
 

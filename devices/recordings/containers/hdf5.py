@@ -8,7 +8,6 @@ from devices.recordings.containers.source import Allowance, Source
 from devices.recordings.containers.tabling import parts_in
 from devices.recordings.containers.tree import (
     DEEPEST,
-    MOST_TEXTS,
     NODE_BYTES,
     Group,
     Node,
@@ -43,8 +42,7 @@ def _dataset(dataset: Any, allowance: Allowance) -> Node:
     if dataset.shape is None:
         return None
     item, shape = dataset.dtype.base, dataset.shape + dataset.dtype.shape
-    may_be_names = item.kind in "OS" and dataset.size <= MOST_TEXTS
-    if not (item.names or may_be_names or is_table(shape, item)):
+    if not (item.names or item.kind in "OS" or is_table(shape, item)):
         return None
     if isinstance(values := load(dataset, allowance), Unread):
         return values

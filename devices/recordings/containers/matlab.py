@@ -24,8 +24,14 @@ def from_cells(cells: list[Node], shape: tuple[int, ...]) -> Node:
         if len(body) == width == len(set(names)):
             return dict(zip(names, body, strict=True))
         if all(cell is None or isinstance(cell, list) or scalar(cell) is not None for cell in body):
-            values = np.array([scalar(cell) for cell in body], dtype=float)
-            return Numbers(values.reshape(-1, width), {"columns": names})
+            values = np.array([scalar(cell) for cell in body], dtype=float).reshape(-1, width)
+            worded = np.isnan(values).all(axis=0)
+            if not worded.any() or len(set(names)) < width:
+                return Numbers(values, {"columns": names})
+            return {
+                name: list(map(text, body[n::width])) if worded[n] else Numbers(values[:, n])
+                for n, name in enumerate(names)
+            }
     if all(scalar(cell) is not None for cell in cells):
         return Numbers(np.array([scalar(cell) for cell in cells]).reshape(shape).squeeze())
     # Each is a group, or arrays of one length would be taken for the columns of one sensor.

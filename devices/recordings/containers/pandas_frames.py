@@ -5,7 +5,9 @@ import re
 
 import numpy as np
 
-from devices.recordings.containers.tree import Group, Node, Numbers, subgroup, text, texts
+from devices.recordings.containers.tree import Group, Node, Numbers, Unread, subgroup, text, texts
+
+_PICKLED = Unread("is kept by pandas as a pickle. Save it with format='table', or as CSV.")
 
 
 def columns(group: Group) -> Group | None:
@@ -47,8 +49,10 @@ def _index(index: Numbers, name: str, kind: str) -> Group:
 
 
 def _block(block: Node, names: list[str], kind: str) -> Group:
+    if isinstance(block, list) and names:
+        return {name: block[n :: len(names)] for n, name in enumerate(names)}
     if not isinstance(block, Numbers):
-        return {", ".join(names) or "data": block}
+        return {", ".join(names) or "data": block or _PICKLED}
     values = block.values.reshape(-1, 1) if block.values.ndim < 2 else block.values
     if values.shape[1] != len(names):
         return {"data": Numbers(block.values)}

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from devices.errors import InputError
 from devices.recordings.containers import captions
 from devices.recordings.containers.captions import AXES
-from devices.recordings.containers.source import NUMBER_BYTES, Source
+from devices.recordings.containers.labels import labelled, labels_in
+from devices.recordings.containers.source import NUMBER_BYTES, Allowance, Source
 from devices.recordings.containers.tree import Group, Numbers, first_unread
 from devices.recordings.parts import NumberPart, Part
 
@@ -43,12 +44,15 @@ class _Scope:
 
     path: str
     stated: tuple[Group, ...]  # the captions of each, the nearest first
+    labels: tuple[Group, ...]  # likewise
     clocks: tuple[_Block, ...] = ()
 
 
 def parts_in(root: Group, source: Source) -> list[Part]:
     parts = []
-    for part in _walk(root, _Scope("", (captions.sifted(root),))):
+    for part in _walk(
+        root, _Scope("", (captions.sifted(root),), (labels_in(root),)), source.allowance
+    ):
         source.allowance.spend(len(part.values) * NUMBER_BYTES)  # its copy of a clock
         parts.append(part)
     parts = [part for part in parts if len(part.values) >= _LEAST_ROWS] or parts
@@ -58,7 +62,7 @@ def parts_in(root: Group, source: Source) -> list[Part]:
     return list(parts)
 
 
-def _walk(group: Group, scope: _Scope) -> Iterator[NumberPart]:
+def _walk(group: Group, scope: _Scope, allowance: Allowance) -> Iterator[NumberPart]:
     title = next((name for name in reversed(scope.path.split("/")) if not name.isdigit()), "")
     blocks = _blocks(group, title)
     children = {name: node for name, node in group.items() if isinstance(node, dict)}
@@ -70,10 +74,13 @@ def _walk(group: Group, scope: _Scope) -> Iterator[NumberPart]:
             blocks += [replace(block, rate_hz=block.rate_hz or rate_hz) for block in own]
     clocks = (*(block for block in blocks if _is_clock(block, group, scope.path)), *scope.clocks)
     signals = [block for block in blocks if block not in clocks]
-    yield from _tables(replace(scope, clocks=clocks), signals)
+    for part in _tables(replace(scope, clocks=clocks), signals):
+        yield labelled(part, scope.labels, allowance)
     for name, child in children.items():
-        lent = (captions.sifted(child), *scope.stated)
-        yield from _walk(child, _Scope(_joined(scope.path, name), lent, clocks))
+        stated, labels = (captions.sifted(child), *scope.stated), (labels_in(child), *scope.labels)
+        yield from _walk(
+            child, _Scope(_joined(scope.path, name), stated, labels, clocks), allowance
+        )
 
 
 def _is_clock(block: _Block, group: Group, path: str) -> bool:

@@ -10,7 +10,6 @@ from devices.recordings.containers.source import NUMBER_BYTES, Allowance
 
 DEEPEST = 40
 NODE_BYTES = 100  # what even an empty member is charged, so that their number is bounded
-MOST_TEXTS = 2000  # a longer list of texts is not a list of names
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,12 +29,12 @@ def read(source: Source) -> list[Part]:
     import pyxdf
 
     confine(source.path.stat().st_size)
-    file = io.BytesIO(whole_numeric_chunks(source))
+    chunks, cut_off = whole_numeric_chunks(source)
     logger, complaints = logging.getLogger("pyxdf"), _Complaints()
     logger.addHandler(complaints)
     try:
         # Its dejittering would spread any gap of under 500 samples over the whole recording.
-        streams, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)
+        streams, _ = pyxdf.load_xdf(io.BytesIO(chunks), dejitter_timestamps=False)
     finally:
         logger.removeHandler(complaints)
     if complaints.heard:
@@ -45,7 +45,8 @@ def read(source: Source) -> list[Part]:
         if len(stream["time_stamps"]) > 1 and "marker" not in _field(stream["info"], "type").lower()
     ]
     names = _names([stream["info"] for stream in streams])
-    return [_part(name, stream) for name, stream in zip(names, streams, strict=True)]
+    notes = ("it is cut off, and was read up to its last whole chunk",) * cut_off
+    return [_part(name, stream, notes) for name, stream in zip(names, streams, strict=True)]
 
 
 def _children(element: Any, *tags: str) -> list[Any]:
@@ -72,7 +73,7 @@ def _names(infos: list[Any]) -> list[str]:
     return names
 
 
-def _part(name: str, stream: Any) -> NumberPart:
+def _part(name: str, stream: Any, notes: tuple[str, ...]) -> NumberPart:
     info, values = stream["info"], stream["time_series"]
     width, kind = values.shape[1], _field(info, "type", "name")
     channels = _children(info, "desc", "channels", "channel") or _children(info, "desc", "channel")
@@ -89,6 +90,11 @@ def _part(name: str, stream: Any) -> NumberPart:
     ]
     units = [_field(channel, "unit", "units") for channel in channels]
     rate_hz = float(_field(info, "nominal_srate") or 0)
+    time_s = steadied(stream["time_stamps"], rate_hz)
+    if (moved_s := np.abs(time_s - stream["time_stamps"]).max()) > 0:
+        notes += (f"jitter of up to {1e3 * moved_s:.3g} ms was taken out of its time stamps",)
     # The time comes last, so that a column's number is its channel's.
-    columns = np.column_stack([values.astype(float), steadied(stream["time_stamps"], rate_hz)])
-    return NumberPart(name, [*names, "time (s)"], [*units, ""], columns, rate_hz or None)
+    columns = np.column_stack([values.astype(float), time_s])
+    return NumberPart(
+        name, [*names, "time (s)"], [*units, ""], columns, rate_hz or None, notes=notes
+    )

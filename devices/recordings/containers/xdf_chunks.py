@@ -12,8 +12,11 @@ _NAMING_BYTES = 6  # a chunk's tag and its stream's number
 _STAMP_BYTES = 8
 
 
-def whole_numeric_chunks(source: Source) -> bytes:
-    """A recorder that stops short leaves a part of a chunk, or zeros. Other damage is refused."""
+def whole_numeric_chunks(source: Source) -> tuple[bytes, bool]:
+    """And whether the file is cut off.
+
+    A recorder that stops short leaves a part of a chunk, or zeros. Other damage is refused.
+    """
     source.allowance.check(source.path.stat().st_size)
     data = source.path.read_bytes()
     written = len(data.rstrip(b"\0"))
@@ -42,7 +45,7 @@ def whole_numeric_chunks(source: Source) -> bytes:
         at = end
     if not streams:
         raise source.damaged("XDF")
-    return b"".join(kept)
+    return b"".join(kept), at < len(data)
 
 
 def _count(source: Source, data: bytes, at: int) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """The sensors of a source by name, and the one that is wanted."""
 
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from devices.errors import InputError
 from devices.recordings.recording import Hints
@@ -20,6 +21,8 @@ from devices.recordings.vocabulary.names import LAST_RESORT, PLACES, understand_
 SENSORS = {"acc": "accelerometer", "gyr": "gyroscope"}
 _GIVES = {"acc": "acc", "free": "acc", "dv": "acc", "gyr": "gyr", "dq": "gyr"}
 _MOST_LISTED = 24
+_LEAST_LETTERS = 3  # or 1 would be found in 10, and R in Lumbar
+_SIDES = {"l": "l", "left": "l", "r": "r", "right": "r"}
 
 
 @dataclass
@@ -151,27 +154,39 @@ def _name(sensors: list[Sensor]) -> None:
         part = sensor.part.rpartition("/")[2] if len(folders) == 1 else sensor.part
         part = "" if one_part else part
         sensor.name = f"{part} {sensor.own}".strip() or str(number)
+    if len({sensor.name for sensor in sensors}) < len(sensors):  # as with acc_x and acc_x.1
+        for number, sensor in enumerate(sensors, 1):
+            sensor.name = str(number) if sensor.name.isdigit() else f"{sensor.name} {number}"
 
 
 def _matching(sensors: list[Sensor], wanted: str) -> list[Sensor]:
     """By the whole name; or else by whole words; or else by any part."""
     if not (said := words(wanted.lower())):
         return []
-    if len(sensors) == 1:  # a lone sensor may be named only by its file, or in a title
-        table = sensors[0].tables()[0]
-        names = f"{sensors[0].name} " + ("" if sensors[0].own else f"{table.where} {table.titles}")
-        known = sensors[0].name if said[0].isdigit() else f"{names} {sensors[0].part}"
-        return sensors if "".join(said) in "".join(words(known)) else []
     spaced, joined = f" {' '.join(said)} ", "".join(said)
+    names = [_all_names(sensors[0], said) if len(sensors) == 1 else each.name for each in sensors]
     for fits in (
         lambda name: name.lower() == wanted.strip().lower(),
         lambda name: "".join(words(name)) == joined,
         lambda name: spaced in f" {' '.join(words(name))} ",
-        lambda name: joined in "".join(words(name)),
+        lambda name: len(joined) >= _LEAST_LETTERS and joined in "".join(words(name)),
+        lambda name: any(_SIDES.get(word, "") == _SIDES.get(joined) for word in words(name)),
     ):
-        if found := [sensor for sensor in sensors if fits(sensor.name)]:
+        if found := [sensor for sensor, name in zip(sensors, names, strict=True) if fits(name)]:
             return found
     return []
+
+
+def _all_names(lone: Sensor, said: tuple[str, ...]) -> str:
+    """It may be named only by its file, or in a title. A folder's name counts only after those."""
+    if said[0].isdigit():
+        return lone.name
+    if lone.own:
+        return f"{lone.name} {lone.part}"
+    table = lone.tables()[0]
+    path = PurePath(table.where)
+    folder = "" if {"left", "right"} & set(words(path.name)) else path.parent.name
+    return f"{lone.part} {folder} {path.name} {table.titles}"
 
 
 def _nothing_in(

@@ -32,6 +32,7 @@ class Triple:
     owner: str  # as the columns tell
     rank: int = PLAIN
     vagueness: int = 0
+    numbered: bool = False  # its columns number their axes
     clock: int | None = None  # the time column that the user chose
 
     def values(self, strict: bool = True) -> Array:
@@ -85,7 +86,9 @@ def _named(table: Table) -> list[Triple]:
         indices = tuple(axes[axis] for axis in sorted(axes))
         owner = f"{key.owner} {repeat + 1}".strip() if (key, 1) in found else key.owner
         units = tuple(table.columns[index].unit for index in indices)
-        triple = Triple(table, key.kind, indices, units, owner, key.rank, key.vagueness)
+        triple = Triple(
+            table, key.kind, indices, units, owner, key.rank, key.vagueness, key.numbered
+        )
         result.append(_in_context(triple, alone=len(found) == 1))
     return [triple for triple in result if triple.kind not in ("bare", "other")]
 
@@ -111,11 +114,14 @@ def _picked(table: Table, entries: list[str]) -> list[Triple]:
     if len(entries) not in (3, 4, 6, 7):
         raise InputError(f"Give seven columns {HOW}; or six, with no time, and --rate.")
     names, indices = [heading.name.lower() for heading in table.headings], []
+    clocks = [n for n, column in enumerate(table.columns) if column.kind == "time"]
     for entry in entries:
         if entry.lower() in names:
             indices.append(names.index(entry.lower()))
         elif entry.isdecimal() and 1 <= int(entry) <= table.frame.shape[1]:
             indices.append(int(entry) - 1)
+        elif len(clocks) == 1 and understand(entry) == Column("time"):  # a container renames it
+            indices += clocks
         else:
             raise InputError(f"{table.where} has no column {entry}. Correct --columns.")
     if len(set(indices)) < len(indices):

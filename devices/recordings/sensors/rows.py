@@ -10,6 +10,7 @@ from devices.recordings.likeness import apart, carried, standardised
 from devices.recordings.recording import Array, Rows
 from devices.recordings.sensors.columns import triples
 from devices.recordings.table import Table
+from devices.recordings.timing.repeats import stamped_twice
 from devices.recordings.timing.stamps import clocks_of, counter_of, stamps_of
 from devices.recordings.vocabulary.names import PLACES, understand_name, words
 
@@ -23,7 +24,7 @@ _SENSOR = r"foot|side|leg|limb|device|sensor|imu|node|mac|address|serial|placeme
 _NEUTRAL = r"id|name|number|no|nr|num|index|tag|label|type|location|position|source|body|part"
 _SENSOR_LABEL = re.compile(rf"(?:(?:{_NEUTRAL}) ?)*(?:(?:{_SENSOR}) ?(?:(?:{_NEUTRAL}) ?)*)+")
 _NEUTRAL_LABEL = re.compile(rf"(?:(?:{_NEUTRAL}) ?)+")
-_VAGUE_LABELS = ("id", "name", "tag", "location", "position", "source")
+_VAGUE_LABEL = re.compile(r"id|name|tag|location|position|source|unit|channel|module|board|tracker")
 
 
 def split(table: Table, entries: list[str], timed: bool) -> list[Table]:
@@ -44,6 +45,9 @@ def split(table: Table, entries: list[str], timed: bool) -> list[Table]:
     if not found:
         return [table]
     rows = np.arange(len(values))
+    if stamps is not None and len(restarts):  # a stretch that was written twice is no other sensor
+        again = stamped_twice(stamps, values)
+        restarts = restarts[[not again[row : row + _LEAST_ROWS].all() for row in restarts]]
     blocks = [
         block[turn]
         for block in np.split(rows, restarts)
@@ -96,7 +100,8 @@ def _tells_sensors(
     before[order[1:][same]] = order[:-1][same]
     returns = changes[before[changes] >= 0]
     if len(returns) < (1 if named else _LEAST_ROWS):
-        return named or (said in _VAGUE_LABELS and all(_leaps(values, int(n)) for n in changes))
+        vague = _VAGUE_LABEL.fullmatch(said) or all(map(PLACES.search, labels))
+        return named or (bool(vague) and all(_leaps(values, int(n)) for n in changes))
     to_own = apart(values[returns], values[before[returns]])
     to_neighbour = apart(values[returns], values[returns - 1])
     if named:

@@ -24,6 +24,7 @@ _SMOOTH = (
 class Evened(NamedTuple):
     stamps: Array
     counts: Array  # of the sensor's samples, with those that were lost
+    fault: str = "come in bunches"  # of the stamps as they were
 
 
 def evened(stamps: Array, values: Array, counted: Array | None) -> Evened | None:

@@ -8,8 +8,8 @@ from devices.recordings.sensors.columns import Triple
 from devices.recordings.table import Table
 from devices.recordings.timing.stamps import time_of_day, usual_step
 from devices.recordings.vocabulary.names import understand
+from devices.recordings.vocabulary.rates import rate_in
 from devices.recordings.vocabulary.units import UNITS, plain_unit
-from devices.recordings.vocabulary.vendors import RATE_IN_TITLE
 
 _USUAL_HZ = (20.0, 2000.0)
 _POSSIBLE_HZ = (5.0, 100_000.0)
@@ -75,8 +75,8 @@ def row_rate_hz(table: Table, index: int) -> float | None:
 def stated_rate_hz(
     table: Table, index: int, beside: list[Triple], notes: list[str]
 ) -> float | None:
-    found = RATE_IN_TITLE.search(table.titles)
-    rate_hz = row_rate_hz(table, index) or (float(found[1].replace(",", ".")) if found else 0.0)
+    stated = rate_in(table.titles)
+    rate_hz = row_rate_hz(table, index) or (stated.rate_hz if stated and stated.with_unit else 0.0)
     if _POSSIBLE_HZ[0] <= rate_hz <= _POSSIBLE_HZ[1]:
         return rate_hz
     kinds = {t.kind: t for t in beside if t.table is table and len(t.indices) == 3}
@@ -85,4 +85,7 @@ def stated_rate_hz(
         if dv > 0 and _USUAL_HZ[0] <= acc / dv <= _USUAL_HZ[1]:
             notes.append(f"it states no rate; VelInc and Acc give {acc / dv:.0f} Hz")
             return float(round(acc / dv))
+    if stated and _USUAL_HZ[0] <= stated.rate_hz <= _USUAL_HZ[1]:
+        notes.append(f"its sample rate has no unit, and was taken to be {stated.rate_hz:g} Hz")
+        return stated.rate_hz
     return None

@@ -1,6 +1,7 @@
 """Quantities that were sampled apart, brought to the same times."""
 
 from dataclasses import replace
+from pathlib import PurePosixPath
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def _offset_s(where: str, base: Series, other: Series, notes: list[str]) -> floa
             notes.append(_ASSUMED.format("the two have no times in common"))
             return float(base.time_s[0] - other.time_s[0])
         return 0.0
-    if base.table.where != other.table.where and all(map(_from_zero, pair)):
+    if not _one_clock(base, other) and all(map(_from_zero, pair)):
         notes.append(_ASSUMED.format("each of the two has only its own clock, from 0"))
     offset_s = (other.origin_s or 0.0) - (base.origin_s or 0.0)
     # Times of day, with midnight between the two starts.
@@ -84,6 +85,13 @@ def _offset_s(where: str, base: Series, other: Series, notes: list[str]) -> floa
 
 
 _ASSUMED = "{}, so they were taken to start together; if they did not, the angles are wrong"
+
+
+def _one_clock(first: Series, second: Series) -> bool:
+    """Two files may each count from their own start, so there equal times prove nothing."""
+    files = all(PurePosixPath(series.table.name).suffix for series in (first, second))
+    shared = not files and np.array_equal(first.time_s, second.time_s)
+    return shared or first.table.where == second.table.where
 
 
 def _from_zero(series: Series) -> bool:

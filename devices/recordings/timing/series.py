@@ -13,6 +13,7 @@ from devices.recordings.timing.bunches import evened
 from devices.recordings.timing.clock import in_seconds, row_rate_hz, stated_rate_hz
 from devices.recordings.timing.repeats import read_twice, stamped_twice
 from devices.recordings.timing.stamps import clocks_of, counter_of, stamps_of, usual_step
+from devices.recordings.timing.ticks import between_ticks
 
 GAP_STEPS = 2.5  # a longer step than this many usual ones is a gap
 _SHARED_ROWS = 0.8
@@ -155,6 +156,8 @@ def _on_clock(plain: Series, index: int, asked: Asked) -> Series:
     _refuse_two_clocks(table, carried(stamps))
     usable = counted if counted is not None and (np.diff(counted) > 0).all() else None
     even = evened(carried(stamps), series.values, usable) if series.triples else None
+    if not even and series.triples and (usable is None or (np.diff(usable) == 1).all()):
+        even = between_ticks(stamps, series.values)
     notes: list[str] = []
     try:
         time_s, origin_s = in_seconds(table, index, even.stamps if even else stamps, notes)
@@ -165,7 +168,7 @@ def _on_clock(plain: Series, index: int, asked: Asked) -> Series:
     if even:
         counts, gaps = even.counts, int((np.diff(even.counts) > 1).sum())
         notes.append(
-            "its times come in bunches, as over Bluetooth, so the samples were spaced evenly at "
+            f"its times {even.fault}, as over Bluetooth, so the samples were spaced evenly at "
             f"{asked.rate_hz or 1 / usual_step(time_s):.4g} Hz"
             + f"; {gaps} {'gap was' if gaps == 1 else 'gaps were'} kept"
             * bool(gaps)

@@ -28,7 +28,7 @@ _KINDS = (
     (
         "gyr",
         _word(
-            r"gyro?(?:scopes?|meter)?(?: rotation| rate)?|rotation rate|角速度"
+            r"gyro?(?:scopes?|meter)?(?: rotation| rate)?|rotation rate|omega|角速度"
             r"|ang(?:ular)? (?:vel(?:ocity)?|rate|speed)"
         ),
     ),
@@ -53,7 +53,9 @@ _RANKS = (
 )
 _LETTERS = {"a": "acc", "gf": "acc", "g": "gyr", "w": "gyr", "as": "gyr"}  # ax, gFx, AsX
 _SHORT = re.compile(rf"{_START}(?i:({'|'.join(_LETTERS)})[_ .]?([xyz])){_END}")
+_RUN_TOGETHER = re.compile(r"(?i)(?<=[a-z])(?=acc|gyr|data|log)")  # as in leftaccx and gyrodata
 _AXIS = re.compile(rf"{_START}[xyzXYZ]{_END}")
+_NUMBERED = re.compile(r"(.*?\D)[(\[]?(\d)[)\]]?( ?[(\[].*)?")
 _FILLERS = _word(r"axis|cal(?:ibrated)?|values?|data|motion|field")
 
 _TIME = _word(r"(?:sample |date )?time(?: stamps?| series| fine)?|epoch?|elapsed|zeit|时间")
@@ -61,6 +63,7 @@ _TIME_FILLERS = _word(
     r"unix|utc|since|reboot|1970|chip|host|system|sensor|device|imu|local|logging|sample|packet"
     r"|rel(?:ative)?|abs(?:olute)?|in|cal|field|header|sync|片上|[xyz]"
 )
+RATE_IN_NAME = re.compile(r"(?i)\d+(?:\.\d+)? ?hz")
 _COUNTER = re.compile(r"packet ?counter|counter|sample|frame|index|n")
 PLACES = _word(
     r"left|right|[lr][fst]?|foot|feet|shoe|instep|heel|toe|ankle|shank|tibia|thigh|knee|hip|pelvis"
@@ -76,6 +79,7 @@ class Column(NamedTuple):
     rank: int = PLAIN
     vagueness: int = 0  # 1 if a letter tells the kind, and 2 if only the unit does
     clock_of: str = ""  # the kind that a time column names
+    numbered: bool = False  # a number stands for its axis
 
 
 class Name(NamedTuple):
@@ -125,11 +129,30 @@ def understand(name: str, unit: str = "") -> Column:
     return Column(kind or "bare", axis[0].lower(), unit, owner, rank, vagueness if kind else 2)
 
 
+def understand_all(names: list[str], units: list[str]) -> list[Column]:
+    """Numbers are axes too, as in acc_1 or acc[0]: if there are just three, and no x, y and z."""
+    columns = list(map(understand, names, units))
+    lettered = {column.kind for column in columns}
+    runs: dict[str, list[tuple[int, re.Match[str]]]] = {}
+    for index, name in enumerate(names):
+        if found := _NUMBERED.fullmatch(name[:200]):
+            runs.setdefault(found[1], []).append((index, found))
+    for stem, run in runs.items():
+        if "".join(found[2] for _, found in run) in ("012", "123"):
+            for axis, (index, found) in zip("xyz", run, strict=True):
+                column = understand(f"{stem} {axis} {found[3] or ''}", units[index])
+                if column.kind in MEASURED_AS and column.kind not in lettered:
+                    columns[index] = column._replace(numbered=True)
+    return columns
+
+
 def understand_name(name: str) -> Name:
     name = re.sub(r"(?i)(?:\.(?:csv|tsv|txt|dat|log|gz))+$", "", name)
+    name = re.sub(r"(?i)^sheet ?\d+$", "", name)  # a worksheet that nobody named
     # MetaBase's two files differ in their rates, and an app may start them a moment apart.
-    name = re.sub(r"(?i)\d+(?:\.\d+)? ?hz", " ", name)
+    name = RATE_IN_NAME.sub(" ", name)
     name = re.sub(r"(\d{4}-\d\d-\d\d[T_ ]\d\d[.:-]\d\d)[.:-]\d\d(?:\.\d+)?", r"\1", name)
+    name = re.sub(r"(?<!\d)(20\d{6}[T_-]\d{4})\d\d(?!\d)", r"\1", name)
     kind, rest = _kind(name)
     rank, rest = _rank(rest)
     while kind and (again := _kind(rest))[0] == kind:  # as in Gyroscope/gyro.csv
@@ -141,7 +164,7 @@ def understand_name(name: str) -> Name:
 
 def _kind(name: str) -> tuple[str, str]:
     """The kind, and the name with a null in place of the words that tell it."""
-    for text in (name, re.sub(r"(?i)(?<=[a-z])(?=acc|gyr)", " ", name)):  # as in leftaccx
+    for text in (name, _RUN_TOGETHER.sub(" ", name)):
         for kind, pattern in _KINDS:
             if pattern.search(text):
                 return kind, pattern.sub("\0", text, count=1)

@@ -4,22 +4,30 @@ import re
 from math import degrees
 
 G_M_S2 = 9.80665
+_METRES = ("meter", "meters", "metre", "metres")
+_PER_SECOND = ("s", "sec", "second", "ps", "s1", "pers", "persec", "persecond")
 
 
-def _per_second(*angles: str) -> list[str]:
-    return [angle + per for angle in angles for per in ("s", "sec", "second", "ps", "s1", "persec")]
+def _per_second(*amounts: str) -> list[str]:
+    return [amount + per for amount in amounts for per in _PER_SECOND]
+
+
+def _per_second_squared(*lengths: str) -> list[str]:
+    again = ("2", "squared", "s", "sec", "persecond")
+    return [speed + each for speed in _per_second(*lengths) for each in again]
 
 
 # Factors to s, m/s² and deg/s, by the spelling that `plain_unit` gives.
 UNITS = {
-    "time": dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0)
-    | dict.fromkeys(("ms", "msec", "millis", "millisec", "milliseconds"), 1e-3)
-    | dict.fromkeys(("us", "usec", "micros", "microsec", "microseconds"), 1e-6)
-    | dict.fromkeys(("ns", "nsec", "nanos", "nanosec", "nanoseconds"), 1e-9),
-    "acc": dict.fromkeys(("ms2", "mss", "mps2", "msec2"), 1.0)
+    "time": dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0)
+    | dict.fromkeys(("ms", "msec", "millis", "millisec", "millisecond", "milliseconds"), 1e-3)
+    | dict.fromkeys(("us", "usec", "micros", "microsec", "microsecond", "microseconds"), 1e-6)
+    | dict.fromkeys(("ns", "nsec", "nanos", "nanosec", "nanosecond", "nanoseconds"), 1e-9),
+    "acc": dict.fromkeys(_per_second_squared("m", *_METRES), 1.0)
     | dict.fromkeys(("g", "gs"), G_M_S2)
-    | {"mg": G_M_S2 / 1e3, "cms2": 1e-2}
-    | dict.fromkeys(("mms2", "mmss", "mmsec2"), 1e-3),
+    | dict.fromkeys(("mg", "millig"), G_M_S2 / 1e3)
+    | {"cms2": 1e-2}
+    | dict.fromkeys(_per_second_squared("mm", *(f"milli{each}" for each in _METRES)), 1e-3),
     "gyr": dict.fromkeys(("dps", *_per_second("deg", "degree", "degrees")), 1.0)
     | dict.fromkeys(_per_second("rad", "radian", "radians"), degrees(1))
     | dict.fromkeys(("mdps", "mdegs"), 1e-3),

@@ -65,11 +65,6 @@ _VENDORS = (
     Vendor(r"trigno|avanti|\bx ?\[s\]", {"acc": G_M_S2, "gyr": 1.0}, zeros_are_lost=True),
 )
 
-RATE_IN_TITLE = re.compile(
-    r"(?:(?:update|output|sample|sampling)[ _]?(?:rate|frequency)|\bfs\b)"
-    r"(?=[\W_]*hz|\W*\d+(?:[.,]\d+)?\W{0,3}hz)[\W_]*(?:hz\W*)?(\d+(?:[.,]\d+)?)",
-    re.I,
-)
 # Vicon Nexus writes a table for each kind of data, under its title and its rate.
 SECTION = re.compile(
     r"^\"?(Devices|Joints|Model Outputs|Segments|Trajectories)\"?[,;\t]*\n+"
