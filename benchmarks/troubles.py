@@ -11,9 +11,10 @@ from benchmarks.common import on_all_cores, print_table
 from benchmarks.trials import DATA, Trial, trials
 from devices.axes import parse_axes
 from devices.recordings import Recording
+from devices.recordings.recording import with_axes
 from estimation.gait import GRAVITY_M_S2, Doubt, Stride
 from tuner.offline.lag import delayed
-from tuner.offline.soundness import soundness_of, with_axes
+from tuner.offline.soundness import soundness_of
 from tuner.offline.stretches import busiest, estimated
 
 _SPAN_S = 40.0

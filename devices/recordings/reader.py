@@ -9,7 +9,7 @@ import numpy as np
 from devices.axes import AS_THEY_ARE, Axes, parse_axes
 from devices.errors import InputError
 from devices.recordings.quantities import Signal, signals, wanted
-from devices.recordings.recording import Array, Hints, Recording
+from devices.recordings.recording import Array, Hints, Recording, with_axes
 from devices.recordings.scales import acc_factor, asked_unit, gyr_factor
 from devices.recordings.sensors.choice import SENSORS, choose, suffices
 from devices.recordings.sensors.columns import Triple
@@ -63,13 +63,9 @@ def read_signals(
     acc, gyr = _scaled(where, series, found, usual_step(time_s), needs, hints, notes)
     if incomplete := int(np.isnan(time_s + acc.sum(axis=1) + gyr.sum(axis=1)).sum()):
         notes.append(f"{incomplete} rows lack a value, and count as lost samples")
-    if axes != AS_THEY_ARE:
-        acc, gyr = (
-            np.column_stack([sign * values[:, index] for index, sign in picks])
-            for values, picks in zip((acc, gyr), axes, strict=True)
-        )
     said = tuple(f"{where}: {note}." for note in dict.fromkeys(notes))
-    return Recording(time_s, acc, gyr, _extra(series), said)
+    recording = Recording(time_s, acc, gyr, _extra(series), said)
+    return recording if axes == AS_THEY_ARE else with_axes(recording, axes)
 
 
 def _axes(text: str | None) -> Axes:

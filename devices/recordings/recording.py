@@ -1,10 +1,12 @@
 """A recording, and what a user can say about a file that does not explain itself."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
+
+from devices.axes import Axes
 
 Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
@@ -28,3 +30,11 @@ class Hints:
     gyr_unit: str | None = None
     sensor: str | None = None
     axes: str | None = None
+
+
+def with_axes(recording: Recording, axes: Axes) -> Recording:
+    acc, gyr = (
+        np.column_stack([sign * values[:, index] for index, sign in picks])
+        for picks, values in zip(axes, (recording.acc, recording.gyr), strict=True)
+    )
+    return replace(recording, acc=acc, gyr=gyr)

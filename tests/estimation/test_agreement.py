@@ -8,11 +8,11 @@ import pytest
 
 from devices.axes import parse_axes
 from devices.recordings import Recording, read_recording
+from devices.recordings.recording import with_axes
 from devices.simulated.fidgets import Tapping, Tremor, WeightShift
 from estimation.instep.agreement.misfit import MAPPINGS
 from estimation.instep.clipping import acc_clipped
 from tests.support import DATA, configured, needs_data, record, steady_walker
-from tuner.offline.soundness import with_axes
 from tuner.offline.stretches import busiest, estimated
 from tuner.simulation import make_walker
 from tuner.text.discord import axes_in_words, cures

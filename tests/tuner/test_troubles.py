@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from devices.axes import parse_axes
 from devices.recordings import Recording
+from devices.recordings.recording import with_axes
 from devices.sensors import Sample, SensorReport
 from tests.emulators.played import PlayedRun, lines
 from tests.support import (
@@ -25,7 +26,6 @@ from tests.support import (
 )
 from tuner import Controller, InputError, load_config
 from tuner.config.writing import as_toml
-from tuner.offline.soundness import with_axes
 from tuner.sessions.learnt import start_from
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter

@@ -1,12 +1,10 @@
 """Whether a foot's recording can be trusted: its axes, its scale, its side and its place."""
 
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from devices.axes import AS_THEY_ARE, Axes, parse_axes
 from devices.errors import InputError
-from devices.recordings import Recording
+from devices.recordings.recording import Recording, with_axes
 from estimation.gait import Side
 from tuner.offline.lag import gyroscope_lag_s
 from tuner.offline.stretches import busiest, estimated, rate_hz
@@ -92,11 +90,3 @@ def _cure_of_axes(
             f"a {side} foot's: check --side, and the sensor's data sheet"
         )
     return given.then(cure), advice
-
-
-def with_axes(recording: Recording, axes: Axes) -> Recording:
-    acc, gyr = (
-        np.column_stack([sign * values[:, index] for index, sign in picks])
-        for picks, values in zip(axes, (recording.acc, recording.gyr), strict=True)
-    )
-    return replace(recording, acc=acc, gyr=gyr)
