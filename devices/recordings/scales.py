@@ -12,6 +12,7 @@ from devices.recordings.vocabulary.units import G_M_S2, UNITS, plain_unit
 
 _GRAVITY_M_S2 = (8.3, 12.5)
 _ONE_AXIS_GRAVITY_M_S2 = (6.0, 14.0)  # a lone axis is seldom quite upright
+_MEAN_WITHIN_M_S2 = 0.5
 _RUNNING_M_S2 = (6.0, 120.0)
 _INFERRED = {"m/s²": 1.0, "g": G_M_S2, "mg": G_M_S2 / 1e3, "mm/s²": 1e-3}
 _MOST_RAD_S = 40.0  # 2300 deg/s
@@ -103,6 +104,9 @@ def acc_factor(
                 f"{where}: the foot is never still, as in running, so gravity cannot show the "
                 f"unit. Record a walk, or give --acc-unit ({_CHOICES['acc']})."
             )
+    # A waist can turn least just as it drops. But it stays upright, so its mean is gravity.
+    if abs(np.linalg.norm(values.mean(axis=0)) * stated - G_M_S2) < _MEAN_WITHIN_M_S2:
+        return stated
     if acc.counts or (whole and resting > 100):
         raise InputError(
             f"{where} seems to hold raw counts: at rest the acceleration reads {resting:.0f}. Give "

@@ -137,6 +137,13 @@ def test_the_size_limit_holds_for_packed_files_too(tmp_path, monkeypatch):
             read(tmp_path, content)
 
 
+def test_a_waist_that_turns_least_as_it_drops_is_read(tmp_path):
+    time_s, bounce = CLEAN[:, 0], np.cos(4 * np.pi * CLEAN[:, 0])
+    acc = np.outer(9.81 - 2.2 * bounce, (0.1, 0.1, 0.99))
+    waist = np.column_stack([time_s, acc, np.outer(1.05 - bounce, (20, 10, 5))])
+    assert read(tmp_path, text(values=waist)).acc == pytest.approx(acc, abs=1e-5)
+
+
 def test_phyphox_halves_are_joined(tmp_path):
     for name, unit, columns in (
         ("Accelerometer", "m/s^2", [0, 1, 2, 3]),
