@@ -15,6 +15,7 @@ Side = Literal["left", "right"]
 Frame = Literal["travel", "foot"]
 
 GRAVITY_M_S2 = 9.81
+GAP_S = 0.05  # with more than this between two samples, a stride cannot be measured
 
 
 class Phase(StrEnum):

@@ -5,7 +5,7 @@ import numpy as np
 from estimation.gait import Array
 
 _LOWEST_GYRO_RANGE_DPS = 120.0
-_LOWEST_ACC_RANGE_M_S2 = 14.0  # 1.5 g
+_LOWEST_ACC_RANGE_M_S2 = 14.0  # 1.4 g
 # How near to its extreme, as a share of it, and for how long in a whole stride. A briefer cut, as
 # of an impact, costs about 1 % of the length. Calibration mixes the axes, and roughens the top.
 _ACC_TOPS = ((2e-4, 0.025), (0.01, 0.08))

@@ -4,12 +4,11 @@ from math import hypot
 
 import numpy as np
 
-from estimation.gait import Doubt, as_vector
+from estimation.gait import GAP_S, Doubt, as_vector
 from estimation.instep.events import SwingTimes
 from estimation.instep.reconstruction import Path
 from estimation.instep.rise import rise_is_lost
 
-_GAP_S = 0.05
 _STAIR_M = 0.08  # half a step
 _HEIGHT_DRIFT_PER_M = 0.075  # times the square of the length: long strides are brisk ones too
 _TURN_DEG = 25.0
@@ -29,7 +28,7 @@ def doubt_path(
     `on_stairs` is whether the stride before was; it only chooses between two doubts.
     `of_sensor` is a fault of the readings themselves, which would explain any of the others.
     """
-    if path.longest_step_s > _GAP_S:
+    if path.longest_step_s > GAP_S:
         return Doubt.GAP
     if of_sensor:
         return of_sensor

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from devices.recordings import Recording
-from estimation.gait import GRAVITY_M_S2, Doubt, norms
+from estimation.gait import GAP_S, GRAVITY_M_S2, Doubt, norms
 from estimation.instep.clipping import acc_clipped
 from tuner.offline.stretches import busiest, rate_hz
 from tuner.sessions.strides import StrideRecord
 
 _SHORTEST_S = 3.0
 _LOWEST_HZ = 40.0
-_GAP_S, _MANY_LOST = 0.05, 0.2
+_MANY_LOST = 0.2
 _STILL_DPS, _SLOWEST_SWING_DPS, _SHAKEN_M_S2 = 30.0, 100.0, 1.0
 _RESTING_DPS, _RESTING_SHARE = 50.0, 0.1
 
@@ -45,7 +45,7 @@ def likely_cause(recording: Recording, rows: Sequence[StrideRecord]) -> str | No
     doubts = Counter(row.reason for row in rows if not row.valid)
     doubt = doubts.most_common(1)[0][0] if doubts else None
     steps_s = np.diff(walk.time_s)
-    gaps_s = steps_s[steps_s > _GAP_S]
+    gaps_s = steps_s[steps_s > GAP_S]
     if len(gaps_s) and (doubt == Doubt.GAP or gaps_s.sum() > _MANY_LOST * np.ptp(walk.time_s)):
         return (
             f"samples are missing, in {len(gaps_s)} gaps of up to {gaps_s.max():.2g} s. Record to "

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from devices.recordings import Recording
-from estimation.gait import Array, Curves
+from estimation.gait import GAP_S, Array, Curves
 from tuner.offline.strips import save, strips_s
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import in_words
@@ -21,7 +21,6 @@ Found = Sequence[tuple[StrideRecord, Curves]]
 _VALID, _DOUBTFUL = "#009e73", "#d55e00"
 _AXIS_COLOURS = ("#0072b2", "#cc79a7", "0.2")
 _MOST_LABELS = 30  # in a strip; more would overlap
-_GAP_S = 0.05
 
 
 def draw(path: Path, recording: Recording, found: Found, captions: Sequence[str]) -> None:
@@ -50,7 +49,7 @@ def _signal(
     axes: Any, time_s: Array, values: Array, strip_s: tuple[float, float], label: str
 ) -> None:
     shown = (time_s >= strip_s[0]) & (time_s <= strip_s[1])
-    gaps = np.flatnonzero(np.diff(time_s[shown]) > _GAP_S) + 1  # the line breaks there
+    gaps = np.flatnonzero(np.diff(time_s[shown]) > GAP_S) + 1  # the line breaks there
     times_s, rows = (np.insert(each[shown], gaps, np.nan, axis=0) for each in (time_s, values))
     for column, name, colour in zip(rows.T, "xyz", _AXIS_COLOURS, strict=True):
         axes.plot(times_s, column, color=colour, linewidth=0.6, label=name)

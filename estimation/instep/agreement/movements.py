@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from estimation.gait import GRAVITY_M_S2, Array, norms
+from estimation.gait import GAP_S, GRAVITY_M_S2, Array, norms
 
 _STEP_S = 0.008  # faster samples are averaged down to about this
 _SMOOTHING_S = 0.08
@@ -20,7 +20,6 @@ _LEAST_SHARE_OF_LAST, _LONGEST_SWING_S = 0.4, 1.3
 _REST_USED_S = 0.4
 _MOVEMENT_S = (0.25, 3.5)
 _SLOWEST_PEAK_DPS = 40.0
-_GAP_S = 0.05
 _ALIKE_M_S2 = 2.5  # gravity, turned by 15°: a foot lies flat in both rests
 
 
@@ -63,7 +62,7 @@ def movements(
             time_s[start] > since_s
             and _MOVEMENT_S[0] < time_s[stop] - time_s[start] < _MOVEMENT_S[1]
             and turning_dps[start:stop].max() > _SLOWEST_PEAK_DPS
-            and np.diff(time_s[first:end]).max() < _GAP_S
+            and np.diff(time_s[first:end]).max() < GAP_S
         ):
             weights = np.zeros((2, end - first))
             weights[0, : start - first] = stillness[first:start]
