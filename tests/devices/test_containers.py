@@ -72,7 +72,13 @@ def test_each_kind_is_known_by_its_content_and_read_quietly(path, kind, capfd):
 
 @pytest.mark.parametrize(
     "data",
-    [b"", b"SP,t\n1,2\n", "Packet,t\n".encode("utf-16-be"), gzip.compress(b"t,x"), b"\x1f\x8bcut"],
+    [
+        b"",
+        b"SP,t\n1,2\n",
+        "Packet,t\n".encode("utf-16-be"),
+        gzip.compress(b"t,x", mtime=0),
+        b"\x1f\x8bcut",
+    ],
 )
 @pytest.mark.parametrize("name", ["a.c3d", "a.mat", "a.xlsx"])
 def test_text_is_no_container_whatever_its_name(tmp_path, data, name):
