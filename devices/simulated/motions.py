@@ -4,7 +4,7 @@ Each gives the foot's pose relative to where the piece began: x forward, y left,
 """
 
 from dataclasses import dataclass
-from math import cos, pi, radians, sin, tanh
+from math import cos, pi, radians, sin, tanh, tau
 from typing import NamedTuple, Protocol
 
 from devices.simulated.ankle import Pair
@@ -24,6 +24,7 @@ class Pose(NamedTuple):
     sagittal_deg: float = 0.0
     coronal_deg: float = 0.0
     pivot_m: float = 0.0  # the point of the sole that the foot tilts about
+    slope_deg: float = 0.0  # by which the floor is steeper, uphill, than where the piece began
 
 
 class Motion(Protocol):
@@ -54,6 +55,10 @@ class Step:
     stumble: bool = False
     drag: bool = False  # the foot scrapes along the floor, and so lands with no impact
     hover_s: float = 0.0  # a pause in mid-swing
+    direction_deg: float = 0.0  # of travel, to the left of the toes: 180 is a backward step
+    slope_deg: float = 0.0  # see `Pose`
+    clonus_deg: float = 0.0  # the heel beats by this much, from foot-flat to toe-off
+    clonus_hz: float = 6.0
 
     def __post_init__(self) -> None:
         # Slow walkers spend the extra time in stance.
@@ -70,7 +75,11 @@ class Step:
     def pose(self, time_s: float, effect_deg: Pair) -> Pose:
         if time_s <= self.toe_off_s:
             x = max(time_s - self.heel_off_s, 0.0) / self._push_s
-            return Pose(sagittal_deg=-self.push_off_deg * smooth(x**1.5), pivot_m=BALL_M)
+            heel_deg = self.push_off_deg * smooth(x**1.5)
+            if self.clonus_deg:
+                beat = (1 - cos(tau * self.clonus_hz * time_s)) / 2
+                heel_deg += self.clonus_deg * beat * (1 - smooth(x))
+            return Pose(sagittal_deg=-heel_deg, pivot_m=BALL_M)
         if time_s < self.contact_s:
             self._landing = self._in_swing((time_s - self.toe_off_s) / self._swing_s, effect_deg)
             return self._landing
@@ -95,7 +104,7 @@ class Step:
         if self.drag:  # the sole chatters at about 20 Hz
             height_m += 0.0002 * sin(pi * x) ** 2 * sin(125 * x * self._swing_s)
         if self.stumble:  # the toes catch, and the foot is checked for a moment
-            share -= (0.01 / self.length_m + 0.006) * max(
+            share -= (0.01 / max(self.length_m, 0.1) + 0.006) * max(
                 1 - abs(x - 0.5) * self._swing_s / 0.02, 0.0
             )
         free = smooth(x / 0.95)
@@ -111,12 +120,13 @@ class Step:
         )
 
     def _placed(self, share: float, height_m: float) -> Pose:
-        along_m, chord_rad = share * self.length_m, radians(self.turn_deg) / 2
+        along_m, chord_rad = share * self.length_m, radians(self.turn_deg / 2 + self.direction_deg)
         return Pose(
             x_m=along_m * cos(chord_rad),
             y_m=along_m * sin(chord_rad),
             z_m=height_m + share * self.rise_m,
             yaw_deg=share * self.turn_deg,
+            slope_deg=share * self.slope_deg,
         )
 
 

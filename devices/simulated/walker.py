@@ -1,8 +1,9 @@
 """The simulated walker: currents in, IMU samples out, one sample at a time."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
-from math import cos, radians, sin
+from math import cos, exp, radians, sin, tan, tau
 from random import Random
 
 from devices.simulated.ankle import Pair, Posture, in_stride
@@ -15,6 +16,10 @@ from devices.simulated.person import Person
 _INSTEP_AHEAD_M, _INSTEP_UP_M = 0.07, 0.06
 _TRUTH_BEFORE_CONTACT_S = 0.02
 _STRIDES_AT_A_SPEED = 25
+_RINGING_HZ, _RINGING_S = 22.0, 0.07  # as a loosely strapped sensor does in public recordings
+
+# A motion; or a stride, by the fields of `Step` that differ from this person's usual one.
+Piece = Motion | dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class TrueStride:
 
 
 class Walker:
-    """Stands for a moment, then walks straight on, except for what has been queued."""
+    """Stands for a moment, then follows its `route` or walks straight on. The queue comes first."""
 
     finished = False  # unlike a recording, it never runs out
 
@@ -42,17 +47,20 @@ class Walker:
         self.other_reading: Reading = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), ())  # at the last step
         self.standing = False  # from the end of this stride, until it is unset
         self.second_speed_m_s: float | None = None  # it takes turns with the person's own
+        self.route: Iterator[Piece] = iter(())
+        self.ringing_deg = 0.0  # by which each foot-strike sets the sensor rocking on the shoe
         self._dt_s = 1 / rate_hz
         self.imu = Imu(seed, self._dt_s)
         self.truth: deque[TrueStride] = deque(maxlen=1000)
         self._outward = 1.0 if side == "left" else -1.0
         self._rng = Random(f"walk {seed}")
         self._ankle = person.leg.ankle()
-        self._queue: deque[Motion | dict[str, float]] = deque()
+        self._queue: deque[Piece] = deque()
         self._motion: Motion = Stand(stand_s)
         self._began_s = self._stood_s = 0.0
         self._samples = self._strides = 0
         self._origin_m, self._heading_deg = (0.0, 0.0, 0.0), 0.0
+        self._slope_deg = 0.0  # of the floor, uphill
         self._variation_deg: Pair | None = None  # until this stride's truth has been noted
         self._stimulated = False
 
@@ -61,7 +69,10 @@ class Walker:
         self._queue.append(motion)
 
     def queue_stride(self, **changes: float) -> None:
-        """A stride with some fields of `Step` changed, such as `turn_deg` or `rise_m`."""
+        """A stride with some fields of `Step` changed, such as `turn_deg` or `rise_m`.
+
+        `ramp_deg` is the slope of the floor that it lands on. The strides after it keep to that.
+        """
         self._queue.append(changes)
 
     def step(self, deep_ma: float, superficial_ma: float) -> tuple[float, Vector, Vector]:
@@ -94,7 +105,18 @@ class Walker:
                 self.other_reading = self.other_sensor(moment)
             if self.in_place_of_instep:
                 return time_s, *self.in_place_of_instep(moment)[:2]
+        if self.ringing_deg and self.truth:
+            foot = self._in_room(self._ringing(ahead_s, pose))[1]
         return time_s, *self.imu.read(position_m, foot)
+
+    def _ringing(self, time_s: float, pose: Pose) -> Pose:
+        since_s = max(time_s - self.truth[-1].contact_s, 0.0)
+        size_deg = self.ringing_deg * exp(-since_s / _RINGING_S)
+        angle = tau * _RINGING_HZ * since_s
+        return pose._replace(
+            sagittal_deg=pose.sagittal_deg + size_deg * sin(angle),
+            coronal_deg=pose.coronal_deg + size_deg * sin(0.8 * angle),
+        )
 
     def _posture(self, time_s: float) -> Posture:
         if not isinstance(step := self._motion, Step):
@@ -104,16 +126,19 @@ class Walker:
     def _in_room(self, pose: Pose) -> tuple[Vector, Matrix]:
         """Where the sensor is, as the foot tilts about the pivot in its sole."""
         yaw_deg = self._heading_deg + pose.yaw_deg + self._outward * self.person.toe_out_deg
-        foot = rotation(yaw_deg, pose.sagittal_deg, self._outward * pose.coronal_deg)
+        slope_deg = self._slope_deg + pose.slope_deg
+        foot = rotation(yaw_deg, pose.sagittal_deg + slope_deg, self._outward * pose.coronal_deg)
         x_m, y_m, z_m = self._place_m(pose)
         ahead_m = _INSTEP_AHEAD_M - pose.pivot_m
+        pivot_m = pose.pivot_m * cos(radians(slope_deg))
+        z_m += pose.pivot_m * sin(radians(slope_deg))
         return (
             x_m
-            + pose.pivot_m * cos(radians(yaw_deg))
+            + pivot_m * cos(radians(yaw_deg))
             + foot[0][0] * ahead_m
             + foot[0][2] * _INSTEP_UP_M,
             y_m
-            + pose.pivot_m * sin(radians(yaw_deg))
+            + pivot_m * sin(radians(yaw_deg))
             + foot[1][0] * ahead_m
             + foot[1][2] * _INSTEP_UP_M,
             z_m + foot[2][0] * ahead_m + foot[2][2] * _INSTEP_UP_M,
@@ -128,10 +153,13 @@ class Walker:
         end = self._motion.pose(self._motion.duration_s, effect_deg)
         self._origin_m = self._place_m(end)
         self._heading_deg += end.yaw_deg
+        self._slope_deg += end.slope_deg
         self._began_s += self._motion.duration_s
         self.person.leg.strides += self._stimulated and isinstance(self._motion, Step)
         self._stimulated = False
-        queued = self._queue.popleft() if self._queue else Stand(0.5) if self.standing else {}
+        if not self._queue:
+            self._queue.append(Stand(0.5) if self.standing else next(self.route, {}))
+        queued = self._queue.popleft()
         self._motion = self._draw_stride(queued) if isinstance(queued, dict) else queued
 
     def _draw_stride(self, changes: dict[str, float]) -> Step:
@@ -148,6 +176,9 @@ class Walker:
             "push_off_deg": person.push_off_deg * min(0.45 + 0.6 * person.speed_m_s, 1.2),
             "clearance_m": person.clearance_m,
         } | changes
+        if (ramp_deg := sizes.pop("ramp_deg", self._slope_deg)) or self._slope_deg:
+            sizes["slope_deg"] = ramp_deg - self._slope_deg
+            sizes["rise_m"] = sizes["length_m"] * tan(radians(ramp_deg + self._slope_deg) / 2)
         self._variation_deg = lift_deg + person.by_pace_deg(sizes["length_m"]), turn_deg
         drop_deg, variation_deg = person.leg.drop_deg, self._variation_deg
         return Step(

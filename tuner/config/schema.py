@@ -139,6 +139,7 @@ class Walker(Section):
     second_speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
     toe_out_deg: float = Field(default=0.0, ge=TOE_OUT_DEG[0], le=TOE_OUT_DEG[1])
     rate_hz: float = Field(default=100.0, ge=50, le=1000)
+    route: Literal["straight", "corridor"] = "straight"
     recording: File | None = None  # real gait to play, in place of that speed and rate
     mishap: Literal[ElectrodeMishap, SensorMishap] | None = None
     mishap_after_strides: int | None = Field(default=None, ge=0)
@@ -154,6 +155,12 @@ class Walker(Section):
             )
         if self.mishap == "sensor_on_shank" and self.recording:
             raise ValueError("recording holds only the foot: remove it, or choose another mishap")
+        return self
+
+    @model_validator(mode="after")
+    def _one_way_to_go(self) -> Self:
+        if self.recording and self.route != "straight":
+            raise ValueError("a recording goes its own way: remove route, or recording")
         return self
 
 

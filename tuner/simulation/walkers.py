@@ -10,6 +10,7 @@ from devices.simulated import body
 from devices.simulated.cuff import cuff
 from devices.simulated.person import Person
 from devices.simulated.played import PlayedWalker, Swing
+from devices.simulated.routes import corridor
 from devices.simulated.walker import Walker
 from devices.simulated.wiring import WiredWalker, Wiring
 from estimation.instep import survey
@@ -40,6 +41,8 @@ def make_person(config: Config, seed: int) -> Person:
 def make_walker(config: Config, seed: int) -> Walker:
     walker = Walker(make_person(config, seed), sensor_side(config), seed, config.walker.rate_hz)
     walker.second_speed_m_s = config.walker.second_speed_m_s
+    if config.walker.route == "corridor":
+        walker.route = corridor(walker.person)
     if config.walker.mishap == "sensor_on_shank":
         walker.in_place_of_instep = body.shank(seed, config.side, 1 / config.walker.rate_hz)
     return walker
