@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from devices.recordings import Recording
+from estimation.activity import Activity
 from estimation.gait import Array, Side, Stride
 from tuner import Controller, load_config, read_recording
 from tuner.offline.analysis import play
@@ -59,6 +60,8 @@ class Run:
     on: np.ndarray  # whether current flows, for each sample
     phases: np.ndarray
     strides: list[Stride]
+    faults: set[str]
+    activities: set[Activity]
 
     def on_at(self, times_s: Array) -> np.ndarray:
         return self.on[np.searchsorted(self.time_s, times_s, side="right") - 1]
@@ -81,4 +84,6 @@ def run(recording: Recording, side: Side, before_contact_s: float | None = None)
         np.array([output.deep_ma > 0 for output in outputs]),
         np.array([output.phase.value for output in outputs]),
         [output.stride for output in outputs if output.stride],
+        {output.fault for output in outputs if output.fault},
+        {output.activity for output in outputs},
     )

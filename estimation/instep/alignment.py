@@ -1,10 +1,12 @@
 """How the sensor sits on the foot, learnt from strides."""
 
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
 from estimation.gait import Array, Doubt, angle_deg, cross, unit
+from estimation.instep.heading import Heading
 
 # Forward must stay steady while stimulation changes the gait: 10° of error in it turns about 3°
 # of pitch into roll.
@@ -12,6 +14,10 @@ _FORWARD_MEMORY_STRIDES = 60
 _UP_MEMORY_STRIDES = 20
 _SCATTER_MEMORY_STRIDES = 10
 _SLIP_STRIDES = 3
+_UNSURE_STRIDES = 8  # a foot that stays flat is taken to walk forward if it keeps one way this long
+_UNPROVED_SLIP_DEG = (
+    40.0  # a strap lets the sensor turn by less, and a side step turns the travel more
+)
 # A stride strays when its (tilt, yaw) passes both these floors and a multiple of the usual scatter.
 _STRAY_FLOOR_DEG = np.array([7.0, 10.0])
 _STRAY_SCATTERS = 3.3
@@ -26,36 +32,56 @@ class Alignment:
         self._count = 0
         self._up = self._forward = np.zeros(3)
         self._scatter_deg = np.array([3.0, 6.0])
-        self._strays: deque[tuple[Array, Array]] = deque(maxlen=_SLIP_STRIDES)
+        self._strays: deque[tuple[Array, Array]] = deque(maxlen=_UNSURE_STRIDES)
 
     @property
     def known(self) -> bool:
         return self._count > 0
 
-    def learn(self, up: Array, forward: Array) -> Doubt | None:
-        """Take in a straight, level stride, and say so if it does not fit."""
-        if not self.known:
-            self._average_in(up, forward)
-            return None
-        off_deg = _difference_deg(up, forward, self._up, self._forward)
+    def learn(self, up: Array, forward: Array, heading: Callable[[], Heading]) -> Doubt | None:
+        """Take in a straight, level stride, and say so if it does not fit.
+
+        One that goes another way may be a step aside or back, or the sensor may have turned. Only
+        the stride's own `heading` can tell.
+        """
         limit_deg = np.maximum(_STRAY_FLOOR_DEG, _STRAY_SCATTERS * self._scatter_deg)
+        if not self.known:
+            return self._begin(up, forward, heading(), limit_deg)
+        off_deg = _difference_deg(up, forward, self._up, self._forward)
         if (off_deg < limit_deg).all():
             self._scatter_deg += (off_deg - self._scatter_deg) / _SCATTER_MEMORY_STRIDES
             self._strays.clear()
             self._average_in(up, forward)
             return None
-        self._strays.append((up, forward))
+        if off_deg[1] > _UNPROVED_SLIP_DEG and heading() is not Heading.FORWARD:
+            self._strays.clear()
+            return Doubt.SIDEWAYS
         # One stride is a poor basis, so two that agree are enough to overturn it.
-        if len(self._strays) >= min(_SLIP_STRIDES, self._count + 1) and all(
-            (_difference_deg(up, forward, *other) < limit_deg).all() for other in self._strays
-        ):
-            self._count = 0
+        if self._outvoted(up, forward, min(_SLIP_STRIDES, self._count + 1), limit_deg):
             self.slips += 1
-            while self._strays:
-                self._average_in(*self._strays.popleft())
             return Doubt.SLIP
         self._scatter_deg *= 1.03  # so that an irregular gait is accepted in the end
         return Doubt.SLIP if off_deg[0] >= limit_deg[0] else Doubt.SIDEWAYS
+
+    def _begin(self, up: Array, forward: Array, heading: Heading, limit_deg: Array) -> Doubt | None:
+        if heading is Heading.OTHER:
+            return Doubt.SIDEWAYS
+        strides = _UNSURE_STRIDES if heading is Heading.UNSURE else 1
+        return None if self._outvoted(up, forward, strides, limit_deg) else Doubt.SIDEWAYS
+
+    def _outvoted(self, up: Array, forward: Array, strides: int, limit_deg: Array) -> bool:
+        """Start again from the last few strays, this one included, if that many agree."""
+        self._strays.append((up, forward))
+        last = list(self._strays)[-strides:]
+        if len(last) < strides or not all(
+            (_difference_deg(up, forward, *other) < limit_deg).all() for other in last
+        ):
+            return False
+        self._count = 0
+        self._strays.clear()
+        for stray in last:
+            self._average_in(*stray)
+        return True
 
     def _average_in(self, up: Array, forward: Array) -> None:
         self._count += 1

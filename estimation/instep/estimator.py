@@ -6,6 +6,7 @@ from struct import Struct
 
 import numpy as np
 
+from estimation.activity import Activity
 from estimation.gait import (
     FOOT_FLAT,
     MID_STANCE,
@@ -25,7 +26,7 @@ from estimation.instep.clipping import clipped
 from estimation.instep.measurement import StrideMeasurer
 from estimation.instep.phases import PhaseDetector
 from estimation.instep.placement import LOOK_BACK_S, LOOK_EVERY_S, Placement
-from estimation.instep.reconstruction import ACC, COLUMNS, GYR, TIME, Path, reconstruct
+from estimation.instep.reconstruction import ACC, COLUMNS, GYR, TIME, Path, Rocked, reconstruct
 from estimation.instep.strapdown import Strapdown
 
 _OPENING_STANCE_S = 0.5
@@ -63,6 +64,19 @@ class InstepEstimator:
     @property
     def on_floor(self) -> bool:
         return self._phases.on_floor
+
+    @property
+    def activity(self) -> Activity:
+        return self._phases.activity.now
+
+    @property
+    def steps_missed(self) -> int:
+        return self._phases.activity.steps_missed
+
+    @property
+    def lift(self) -> bool:
+        """The lifting burst is wanted."""
+        return self._phases.lift
 
     @property
     def axes(self) -> Array | None:
@@ -136,7 +150,11 @@ class InstepEstimator:
         flat_from_s, still_until_s = phases.last_stance_s
         first = self._row_at(max(flat_from_s, still_until_s - _OPENING_STANCE_S))
         window = np.frombuffer(self._history[first * COLUMNS :]).reshape(-1, COLUMNS)
-        path = reconstruct(window, np.array(self._bias.dps), still_until_s, phases.flat_since_s)
+        rocked = None
+        if phases.stance.rocking.lately and phases.left_axis:
+            rocked = Rocked((phases.last_gravity, self._motion.gravity), phases.left_axis)
+        bias_dps = np.array(self._bias.dps)
+        path = reconstruct(window, bias_dps, still_until_s, phases.flat_since_s, rocked)
         self._reconstructed = (path, window, phases.heel_off_s)
         self._check_agreement(in_stance=True)
 
@@ -152,11 +170,14 @@ class InstepEstimator:
         doubt = self._sensor_doubt(window)
         stride = self._measurer.measure(path, window[:, GYR], heel_off_s, self._bias.dps, doubt)
         self.clipped = False
+        if self._phases.stance.sole_down:
+            self._phases.activity.measured(stride.reason)
         if stride.valid:
             self._bias.after_stride(path.drift_dps, path.stance_rate_dps, path.stance_up)
             self._motion.bias_dps = self._bias.dps
         if self.axes is not None:
             self._phases.left_axis = as_vector(self.axes[1])
+            self._phases.stance.sole = as_vector(self.axes[2])
             if stride.valid:
                 self.placement.after_valid_stride(stride, path, self.axes)
         return stride

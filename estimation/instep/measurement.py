@@ -1,5 +1,6 @@
 """From a reconstructed path to the figures of a stride."""
 
+from functools import partial
 from math import atan2, cos, degrees, hypot, isnan, radians, sin
 
 import numpy as np
@@ -8,11 +9,13 @@ from estimation.gait import Array, Curves, Doubt, Frame, Side, Stride, Vector, a
 from estimation.instep.alignment import Alignment, foot_axes
 from estimation.instep.doubts import doubt_path, stumbled
 from estimation.instep.events import find_swing
+from estimation.instep.heading import Heading, heading
 from estimation.instep.reconstruction import Path, matrices
 from estimation.instep.stride_time import StrideTimer
 from estimation.instep.toe_out import ToeOut, heel_rise
 
 _SURE_DIRECTION_M = 0.25
+_USUAL_SHARE = 0.2
 _CURVE_POINTS = np.linspace(0.0, 1.0, 101)
 
 
@@ -29,6 +32,7 @@ class StrideMeasurer:
         self._outward = 1.0 if side == "left" else -1.0
         self._before_contact_s = before_contact_s
         self._on_stairs = False
+        self._usual_m = 0.0  # the length of the recent valid strides
 
     def measure(
         self, path: Path, gyr: Array, heel_off_s: float, bias_dps: Vector, of_sensor: Doubt | None
@@ -39,18 +43,21 @@ class StrideMeasurer:
         ahead = unit(np.array([x_m, y_m, 0.0]))
         (a, b), (c, d) = (closing[:2] @ opening[:2].T).tolist()
         turn_deg = degrees(atan2(c - b, a + d))
-        doubt = doubt_path(path, length_m, turn_deg, self._on_stairs, of_sensor)
+        doubt = doubt_path(path, length_m, self._usual_m, turn_deg, self._on_stairs, of_sensor)
         self._on_stairs = doubt is Doubt.STAIRS
         # On a curve the chord lies half-way between the foot's two headings.
         forward = unit(ahead @ (opening + closing))
+        its_heading = partial(_heading, path, ahead, forward)
         if doubt in (None, Doubt.CLIPPING):
             slips = self._alignment.slips
-            misaligned = self._alignment.learn(path.stance_up, forward)
+            misaligned = self._alignment.learn(path.stance_up, forward, its_heading)
             if self._alignment.slips > slips:
                 self._toe_out.restart()
             doubt = doubt or misaligned
         axes = self._alignment.axes if self._alignment.known else foot_axes(path.stance_up, forward)
-        if self._alignment.known or length_m > _SURE_DIRECTION_M:
+        if self._alignment.known or (
+            length_m > _SURE_DIRECTION_M and its_heading() is not Heading.OTHER
+        ):
             self.axes = axes
 
         # Events and doubts are found about the direction of travel, whatever the frame.
@@ -65,6 +72,7 @@ class StrideMeasurer:
         )
 
         if doubt is None:
+            self._usual_m += (length_m - self._usual_m) * (_USUAL_SHARE if self._usual_m else 1.0)
             rise = heel_rise(path, gyr - bias_dps, upright, axes, swing.toe_off_s)
             self._toe_out.learn(rise, axes)
         entered_deg = self.entered_toe_out_deg
@@ -108,6 +116,12 @@ class StrideMeasurer:
             toe_out_deg=toe_out_deg,
             frame=frame,
         )
+
+
+def _heading(path: Path, ahead: Array, forward: Array) -> Heading:
+    """The direction of travel is `ahead` in the level frame, and `forward` in the sensor's."""
+    toes_up, left_up, _ = _floor_normal(path, foot_axes(path.stance_up, forward))
+    return heading(toes_up, left_up, path.position_m @ ahead, float(path.travel_m @ ahead))
 
 
 def _floor_normal(path: Path, axes: Array) -> Array:

@@ -2,11 +2,16 @@
 
 While walking, a burst starts as the heel rises. From rest a rising heel may be a weight shift or a
 tapping foot, so there the foot must also travel further than pivoting on the toes can carry it.
+
+No phase can hold it for long. A movement that no step could make leaves it lost, and from there
+it takes the next stance that it sees, whatever it believed before.
 """
 
 from math import inf, radians
 
+from estimation.activity import ActivityTracker, Onset
 from estimation.gait import CONTACT, FOOT_FLAT, HEEL_OFF, MID_STANCE, REST, TOE_OFF, Phase, Vector
+from estimation.instep.movement import SMALLEST_STEP_M, STRIKE_M_S2, Movement, lifted
 from estimation.instep.stance import Stance
 from estimation.instep.strapdown import Strapdown
 
@@ -16,6 +21,7 @@ _AFTER_SOFT_LANDING_S = 0.12
 _WHILE_IT_MAY_HOVER_S = 0.5
 _HOVER_M, _HEIGHT_DRIFT_SHARE = 0.05, 0.1
 _SETTLED_DPS = 30.0
+_FOREFOOT_DOWN_S = 0.15  # after contact
 
 _MID_STANCE_SHARE_OF_FLAT = 0.7  # late, so that the stillest part has been seen
 _MID_STANCE_DELAY_S = (0.08, 0.35)
@@ -42,14 +48,18 @@ _CAUGHT_TOES_DEG = 20.0
 _CAUGHT_EARLY_DEG, _EARLY_SHARE_OF_STRIDE = 8.0, 0.6  # less will do, well short of the last stride
 _CHECKED_SHARE, _REBOUND_S = 0.85, 0.03
 _SCUFF_RINGS_S = 0.08  # the jolt takes this long to die away
-_SMALLEST_STRIDE_M = 0.05
-_LONGEST_MOVEMENT_S = 6.0
+
+_SHORT_BURST_S = 0.8  # covers the swing of a flat-footed first step, which shows no push-off
+_LOST_FOR_S = 2.0  # longer than any swing, so a stance has been missed
+_STRIKES_APART_S = 0.5
+_CUT_WALK_S = 6.0  # a walk that a gap has cut may go on this long after its last heel-off
 
 
 class PhaseDetector:
     def __init__(self, motion: Strapdown) -> None:
         self._motion = motion
         self.left_axis: Vector | None = None  # in the sensor's frame, once known
+        self.activity = ActivityTracker()
         self._cut_walk_s = (-inf, _REST_AFTER_S)  # its last heel-off, and how long it may stand
         self.phase: Phase = REST
         self._begin()
@@ -57,21 +67,27 @@ class PhaseDetector:
     def restart(self) -> None:
         if self.phase is not REST:
             self._cut_walk_s = (self.heel_off_s, self._rest_after_s)
+        self.activity.stood()
         self._begin()
 
     def walk_on(self, time_s: float) -> None:
         """From rest a burst waits for the foot to travel, which is late for one who never stood."""
         heel_off_s, rest_after_s = self._cut_walk_s
-        if self.phase is REST and time_s - heel_off_s < _LONGEST_MOVEMENT_S:
+        if self.phase is REST and time_s - heel_off_s < _CUT_WALK_S:
             self.phase, self._walking_until_s = MID_STANCE, time_s + rest_after_s
+            self.activity.stepped()
 
     def _begin(self) -> None:
         self.phase = REST
+        self.lift = False  # the lifting burst is wanted
         self.stance = Stance(self._motion)
         self.flat_since_s = 0.0  # when the present stance began
         self.last_stance_s = (0.0, 0.0)  # the still part of the stance before the last movement
+        self.last_gravity = self._motion.gravity  # as that stance left it
         self.heel_off_s = 0.0
+        self._movement = Movement(self._motion, 0.0, from_floor=False, rolled_deg=0.0)
         self._grounded = False
+        self._lost_s = 0.0  # for how long it has not been
         self._after_stride = False
         self._flat_time_s = 0.6
         self._mid_stance_due_s = 0.0  # after the stance began
@@ -79,77 +95,118 @@ class PhaseDetector:
         self._heel_deg = self._travel_m = 0.0
         self._peak_m_s = self._slowest_m_s = 0.0
         self._last_stride_m = 0.0
-        self._impact_s = self._checked_s = self._scuff_s = self._walking_until_s = -inf
+        self._impact_s = self._checked_s = self._scuff_s = self._contact_s = self._strike_s = -inf
+        self._walking_until_s = -inf
 
     @property
     def on_floor(self) -> bool:
         """The foot is seen to be still in stance, and not merely taken to be."""
         in_stance = self.phase is REST or self.phase is FOOT_FLAT or self.phase is MID_STANCE
-        return self._grounded and in_stance and self.stance.still_s > 0.0
+        seen = self.stance.still_s > 0.0 or self.stance.rocking.beat
+        return self._grounded and in_stance and seen
 
     def update(self, time_s: float, dt_s: float, acc: Vector) -> None:
         self.stance.update(dt_s, acc)
         if not self._grounded:
-            self.stance.in_motion()
-            if self.stance.still_s >= 2 * _AFTER_IMPACT_S:
-                self._land(time_s, REST)
+            self._while_lost(time_s, dt_s)
         elif self.phase is HEEL_OFF:
             self._in_push_off(time_s, dt_s)
         elif self.phase is TOE_OFF or self.phase is CONTACT:
             self._in_swing(time_s)
         else:
             self._in_stance(time_s, dt_s)
+        self.lift = (self.phase is HEEL_OFF or self.phase is TOE_OFF) and self._lifts(time_s)
+
+    def _lifts(self, time_s: float) -> bool:
+        """A movement that does not look like a swing gets one short burst at most."""
+        movement, onset = self._movement, self.activity.onset
+        likely = onset is Onset.HEEL or (movement.pushed_off and movement.from_floor)
+        if likely and self.phase is TOE_OFF and not movement.doubled_back:
+            return True
+        first = self._contact_s < self.heel_off_s > time_s - _SHORT_BURST_S
+        return first and (likely or onset is Onset.LEAVING)
+
+    def _while_lost(self, time_s: float, dt_s: float) -> None:
+        motion, stance = self._motion, self.stance
+        motion.leak(dt_s)
+        stance.in_motion()
+        self._lost_s += dt_s
+        if self._lost_s > _LOST_FOR_S:
+            self.activity.found_no_stance()
+        if motion.jolt_m_s2 > STRIKE_M_S2 and time_s - self._strike_s > _STRIKES_APART_S:
+            self._strike_s = time_s
+            self.activity.missed_a_step()
+        if stance.still_s >= 2 * _AFTER_IMPACT_S or (
+            stance.rocking.swept and stance.rocking.lately
+        ):
+            self._walking_until_s = time_s + self._rest_after_s
+            self._land(time_s, MID_STANCE)
 
     def _in_stance(self, time_s: float, dt_s: float) -> None:
-        self.stance.on_floor(time_s, dt_s)
+        stance = self.stance
+        stance.on_floor(time_s, dt_s, self.phase is not REST)
         heel_dps = self._track(dt_s)
         flat_s = time_s - self.flat_since_s
         if self.phase is REST:
             leaving = self._travel_m > _TRAVEL_RESTING_M
         else:
-            heel_off = self._heel_deg > _HEEL_OFF_DEG and heel_dps > _HEEL_OFF_DPS
-            leaving = heel_off or self._travel_m > _TRAVEL_WALKING_M
+            raised = self._heel_deg > _HEEL_OFF_DEG + stance.rocking.size_deg
+            leaving = (raised and heel_dps > _HEEL_OFF_DPS) or self._travel_m > _TRAVEL_WALKING_M
+        leaving = leaving or (stance.held_s < time_s and lifted(self._motion))
 
         if self.phase is FOOT_FLAT:
-            moving = leaving or self._struck(time_s)
+            moving = leaving or (not stance.rocking.lately and self._struck(time_s))
             if moving and flat_s < _SETTLING_SHARE_OF_FLAT * self._flat_time_s:
                 self.phase = CONTACT  # too soon for a new stride: it had not landed yet
             elif leaving or flat_s >= self._mid_stance_due_s:
                 self.phase = MID_STANCE
         elif leaving:
-            if self._after_stride and flat_s < _LONGEST_FLAT_S:
-                # It may only double, so that a pause does not pass for slow walking.
-                self._flat_time_s = min(
-                    self.stance.held_s - self.flat_since_s, 2 * self._flat_time_s + 0.2
-                )
-                # One quick step does not make a slow walker brisk.
-                patience_s = max(2 * self._flat_time_s, 0.75 * self._rest_after_s, _REST_AFTER_S)
-                self._rest_after_s = min(patience_s, _LONGEST_FLAT_S)
-            self.phase = HEEL_OFF
-            self._after_stride = False
-            self.heel_off_s = time_s
-            self.last_stance_s = (self.flat_since_s, self.stance.held_s)
-            self._peak_m_s = 0.0
-            self.stance.leave()
+            self._leave(time_s, flat_s)
         elif time_s > self._walking_until_s:
-            self.phase = REST
+            self.phase, self._walking_until_s = REST, inf
+            self.activity.stood()
+
+    def _leave(self, time_s: float, flat_s: float) -> None:
+        if self._after_stride and flat_s < _LONGEST_FLAT_S:
+            # It may only double, so that a pause does not pass for slow walking.
+            self._flat_time_s = min(
+                self.stance.held_s - self.flat_since_s, 2 * self._flat_time_s + 0.2
+            )
+            # One quick step does not make a slow walker brisk.
+            patience_s = max(2 * self._flat_time_s, 0.75 * self._rest_after_s, _REST_AFTER_S)
+            self._rest_after_s = min(patience_s, _LONGEST_FLAT_S)
+        self.phase = HEEL_OFF
+        self._after_stride = False
+        self.heel_off_s = time_s
+        self.last_stance_s = (self.flat_since_s, self.stance.held_s)
+        self.last_gravity = self._motion.gravity
+        self._movement = Movement(self._motion, time_s, self.stance.firm, self.stance.rolled_deg)
+        self._peak_m_s = 0.0
+        self.stance.leave()
 
     def _in_push_off(self, time_s: float, dt_s: float) -> None:
-        motion, still_s = self._motion, self.stance.still_s
-        self.stance.in_motion()
+        motion, stance = self._motion, self.stance
+        stance.in_motion()
+        self._movement.follow()
         heel_dps = self._track(dt_s)
         distance_m = motion.distance_m
         past_pivot_m = distance_m - _PIVOT_RADIUS_M * radians(abs(self._heel_deg))
-        left_floor = self._travel_m > _TRAVEL_WALKING_M or past_pivot_m > _SMALLEST_STRIDE_M
-        if left_floor and (heel_dps < 0 or distance_m > 0.25):
+        left_floor = self._travel_m > _TRAVEL_WALKING_M or past_pivot_m > SMALLEST_STEP_M
+        if (left_floor and (heel_dps < 0 or distance_m > 0.25)) or lifted(motion):
             self.phase = TOE_OFF
             return
-        patience = 1 if self._heel_deg < _HEEL_OFF_DEG and self._outrun_m_s() < _TRAVEL_M_S else 3
-        if still_s > patience * _ABANDON_AFTER_S or time_s - self.heel_off_s > _LONGEST_PUSH_OFF_S:
+        heel_down = self._heel_deg < _HEEL_OFF_DEG and self._outrun_m_s() < _TRAVEL_M_S
+        if (
+            stance.still_s > (1 if heel_down else 3) * _ABANDON_AFTER_S
+            or (heel_down and stance.rocking.beat)
+            or time_s - self.heel_off_s > _LONGEST_PUSH_OFF_S
+        ):
+            self.activity.moved_without_stepping()
             self._land(time_s, MID_STANCE)  # the walk may go on after a false start
 
     def _in_swing(self, time_s: float) -> None:
         motion, stance = self._motion, self.stance
+        self._movement.follow()
         speed = motion.speed_m_s
         if speed < _CHECKED_SHARE * self._peak_m_s:
             self._checked_s = time_s
@@ -168,7 +225,7 @@ class PhaseDetector:
                 and (time_s - self._impact_s < 0.1 or self._heel_dps() > _FOREFOOT_FALL_DPS)
                 and not self._toes_caught()
             ):
-                self.phase = CONTACT
+                self.phase, self._contact_s = CONTACT, time_s
                 self._slowest_m_s = speed
         else:
             # An impact can add 1 m/s of error, so only speed gained after it counts.
@@ -180,12 +237,36 @@ class PhaseDetector:
             if gained and stance.calm_s == 0:
                 self.phase = TOE_OFF  # it only scuffed the floor
 
-        if stance.still_s > 0.0 and self._has_landed(time_s):
-            stepped = self._after_stride or motion.distance_m > _SMALLEST_STRIDE_M
-            self._last_stride_m = motion.distance_m
-            self._land(time_s, FOOT_FLAT if stepped else MID_STANCE)
-        elif time_s - self.heel_off_s > _LONGEST_MOVEMENT_S:
-            self.restart()
+        if (stance.still_s > 0.0 and self._has_landed(time_s)) or (
+            stance.rocking.swept and self._rocks_on_floor(time_s)
+        ):
+            self._end_movement(time_s)
+        elif self._movement.strayed(time_s):
+            self._without_a_stride(time_s)
+            self.phase, self._grounded, self._lost_s = REST, False, 0.0
+
+    def _end_movement(self, time_s: float) -> None:
+        movement = self._movement
+        # Drift can pass for a step where the foot was not seen to start from a floor, nor to stop.
+        seen = movement.from_floor or self.phase is CONTACT
+        stride = self._after_stride or (seen and movement.was_a_step())
+        self._last_stride_m = self._motion.distance_m
+        # With the sole off the floor the stride is still measured: the sensor may have been moved.
+        if stride and self.stance.sole_down:
+            self.activity.stepped()
+            self.stance.firm = True
+        else:
+            self._without_a_stride(time_s)
+        self._land(time_s, FOOT_FLAT if stride else MID_STANCE)
+
+    def _without_a_stride(self, time_s: float) -> None:
+        movement = self._movement
+        self.stance.firm = movement.struck and self.stance.sole_down
+        if movement.struck:
+            self._walking_until_s = time_s + self._rest_after_s
+            self.activity.missed_a_step()
+        else:
+            self.activity.moved_without_stepping()
 
     def _has_landed(self, time_s: float) -> bool:
         motion, stance = self._motion, self.stance
@@ -197,6 +278,16 @@ class PhaseDetector:
         if low and motion.speed_m_s < 0.4 * self._peak_m_s:
             return stance.still_s >= min(_AFTER_SOFT_LANDING_S, self._flat_time_s / 3)
         return stance.still_s >= _WHILE_IT_MAY_HOVER_S / 2
+
+    def _rocks_on_floor(self, time_s: float) -> bool:
+        """A brisk stance has time for one sweep only, so after a foot-strike one is enough."""
+        rocking = self.stance.rocking
+        if self.phase is CONTACT:
+            return rocking.beat or time_s - self._contact_s > _FOREFOOT_DOWN_S
+        slow = self._motion.speed_m_s < 0.4 * self._peak_m_s and not self._toes_caught()
+        return (
+            slow and rocking.beat and rocking.for_s > 0
+        ) or rocking.for_s >= _WHILE_IT_MAY_HOVER_S
 
     def _heel_dps(self) -> float:
         """Positive as the heel rises or the toes fall; zero until the mounting is known."""
@@ -224,7 +315,7 @@ class PhaseDetector:
         motion = self._motion
         heel_dps = self._heel_dps()
         self._heel_deg += (heel_dps - self._heel_deg / _HEEL_MEMORY_S) * dt_s
-        if self.left_axis is None and motion.distance_m > 2 * _SMALLEST_STRIDE_M:
+        if self.left_axis is None and motion.distance_m > 2 * SMALLEST_STEP_M:
             heel_dps = -1.0  # with the mounting unknown, only travel can show toe-off
         # Toes that rise about a pivot on the floor carry the sensor backwards, never forwards.
         swinging = (
@@ -243,17 +334,16 @@ class PhaseDetector:
         return self._motion.speed_m_s - _PIVOT_RADIUS_M * radians(self._motion.turning_dps)
 
     def _land(self, time_s: float, phase: Phase) -> None:
-        self.phase = phase
         self._after_stride = phase is FOOT_FLAT
-        if self._after_stride:
+        expected = self._after_stride or self.activity.onset is Onset.HEEL
+        self.phase = phase if expected else REST
+        if self._after_stride or not expected:
             self._walking_until_s = time_s + self._rest_after_s
-        elif time_s > self._walking_until_s:
-            self.phase = REST
         self.flat_since_s = time_s - min(self.stance.still_s, _AFTER_SOFT_LANDING_S)
         shortest_s, longest_s = _MID_STANCE_DELAY_S
         due_s = _MID_STANCE_SHARE_OF_FLAT * self._flat_time_s
         self._mid_stance_due_s = min(max(due_s, shortest_s), longest_s)
-        self._grounded = True
         self._heel_deg = self._travel_m = self._slowest_m_s = 0.0
         self._impact_s = -inf
-        self.stance.land(time_s)
+        self.stance.land(time_s, lost=not self._grounded)
+        self._grounded = True

@@ -5,6 +5,7 @@ This runs between two samples, where the count of numpy calls matters more than 
 
 from dataclasses import dataclass
 from math import atan2, cos, degrees, hypot, sin
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _LEVEL_M, _LEVEL_SHARE = 0.04, 0.03
 _RESTLESS_DPS, _RESTLESS_M_S2 = 8.0, 1.0
 _PER_RESTLESS_RATE, _PER_WOBBLE = np.full(3, _RESTLESS_DPS**-2), np.full(3, _RESTLESS_M_S2**-2)
 _IMPACT_M_S2 = 4.0
+_HEEL_DOWN_DEG = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +67,20 @@ def matrices(quaternions: Array) -> Array:
     return (products @ _PRODUCTS_TO_MATRIX).reshape(-1, 3, 3)
 
 
-def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_s: float) -> Path:
+class Rocked(NamedTuple):
+    """What stands in for stillness, where the heel beats through the stances."""
+
+    gravity: tuple[Vector, Vector]  # in the strapdown's frame, in the two stances
+    left_axis: Vector
+
+
+def reconstruct(
+    window: Array,
+    bias_dps: Array,
+    still_until_s: float,
+    flat_from_s: float,
+    rocked: Rocked | None = None,
+) -> Path:
     """Rework a window that is still up to `still_until_s` and again from `flat_from_s`."""
     time_s, quaternions, force = window[:, TIME].copy(), window[:, QUATERNION], window[:, FORCE]
     rate_dps = window[:, GYR] - bias_dps
@@ -73,13 +88,16 @@ def reconstruct(window: Array, bias_dps: Array, still_until_s: float, flat_from_
     parts = slice(0, last_still + 1), slice(min(first_flat, len(time_s) - 1), None)
     stances = np.zeros((2, len(time_s)))
     for weights, part in zip(stances, parts, strict=True):
-        weights[part] = _stance_weights(rate_dps[part], force[part])
+        if rocked:
+            weights[part] = _heel_down_weights(time_s[part], rate_dps[part] @ rocked.left_axis)
+        else:
+            weights[part] = _stance_weights(rate_dps[part], force[part])
     start_s, end_s = (stances @ time_s).tolist()
     duration_s = max(end_s - start_s, 1e-3)
     progress = (time_s - start_s) / duration_s
 
     # Gravity must point up in both stances; the tilt between them is spread evenly over time.
-    before, after = stances @ force
+    before, after = np.array(rocked.gravity) if rocked else stances @ force
     level = _rotation(*_tilt_to_up(before))
     skew, tilt_rad = _tilt_to_up(level @ after)
     force = force @ level.T
@@ -133,6 +151,14 @@ def _stance_weights(rate_dps: Array, force: Array) -> Array:
     wobble = force - force.sum(axis=0) / len(force)
     unrest = 1.0 + (rate_dps * rate_dps) @ _PER_RESTLESS_RATE + (wobble * wobble) @ _PER_WOBBLE
     weights = 1.0 / (unrest * unrest)
+    return np.asarray(weights / weights.sum())
+
+
+def _heel_down_weights(time_s: Array, heel_dps: Array) -> Array:
+    """Weights that favour the samples at which a beating heel is lowest: the sole is then flat."""
+    heel_deg = np.zeros(len(time_s))
+    ((heel_dps[1:] + heel_dps[:-1]) * np.diff(time_s) / 2).cumsum(out=heel_deg[1:])
+    weights = np.exp((heel_deg.min() - heel_deg) / _HEEL_DOWN_DEG)
     return np.asarray(weights / weights.sum())
 
 

@@ -1,8 +1,10 @@
-"""When the foot is still, and what stillness teaches the strapdown."""
+"""When the foot stands, still or rocking, and what that teaches the strapdown."""
 
-from math import asin, degrees, dist, hypot
+from math import dist, hypot
 
 from estimation.gait import GRAVITY_M_S2, Vector
+from estimation.instep.movement import PUSH_OFF_DPS
+from estimation.instep.rocking import Rocking
 from estimation.instep.strapdown import Strapdown
 
 # A brisk walker's foot never stops rolling, so the limit for landing grows with the swing before
@@ -10,7 +12,11 @@ from estimation.instep.strapdown import Strapdown
 _STILL_DPS = 22.0
 _STILL_SHARE_OF_PEAK_RATE = 0.16
 _STILL_M_S2_PER_DPS = 0.04
+_HIGHEST_PEAK_DPS = 700.0  # any more is the sensor ringing
 _CALM_M_S2 = 0.5
+_FIRM_S = 0.3  # of calm, or of steady rocking. A pedal that is under way never gives as much
+_SOLE_DOWN_DEG = 40.0
+_CYCLE_SHARE = 0.5  # how far the mean force of a cycle, or of a stride, moves gravity
 
 _GRAVITY_MEMORY_S = 0.2
 _SLIDE_M_S2 = 0.55
@@ -26,9 +32,13 @@ _FLAT_WITHIN_M_S2 = 1.7  # gravity, turned by 10°
 class Stance:
     def __init__(self, motion: Strapdown) -> None:
         self._motion = motion
+        self.rocking = Rocking(motion)
+        self.sole: Vector | None = None  # up in the sensor's frame while walking, once known
+        self.firm = False  # the foot has stood on a floor since it last went anywhere
         self.still_s = 0.0
         self.calm_s = 0.0  # still by the strictest limits, whatever the swing was
         self.held_s = 0.0  # when the velocity was last set to zero
+        self.rolled_deg = 0.0  # the most that the foot has tilted, briskly, just since then
         self._limit_dps = _STILL_DPS
         self._peak_dps = 0.0
         self._gravity_agrees = False
@@ -45,14 +55,17 @@ class Stance:
     def gravity_fits(self) -> bool:
         return self._motion.push_m_s2 < _WRONG_GRAVITY_M_S2
 
+    @property
+    def sole_down(self) -> bool:
+        """As far as is known: not on its side, nor held up in the air."""
+        return self.sole is None or self._motion.tilt_deg(self.sole) < _SOLE_DOWN_DEG
+
     def toes_down_deg(self, left_axis: Vector) -> float:
         """The foot's pitch below that of the last stance."""
-        (a, b, c), (x, y, z) = left_axis, self._flat_acc
-        forward = (b * z - c * y, c * x - a * z, a * y - b * x)
-        sine = self._motion.upward(forward) / (hypot(*forward) or 1.0)
-        return -degrees(asin(min(max(sine, -1.0), 1.0)))
+        return self._motion.toes_down_deg(left_axis, self._flat_acc)
 
     def update(self, dt_s: float, acc: Vector) -> None:
+        self.rocking.update(dt_s)
         motion, limit_m_s2 = self._motion, self._limit_dps * _STILL_M_S2_PER_DPS
         self._acc = acc
         if (
@@ -71,17 +84,24 @@ class Stance:
 
     def in_motion(self) -> None:
         if self._motion.turning_dps > self._peak_dps:
-            self._peak_dps = self._motion.turning_dps
+            self._peak_dps = min(self._motion.turning_dps, _HIGHEST_PEAK_DPS)
             self._limit_dps = max(_STILL_DPS, _STILL_SHARE_OF_PEAK_RATE * self._peak_dps)
 
-    def land(self, time_s: float) -> None:
-        self.held_s = time_s
-        self._flat_acc = self._acc
+    def land(self, time_s: float, lost: bool) -> None:
+        motion, since_s = self._motion, time_s - self.held_s
+        self.held_s, self.rolled_deg = time_s, 0.0
         self._gravity_agrees = False
-        # The gyroscope carries gravity through a stride better than the first still reading does.
-        self._motion.hold(0.0 if self.gravity_fits else 1.0)
+        if not self.still_s or (self.rocking.lately and not self.calm_s):
+            # No one reading of a rocking foot is gravity.
+            motion.hold(0.0 if lost else _CYCLE_SHARE, motion.mean_force(since_s))
+            x, y, z = motion.held_up
+            self._flat_acc = (GRAVITY_M_S2 * x, GRAVITY_M_S2 * y, GRAVITY_M_S2 * z)
+        else:
+            # The gyroscope carries gravity through a stride better than the first still reading.
+            motion.hold(0.0 if self.gravity_fits else 1.0)
+            self._flat_acc = self._acc
 
-    def on_floor(self, time_s: float, dt_s: float) -> None:
+    def on_floor(self, time_s: float, dt_s: float, in_a_walk: bool) -> None:
         motion = self._motion
         if self._limit_dps > _STILL_DPS and 12.0 + 1.5 * motion.turning_dps < self._limit_dps:
             self._limit_dps = max(_STILL_DPS, 12.0 + 1.5 * motion.turning_dps)
@@ -100,8 +120,24 @@ class Stance:
                 share /= 1.0 + turning * turning + shaking * shaking
             self.held_s = time_s
             motion.hold(share)
+            self.rolled_deg = 0.0
+            if not self.firm and self.calm_s > _FIRM_S:
+                self.firm = self.sole_down
+        elif self.rocking.swept and self._rocks_in_place(in_a_walk):
+            self.held_s, self.rolled_deg = time_s, 0.0
+            motion.hold(_CYCLE_SHARE if self.rocking.gravity else 0.0, self.rocking.gravity)
+            if not self.firm and self.rocking.for_s > _FIRM_S:
+                self.firm = self.sole_down
         elif time_s - self.held_s > _RESTLESS_AFTER_S:
             self._while_restless(dt_s)
+            self.rolled_deg = 0.0
+        elif motion.turning_dps > PUSH_OFF_DPS:
+            self.rolled_deg = max(self.rolled_deg, motion.tilt_deg(motion.held_up))
+
+    def _rocks_in_place(self, in_a_walk: bool) -> bool:
+        """A dragged foot wobbles too, but briefly. Only a walk's stance is too short to wait."""
+        slow = self._motion.speed_m_s < _LARGEST_DRIFT_M_S
+        return (in_a_walk and slow and self.rocking.beat) or self.rocking.for_s > _FIRM_S
 
     def _while_restless(self, dt_s: float) -> None:
         """Tremor or tapping never lets the foot be still, yet on average it goes nowhere."""

@@ -4,7 +4,7 @@ The orientation is the gyroscope's alone and is never corrected, so a stride can
 it afterwards. What follows the drift instead is the direction of gravity in that frame.
 """
 
-from math import hypot, radians
+from math import acos, asin, degrees, hypot, radians
 
 from estimation.gait import GRAVITY_M_S2, Vector
 
@@ -27,25 +27,26 @@ class Strapdown:
 
     def restart(self, acc: Vector) -> None:
         """Forget the motion, and keep the bias and the heading."""
-        self.force = self._gravity = self._trend = _rotate(self.quaternion, acc)
+        self.force = self.gravity = self._trend = _rotate(self.quaternion, acc)
         self._velocity = self._position = self._fast = self._faster = _ZERO
         self.turning_dps = self.shake_m_s2 = self.jolt_m_s2 = self.push_m_s2 = 0.0
         self.speed_m_s = 0.0  # horizontal
+        self._held = self.quaternion
 
     @property
     def height_m(self) -> float:
         """Above the last stance."""
-        (x, y, z), (gx, gy, gz) = self._position, self._gravity
+        (x, y, z), (gx, gy, gz) = self._position, self.gravity
         return (x * gx + y * gy + z * gz) / (hypot(gx, gy, gz) or 1.0)
 
     @property
     def distance_m(self) -> float:
         """Horizontal, from the last stance."""
-        (x, y, z), (gx, gy, gz) = self._position, self._gravity
+        (x, y, z), (gx, gy, gz) = self._position, self.gravity
         return hypot(y * gz - z * gy, z * gx - x * gz, x * gy - y * gx) / (hypot(gx, gy, gz) or 1.0)
 
     def forward_m_s(self, left_axis: Vector) -> float:
-        (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, left_axis), self._gravity
+        (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, left_axis), self.gravity
         a, b, c = self._velocity
         return (
             a * (y * gz - z * gy) + b * (z * gx - x * gz) + c * (x * gy - y * gx)
@@ -53,8 +54,38 @@ class Strapdown:
 
     def upward(self, direction: Vector) -> float:
         """How much of a vector in the sensor's frame points up."""
-        (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, direction), self._gravity
+        (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, direction), self.gravity
         return (x * gx + y * gy + z * gz) / (hypot(gx, gy, gz) or 1.0)
+
+    def along_travel(self, direction: Vector) -> float:
+        """How much of a vector in the sensor's frame points the way that the foot has moved."""
+        (x, y, z), (a, b, c) = _rotate(self.quaternion, direction), self._position
+        return (x * a + y * b + z * c - self.upward(direction) * self.height_m) / (
+            self.distance_m or 1.0
+        )
+
+    @property
+    def held_up(self) -> Vector:
+        """The direction of up in the sensor's frame, when the foot was last held."""
+        x, y, z, w = self._held
+        (x, y, z), size = _rotate((x, y, z, -w), self.gravity), hypot(*self.gravity) or 1.0
+        return x / size, y / size, z / size
+
+    def tilt_deg(self, up: Vector) -> float:
+        """From a stance in which this unit vector was `up`."""
+        return degrees(acos(min(max(self.upward(up), -1.0), 1.0)))
+
+    def toes_down_deg(self, left_axis: Vector, up: Vector) -> float:
+        """The foot's pitch below that of a stance in which this was `up`."""
+        (a, b, c), (x, y, z) = left_axis, up
+        forward = (b * z - c * y, c * x - a * z, a * y - b * x)
+        sine = self.upward(forward) / (hypot(*forward) or 1.0)
+        return -degrees(asin(min(max(sine, -1.0), 1.0)))
+
+    def mean_force(self, since_hold_s: float) -> Vector:
+        """It is gravity, whatever the foot did meanwhile, if the foot is at rest again."""
+        (x, y, z), (gx, gy, gz) = self._velocity, self.gravity
+        return gx + x / since_hold_s, gy + y / since_hold_s, gz + z / since_hold_s
 
     def update(self, dt_s: float, acc: Vector, gyr: Vector) -> None:
         (x, y, z), (bx, by, bz), (px, py, pz) = gyr, self.bias_dps, self.rate_dps
@@ -92,7 +123,7 @@ class Strapdown:
         x, y, z = self._faster = (k * (bx + x - a), k * (by + y - b), k * (bz + z - c))
         self.jolt_m_s2 = hypot(x, y, z)
 
-        (x, y, z), (gx, gy, gz) = self._trend, self._gravity
+        (x, y, z), (gx, gy, gz) = self._trend, self.gravity
         k = dt_s / (dt_s + _TREND_S)
         x, y, z = self._trend = (x + k * (fx - x), y + k * (fy - y), z + k * (fz - z))
         k = dt_s / (dt_s + _SHAKE_SMOOTHING_S)
@@ -109,19 +140,19 @@ class Strapdown:
         across = hypot(b * gz - c * gy, c * gx - a * gz, a * gy - b * gx)
         self.speed_m_s = across / (hypot(gx, gy, gz) or 1.0)
 
-    def hold(self, share: float) -> None:
+    def hold(self, share: float, force: Vector | None = None) -> None:
         """The foot is on the floor: zero the velocity, and move gravity towards the reading."""
-        (gx, gy, gz), (fx, fy, fz) = self._gravity, self.force
-        self._gravity = (gx + share * (fx - gx), gy + share * (fy - gy), gz + share * (fz - gz))
+        (gx, gy, gz), (fx, fy, fz) = self.gravity, force or self.force
+        self.gravity = (gx + share * (fx - gx), gy + share * (fy - gy), gz + share * (fz - gz))
         self._velocity = self._position = _ZERO
-        self.speed_m_s = 0.0
+        self.speed_m_s, self._held = 0.0, self.quaternion
 
     def leak(self, dt_s: float) -> None:
         """The foot moves but stays put: let the velocity and gravity settle on their averages."""
-        (gx, gy, gz), (vx, vy, vz) = self._gravity, self._velocity
+        (gx, gy, gz), (vx, vy, vz) = self.gravity, self._velocity
         # A critically damped loop, slow enough to leave most of a real step's velocity.
         pull, keep = dt_s / _LEAK_S**2, 1 - 2 * dt_s / _LEAK_S
-        self._gravity = (gx + pull * vx, gy + pull * vy, gz + pull * vz)
+        self.gravity = (gx + pull * vx, gy + pull * vy, gz + pull * vz)
         self._velocity = (keep * vx, keep * vy, keep * vz)
         self._position = _ZERO
 

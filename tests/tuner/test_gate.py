@@ -372,11 +372,64 @@ def test_what_is_owed_never_lifts_a_current_that_lies_on_a_step():
     assert [alternation.next_pulse((ma,)) for ma in (0.05, 0.7)] == [(0,), (0.7,)]
 
 
-def test_after_a_short_gap_the_amplitudes_go_on_from_where_they_were():
+def climbed_gate():
+    """Its last whole burst had 26 mA, and has earned a rise."""
     gate = make_gate()
-    burst(gate, 0, 99)
-    gate.next_stride()
-    gate.fade(1.0, 1.1)
-    assert burst(gate, 2, 99) == (0, Limit.STOPPED)
+    for second in (-3, -2, -1):
+        burst(gate, second, 99)
+        gate.next_stride()
+    return gate
+
+
+@pytest.mark.parametrize("limit", [Limit.STOPPED, Limit.PAUSED])
+def test_after_a_gap_or_a_pause_the_first_burst_is_no_stronger_than_the_last_whole_one(limit):
+    gate = climbed_gate()
+    burst(gate, 0, 24)
+    given_now(gate, 1, 99, shape=0.99)
+    gate.fade(1.0, 1.1) if limit is Limit.STOPPED else gate.pause()
+    given_now(gate, 1.2, shape=0)
+    assert burst(gate, 2, 99) == (0, limit)
     gate.reopen()
-    assert burst(gate, 4, 99) == (22, Limit.RISE)
+    gate.next_stride()  # a stride that is reported only now earns nothing
+    assert burst(gate, 4, 99) == (24, Limit.RISE)
+    gate.next_stride()
+    assert burst(gate, 5, 99) == (28, Limit.RISE)
+
+
+def test_a_pause_lets_the_running_burst_finish():
+    gate = make_gate()
+    given_now(gate, 0, shape=0.5)
+    gate.pause()
+    assert given_now(gate, 0.1) == (15, None)
+
+
+def test_a_stop_forgets_the_last_whole_burst_and_ends_a_pause():
+    gate = climbed_gate()
+    assert gate.last_whole_ma == (26,) and make_gate().last_whole_ma is None
+    gate.pause()
+    gate.close()
+    gate.open()
+    assert gate.last_whole_ma is None and burst(gate, 0, 99) == (18, Limit.RISE)
+
+
+def test_a_burst_that_was_cut_in_its_rise_earns_nothing_and_costs_nothing():
+    gate = climbed_gate()
+    burst(gate, 0, 14)
+    gate.next_stride()
+    assert given_now(gate, 1, 99, shape=0.25)[0] == 4.5
+    given_now(gate, 1.1, shape=0)
+    gate.next_stride()
+    assert burst(gate, 2, 99)[0] == 18
+
+
+def test_within_a_burst_a_current_can_fall_but_never_rise():
+    gate = make_gate()
+    gate.set_ceiling(0, 12)
+    assert given_now(gate, 0, 17) == (12, Limit.MAX)
+    gate.set_ceiling(0, 30)
+    assert given_now(gate, 0.1, 17) == (12, Limit.RISE)
+    assert given_now(gate, 0.2, 11) == (11, None)
+    gate.next_stride()
+    assert given_now(gate, 0.3, 12) == (11, Limit.RISE)
+    given_now(gate, 0.4, shape=0)
+    assert burst(gate, 1, 15) == (15, None)

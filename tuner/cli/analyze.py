@@ -148,12 +148,12 @@ def _analyze_one(file: Path, job: _Job) -> _Result | InputError:
 
 
 def _result(file: Path, recording: "Recording", job: _Job) -> _Result:
-    from tuner.offline.analysis import find_records
+    from tuner.offline.analysis import examine
     from tuner.offline.causes import likely_cause
     from tuner.offline.soundness import soundness_of
 
     soundness = soundness_of(recording, job.side, job.hints.axes)
-    found = find_records(recording, job.side, job.frame.value, job.toe_out_deg)
+    found, steps_missed, lost_s = examine(recording, job.side, job.frame.value, job.toe_out_deg)
     rows = [row for row, _ in found]
     summary = f"{file}: {_summary(rows)}"
     if cause := None if soundness.refusal or soundness.fault else likely_cause(recording, rows):
@@ -165,6 +165,9 @@ def _result(file: Path, recording: "Recording", job: _Job) -> _Result:
         captions = [f"{file}: {refusal}."] if refusal else [summary, *soundness.warnings(file)]
         draw(job.plot, recording, found, captions)
     warnings = soundness.warnings(file)
+    # The start of a recording can cut one step, and a sensor's fault explains them all.
+    if rows and (lost_s or steps_missed > 1) and not soundness.fault:
+        warnings.append(f"{file}: {_unfollowed(steps_missed, lost_s)}")
     if any(row.frame != job.frame for row in rows):
         if cause or soundness.fault:
             raise InputError(f"{file} gives no toe-out, because {cause or soundness.fault}.")
@@ -173,6 +176,15 @@ def _result(file: Path, recording: "Recording", job: _Job) -> _Result:
             "--toe-out DEG, or leave out --frame foot."
         )
     return _Result(rows, summary, warnings)
+
+
+def _unfollowed(steps_missed: int, lost_s: list[float]) -> str:
+    steps = f"about {steps_missed} steps" if steps_missed > 1 else "some movements"
+    when = f" The gait was first lost at {lost_s[0]:.0f} s." if lost_s else ""
+    return (
+        f"{steps} could not be followed from one stance to the next, and have no row.{when} "
+        "Running does this, and so does a loose strap; --plot shows where."
+    )
 
 
 def _line(row: "StrideRecord") -> str:

@@ -45,12 +45,20 @@ class Board:
         """Without an instep sensor that cannot be told, unless the current is stopped."""
         if not self.config.trigger.instep or self.snapshot is None:
             return self.stopped
-        return self.snapshot.status.phase == "rest" and not self.snapshot.status.paused
+        status = self.snapshot.status
+        return status.phase == "rest" and status.activity != "unknown" and not status.in_gap
 
     @property
     def can_type(self) -> bool:
         """A space, which is a stop, would drop no foot in its swing."""
-        return self.stopped or self.standing
+        return self.stopped or self.standing or self.resting
+
+    @property
+    def resting(self) -> bool:
+        """The operator has paused, and the last burst is over."""
+        return bool(
+            self.snapshot and self.snapshot.status.resting and not self.snapshot.stimulating
+        )
 
     @property
     def assessment(self) -> Progress | None:
@@ -72,7 +80,7 @@ class Board:
             if event.status.mode is not Mode.STOPPED:
                 self.warnings.clear()
                 self.briefing.clear()
-            if not event.status.paused and _PAUSED in self.alarms:
+            if not event.status.in_gap and _PAUSED in self.alarms:
                 self.alarms.remove(_PAUSED)
             for code in event.status.alerts:
                 if code not in before:

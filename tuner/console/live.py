@@ -25,6 +25,7 @@ _ACTIONS = {
     "ctrl+c,ctrl+q,q,Q": "quit",
     "a,A": "send('arm')",
     "m,M": "send('manual')",
+    "z,Z": "rest",
     "up": "nudge(0, 1)",
     "down": "nudge(0, -1)",
     "right": "nudge(1, 1)",
@@ -49,6 +50,7 @@ _ACTIONS = {
 _COMMANDS = frozenset(",".join(_ACTIONS).split(","))
 _STOP = ("PgUp/PgDn/Space/Esc", "STOP")
 _NUDGE_BEATS = 5  # of the timer: by then a status that shows the key's effect has come
+_REPEAT_BEATS = 7  # a key that is held down repeats sooner than this
 _TYPING_BEATS = 20  # a letter this soon after a mark is the start of its words, and no command
 _WALKING = "!! WALKING: a space now drops the foot. Press Enter, and add words later."
 
@@ -67,7 +69,7 @@ class LiveConsole(BoardApp):
         Binding(keys, action, priority=True) for keys, action in _ACTIONS.items()
     )
     KEYS = (
-        (_STOP, ("a", "automatic"), ("m", "manual"), ("q", "quit"), ("Enter", "clear alarm")),
+        (_STOP, ("a", "automatic"), ("m", "manual"), ("z", "rest, resume"), ("q", "quit")),
         (
             ("↑↓", "deep"),
             ("←→", "superficial"),
@@ -84,14 +86,17 @@ class LiveConsole(BoardApp):
             ("k", "skip sweep"),
         ),
         (
+            ("Enter", "clear alarm"),
             ("v", "large view"),
             ("p", "try clicker"),
             ("i", "tick"),
             ("x", "bell"),
-            ("w", "simulated walk/stand"),
+            ("w", "walk/stand"),
         ),
     )
-    LARGE_KEYS = ((_STOP, ("a", "automatic"), ("n", "note"), ("v", "usual view, with all keys")),)
+    LARGE_KEYS = (
+        (_STOP, ("a", "automatic"), ("z", "rest, resume"), ("n", "note"), ("v", "all keys")),
+    )
 
     def __init__(
         self, config: Config, loop: Loop, attached: Callable[[], bool] = lambda: True
@@ -103,7 +108,7 @@ class LiveConsole(BoardApp):
         self._notebook, self._sounds = Notebook(self.board, loop.send), Sounds()
         self._form: Form | None = None
         self._trial: ClickerTrial | None = None
-        self._beat = self._words_until_beat = 0
+        self._beat = self._words_until_beat = self._rest_key_until_beat = 0
         self._nudged: tuple[int, int, int] | None = None  # the channel, the steps and the beat
         self._could_type = True
         if config.target.floor_toes_up:
@@ -206,6 +211,17 @@ class LiveConsole(BoardApp):
             self._line.send(name, *arguments)
             self.board.message = ""
 
+    def action_rest(self) -> None:
+        """One key does both, so a bounce or a held key must not give the current back."""
+        repeated = self._beat < self._rest_key_until_beat
+        self._rest_key_until_beat = self._beat + _REPEAT_BEATS
+        if repeated or not (status := self._status):
+            return
+        if self.board.stopped:
+            self.board.message = "It is stopped already. Press a or m to start."
+        else:
+            self.action_send("end_pause" if status.resting else "pause")
+
     def action_nudge(self, channel: int, steps: int) -> None:
         if self._status:
             self._line.send("nudge", CHANNELS[channel], steps)
@@ -218,7 +234,9 @@ class LiveConsole(BoardApp):
     def action_test_burst(self) -> None:
         status = self._status
         self.action_send("test_burst")
-        if status and (status.mode is Mode.STOPPED or status.phase != "rest"):
+        if status and status.resting:
+            self.board.message = "No current flows during a rest. Press z first."
+        elif status and (status.mode is Mode.STOPPED or status.phase != "rest"):
             self.board.message = "A test burst needs a or m first, and the person standing still."
 
     def action_mute(self) -> None:

@@ -8,9 +8,9 @@ from tuner.balancing.sweep import POINTS
 from tuner.config.schema import CHANNELS
 from tuner.console.board import Board
 from tuner.console.letters import large
-from tuner.control.outputs import Mode
+from tuner.control.outputs import Mode, Status
 from tuner.sessions.assessment import Stage
-from tuner.text.words import explain, in_words, landing
+from tuner.text.words import ACTIVITY_WORDS, explain, in_words, landing
 
 _MODE_STYLES = {
     "STOPPED": "bold red",
@@ -53,8 +53,14 @@ def gait(board: Board) -> Text:
         resting = status.phase == "rest"
         moving = board.recent and (board.replayed or not resting)
         speed_m_s = board.recent[-1].speed_m_s if moving else 0.0
-        phase = "" if board.replayed and resting else status.phase.replace("_", " ")
-        walking = f"Stride {board.strides}  {speed_m_s:.2f} m/s  {phase}"
+        phase = "" if resting else status.phase.replace("_", " ")
+        doing = ACTIVITY_WORDS.get(status.activity or "", "")
+        # With another trigger its name takes the room, and the phases time nothing.
+        if doing and board.config.trigger.name != "instep":
+            phase = ""
+        walking = "  ".join(
+            filter(None, (f"Stride {board.strides}", f"{speed_m_s:.2f} m/s", doing, phase))
+        )
     # A session does not tell when its trigger took over from the instep.
     unknown = board.replayed and board.config.trigger.instep
     if (name := board.config.trigger.name) != "instep" and not unknown:
@@ -79,7 +85,7 @@ def currents(board: Board) -> Text:
         bar = "█" * filled + "·" * (top - filled) + "×" * (_BAR_CELLS - top)
         text.append(f"{name.capitalize():<11}")
         text.append(f"{current_ma:6.{channel.digits}f} mA", "bold")
-        text.append(" once armed" if board.stopped and not board.replayed else " " * 11)
+        text.append(f"{_then(board, status, n):<11}")
         text.append(f" {channel.threshold_ma:>4g} [{bar}] ceiling {ceiling_ma:g}")
         text.append(f" of {channel.max_ma:g}" if ceiling_ma < channel.max_ma else "")
         text.append(" HELD\n" if status.held[n] else "\n", "bold")
@@ -87,12 +93,29 @@ def currents(board: Board) -> Text:
     return text
 
 
+def _then(board: Board, status: Status, channel: int) -> str:
+    """When that current comes, or where it is going."""
+    if board.replayed:
+        return ""
+    if board.stopped:
+        return " once armed"
+    if status.resting:
+        return " on resume"
+    goal_ma = status.goal_ma[channel]
+    if (
+        goal_ma is None
+        or board.config.highest_step_ma(goal_ma) <= status.most_ma[channel] + _CLOSE_MA
+    ):
+        return ""
+    return f" up to {goal_ma:.{board.config.channels[channel].digits}f}"
+
+
 def after_an_arrow(board: Board, channel: int, steps: int) -> str:
     """What the key did, or why it could not."""
     if board.snapshot is None:
         return ""
     status, name = board.snapshot.status, CHANNELS[channel].capitalize()
-    if status.paused:
+    if status.in_gap:
         return "Paused: the arrows act as they did before the gap."
     if status.mode is Mode.STOPPED:
         return "Press m for manual first."
@@ -133,6 +156,10 @@ def _why(board: Board) -> str:
     """The last stride's decision, unless the mode has changed since."""
     now = board.snapshot.status.mode if board.snapshot else Mode.STOPPED
     row = board.recent[-1] if board.recent else None
+    if board.snapshot and board.snapshot.status.resting:
+        return "Paused for a rest: the foot is not lifted" + " until z is pressed" * (
+            not board.replayed
+        )
     if now is not Mode.AUTO:
         why = "paused" if mode(board) == "PAUSED" else in_words(now)
     elif row is None or row.decision in ("stopped", "manual") or board.changed_mode:

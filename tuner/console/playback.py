@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from estimation.activity import Activity
 from estimation.gait import Phase
 from tuner.balancing.measured import Measured
 from tuner.config.schema import Pair
@@ -17,6 +18,7 @@ from tuner.sessions.strides import StrideRecord
 from tuner.text.words import burst_in_words, printable, with_cure
 
 _LONGEST_PAUSE_S = 1.0  # a gap in the samples is not waited out
+_ACTIVITIES = {activity.value: activity for activity in Activity}
 
 
 class Frame(NamedTuple):
@@ -84,7 +86,9 @@ class Reel:
             alerts=settings.alerts,
             least_mid_swing_pitch_deg=settings.floor_deg,
             entered_toe_out_deg=settings.toe_out_deg,
-            paused=settings.paused,
+            paused=settings.in_gap or settings.resting,
+            resting=settings.resting,
+            activity=_ACTIVITIES.get(settings.activity),
             burst_s=settings.burst_s,
         )
         return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)

@@ -42,9 +42,15 @@ class Chooser:
         """Amplitudes change between bursts, never within one."""
         self.burst_ma = self._on_steps(self._next_ma)
 
-    def next_burst_ma(self, restarting: bool) -> Pair:
-        """What a burst would get if it began now; or after arming, which begins the climb again."""
+    def next_burst_ma(self, restarting: bool, last_ma: Currents | None, mode: Mode) -> Pair:
+        """What a burst would get if it began now; or after arming, which begins the climb again.
+
+        During a pause, `last_ma` is the last whole burst, to which it will return.
+        """
         asked_ma = self._next_ma
+        if last_ma:
+            deep_ma, superficial_ma = map(min, self._returning(last_ma, mode), last_ma)
+            asked_ma = deep_ma, superficial_ma
         if restarting:  # arming withdraws the excess
             allowed_ma, limit = self._permitted(asked_ma, restarting)
             asked_ma = allowed_ma if limit else asked_ma
@@ -61,14 +67,14 @@ class Chooser:
         (deep_ma, superficial_ma), limit = self._allowed(start_ma if restarting else asked_ma)
         return (deep_ma, superficial_ma), bool(limit) or (restarting and start_ma != asked_ma)
 
-    def decide(self, stride: Stride, mode: Mode) -> Decision:
-        """Learn from the stride if it can teach, and choose for the next."""
+    def decide(self, stride: Stride, mode: Mode, may_learn: bool) -> Decision:
+        """Learn from the stride if the activity and the burst allow it, and choose for the next."""
         given, self.delivery = self.delivery, self.delivery.following(stride)
         covered, unlearnt = given.covers(stride), None
         measured = Measured.of(stride)
         target_deg = self.law.target_deg(measured.length_m)
         slope_deg_m = self.law.planner.map.slope_deg_m if self._target.at_stride_m else None
-        if not stride.valid:
+        if not (may_learn and stride.valid):
             unlearnt = Reason.DOUBTFUL_STRIDE
         elif given.missed_pulses:
             unlearnt = Reason.MISSED_PULSES
@@ -118,33 +124,50 @@ class Chooser:
         self._next_ma = (deep_ma, current_ma) if channel else (current_ma, superficial_ma)
 
     def nudge(self, channel: int, steps: int) -> None:
-        self.withdraw_excess()
+        self.withdraw_excess(channel)
         step_ma = max(_NUDGE_LEVEL * self._channels[channel].range_ma, self._amplitude_step_ma)
         self.ask(channel, self._next_ma[channel] + steps * step_ma)
-        self.withdraw_excess()
+        self.withdraw_excess(channel)
 
     def hold(self, channel: int, held: bool) -> None:
         self.held[channel] = held
-        self.withdraw_excess()
+        self.withdraw_excess(channel)
 
     def set_ceiling(self, channel: int, ceiling_ma: float) -> None:
         self.law.ceilings_ma[channel] = ceiling_ma
-        self.withdraw_excess()
+        self.withdraw_excess(channel)
 
     def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
         self.law.planner.aim.target_deg = target_in_range(sagittal_deg, coronal_deg)
 
-    def withdraw_excess(self) -> None:
+    def withdraw_excess(self, channel: int) -> None:
         """Ask for no more than the gate allows, so that no rise is left waiting."""
-        (deep_ma, superficial_ma), limit = self._allowed(self._next_ma)
+        allowed_ma, limit = self._allowed(self._next_ma)
         if limit:
-            self._next_ma = (deep_ma, superficial_ma)
+            self.ask(channel, allowed_ma[channel])
 
-    def keep_to_last_burst(self, mode: Mode) -> None:
-        """Withdraw the law's rises: the strides since it planned them went unseen."""
-        for channel, given_ma in enumerate(self.burst_ma):
-            if not self.by_hand(channel, mode):
-                self.ask(channel, min(self._next_ma[channel], given_ma))
+    def goal_ma(self, mode: Mode) -> tuple[float | None, float | None]:
+        """Of each channel that is kept by hand: what the currents will climb to."""
+        deep_ma, superficial_ma = (
+            min(asked_ma, self.law.ceilings_ma[channel]) if self.by_hand(channel, mode) else None
+            for channel, asked_ma in enumerate(self._on_steps(self._next_ma))
+        )
+        return deep_ma, superficial_ma
+
+    def return_to(self, last_ma: Currents | None, mode: Mode) -> None:
+        """After a pause: what the law had planned was for a stride that never came."""
+        if last_ma:
+            self._next_ma = self._returning(last_ma, mode)
+
+    def _returning(self, last_ma: Currents, mode: Mode) -> Pair:
+        """What the operator has set stays, and so does what an alert has lowered."""
+        deep_ma, superficial_ma = (
+            next_ma
+            if self.by_hand(c, mode) or (self.law.alerts and next_ma < given_ma)
+            else given_ma
+            for c, (next_ma, given_ma) in enumerate(zip(self._next_ma, last_ma, strict=True))
+        )
+        return deep_ma, superficial_ma
 
     def _lacks_toe_out(self, stride: Stride) -> bool:
         if stride.frame == self._target.frame:

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from math import ceil, inf, isfinite
 from typing import Any
 
+from estimation.activity import POLICIES, Activity
 from estimation.gait import REST, Stride
 from estimation.instep import InstepEstimator
 from estimation.instep.agreement.check import Discord
 from estimation.triggers import make_trigger
 from estimation.triggers.interface import KINDS, Trigger
+from tuner.balancing.supervision.alerts import MISPLACED
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, Config
 from tuner.control.choice import Chooser, burst_in_range, changed_setting
@@ -18,7 +20,9 @@ from tuner.control.shaping import Shaper
 from tuner.control.timing import Cue, InstepSource, Source, Timing, TriggerSource
 from tuner.control.trial_burst import TrialBursts
 from tuner.control.trigger_sensor import TriggerSensor
-from tuner.safety.watch import Sample, SensorWatch
+from tuner.safety.watch import RAMP_S, Sample, SensorWatch
+
+GAIT_LOST = "gait_lost"
 
 
 class Controller:
@@ -54,6 +58,8 @@ class Controller:
         self._gates = Gates(config)
         self._chooser = Chooser(config, self._gates.lift.allowed)
         self._shaper = Shaper(config)
+        self._started = Mode.STOPPED  # the mode that the operator last chose for a walk
+        self._running = False  # since then nothing has stopped it for good
 
     # The loop
 
@@ -68,7 +74,7 @@ class Controller:
         decision = self._choose(stride) if stride else None
         self._shape(now_s, cue)
         output = self._gate(now_s, stride, decision)
-        if self._gates.paused:
+        if self._gates.after_gap:
             self._come_back(now_s)
             output.mode, output.fault = self.mode, self.fault
         if sample and self._shaper.lift.shape > 0:
@@ -85,8 +91,8 @@ class Controller:
                 if self._trigger_axes:
                     sample = self._trigger_axes.corrected(*sample)
                 trigger.update(*sample, extra)
-            elif self._gates.paused:
-                self._gates.sensor_fault(f"trigger_{sensor.trouble}", now_s, now_s)
+            elif self._gates.after_gap:
+                self._gates.sensor_fault(f"trigger_{sensor.trouble}", now_s, RAMP_S, now_s)
         self._shape(now_s, self._timing.cue(now_s))
         return self._gate(now_s, None, None)
 
@@ -95,7 +101,7 @@ class Controller:
         watch = self._watch
         watch.wait(silent_s)
         if watch.fault:
-            self._gates.sensor_fault(watch.fault.value, watch.last_good_s, watch.now_s)
+            self._sensor_fault(watch.fault.value, watch.last_good_s)
         self._shape(watch.now_s, self._timing.cue(watch.now_s))
         return self._gate(watch.now_s, None, None)
 
@@ -106,10 +112,13 @@ class Controller:
         last_good_s = watch.last_good_s  # the sample that ends a gap is good itself
         sample = watch.screen(time_s, acc, gyr, self._timing.stepping, extra)
         if watch.fault:
-            self._gates.sensor_fault(watch.fault.value, last_good_s, watch.now_s)
-        if sample is None and self._gates.paused:  # one is enough: the sensor is not sound
-            self._gates.sensor_fault(str(watch.trouble), last_good_s, watch.now_s)
+            self._sensor_fault(watch.fault.value, last_good_s)
+        if sample is None and self._gates.after_gap:  # one is enough: the sensor is not sound
+            self._sensor_fault(str(watch.trouble), last_good_s)
         return self._axes.corrected(*sample) if self._axes and sample else sample
+
+    def _sensor_fault(self, cause: str, last_good_s: float) -> None:
+        self._gates.sensor_fault(cause, last_good_s, self._watch.ramp_s, self._watch.now_s)
 
     def _come_back(self, now_s: float) -> None:
         """After a gap, and only with the foot on the floor, so that the next burst is whole."""
@@ -118,9 +127,9 @@ class Controller:
             self._estimator.on_floor or not self._has_instep
         )
         fresh = watch.last_good_s == now_s and now_s >= watch.backlog_until_s
-        if self._gates.resume(now_s, between_steps and fresh):
+        if self._gates.end_gap(now_s, between_steps and fresh):
             self._end_bursts()
-            self._chooser.keep_to_last_burst(self.mode)
+            self._chooser.return_to(self._gates.lift.last_whole_ma, self.mode)
             self._estimator.walk_on()
 
     def _estimate(self, sample: Sample, extra: Sequence[float]) -> Stride | None:
@@ -138,7 +147,8 @@ class Controller:
 
     def _choose(self, stride: Stride) -> Decision:
         self._gates.lift.next_stride()
-        return self._chooser.decide(stride, self._gates.mode)
+        mode = Mode.STOPPED if self.resting else self.mode
+        return self._chooser.decide(stride, mode, POLICIES[self.activity].learns)
 
     def _shape(self, now_s: float, cue: Cue) -> None:
         if self._trigger_sensor and (overdue := self._trigger_sensor.overdue(now_s)):
@@ -155,10 +165,18 @@ class Controller:
         deep_ma, superficial_ma = gates.lift.command(now_s, self._chooser.burst_ma, shape)
         if self._tests.running and shape == 0:
             self._end_test()
-        mode, phase, limit = gates.mode, self._estimator.phase, gates.lift.limit
+        if gates.fault:
+            self._heed_stop()
+        estimator = self._estimator
+        state = gates.mode, estimator.phase, gates.lift.limit, gates.fault
         return Output(
-            deep_ma, superficial_ma, mode, phase, limit, gates.fault, stride, decision, calf_ma
+            deep_ma, superficial_ma, *state, stride, decision, calf_ma, estimator.activity
         )
+
+    def _heed_stop(self) -> None:
+        """A sweep that was under way must not take the next climb to the maximum."""
+        if self._running and self._gates.chosen_mode is Mode.STOPPED:
+            self._running, self._chooser.law.sweep = False, None
 
     def _note_burst(self, sample: Sample, output: Output) -> None:
         """What was really given is what the foot's response is set against."""
@@ -198,6 +216,25 @@ class Controller:
         """Zero output at once."""
         self._gates.close()
         self._end_bursts()
+        self._heed_stop()
+
+    def pause(self) -> None:
+        """For a rest: a running burst finishes, and no other comes. The mode and currents stay."""
+        self._gates.rest(self._watch.now_s)
+
+    def resume(self) -> None:
+        """End that pause, at the last whole burst's currents; after 30 minutes, from `start_ma`."""
+        if not self.resting:
+            return
+        if self._gates.rested_too_long(self._watch.now_s):
+            mode = self._gates.chosen_mode
+            self.stop()
+            self._start(mode, self._timing.walking)
+            return
+        self._gates.end_rest()
+        self._chooser.return_to(self._gates.lift.last_whole_ma, self._gates.chosen_mode)
+        if not self._shaper.lift.shape:
+            self._shaper.cancel()  # never begin in the middle of a swing
 
     def fail(self, cause: str, gently: bool = False, age_s: float = 0.0) -> None:
         """A fault found outside. `gently` lets a burst ramp down, as if silent for `age_s`."""
@@ -206,6 +243,7 @@ class Controller:
         else:
             self.stop()
         self._gates.fault = cause
+        self._heed_stop()
 
     def report_missed_pulses(self, count: int = 1) -> None:
         """The stimulator did not give this many. The stride in progress then teaches nothing."""
@@ -288,16 +326,22 @@ class Controller:
     def mute(self, muted: bool = True) -> None:
         """The operator has silenced the alarm bell, or brought it back."""
 
-    def _resume(self, earlier: Mapping[str, Any]) -> None:
+    def _start_from(self, earlier: Mapping[str, Any]) -> None:
         """Begin from an earlier session's map."""
         self._chooser.law.resume(earlier)
 
     def _start(self, mode: Mode, walking: bool) -> None:
+        self.resume()
         if self.mode is Mode.STOPPED:
             self.stop()  # ends any ramp, and never begins in the middle of a swing
-        self._gates.open(mode if self._has_instep else Mode.MANUAL)  # nothing measures the foot
-        self._timing.walking = walking
-        self._chooser.withdraw_excess()
+        mode = mode if self._has_instep else Mode.MANUAL  # nothing measures the foot
+        self._gates.open(mode)
+        # What the operator set by hand for a walk stays the goal, and the gate paces the climb.
+        before, self._started = self._started, mode if walking else Mode.STOPPED
+        for channel in (0, 1):
+            if not all(self._chooser.by_hand(channel, each) for each in (before, self._started)):
+                self._chooser.withdraw_excess(channel)
+        self._timing.walking, self._running = walking, True
 
     # What it tells
 
@@ -312,8 +356,23 @@ class Controller:
 
     @property
     def paused(self) -> bool:
+        """No current comes for now, because of a gap or a rest."""
+        return self.in_gap or self.resting
+
+    @property
+    def in_gap(self) -> bool:
         """It is stopped by a gap, and will come back by itself."""
-        return self._gates.paused is not None
+        return self._gates.after_gap is not None
+
+    @property
+    def resting(self) -> bool:
+        """The operator has paused it."""
+        return self._gates.resting
+
+    @property
+    def activity(self) -> Activity:
+        """What the person is doing, as far as the instep's sensor shows."""
+        return self._estimator.activity
 
     @property
     def trigger_ready(self) -> bool:
@@ -327,7 +386,11 @@ class Controller:
     @property
     def alerts(self) -> tuple[str, ...]:
         """The codes that stand now. One can begin between strides, as a shank may give none."""
-        return self._chooser.law.supervisor.alerts
+        alerts: tuple[str, ...] = self._chooser.law.supervisor.alerts
+        lost = self.activity is Activity.UNKNOWN and self.mode is not Mode.STOPPED
+        if lost and not self.resting and not any(alert in MISPLACED for alert in alerts):
+            return (*alerts, GAIT_LOST)
+        return alerts
 
     @property
     def discord(self) -> Discord:
@@ -337,12 +400,14 @@ class Controller:
 
     def status(self) -> Status:
         chooser, law = self._chooser, self._chooser.law
-        known, restarting = law.known, self._gates.chosen_mode is Mode.STOPPED
+        known, mode = law.known, self._gates.chosen_mode
+        restarting = mode is Mode.STOPPED or self._gates.rested_too_long(self._watch.now_s)
+        last_ma = self._gates.lift.last_whole_ma if self.paused and not restarting else None
         return Status(
             mode=self.mode,
             phase=self._estimator.phase,
             fault=self.fault,
-            next_ma=chooser.next_burst_ma(restarting),
+            next_ma=chooser.next_burst_ma(restarting, last_ma, mode),
             ceilings_ma=(law.ceilings_ma[0], law.ceilings_ma[1]),
             held=(chooser.held[0], chooser.held[1]),
             target_deg=law.planner.aim.target_deg,
@@ -355,11 +420,15 @@ class Controller:
             tests_done=self._tests.done,
             test_movement_deg=self._tests.movement_deg,
             test_tilt=self._tests.tilt,
-            alerts=law.alerts,
+            alerts=tuple(map(str, self.alerts)),
             strides_set_aside=law.supervisor.strides_set_aside,
             least_mid_swing_pitch_deg=law.planner.aim.floor_deg,
             entered_toe_out_deg=self._toe_out_deg,
             paused=self.paused,
             most_ma=chooser.most_ma(restarting),
             burst_s=self._shaper.lift.next_burst.times_s,
+            activity=self.activity,
+            resting=self.resting,
+            steps_missed=self._estimator.steps_missed,
+            goal_ma=chooser.goal_ma(self._started),
         )

@@ -2,13 +2,14 @@
 
 from math import inf
 
-from tuner.config.schema import Config
+from tuner.config.schema import Config, Pair
 from tuner.control.outputs import Mode
 from tuner.safety.gate import ChannelLimits, Gate
 from tuner.safety.resumption import NOT_RESUMED, Resumption
-from tuner.safety.watch import RIDE_THROUGH_S, SILENT_BY_S
+from tuner.safety.watch import RAMP_S
 
 _SHORTEST_STRIDE_S = 0.7
+LONGEST_REST_S = 30 * 60.0  # by then the electrodes and the muscles may have changed
 
 
 class Gates:
@@ -17,7 +18,8 @@ class Gates:
     def __init__(self, config: Config) -> None:
         self.mode = Mode.STOPPED
         self.fault: str | None = None
-        self.paused: Mode | None = None  # while a gap has stopped it: the mode that will come back
+        self.after_gap: Mode | None = None  # while a gap has stopped it: the mode that comes back
+        self._rest_began_s: float | None = None  # the operator's pause, which keeps the mode
         self._resumption = Resumption(config.resume_within_s)
         rise = config.safety.rise_per_stride
         self.lift = _make_gate(
@@ -39,55 +41,76 @@ class Gates:
     def open(self, mode: Mode) -> None:
         """Or, if they are open, only change the mode."""
         if self.mode is Mode.STOPPED:
-            self.fault = None
+            self.fault = self._rest_began_s = None
             self._resumption.forget()
-        self.mode, self.paused = mode, None
+        self.mode, self.after_gap = mode, None
         for gate in self._all:
             gate.open()
 
     def close(self) -> None:
-        self.mode, self.paused = Mode.STOPPED, None
+        self.mode, self.after_gap = Mode.STOPPED, None
         for gate in self._all:
             gate.close()
 
-    def trip(self, cause: str, last_good_s: float) -> None:
+    def rest(self, now_s: float) -> None:
+        if self.chosen_mode is not Mode.STOPPED and not self.resting:
+            self._rest_began_s = now_s
+            for gate in self._all:
+                gate.pause()
+
+    @property
+    def resting(self) -> bool:
+        return self._rest_began_s is not None and self.chosen_mode is not Mode.STOPPED
+
+    def rested_too_long(self, now_s: float) -> bool:
+        return self._rest_began_s is not None and now_s - self._rest_began_s >= LONGEST_REST_S
+
+    def end_rest(self) -> None:
+        """During a gap the gates stay shut, until that has ended too."""
+        self._rest_began_s = None
+        for gate in self._all if self.mode is not Mode.STOPPED else ():
+            gate.reopen()
+
+    def trip(self, cause: str, last_good_s: float, ramp_s: Pair = RAMP_S) -> None:
         """Stop for a fault, but let a running burst ramp down."""
-        self.paused = None
+        self.after_gap = None
         if self.mode is not Mode.STOPPED:
             self.mode, self.fault = Mode.STOPPED, cause
             for gate in self._all:
-                gate.fade(last_good_s + RIDE_THROUGH_S, last_good_s + SILENT_BY_S)
+                gate.fade(last_good_s + ramp_s[0], last_good_s + ramp_s[1])
 
-    def sensor_fault(self, cause: str, last_good_s: float, now_s: float) -> None:
+    def sensor_fault(self, cause: str, last_good_s: float, ramp_s: Pair, now_s: float) -> None:
         """The same, but a short gap only pauses. Call it for as long as the fault lasts."""
         if (mode := self.chosen_mode) is not Mode.STOPPED:
-            self.trip(cause, last_good_s)
+            self.trip(cause, last_good_s, ramp_s)
             if refusal := self._resumption.refusal(cause, last_good_s, now_s):
                 self.fault = refusal
             else:
-                self.paused = mode
+                self.after_gap = mode
 
     @property
     def chosen_mode(self) -> Mode:
-        """The operator's, which a pause does not end."""
-        return self.paused or self.mode
+        """The operator's, which a gap does not end."""
+        return self.after_gap or self.mode
 
-    def resume(self, now_s: float, ready: bool) -> bool:
-        """End a pause, if the foot is `ready` and the samples have really returned."""
+    def end_gap(self, now_s: float, ready: bool) -> bool:
+        """If the foot is `ready` and the samples have really returned."""
         if self._resumption.expired(now_s):
-            self.fault, self.paused = NOT_RESUMED, None
-        if not (ready and self.paused and self._resumption.settled(now_s)):
+            self.fault, self.after_gap = NOT_RESUMED, None
+        if not (ready and self.after_gap and self._resumption.settled(now_s)):
             return False
-        self.mode, self.fault, self.paused = self.paused, None, None
+        self.mode, self.fault, self.after_gap = self.after_gap, None, None
         for gate in self._all:
             gate.reopen()
+            if self.resting:
+                gate.pause()
         return True
 
     def may_lift(self, now_s: float) -> bool:
-        return self.lift.rested(now_s) and self.mode is not Mode.STOPPED
+        return self.lift.rested(now_s) and self.mode is not Mode.STOPPED and not self.resting
 
     def calf_rested(self, now_s: float) -> bool:
-        return self._calf is not None and self._calf.rested(now_s)
+        return self._calf is not None and self._calf.rested(now_s) and not self.resting
 
     def calf_ma(self, now_s: float, shape: float) -> float:
         return self._calf.command(now_s, (self._calf_ma,), shape)[0] if self._calf else 0.0

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from math import inf
 
+from estimation.activity import Activity
 from estimation.gait import Phase, Stride, Vector
 from tuner.balancing.planner import Plan
 from tuner.config.schema import Burst, Pair
@@ -45,6 +46,7 @@ class Output:
     stride: Stride | None = None
     decision: Decision | None = None  # comes with each stride
     calf_ma: float = 0.0
+    activity: Activity = Activity.REST
 
     @property
     def currents_ma(self) -> tuple[float, float, float]:
@@ -75,6 +77,14 @@ class Status:
     strides_set_aside: int = 0  # of the latest that taught, which the alerts keep out of the map
     least_mid_swing_pitch_deg: float | None = None
     entered_toe_out_deg: float | None = None
-    paused: bool = False  # stopped by a gap, and about to come back by itself
+    paused: bool = False  # by a gap, after which it comes back by itself, or by the operator
     most_ma: Pair = (inf, inf)  # that the gate would allow that burst
     burst_s: tuple[float, float, float] = Burst().times_s  # rise, extension and fall
+    activity: Activity | None = None  # an earlier release's session does not hold it
+    resting: bool = False  # the pause is the operator's
+    steps_missed: int = 0  # foot-strikes that gave no stride
+    goal_ma: tuple[float | None, float | None] = (None, None)  # as set by hand; it climbs to that
+
+    @property
+    def in_gap(self) -> bool:
+        return self.paused and self.mode is Mode.STOPPED

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from estimation.gait import CONTACT, HEEL_OFF, MID_STANCE, TOE_OFF, Phase
+from estimation.gait import CONTACT, MID_STANCE, Phase
 from estimation.instep import InstepEstimator
 from estimation.triggers.interface import Trigger
 from tuner.control.trial_burst import TrialBursts
@@ -31,9 +31,8 @@ class Source(Protocol):
     def cue(self) -> Cue: ...
 
 
+_LIFT = Cue(lift=True)
 _BY_PHASE = dict.fromkeys(Phase, Cue()) | {
-    HEEL_OFF: Cue(lift=True),
-    TOE_OFF: Cue(lift=True),
     CONTACT: Cue(may_extend=True),
     MID_STANCE: Cue(cut=True),
 }
@@ -47,7 +46,7 @@ class InstepSource:
         self._estimator = estimator
 
     def cue(self) -> Cue:
-        return _BY_PHASE[self._estimator.phase]
+        return _LIFT if self._estimator.lift else _BY_PHASE[self._estimator.phase]
 
 
 _BY_WANT = {(lift, calf): Cue(lift, calf, True) for lift in (False, True) for calf in (False, True)}

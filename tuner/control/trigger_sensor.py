@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tuner.safety.watch import RIDE_THROUGH_S, Sample, SensorFault, SensorWatch
+from tuner.safety.watch import RAMP_S, Sample, SensorFault, SensorWatch
 
 
 class TriggerSensor:
@@ -32,10 +32,11 @@ class TriggerSensor:
         """What was wrong with its last sample."""
         return self._watch.trouble
 
-    def overdue(self, now_s: float) -> tuple[str, float] | None:
-        """Its fault, and when it was last good."""
+    def overdue(self, now_s: float) -> tuple[str, float, tuple[float, float]] | None:
+        """Its fault, when it was last good, and the ramp to zero after that."""
         if self._good_s is None:
             self._good_s = now_s
-        if now_s - self._good_s < RIDE_THROUGH_S - 1e-6:
+        ramp_s = self._watch.ramp_s if self.trouble else RAMP_S
+        if now_s - self._good_s < ramp_s[0] - 1e-6:
             return None
-        return f"trigger_{self.trouble or SensorFault.GAP}", self._good_s
+        return f"trigger_{self.trouble or SensorFault.GAP}", self._good_s, ramp_s

@@ -7,9 +7,11 @@ from devices.axes import Axes
 from devices.sensors.vitals import LOW_BATTERY_PERCENT, Vitals
 from estimation.gait import Doubt
 from estimation.instep.agreement.check import Discord
+from tuner.control.controller import GAIT_LOST
 from tuner.live.operator import Notice
 from tuner.sessions.strides import StrideRecord
 from tuner.text.discord import advice_on_axes, advice_on_scale
+from tuner.text.words import with_cure
 
 _BATTERY_STEPS_PERCENT = (LOW_BATTERY_PERCENT, 10, 5)  # a DOT switches off under 2 %
 _CLIPPED_OF_STRIDES = (3, 10)
@@ -37,6 +39,10 @@ class Adviser:
             if warning := each.battery_warning:
                 steps = sum((each.battery_percent or 0) <= p for p in _BATTERY_STEPS_PERCENT)
                 self._alarm("battery", warning, key=(number, steps))
+
+    def gait(self, lost: bool) -> None:
+        """That alert brings no stride to tell of it."""
+        self._alarm(GAIT_LOST, with_cure(GAIT_LOST) if lost else None)
 
     def agreement(self, discord: Discord) -> None:
         """Each finding once a session, unless more strides point to another setting."""

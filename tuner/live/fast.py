@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from tuner.control.controller import Controller
+from tuner.control.controller import GAIT_LOST, Controller
+from tuner.live.advice import Adviser
 from tuner.live.operator import QUIT, Event, Job, Notice, disk_notice, unattended
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
@@ -21,7 +22,7 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
         recorder = Recorder(Controller(config), writer.add_patiently, config.trigger.instep)
         for request in job.first:
             recorder.act(request.name, *request.arguments)
-        currents_ma = (0.0, 0.0)
+        currents_ma, adviser = (0.0, 0.0), Adviser(show)
         try:
             while recorder.walked < job.last_stride and not (
                 writer.failure or wired.walker.finished
@@ -31,6 +32,7 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
                 currents_ma = (
                     (second and recorder.act("step_trigger", *second)) or output
                 ).currents_ma[:2]
+                adviser.gait(GAIT_LOST in recorder.controller.alerts)
                 if (
                     sample.time_s > _PATIENCE_S * (recorder.walked + 10)
                     and not config.walker.recording

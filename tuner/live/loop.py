@@ -12,6 +12,7 @@ from devices.sensors.gravity import NO_GRAVITY
 from devices.sensors.interface import Sample, Sensor
 from devices.sensors.vitals import vitals_of
 from devices.stimulators.interface import replies_of
+from tuner.control.controller import GAIT_LOST
 from tuner.control.outputs import Mode, Output
 from tuner.live.advice import Adviser
 from tuner.live.devices import needs_gravity
@@ -96,7 +97,7 @@ class LiveLoop:
     @property
     def _armed(self) -> bool:
         """Current can come without a further word from the operator."""
-        return self._controller.mode is not Mode.STOPPED or self._controller.paused
+        return self._controller.mode is not Mode.STOPPED or self._controller.in_gap
 
     def _catch_up(self) -> None:
         """Take in what piled up while the rest was opening, so that arming meets fresh samples."""
@@ -136,6 +137,7 @@ class LiveLoop:
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
         vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
         self._adviser.sensors(vitals)
+        self._adviser.gait(GAIT_LOST in self._controller.alerts)
         self._adviser.agreement(self._controller.discord)
         for feed in self._feeds:
             finding = feed.pace.finding
@@ -190,7 +192,7 @@ class LiveLoop:
 
     def _heed_spoilt(self, now_s: float) -> None:
         for feed, prefix in zip(self._feeds, ("", "trigger_"), strict=False):
-            if self._controller.paused and feed.spoilt(now_s):
+            if self._controller.in_gap and feed.spoilt(now_s):
                 self._fail(Notice.of(f"{prefix}sensor_impossible"), gently=True)
 
     def _samples(self, slot: Slot[Sensor]) -> list[Sample]:
@@ -206,13 +208,13 @@ class LiveLoop:
 
     def _heed_age(self, feed: Feed, now_s: float) -> None:
         slot, age_s = feed.slot, feed.age_s(now_s)
-        if self._controller.paused and not any(self._currents_ma):
+        if self._controller.in_gap and not any(self._currents_ma):
             age_s = min(age_s, feed.silence_s(now_s))  # the wait for a backlog has been counted
         if age_s < RIDE_THROUGH_S:
             return
         if feed is self._feeds[0] and (self._armed or any(self._currents_ma)):
             self._take(self._recorder.act("wait", age_s))
-        elif self._controller.paused:
+        elif self._controller.in_gap:
             return
         elif self._armed and age_s > 1.3 * RIDE_THROUGH_S:  # a backlog; it sees silence itself
             self._fail(Notice.of("trigger_sensor_gap"), gently=True, age_s=age_s)
@@ -246,7 +248,7 @@ class LiveLoop:
             self._alarm(Notice("not_ready", f"Cannot start: {obstacle}."))
         else:
             output = self._recorder.act(request.name, *request.arguments)
-            self._paused = self._controller.paused  # the operator knows if they ended a pause
+            self._paused = self._controller.in_gap  # the operator knows if they ended a pause
             self._take(output)
             if request.name == "stop":
                 self._currents_ma = ()
@@ -276,9 +278,9 @@ class LiveLoop:
                     self._operator.tell(assessment.progress)
             if self._recorder.walked >= self._last_stride:
                 self._end(QUIT)
-        if self._controller.paused:
+        if self._controller.in_gap:
             self._heed_spoilt(perf_counter())
-        fault, paused = self._controller.fault, self._controller.paused
+        fault, paused = self._controller.fault, self._controller.in_gap
         before, was_paused, self._fault, self._paused = self._fault, self._paused, fault, paused
         if paused and not was_paused:
             self._health.pauses += 1

@@ -11,7 +11,7 @@ from tuner.sessions.assessment import Progress, Stage
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import with_cure
 
-STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst"})
+STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst", "end_pause"})
 
 
 class Request(NamedTuple):

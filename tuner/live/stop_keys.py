@@ -22,6 +22,7 @@ CURRENT_KEYS = {
     "left": "lowers the superficial current",
     "a": "starts the current",
     "m": "starts the current",
+    "z": "resumes the current after a rest",
     "h": "can start a burst",
 }
 

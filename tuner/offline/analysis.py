@@ -1,9 +1,10 @@
 """Recordings through the controller."""
 
 from collections.abc import Iterator
-from itertools import islice
+from typing import NamedTuple
 
 from devices.recordings import Recording
+from estimation.activity import Activity
 from estimation.gait import Curves, Frame, Side, Stride
 from tuner.config.loading import load_config
 from tuner.config.schema import Config
@@ -23,17 +24,35 @@ def play(recording: Recording, controller: Controller) -> Iterator[Output]:
         yield from map(controller.step, *(column[part].tolist() for column in columns))
 
 
+class Findings(NamedTuple):
+    records: list[tuple[StrideRecord, Curves]]
+    steps_missed: int  # foot-strikes that gave no stride
+    lost_s: list[float]  # each time at which the gait could no longer be followed
+
+
 def find_strides(recording: Recording, side: Side) -> list[Stride]:
-    return [stride for _, stride in _found(recording, side, "travel", None)]
+    config = load_config().model_copy(update={"side": side})
+    return [output.stride for output in play(recording, Controller(config)) if output.stride]
+
+
+def examine(
+    recording: Recording, side: Side, frame: Frame = "travel", toe_out_deg: float | None = None
+) -> Findings:
+    config = load_config().model_copy(update={"side": side})
+    findings = _played(recording, in_frame(config, frame, toe_out_deg))
+    found = findings.records
+    early = sum(row.frame != frame for row, _ in found)
+    if 0 < early < len(found):
+        # Those before toe-out was known are measured again, so that one table has one frame.
+        known_deg = found[min(early + _SETTLING_STRIDES, len(found) - 1)][0].toe_out_deg
+        found[:early] = _played(recording, in_frame(config, frame, known_deg), early).records
+    return findings
 
 
 def find_records(
     recording: Recording, side: Side, frame: Frame = "travel", toe_out_deg: float | None = None
 ) -> list[tuple[StrideRecord, Curves]]:
-    return [
-        (StrideRecord.of(number, sample, stride), stride.curves)
-        for number, (sample, stride) in enumerate(_found(recording, side, frame, toe_out_deg), 1)
-    ]
+    return examine(recording, side, frame, toe_out_deg).records
 
 
 def in_frame(config: Config, frame: Frame, toe_out_deg: float | None = None) -> Config:
@@ -41,20 +60,16 @@ def in_frame(config: Config, frame: Frame, toe_out_deg: float | None = None) -> 
     return config.model_copy(update={"target": target})
 
 
-def _found(
-    recording: Recording, side: Side, frame: Frame, toe_out_deg: float | None
-) -> list[tuple[int, Stride]]:
-    config = load_config().model_copy(update={"side": side})
-    found = list(_played(recording, in_frame(config, frame, toe_out_deg)))
-    early = sum(stride.frame != frame for _, stride in found)
-    if 0 < early < len(found):
-        # Those before toe-out was known are measured again, so that one table has one frame.
-        known_deg = found[min(early + _SETTLING_STRIDES, len(found) - 1)][1].toe_out_deg
-        found[:early] = islice(_played(recording, in_frame(config, frame, known_deg)), early)
-    return found
-
-
-def _played(recording: Recording, config: Config) -> Iterator[tuple[int, Stride]]:
-    """Each stride, after the sample that completed it."""
-    outputs = play(recording, Controller(config))
-    return ((n, output.stride) for n, output in enumerate(outputs) if output.stride)
+def _played(recording: Recording, config: Config, most_strides: int | None = None) -> Findings:
+    controller, lost = Controller(config), False
+    records: list[tuple[StrideRecord, Curves]] = []
+    lost_s = []
+    for sample, output in enumerate(play(recording, controller)):
+        was_lost, lost = lost, output.activity is Activity.UNKNOWN
+        if lost and not was_lost:
+            lost_s.append(float(recording.time_s[sample]))
+        if stride := output.stride:
+            records.append((StrideRecord.of(len(records) + 1, sample, stride), stride.curves))
+            if len(records) == most_strides:
+                break
+    return Findings(records, controller.status().steps_missed, lost_s)

@@ -12,6 +12,7 @@ import numpy as np
 from tuner.balancing.measured import Measured
 from tuner.balancing.planner import Reason
 from tuner.balancing.sweep import Sweep
+from tuner.control.outputs import Mode
 from tuner.offline.remeasuring import remeasure
 from tuner.sessions.history import Settings, history
 from tuner.sessions.learnt import first_law
@@ -89,7 +90,10 @@ def _chosen_again(session: Session) -> Pairs:
     """Each automatic choice, under the operator's settings of that moment."""
     law, settings, pairs = first_law(session), Settings(session), []
     for then in history(session, ticks=False):
+        stopped = settings.mode is Mode.STOPPED and not settings.in_gap
         settings.take(then)
+        if isinstance(then, Action) and then.name in ("stop", "fail") and not stopped:
+            law.sweep = None
         if isinstance(then, Action) and then.name == "arm":
             law.arm()
         if isinstance(then, Action) and then.name == "sweep":

@@ -87,6 +87,10 @@ def _done(name: str, arguments: list[Any]) -> list[str]:
     match call:
         case ["arm"]:
             return ["armed again"]
+        case ["pause"]:
+            return ["paused for a rest"]
+        case ["end_pause"]:
+            return ["resumed after the rest"]
         case ["resume", *_]:
             return ["started from an earlier session"]
         case ["sweep", *on]:

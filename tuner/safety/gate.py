@@ -19,6 +19,7 @@ class Limit(StrEnum):
     LONGEST_BURST = "longest_burst"
     SHORTEST_REST = "shortest_rest"
     OVERLAP = "overlap"
+    PAUSED = "paused"
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,12 @@ class Gate:
         self._max_ma = tuple(channel.max_ma for channel in self._channels)
         self._rise_to_ma = tuple(channel.start_ma for channel in self._channels)
         self._stride_peak_ma: Currents | None = None
+        self.last_whole_ma: Currents | None = None  # of the last burst that finished its rise
         # `allowed` for the last request and limits, which stay the same through most of a burst.
         self._case: tuple[Currents, ...] = ()
         self._verdict: tuple[Currents, Limit | None]
         self._open = False
+        self._paused = False
         self._fade_s = (-inf, -inf)
         self._on_since_s: float | None = None
         self._off_since_s = -inf
@@ -64,14 +67,18 @@ class Gate:
     def open(self) -> None:
         """After a stop or a fault the amplitudes climb again from the start."""
         if not self._open:
-            self._open = True
-            self._stride_peak_ma = None
-            starts_ma = (channel.start_ma for channel in self._channels)
-            self._rise_to_ma = tuple(map(min, self._rise_to_ma, starts_ma))
+            self.last_whole_ma = None
+            self.reopen()
+
+    def pause(self) -> None:
+        """A running burst may finish, and no other begins."""
+        self._paused = True
 
     def reopen(self) -> None:
-        """After a short gap the amplitudes go on from where they were."""
-        self._open = True
+        """After a pause or a short gap, the first burst is no stronger than the last whole one."""
+        self._open, self._paused, self._stride_peak_ma = True, False, None
+        most_ma = self.last_whole_ma or (channel.start_ma for channel in self._channels)
+        self._rise_to_ma = tuple(map(min, self._rise_to_ma, most_ma))
 
     def close(self) -> None:
         self._open = False
@@ -91,7 +98,7 @@ class Gate:
         return max_ma[channel]
 
     def next_stride(self) -> None:
-        """Allow one rise above what the last stride was really given."""
+        """Allow one rise above the last stride's highest whole burst, if it had one."""
         if self._stride_peak_ma is not None:
             self._rise_to_ma = tuple(
                 max(peak_ma + channel.rise_ma, channel.threshold_ma)
@@ -131,9 +138,9 @@ class Gate:
             self._spent |= self._on_since_s is not None
             return self._off(time_s)
         if self._on_since_s is None:
-            self._on_since_s = time_s
+            self._on_since_s, self._verdict = time_s, self.allowed(request_ma)
         if (case := (tuple(request_ma), self._max_ma, self._rise_to_ma)) != self._case:
-            self._case, self._verdict = case, self.allowed(request_ma)
+            self._case, self._verdict = case, self._within_burst(request_ma)
         allowed_ma, self.limit = self._verdict
         if not self._open:
             from_s, zero_at_s = self._fade_s
@@ -141,9 +148,16 @@ class Gate:
             shape *= min((zero_at_s - time_s) / (zero_at_s - from_s), 1.0)
         if shape < 1:
             return tuple([shape * current_ma for current_ma in allowed_ma])
+        self.last_whole_ma = allowed_ma
         if allowed_ma != self._stride_peak_ma:
             self._stride_peak_ma = tuple(map(max, allowed_ma, self._stride_peak_ma or self._zero))
         return allowed_ma
+
+    def _within_burst(self, request_ma: Sequence[float]) -> tuple[Currents, Limit | None]:
+        """A burst's amplitudes may fall, but a rise waits for the next one."""
+        allowed_ma, limit = self.allowed(request_ma)
+        held_ma = tuple(map(min, allowed_ma, self._verdict[0]))
+        return held_ma, limit if held_ma == allowed_ma else Limit.RISE
 
     def _refusal(self, time_s: float, request_ma: Sequence[float], shape: float) -> Limit | None:
         if not isfinite(sum(request_ma, time_s + shape)):
@@ -151,6 +165,8 @@ class Gate:
         if not self._open and (self._on_since_s is None or time_s >= self._fade_s[1]):
             return Limit.STOPPED
         if self._on_since_s is None:
+            if self._paused:
+                return Limit.PAUSED
             if self.excludes and self.excludes._on_since_s is not None:
                 return Limit.OVERLAP
             if not self.rested(time_s):

@@ -8,6 +8,9 @@ from estimation.gait import GRAVITY_M_S2, Vector
 
 RIDE_THROUGH_S = 0.1
 SILENT_BY_S = 0.2  # after the last good sample; the safety rule allows 0.25 s
+RAMP_S = (RIDE_THROUGH_S, SILENT_BY_S)  # from when, and until when, a running burst falls
+# A sensor on a loose strap rings after a foot-strike, for up to 0.11 s in the public recordings.
+_RINGING_RAMP_S = (0.18, 0.24)
 
 # Beyond any sensor made for people: 32 g and 4000 deg/s on all three axes at once.
 _LARGEST_M_S2 = 550.0
@@ -18,7 +21,7 @@ _SHORTEST_STEP_S = 2e-4
 _LONGEST_USUAL_STEP_S = 0.03
 # An impact can pass these for a sample or two, but nothing real does for 100 ms.
 _FAINTEST_M_S2, _HARDEST_M_S2 = 0.3, 120.0
-_JUMP_DPS, _JUMP_WITHIN_S = 400.0, 0.02
+_JUMP_DPS, _JUMP_WITHIN_S = 400.0, 0.02  # only ringing passes this
 _TURNING_DPS = 30.0
 
 Sample = tuple[float, Vector, Vector]
@@ -32,13 +35,14 @@ class SensorFault(StrEnum):
 
 
 class SensorWatch:
-    """`now_s` never goes back. `fault` is set once good samples have been missing for 100 ms."""
+    """`now_s` never goes back. `fault` is set once good samples have been missing for too long."""
 
     def __init__(self, inertial: bool = True) -> None:
         self._inertial = inertial  # a switch, a cuff or a lone gyroscope has no gravity to check
         self.now_s = 0.0
         self.last_good_s = 0.0
         self.fault: SensorFault | None = None
+        self.ramp_s = RAMP_S  # after the last good sample; the fault comes at its start
         self.backlog_until_s = 0.0  # if samples were only held up, those before this are old
         self._stamp_s: float | None = None  # the last believable time stamp
         self._stamp_now_s = 0.0  # and our clock at that stamp
@@ -76,8 +80,9 @@ class SensorWatch:
         jump_dps = _JUMP_DPS
         if before_s is not None and stamp_s - before_s > _LONGEST_USUAL_STEP_S:
             jump_dps *= (stamp_s - before_s) / _JUMP_WITHIN_S  # the foot went on meanwhile
-        plausible = _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2 and dist(gyr, self._gyr) < jump_dps
-        if self._inertial and not plausible:
+        if self._inertial and dist(gyr, self._gyr) >= jump_dps:
+            self._refuse(SensorFault.IMPOSSIBLE, _RINGING_RAMP_S)
+        elif self._inertial and not _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2:
             self._refuse(SensorFault.IMPOSSIBLE)
         elif (acc == self._acc or gyr == self._gyr) and self._frozen(acc, gyr, stepping):
             self._refuse(SensorFault.FROZEN)
@@ -93,14 +98,16 @@ class SensorWatch:
             self.now_s = max(self.now_s, self._heard_s + silent_s)
         self._judge()
 
-    def _refuse(self, trouble: SensorFault) -> Sample | None:
-        self.trouble = trouble
+    def _refuse(self, trouble: SensorFault, ramp_s: tuple[float, float] = RAMP_S) -> Sample | None:
+        self.trouble, self.ramp_s = trouble, ramp_s
         self._judge()
         return None
 
     def _judge(self) -> None:
+        if self.trouble is None:
+            self.ramp_s = RAMP_S
         # Time stamps in floats can make an exact 100 ms look slightly shorter.
-        overdue = self.now_s - self.last_good_s > RIDE_THROUGH_S - 1e-6
+        overdue = self.now_s - self.last_good_s > self.ramp_s[0] - 1e-6
         self.fault = (self.trouble or SensorFault.GAP) if overdue else None
 
     def _advance(self, time_s: float) -> float | None:

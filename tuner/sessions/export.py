@@ -21,6 +21,7 @@ def export(session: Session, folder: Path) -> list[Path]:
         "strides": (COLUMNS, (row.cells(COLUMNS) for row in session.strides())),
         "samples": ((*SAMPLE_COLUMNS, "extra"), (row[1:] for row in session.samples())),
         "events": (("sample", "time_s", "kind", "name", "detail"), _events(session)),
+        "activities": (("sample", "time_s", "activity"), session.activities()),
         "curves": (("stride", *CURVE_COLUMNS), _curve_points(session)),
         "session": (("key", "value"), session.meta.items()),
     }

@@ -27,6 +27,7 @@ CREATE TABLE actions (
     deep_ma REAL, superficial_ma REAL, calf_ma REAL);
 CREATE TABLE faults (sample INTEGER, time_s REAL, cause TEXT);
 CREATE TABLE pauses (sample INTEGER, time_s REAL, change TEXT);
+CREATE TABLE activities (sample INTEGER, time_s REAL, activity TEXT);
 CREATE TABLE alerts (sample INTEGER, time_s REAL, stride INTEGER, codes TEXT, set_aside INTEGER);
 CREATE TABLE strides (
     stride INTEGER PRIMARY KEY, sample INTEGER,
@@ -34,7 +35,8 @@ CREATE TABLE strides (
     stride_length_m REAL, stride_time_s REAL, speed_m_s REAL, stance_time_s REAL, swing_time_s REAL,
     mid_swing_pitch_deg REAL, mid_swing_lift_m REAL, turn_deg REAL,
     heel_off_s REAL, toe_off_s REAL, mid_stance_s REAL,
-    travel_x_m REAL, travel_y_m REAL, travel_z_m REAL, toe_out_deg REAL, frame TEXT);
+    travel_x_m REAL, travel_y_m REAL, travel_z_m REAL, toe_out_deg REAL, frame TEXT,
+    activity TEXT);
 CREATE TABLE decisions (
     stride INTEGER PRIMARY KEY, mode TEXT, deep_ma REAL, superficial_ma REAL, gate_limit TEXT,
     learnt INTEGER, target_sagittal_deg REAL, target_coronal_deg REAL, fatigue REAL,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG
 from tuner.control.choice import burst_in_range, changed_setting, target_in_range
 from tuner.control.outputs import Mode
-from tuner.sessions.reader import Action, AlertChange, Fault, PauseChange, Session
+from tuner.sessions.reader import Action, ActivityChange, AlertChange, Fault, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
 
 
@@ -20,16 +20,16 @@ class Tick(NamedTuple):
     currents_ma: tuple[float, ...]
 
 
-Happening = Action | Tick | Fault | PauseChange | StrideRecord | AlertChange
+Happening = Action | Tick | Fault | PauseChange | StrideRecord | AlertChange | ActivityChange
 
 
 def history(session: Session, ticks: bool = True) -> Iterator[Happening]:
-    """Within one sample: the actions before it, the sample, its fault, pause, stride, alerts."""
+    """Within one sample: the actions before it, the sample, its fault, pause, stride, and so on."""
     samples = (Tick(row[0], row[1], row[8:11]) for row in (session.samples() if ticks else ()))
     # A fault found outside is an action too, which tells better where among the actions it came.
     failed = {(a.sample, *map(str, a.arguments[:1])) for a in session.actions("fail")}
     faults = [fault for fault in session.faults() if (fault.sample, fault.cause) not in failed]
-    outcomes = (faults, session.pauses(), session.strides(), session.alerts())
+    outcomes = (faults, session.pauses(), session.strides(), session.alerts(), session.activities())
     actions = session.actions(but="" if ticks else "step_trigger")  # those are samples too
     return merge(actions, samples, *outcomes, key=_sample)
 
@@ -44,7 +44,8 @@ class Settings:
     def __init__(self, session: Session) -> None:
         self._session, config = session, session.config
         self.mode = self._last_armed = Mode.STOPPED
-        self.paused = False
+        self.in_gap = self._rests = False
+        self.activity = "" if "activity" in session.unrecorded else "rest"
         self.fault: str | None = None
         self.target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
         self.floor_deg = config.target.least_mid_swing_pitch_deg
@@ -56,6 +57,10 @@ class Settings:
         self.starts = 0  # by the operator, after each of which the currents climb anew
 
     @property
+    def resting(self) -> bool:
+        return self._rests and (self.in_gap or self.mode is not Mode.STOPPED)
+
+    @property
     def lowered_ceilings_ma(self) -> dict[str, float]:
         each = zip(CHANNELS, self.ceilings_ma, self._session.config.channels, strict=True)
         return {name: ma for name, ma, channel in each if ma < channel.max_ma}
@@ -64,11 +69,13 @@ class Settings:
         if isinstance(happening, Fault):
             self.mode, self.fault = Mode.STOPPED, happening.cause
         elif isinstance(happening, PauseChange):
-            self.paused = happening.change == "began"
+            self.in_gap = happening.change == "began"
             if happening.change == "resumed":
                 self.mode, self.fault = self._last_armed, None
         elif isinstance(happening, StrideRecord) and happening.slope_deg_m is None:
             self.target_deg = happening.target_deg
+        elif isinstance(happening, ActivityChange):
+            self.activity = happening.activity
         elif isinstance(happening, AlertChange):
             self.alerts = tuple(happening.codes.split())
         elif isinstance(happening, Action):
@@ -85,7 +92,9 @@ class Settings:
                 self.starts += self.mode is Mode.STOPPED
                 automatic = name == "arm" and config.trigger.instep
                 self.mode, self.fault = Mode.AUTO if automatic else Mode.MANUAL, None
-                self._last_armed = self.mode
+                self._last_armed, self._rests = self.mode, False
+            case ["pause" | "end_pause"]:
+                self._rests = name == "pause"
             case ["stop"]:
                 self.mode = Mode.STOPPED
             case ["fail", cause, *_]:

@@ -36,6 +36,7 @@ _ADDED_COLUMNS = {
     "least_mid_swing_pitch_deg": (4, "NULL"),
     "predicted_mid_swing_deg": (4, "NULL"),
     "missed_pulses": (5, "NULL"),
+    "activity": (6, "NULL"),
 }
 _PAUSES_SINCE_FORMAT = 5
 
@@ -61,6 +62,12 @@ class PauseChange(NamedTuple):
     sample: int
     time_s: float | None
     change: str  # "began"; then "resumed" if it came back by itself, and otherwise "ended"
+
+
+class ActivityChange(NamedTuple):
+    sample: int
+    time_s: float | None
+    activity: str  # from then on; a session begins with "rest"
 
 
 class AlertChange(NamedTuple):
@@ -161,6 +168,11 @@ class Session:
         if self.origin.format < _PAUSES_SINCE_FORMAT:
             return []
         return [PauseChange(*row) for row in self._checked_rows("pauses", _FAULT_ROW)]
+
+    def activities(self) -> list[ActivityChange]:
+        if "activity" in self.unrecorded:
+            return []
+        return [ActivityChange(*row) for row in self._checked_rows("activities", _FAULT_ROW)]
 
     def missed_pulses(self) -> int:
         """All of them, also those outside strides."""

@@ -14,9 +14,14 @@ _PUBLIC = (
     "arm", "manual", "stop", "wait", "fail", "set_amplitude", "nudge", "hold", "set_target",
     "set_ceiling", "test_burst", "sweep", "note", "acknowledge", "mute", "press", "step_trigger",
     "set_mid_swing_floor", "set_toe_out", "report_missed_pulses", "report_clipping", "set_burst",
+    "pause",
 )  # fmt: skip
 # The actions that a session may hold, and the method of `Controller` that does each.
-ACTIONS = {name: name for name in _PUBLIC} | {"resume": "_resume", "assess": "_assess"}
+ACTIONS = {name: name for name in _PUBLIC} | {
+    "end_pause": "resume",
+    "resume": "_start_from",  # sessions held this name before there was a pause to resume
+    "assess": "_assess",
+}
 
 
 def perform(controller: Controller, name: str, arguments: Sequence[object]) -> Output | None:
@@ -27,8 +32,8 @@ def perform(controller: Controller, name: str, arguments: Sequence[object]) -> O
 
 
 def pause_change(controller: Controller, by_a_sample: bool) -> str:
-    """What has happened, now that `paused` has changed."""
-    if controller.paused:
+    """What has happened, now that `in_gap` has changed."""
+    if controller.in_gap:
         return "began"
     return "resumed" if by_a_sample and not controller.fault else "ended"
 
@@ -46,6 +51,7 @@ class Recorder:
         self._fault: str | None = None
         self._paused = False
         self._alerts: tuple[str, ...] = ()
+        self._activity = controller.activity
         self._bursts, self._bursting = 0, False
 
     @property
@@ -81,6 +87,9 @@ class Recorder:
                 ("decisions", (self.strides, *self.stride.cells(DECIDED))),
                 ("curves", (self.strides, pack_curves(output.stride.curves))),
             ]
+        if (activity := self.controller.activity) is not self._activity:  # a gap's end changes it
+            self._activity = activity
+            rows.append(("activities", (self.samples, time_s, activity.value)))
         self._store([*rows, *self._new_fault(), *self._new_pause(True), *self._new_alerts()])
         self.samples += 1
         return output
@@ -106,7 +115,7 @@ class Recorder:
         )
 
     def _new_pause(self, by_a_sample: bool) -> Entry:
-        if self.controller.paused == self._paused:
+        if self.controller.in_gap == self._paused:
             return []
         self._paused = not self._paused
         change = pause_change(self.controller, by_a_sample)

@@ -66,12 +66,15 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
     strides, faults = session.strides(), iter(session.faults())
     fault: str | None = None
     alerts: list[tuple[int, tuple[str, ...]]] = [(0, ())]  # each change, after its sample
+    activities: list[tuple[int, str]] = [(0, controller.activity)]  # likewise
     pauses: list[tuple[int, str]] = []  # a pause stands while their number is odd
     for moment in feed(session, controller):
         output = moment.output
-        if controller.paused != len(pauses) % 2:
+        if controller.in_gap != len(pauses) % 2:
             pauses.append((moment.sample, pause_change(controller, moment.action is None)))
         verdict.samples += moment.action is None
+        if controller.activity != activities[-1][1]:
+            activities.append((moment.sample, controller.activity))
         if controller.alerts != alerts[-1][1]:
             alerts.append((moment.sample, controller.alerts))
         plain = output and not output.stride and output.fault == fault
@@ -105,6 +108,10 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
         verdict.difference = f"sample {min(other)[0]}: the alerts did not change as recorded"
     elif unlike := set(pauses) ^ {(pause.sample, pause.change) for pause in session.pauses()}:
         verdict.difference = f"sample {min(unlike)[0]}: the pause after a gap was not as recorded"
+    elif "activity" not in session.unrecorded and (
+        unlike := set(activities[1:]) ^ {(a.sample, a.activity) for a in session.activities()}
+    ):
+        verdict.difference = f"sample {min(unlike)[0]}: the activity did not change as recorded"
     return verdict
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from estimation.activity import activity_of
 from estimation.gait import Array, Stride
 from tuner.config.schema import Pair
 from tuner.control.outputs import Decision
@@ -64,12 +65,14 @@ class StrideRecord(NamedTuple):
     least_mid_swing_pitch_deg: float | None = None
     predicted_mid_swing_deg: float | None = None
     missed_pulses: int | None = None
+    activity: str | None = None  # "walking" or "stepping"
 
     @classmethod
     def of(cls, number: int, sample: int, stride: Stride, decision: Decision | None = None) -> Self:
         x_m, y_m, z_m = stride.travel_m
         measured = {name: getattr(stride, name) for name in MEASURED if hasattr(stride, name)}
         measured["toe_out_deg"] = None if isnan(stride.toe_out_deg) else stride.toe_out_deg
+        measured["activity"] = activity_of(stride.reason).value
         record = cls(number, sample, **measured, travel_x_m=x_m, travel_y_m=y_m, travel_z_m=z_m)
         if decision is None:
             return record
@@ -136,7 +139,8 @@ class StrideRecord(NamedTuple):
 
 
 COLUMNS = StrideRecord._fields
-MEASURED = (*COLUMNS[COLUMNS.index("contact_s") : COLUMNS.index("mode")], "toe_out_deg", "frame")
+_MEASURED_SINCE = ("toe_out_deg", "frame", "activity")  # by later formats
+MEASURED = (*COLUMNS[COLUMNS.index("contact_s") : COLUMNS.index("mode")], *_MEASURED_SINCE)
 DECIDED = tuple(name for name in COLUMNS[COLUMNS.index("mode") :] if name not in MEASURED)
 
 

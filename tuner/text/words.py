@@ -46,7 +46,7 @@ _WORDS = {
     # Doubtful strides
     "gap": "samples were lost",
     "clipping": "the sensor clipped",
-    "stairs": "stairs or a steep slope",
+    "stairs": "stairs or a ramp",
     "turn": "a turn",
     "shuffle": "a shuffle",
     "sideways": "a step sideways or back",
@@ -104,10 +104,22 @@ _ALERTS = {
         "the sensor seems to be on the shank",
         "Quit; strap it to the top of the shoe; then start a new session",
     ),
+    "gait_lost": (
+        "the steps cannot be followed, and may get no lift",
+        "Have the person stand still, then walk on slowly. Check the sensor's strap",
+    ),
     "sensor_axes": (
         "an axis of the sensor is reversed or exchanged",
         "Quit; set axes under [sensor], as the alarm or `tuner devices` says",
     ),
+}
+# Short, for one line of the console.
+ACTIVITY_WORDS = {
+    "rest": "at rest",
+    "walking": "walking",
+    "stepping": "other steps",
+    "moving": "not stepping",
+    "unknown": "GAIT LOST",
 }
 _WORDS |= {code: what for code, (what, _) in _ALERTS.items()}
 

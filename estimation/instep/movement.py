@@ -1,0 +1,91 @@
+"""One movement of the foot, from one stance to the next: whether it is a step."""
+
+from math import asin, degrees, hypot, radians
+
+from estimation.instep.strapdown import Strapdown
+
+SMALLEST_STEP_M = 0.05
+STRIKE_M_S2 = 8.0  # of jolt: most foot-strikes pass it, and a pedal on a road does not
+# An ankle tilts the foot far for little travel. A pedal or a swinging shank gives about 130°/m.
+_PUSH_OFF_DEG, _PUSH_OFF_DEG_M, PUSH_OFF_DPS = 5.0, 200.0, 40.0
+_SINKS_M = 0.01  # a pedal can go down from where it stood, and a foot on the floor cannot
+_LEAST_TILT_DEG = 3.0
+_ALIKE_DEG = 25.0  # a ramp, or a heel left up, tilts one stance from the last by less
+_SWUNG_DEG_M = 60.0  # half of what a shank that swings from the knee leaves the foot tilted by
+_SPOT_M = 0.25  # a foot that marches on the spot keeps within this
+_LIFTED_M, _PIVOT_M = 0.025, 0.15
+# No step goes further than this, and a strapdown that says so has lost gravity.
+_LONGEST_M, _HIGHEST_M, _LONGEST_S = 3.0, 1.0, 4.0
+
+
+def lifted(motion: Strapdown) -> bool:
+    """The sensor is higher than tilting the foot on the floor can raise it."""
+    spare_m = motion.height_m - _LIFTED_M
+    return spare_m > 0 and spare_m > _PIVOT_M * radians(motion.tilt_deg(motion.held_up))
+
+
+class Movement:
+    """A step tilts the foot, takes it somewhere, and leaves it lying as before.
+
+    A wheelchair does not tilt the foot, a leg that swings from the knee leaves it tilted, and a
+    pedal brings it back to where it was.
+    """
+
+    def __init__(
+        self, motion: Strapdown, began_s: float, from_floor: bool, rolled_deg: float
+    ) -> None:
+        """The foot has `rolled_deg` of tilt behind it when it is seen to leave its place."""
+        self._rolled_deg = rolled_deg
+        self._motion, self._began_s, self._up = motion, began_s, motion.held_up
+        self.from_floor = from_floor
+        self.pushed_off = False  # the ankle moved before the foot went anywhere
+        self.struck = False  # after that the foot swung, and hit something
+        self._tilted = self._turned_back = False
+        self._distance_m = self._farthest_m = self._height_m = self._highest_m = 0.0
+
+    def follow(self) -> None:
+        """Call it for each sample."""
+        motion = self._motion
+        distance_m, height_m = self._distance_m, self._height_m = motion.distance_m, motion.height_m
+        if distance_m > self._farthest_m:
+            self._farthest_m = distance_m
+        elif distance_m < self._farthest_m / 2 and self._farthest_m > SMALLEST_STEP_M:
+            self._turned_back = True
+        if height_m > self._highest_m:
+            self._highest_m = height_m
+        if not self.pushed_off:
+            tilt_deg = motion.tilt_deg(self._up)
+            self._tilted = self._tilted or max(tilt_deg, self._rolled_deg) > _LEAST_TILT_DEG
+            if motion.turning_dps > PUSH_OFF_DPS and tilt_deg > self._rolled_deg:
+                self._rolled_deg = tilt_deg
+            least_deg = max(
+                _PUSH_OFF_DEG, _PUSH_OFF_DEG_M * hypot(self._farthest_m, self._highest_m)
+            )
+            self.pushed_off = self._rolled_deg > least_deg and height_m > -_SINKS_M
+        elif motion.jolt_m_s2 > STRIKE_M_S2 and self._farthest_m > _SPOT_M:
+            self.struck = True
+
+    @property
+    def doubled_back(self) -> bool:
+        """It has lost half of the way that it had made. After a push-off that is only drift."""
+        return self._turned_back and not self.pushed_off
+
+    def strayed(self, time_s: float) -> bool:
+        """It can no longer be a step, or no longer be followed."""
+        return (
+            self._distance_m > _LONGEST_M
+            or abs(self._height_m) > _HIGHEST_M
+            or time_s - self._began_s > _LONGEST_S
+        )
+
+    def was_a_step(self) -> bool:
+        """Now that the foot is still."""
+        if self.pushed_off and self._farthest_m > _SPOT_M:
+            return True  # however badly it was measured
+        if self._motion.tilt_deg(self._up) > _ALIKE_DEG:
+            return False
+        if self._turned_back or self._distance_m < SMALLEST_STEP_M:
+            # It marched on the spot, or was dragged so slowly that drift undid its way.
+            return self.pushed_off and max(self._highest_m, self._farthest_m / 2) > SMALLEST_STEP_M
+        swung_deg = -degrees(asin(min(max(self._motion.along_travel(self._up), -1.0), 1.0)))
+        return self._tilted and swung_deg < _LEAST_TILT_DEG + _SWUNG_DEG_M * self._distance_m
