@@ -12,6 +12,7 @@ _SINKS_M = 0.01  # a pedal can go down from where it stood, and a foot on the fl
 _LEAST_TILT_DEG = 3.0
 _ALIKE_DEG = 25.0  # a ramp, or a heel left up, tilts one stance from the last by less
 _SWUNG_DEG_M = 60.0  # half of what a shank that swings from the knee leaves the foot tilted by
+_LEVEL_GRADE = 0.3
 _SPOT_M = 0.25  # a foot that marches on the spot keeps within this
 _LIFTED_M, _PIVOT_M = 0.025, 0.15
 # No step goes further than this, and a strapdown that says so has lost gravity.
@@ -87,5 +88,8 @@ class Movement:
         if self._turned_back or self._distance_m < SMALLEST_STEP_M:
             # It marched on the spot, or was dragged so slowly that drift undid its way.
             return self.pushed_off and max(self._highest_m, self._farthest_m / 2) > SMALLEST_STEP_M
+        if self.pushed_off:
+            return True
+        level = abs(self._height_m) < _LEVEL_GRADE * self._distance_m
         swung_deg = -degrees(asin(min(max(self._motion.along_travel(self._up), -1.0), 1.0)))
-        return self._tilted and swung_deg < _LEAST_TILT_DEG + _SWUNG_DEG_M * self._distance_m
+        return self._tilted and level and swung_deg < _LEAST_TILT_DEG + _SWUNG_DEG_M * self._distance_m
