@@ -13,7 +13,7 @@ from devices.simulated.walker import Piece
 from tuner import Controller, load_config
 from tuner.simulation import make_walker
 
-SEEDS = range(100, 116)
+SEEDS = range(1000, 1040)
 SETTLING_STRIDES, STRIDES_AFTER = 25, 5
 
 

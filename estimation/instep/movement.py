@@ -1,18 +1,18 @@
 """One movement of the foot, from one stance to the next: whether it is a step."""
 
-from math import asin, degrees, hypot, radians
+from math import hypot, radians
 
 from estimation.instep.strapdown import Strapdown
 
 SMALLEST_STEP_M = 0.05
 STRIKE_M_S2 = 8.0  # of jolt: most foot-strikes pass it, and a pedal on a road does not
-# An ankle tilts the foot far for little travel. A pedal or a swinging shank gives about 130°/m.
-_PUSH_OFF_DEG, _PUSH_OFF_DEG_M, PUSH_OFF_DPS = 5.0, 200.0, 40.0
+# An ankle tilts the foot far for little travel. A pedal or a swinging shank gives about 130°/m,
+# and twice that where it starts so gently that some of its way is not seen.
+_PUSH_OFF_DEG, _PUSH_OFF_DEG_M, _PUSH_OFF_DPS = 5.0, 300.0, 60.0
 _SINKS_M = 0.01  # a pedal can go down from where it stood, and a foot on the floor cannot
 _LEAST_TILT_DEG = 3.0
 _ALIKE_DEG = 25.0  # a ramp, or a heel left up, tilts one stance from the last by less
-_SWUNG_DEG_M = 60.0  # half of what a shank that swings from the knee leaves the foot tilted by
-_LEVEL_GRADE = 0.3
+_LEVEL_GRADE = 0.3  # a foot that bobs in the air seems to rise or fall by more
 _SPOT_M = 0.25  # a foot that marches on the spot keeps within this
 _LIFTED_M, _PIVOT_M = 0.025, 0.15
 # No step goes further than this, and a strapdown that says so has lost gravity.
@@ -25,6 +25,15 @@ def lifted(motion: Strapdown) -> bool:
     return spare_m > 0 and spare_m > _PIVOT_M * radians(motion.tilt_deg(motion.held_up))
 
 
+def pushing_off(motion: Strapdown) -> bool:
+    """The foot tilts briskly, and has gone no further than its ankle can carry it."""
+    if motion.turning_dps < _PUSH_OFF_DPS:
+        return False
+    height_m = motion.height_m
+    least_deg = max(_PUSH_OFF_DEG, _PUSH_OFF_DEG_M * hypot(motion.distance_m, height_m))
+    return height_m > -_SINKS_M and motion.tilt_deg(motion.held_up) > least_deg
+
+
 class Movement:
     """A step tilts the foot, takes it somewhere, and leaves it lying as before.
 
@@ -33,13 +42,11 @@ class Movement:
     """
 
     def __init__(
-        self, motion: Strapdown, began_s: float, from_floor: bool, rolled_deg: float
+        self, motion: Strapdown, began_s: float, from_floor: bool, pushed_off: bool
     ) -> None:
-        """The foot has `rolled_deg` of tilt behind it when it is seen to leave its place."""
-        self._rolled_deg = rolled_deg
         self._motion, self._began_s, self._up = motion, began_s, motion.held_up
         self.from_floor = from_floor
-        self.pushed_off = False  # the ankle moved before the foot went anywhere
+        self.pushed_off = pushed_off  # often before it is seen to leave
         self.struck = False  # after that the foot swung, and hit something
         self._tilted = self._turned_back = False
         self._distance_m = self._farthest_m = self._height_m = self._highest_m = 0.0
@@ -55,14 +62,8 @@ class Movement:
         if height_m > self._highest_m:
             self._highest_m = height_m
         if not self.pushed_off:
-            tilt_deg = motion.tilt_deg(self._up)
-            self._tilted = self._tilted or max(tilt_deg, self._rolled_deg) > _LEAST_TILT_DEG
-            if motion.turning_dps > PUSH_OFF_DPS and tilt_deg > self._rolled_deg:
-                self._rolled_deg = tilt_deg
-            least_deg = max(
-                _PUSH_OFF_DEG, _PUSH_OFF_DEG_M * hypot(self._farthest_m, self._highest_m)
-            )
-            self.pushed_off = self._rolled_deg > least_deg and height_m > -_SINKS_M
+            self._tilted = self._tilted or motion.tilt_deg(self._up) > _LEAST_TILT_DEG
+            self.pushed_off = not self._turned_back and pushing_off(motion)
         elif motion.jolt_m_s2 > STRIKE_M_S2 and self._farthest_m > _SPOT_M:
             self.struck = True
 
@@ -91,5 +92,4 @@ class Movement:
         if self.pushed_off:
             return True
         level = abs(self._height_m) < _LEVEL_GRADE * self._distance_m
-        swung_deg = -degrees(asin(min(max(self._motion.along_travel(self._up), -1.0), 1.0)))
-        return self._tilted and level and swung_deg < _LEAST_TILT_DEG + _SWUNG_DEG_M * self._distance_m
+        return self._tilted and level

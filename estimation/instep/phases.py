@@ -85,7 +85,7 @@ class PhaseDetector:
         self.last_stance_s = (0.0, 0.0)  # the still part of the stance before the last movement
         self.last_gravity = self._motion.gravity  # as that stance left it
         self.heel_off_s = 0.0
-        self._movement = Movement(self._motion, 0.0, from_floor=False, rolled_deg=0.0)
+        self._movement = Movement(self._motion, 0.0, from_floor=False, pushed_off=False)
         self._grounded = False
         self._lost_s = 0.0  # for how long it has not been
         self._after_stride = False
@@ -180,7 +180,7 @@ class PhaseDetector:
         self.heel_off_s = time_s
         self.last_stance_s = (self.flat_since_s, self.stance.held_s)
         self.last_gravity = self._motion.gravity
-        self._movement = Movement(self._motion, time_s, self.stance.firm, self.stance.rolled_deg)
+        self._movement = Movement(self._motion, time_s, self.stance.firm, self.stance.pushed_off)
         self._peak_m_s = 0.0
         self.stance.leave()
 

@@ -3,7 +3,7 @@
 from math import dist, hypot
 
 from estimation.gait import GRAVITY_M_S2, Vector
-from estimation.instep.movement import PUSH_OFF_DPS
+from estimation.instep.movement import pushing_off
 from estimation.instep.rocking import Rocking
 from estimation.instep.strapdown import Strapdown
 
@@ -38,7 +38,7 @@ class Stance:
         self.still_s = 0.0
         self.calm_s = 0.0  # still by the strictest limits, whatever the swing was
         self.held_s = 0.0  # when the velocity was last set to zero
-        self.rolled_deg = 0.0  # the most that the foot has tilted, briskly, just since then
+        self.pushed_off = False  # just since then
         self._limit_dps = _STILL_DPS
         self._peak_dps = 0.0
         self._gravity_agrees = False
@@ -89,7 +89,7 @@ class Stance:
 
     def land(self, time_s: float, lost: bool) -> None:
         motion, since_s = self._motion, time_s - self.held_s
-        self.held_s, self.rolled_deg = time_s, 0.0
+        self.held_s, self.pushed_off = time_s, False
         self._gravity_agrees = False
         if not self.still_s or (self.rocking.lately and not self.calm_s):
             # No one reading of a rocking foot is gravity.
@@ -120,19 +120,19 @@ class Stance:
                 share /= 1.0 + turning * turning + shaking * shaking
             self.held_s = time_s
             motion.hold(share)
-            self.rolled_deg = 0.0
+            self.pushed_off = False
             if not self.firm and self.calm_s > _FIRM_S:
                 self.firm = self.sole_down
         elif self.rocking.swept and self._rocks_in_place(in_a_walk):
-            self.held_s, self.rolled_deg = time_s, 0.0
+            self.held_s, self.pushed_off = time_s, False
             motion.hold(_CYCLE_SHARE if self.rocking.gravity else 0.0, self.rocking.gravity)
             if not self.firm and self.rocking.for_s > _FIRM_S:
                 self.firm = self.sole_down
         elif time_s - self.held_s > _RESTLESS_AFTER_S:
             self._while_restless(dt_s)
-            self.rolled_deg = 0.0
-        elif motion.turning_dps > PUSH_OFF_DPS:
-            self.rolled_deg = max(self.rolled_deg, motion.tilt_deg(motion.held_up))
+            self.pushed_off = False
+        elif not self.pushed_off:
+            self.pushed_off = pushing_off(motion)
 
     def _rocks_in_place(self, in_a_walk: bool) -> bool:
         """A dragged foot wobbles too, but briefly. Only a walk's stance is too short to wait."""
