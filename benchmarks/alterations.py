@@ -50,8 +50,7 @@ def there_and_back(recording: Recording, strides: list[Stride], count: int) -> R
     first, last = time_s.searchsorted([strides[n].mid_stance_s for n in (-count - 1, -1)])
     rows = np.r_[0:last, last:first:-1, first : len(time_s)]
     gyr = recording.gyr[rows]
-    backward = slice(last, 2 * last - first)
-    gyr[backward] = 2 * np.median(recording.gyr, axis=0) - gyr[backward]  # the bias keeps its sign
+    gyr[last : 2 * last - first] *= -1  # its bias too, which makes this harder than the real thing
     elapsed_s = np.r_[0.0, np.abs(np.diff(time_s[rows])).cumsum()]
     return Recording(time_s[0] + elapsed_s, recording.acc[rows], gyr)
 

@@ -14,13 +14,14 @@ _FORWARD_MEMORY_STRIDES = 60
 _UP_MEMORY_STRIDES = 20
 _SCATTER_MEMORY_STRIDES = 10
 _SLIP_STRIDES = 3
-_UNSURE_STRIDES = 8  # a foot that stays flat is taken to walk forward if it keeps one way this long
-_UNPROVED_SLIP_DEG = (
-    40.0  # a strap lets the sensor turn by less, and a side step turns the travel more
-)
+_UNSURE_STRIDES = 8  # a foot with no push-off is taken to walk forward if it keeps one way so long
+_UNPROVED_SLIP_DEG = 40.0  # a strap lets the sensor turn by less, and a side step goes further off
+# Such a foot's backward steps look like forward ones, and a sensor is seldom put on back to front.
+_REVERSED_DEG, _REVERSAL_STRIDES = 135.0, 25
 # A stride strays when its (tilt, yaw) passes both these floors and a multiple of the usual scatter.
 _STRAY_FLOOR_DEG = np.array([7.0, 10.0])
 _STRAY_SCATTERS = 3.3
+_WIDENING = 1.03  # with each stray, so that an irregular gait is accepted in the end
 
 
 class Alignment:
@@ -32,7 +33,7 @@ class Alignment:
         self._count = 0
         self._up = self._forward = np.zeros(3)
         self._scatter_deg = np.array([3.0, 6.0])
-        self._strays: deque[tuple[Array, Array]] = deque(maxlen=_UNSURE_STRIDES)
+        self._strays: deque[tuple[Array, Array]] = deque(maxlen=_REVERSAL_STRIDES)
 
     @property
     def known(self) -> bool:
@@ -57,17 +58,21 @@ class Alignment:
             self._strays.clear()
             return Doubt.SIDEWAYS
         # One stride is a poor basis, so two that agree are enough to overturn it.
-        if self._outvoted(up, forward, min(_SLIP_STRIDES, self._count + 1), limit_deg):
+        strides = _REVERSAL_STRIDES if off_deg[1] > _REVERSED_DEG else _SLIP_STRIDES
+        if self._outvoted(up, forward, min(strides, self._count + 1), limit_deg):
             self.slips += 1
             return Doubt.SLIP
-        self._scatter_deg *= 1.03  # so that an irregular gait is accepted in the end
+        self._scatter_deg *= _WIDENING
         return Doubt.SLIP if off_deg[0] >= limit_deg[0] else Doubt.SIDEWAYS
 
     def _begin(self, up: Array, forward: Array, heading: Heading, limit_deg: Array) -> Doubt | None:
         if heading is Heading.OTHER:
             return Doubt.SIDEWAYS
         strides = _UNSURE_STRIDES if heading is Heading.UNSURE else 1
-        return None if self._outvoted(up, forward, strides, limit_deg) else Doubt.SIDEWAYS
+        if self._outvoted(up, forward, strides, limit_deg):
+            return None
+        self._scatter_deg *= _WIDENING
+        return Doubt.SIDEWAYS
 
     def _outvoted(self, up: Array, forward: Array, strides: int, limit_deg: Array) -> bool:
         """Start again from the last few strays, this one included, if that many agree."""

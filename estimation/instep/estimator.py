@@ -151,7 +151,7 @@ class InstepEstimator:
         first = self._row_at(max(flat_from_s, still_until_s - _OPENING_STANCE_S))
         window = np.frombuffer(self._history[first * COLUMNS :]).reshape(-1, COLUMNS)
         rocked = None
-        if phases.stance.rocking.lately and phases.left_axis:
+        if phases.stance.shaken and phases.left_axis:
             rocked = Rocked((phases.last_gravity, self._motion.gravity), phases.left_axis)
         bias_dps = np.array(self._bias.dps)
         path = reconstruct(window, bias_dps, still_until_s, phases.flat_since_s, rocked)

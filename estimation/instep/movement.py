@@ -9,6 +9,7 @@ STRIKE_M_S2 = 8.0  # of jolt: most foot-strikes pass it, and a pedal on a road d
 # An ankle tilts the foot far for little travel. A pedal or a swinging shank gives about 130°/m,
 # and twice that where it starts so gently that some of its way is not seen.
 _PUSH_OFF_DEG, _PUSH_OFF_DEG_M, _PUSH_OFF_DPS = 5.0, 300.0, 60.0
+_SWING_DPS = 250.0  # faster than a pedal turns the foot
 _SINKS_M = 0.01  # a pedal can go down from where it stood, and a foot on the floor cannot
 _LEAST_TILT_DEG = 3.0
 _ALIKE_DEG = 25.0  # a ramp, or a heel left up, tilts one stance from the last by less
@@ -47,7 +48,7 @@ class Movement:
         self._motion, self._began_s, self._up = motion, began_s, motion.held_up
         self.from_floor = from_floor
         self.pushed_off = pushed_off  # often before it is seen to leave
-        self.struck = False  # after that the foot swung, and hit something
+        self.struck = False  # the foot swung, and hit the floor
         self._tilted = self._turned_back = False
         self._distance_m = self._farthest_m = self._height_m = self._highest_m = 0.0
 
@@ -64,8 +65,8 @@ class Movement:
         if not self.pushed_off:
             self._tilted = self._tilted or motion.tilt_deg(self._up) > _LEAST_TILT_DEG
             self.pushed_off = not self._turned_back and pushing_off(motion)
-        elif motion.jolt_m_s2 > STRIKE_M_S2 and self._farthest_m > _SPOT_M:
-            self.struck = True
+        if motion.jolt_m_s2 > STRIKE_M_S2 and self._farthest_m > _SPOT_M:
+            self.struck |= self.pushed_off or motion.turning_dps > _SWING_DPS
 
     @property
     def doubled_back(self) -> bool:
@@ -80,16 +81,14 @@ class Movement:
             or time_s - self._began_s > _LONGEST_S
         )
 
-    def was_a_step(self) -> bool:
-        """Now that the foot is still."""
-        if self.pushed_off and self._farthest_m > _SPOT_M:
+    def was_a_step(self, stopped: bool) -> bool:
+        """Now that the foot is still. It `stopped` if it was seen to land, and lose its speed."""
+        if self.struck or (self.pushed_off and self.from_floor and self._farthest_m > _SPOT_M):
             return True  # however badly it was measured
-        if self._motion.tilt_deg(self._up) > _ALIKE_DEG:
+        if not (stopped or self.from_floor) or self._motion.tilt_deg(self._up) > _ALIKE_DEG:
             return False
         if self._turned_back or self._distance_m < SMALLEST_STEP_M:
             # It marched on the spot, or was dragged so slowly that drift undid its way.
             return self.pushed_off and max(self._highest_m, self._farthest_m / 2) > SMALLEST_STEP_M
-        if self.pushed_off:
-            return True
         level = abs(self._height_m) < _LEVEL_GRADE * self._distance_m
-        return self._tilted and level
+        return self.pushed_off or (self._tilted and (stopped or level))

@@ -187,6 +187,8 @@ class PhaseDetector:
     def _in_push_off(self, time_s: float, dt_s: float) -> None:
         motion, stance = self._motion, self.stance
         stance.in_motion()
+        if stance.calm_s > _AFTER_SOFT_LANDING_S and motion.speed_m_s < _TRAVEL_M_S:
+            motion.hold(0.0)  # it is poised on its toes
         self._movement.follow()
         heel_dps = self._track(dt_s)
         distance_m = motion.distance_m
@@ -246,10 +248,7 @@ class PhaseDetector:
             self.phase, self._grounded, self._lost_s = REST, False, 0.0
 
     def _end_movement(self, time_s: float) -> None:
-        movement = self._movement
-        # Drift can pass for a step where the foot was not seen to start from a floor, nor to stop.
-        seen = movement.from_floor or self.phase is CONTACT
-        stride = self._after_stride or (seen and movement.was_a_step())
+        stride = self._after_stride or self._movement.was_a_step(stopped=self.phase is CONTACT)
         self._last_stride_m = self._motion.distance_m
         # With the sole off the floor the stride is still measured: the sensor may have been moved.
         if stride and self.stance.sole_down:

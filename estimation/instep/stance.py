@@ -56,6 +56,11 @@ class Stance:
         return self._motion.push_m_s2 < _WRONG_GRAVITY_M_S2
 
     @property
+    def shaken(self) -> bool:
+        """It has been rocking, and is not calm now."""
+        return self.rocking.lately and not self.calm_s
+
+    @property
     def sole_down(self) -> bool:
         """As far as is known: not on its side, nor held up in the air."""
         return self.sole is None or self._motion.tilt_deg(self.sole) < _SOLE_DOWN_DEG
@@ -91,7 +96,7 @@ class Stance:
         motion, since_s = self._motion, time_s - self.held_s
         self.held_s, self.pushed_off = time_s, False
         self._gravity_agrees = False
-        if not self.still_s or (self.rocking.lately and not self.calm_s):
+        if not self.still_s or self.shaken:
             # No one reading of a rocking foot is gravity.
             motion.hold(0.0 if lost else _CYCLE_SHARE, motion.mean_force(since_s))
             x, y, z = motion.held_up
