@@ -12,7 +12,7 @@ _LENGTH_STRIDES = 12
 
 def corridor(person: Person) -> Iterator[Piece]:
     """Down a corridor and back, a turn and a few steps to a chair, and a rest there; for ever."""
-    short_m = min(0.35, person.stride_m(person.speed_m_s))
+    short_m = min(0.4, person.stride_m(person.speed_m_s))
     length: list[Piece] = [{}] * _LENGTH_STRIDES
     turn: list[Piece] = [{"turn_deg": 60.0, "length_m": short_m}] * 3
     aside: list[Piece] = [{"direction_deg": 90.0, "length_m": short_m}] * 2

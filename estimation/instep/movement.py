@@ -38,8 +38,8 @@ def pushing_off(motion: Strapdown) -> bool:
 class Movement:
     """A step tilts the foot, takes it somewhere, and leaves it lying as before.
 
-    A wheelchair does not tilt the foot, a leg that swings from the knee leaves it tilted, and a
-    pedal brings it back to where it was.
+    A wheelchair does not tilt the foot, a knee that straightens leaves it tilted, and a pedal or a
+    bobbing leg brings it back to where it was.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Movement:
         motion = self._motion
         distance_m, height_m = self._distance_m, self._height_m = motion.distance_m, motion.height_m
         if distance_m > self._farthest_m:
-            self._farthest_m = distance_m
+            self._farthest_m, self._turned_back = distance_m, False
         elif distance_m < self._farthest_m / 2 and self._farthest_m > SMALLEST_STEP_M:
             self._turned_back = True
         if height_m > self._highest_m:
@@ -83,7 +83,8 @@ class Movement:
 
     def was_a_step(self, stopped: bool) -> bool:
         """Now that the foot is still. It `stopped` if it was seen to land, and lose its speed."""
-        if self.struck or (self.pushed_off and self.from_floor and self._farthest_m > _SPOT_M):
+        far = self._farthest_m > _SPOT_M
+        if self.struck or (far and self.pushed_off and self.from_floor):
             return True  # however badly it was measured
         if not (stopped or self.from_floor) or self._motion.tilt_deg(self._up) > _ALIKE_DEG:
             return False
@@ -91,4 +92,4 @@ class Movement:
             # It marched on the spot, or was dragged so slowly that drift undid its way.
             return self.pushed_off and max(self._highest_m, self._farthest_m / 2) > SMALLEST_STEP_M
         level = abs(self._height_m) < _LEVEL_GRADE * self._distance_m
-        return self.pushed_off or (self._tilted and (stopped or level))
+        return self.pushed_off or (self._tilted and (level or stopped))

@@ -201,7 +201,7 @@ class PhaseDetector:
         if (
             stance.still_s > (1 if heel_down else 3) * _ABANDON_AFTER_S
             or (heel_down and stance.rocking.beat)
-            or time_s - self.heel_off_s > _LONGEST_PUSH_OFF_S
+            or time_s - self.heel_off_s > (_SHORT_BURST_S if heel_down else _LONGEST_PUSH_OFF_S)
         ):
             self.activity.moved_without_stepping()
             self._land(time_s, MID_STANCE)  # the walk may go on after a false start

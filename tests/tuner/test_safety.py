@@ -37,6 +37,22 @@ def test_bad_data_ramps_to_zero_within_250_ms_and_stays_there(name):
     assert walk.take(1).decisions[-1].delivered_ma == (10, 10) and not walk.controller.fault
 
 
+def test_a_sensor_that_rings_at_each_foot_strike_is_no_fault():
+    walk = Walk()
+    walk.walker.ringing_deg = 15
+    assert len(walk.take(8).bursts()) == 8 and not any(output.fault for output in walk.outputs)
+
+
+def test_a_rate_that_goes_on_leaping_ramps_to_zero_within_250_ms():
+    walk = Walk(speed_m_s=0.3).take(3).until(lambda output: output.deep_ma >= 14)
+    currents_ma = []
+    for n in range(24):
+        time_s, acc, _ = walk.sample()
+        currents_ma.append(walk.feed(time_s, acc, (900 * (-1) ** n, 0, 0)).deep_ma)
+    assert currents_ma[-1] == pytest.approx(0, abs=1e-6)
+    assert walk.controller.fault == "sensor_impossible"
+
+
 @pytest.mark.parametrize(("lost", "share"), [(8, 1.0), (14, 0.5), (25, 0.0)])
 def test_a_gap_is_ridden_through_up_to_100_ms(lost, share):
     walk = Walk(speed_m_s=0.3).take(2).into_swing()
@@ -95,6 +111,7 @@ events = st.one_of(
     st.tuples(st.just("junk"), st.integers(1, 40), vectors, vectors),
     st.tuples(st.just("jump"), odd),
     st.tuples(st.sampled_from(["arm", "arm", "manual", "stop"])),
+    st.tuples(st.sampled_from(["pause", "resume"])),
     st.tuples(st.sampled_from(["sweep", "test_burst"])),
     st.tuples(st.just("set_target"), odd, odd),
     st.tuples(st.just("set_burst"), odd, odd, odd),
@@ -112,7 +129,7 @@ class Referee:
     def __init__(self, resume_within_s):
         self.bearable_rows = max(100 * resume_within_s, 10)
         self.mode, self.pauses, self.paused = "auto", 0, False
-        self.row = 0
+        self.row, self.resting = 0, False
         self.fading = False  # after a fault from outside that lets the burst ramp down
         self.armed, self.good_row, self.on_row, self.off_row = True, 0, None, -999
         self.allowed_ma, self.peak_ma = [10.0, 10.0], [0.0, 0.0]
@@ -132,6 +149,7 @@ class Referee:
         if output.deep_ma or output.superficial_ma:
             assert (self.armed or (self.fading and self.on_row)) and row - self.good_row < 25
             if self.on_row is None:
+                assert not self.resting
                 assert row - self.off_row >= 20 or not times_true
                 self.on_row = row
             assert row - self.on_row < 250
@@ -155,6 +173,8 @@ class Referee:
             self.on_row += row - self.row - 1
 
     def act(self, kind, arguments):
+        if kind in ("pause", "resume", "arm", "manual"):
+            self.resting = kind == "pause"
         if kind in ("arm", "manual"):
             self.pauses *= not self.paused
             self.mode = "auto" if kind == "arm" else "manual"

@@ -253,3 +253,31 @@ def test_whatever_comes_the_clock_runs_forward_and_only_finite_numbers_pass(inpu
         assert before_s <= watch.now_s < inf and watch.last_good_s <= watch.now_s
         assert sample is None or all(map(isfinite, (sample[0], *sample[1], *sample[2])))
         assert watch.fault or watch.now_s - good_s < 0.1
+
+
+def shaken(watch, samples, first=1):
+    """The angular rate leaps to and fro. Returns the fault after each sample."""
+    faults = []
+    for n in range(first, first + samples):
+        watch.screen(n / 100, (n % 2, 0.0, 9.8), (500.0 * (-1) ** n, 0.0, 0.0), False)
+        faults.append(watch.fault)
+    return faults
+
+
+def test_ringing_is_ridden_through_for_180_ms_and_then_has_a_shorter_ramp():
+    watch = SensorWatch()
+    assert watch.ramp_s == (0.1, 0.2)
+    tell(watch, 0.0)
+    assert shaken(watch, 19) == [None] * 17 + [IMPOSSIBLE] * 2 and watch.ramp_s == (0.18, 0.24)
+
+
+def test_that_allowance_is_for_ringing_alone():
+    watch = SensorWatch()
+    tell(watch, 0.0)
+    shaken(watch, 12)
+    watch.screen(0.13, (nan, 0, 0), STILL, False)
+    assert (watch.fault, watch.ramp_s) == (IMPOSSIBLE, (0.1, 0.2))
+    shaken(watch, 2, first=14)
+    tell(watch, 0.16, 0.17)
+    watch.wait(0.1)
+    assert (watch.fault, watch.ramp_s) == (GAP, (0.1, 0.2))
