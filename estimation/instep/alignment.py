@@ -17,7 +17,8 @@ _SLIP_STRIDES = 3
 _UNSURE_STRIDES = 8  # a foot with no push-off is taken to walk forward if it keeps one way so long
 _UNPROVED_SLIP_DEG = 40.0  # a strap lets the sensor turn by less, and a side step goes further off
 # Such a foot's backward steps look like forward ones, and a sensor is seldom put on back to front.
-_REVERSED_DEG, _REVERSAL_STRIDES = 135.0, 25
+_REVERSED_DEG = 135.0
+_PERSISTENT_STRIDES = 30  # nobody steps aside or back for so long, so the mounting is wrong
 # A stride strays when its (tilt, yaw) passes both these floors and a multiple of the usual scatter.
 _STRAY_FLOOR_DEG = np.array([7.0, 10.0])
 _STRAY_SCATTERS = 3.3
@@ -33,7 +34,7 @@ class Alignment:
         self._count = 0
         self._up = self._forward = np.zeros(3)
         self._scatter_deg = np.array([3.0, 6.0])
-        self._strays: deque[tuple[Array, Array]] = deque(maxlen=_REVERSAL_STRIDES)
+        self._strays: deque[tuple[Array, Array]] = deque(maxlen=_PERSISTENT_STRIDES)
 
     @property
     def known(self) -> bool:
@@ -54,15 +55,19 @@ class Alignment:
             self._strays.clear()
             self._average_in(up, forward)
             return None
-        if off_deg[1] > _UNPROVED_SLIP_DEG and heading() is not Heading.FORWARD:
+        its = Heading.FORWARD if off_deg[1] < _UNPROVED_SLIP_DEG else heading()
+        if its is Heading.OTHER:
             self._strays.clear()
             return Doubt.SIDEWAYS
-        # One stride is a poor basis, so two that agree are enough to overturn it.
-        strides = _REVERSAL_STRIDES if off_deg[1] > _REVERSED_DEG else _SLIP_STRIDES
-        if self._outvoted(up, forward, min(strides, self._count + 1), limit_deg):
+        strides = _PERSISTENT_STRIDES
+        if its is Heading.FORWARD:
+            # One stride is a poor basis, so two that agree are enough to overturn it.
+            strides = min(strides if off_deg[1] > _REVERSED_DEG else _SLIP_STRIDES, self._count + 1)
+        if self._outvoted(up, forward, strides, limit_deg):
             self.slips += 1
             return Doubt.SLIP
-        self._scatter_deg *= _WIDENING
+        if its is Heading.FORWARD:
+            self._scatter_deg *= _WIDENING
         return Doubt.SLIP if off_deg[0] >= limit_deg[0] else Doubt.SIDEWAYS
 
     def _begin(self, up: Array, forward: Array, heading: Heading, limit_deg: Array) -> Doubt | None:

@@ -15,7 +15,8 @@ from estimation.instep.stride_time import StrideTimer
 from estimation.instep.toe_out import ToeOut, heel_rise
 
 _SURE_DIRECTION_M = 0.25
-_USUAL_SHARE = 0.2
+# How far a stride moves the usual length. A shuffle becomes the usual gait in about 100 strides.
+_USUAL_SHARE, _SHUFFLE_SHARE = 0.2, 0.01
 _CURVE_POINTS = np.linspace(0.0, 1.0, 101)
 
 
@@ -71,6 +72,8 @@ class StrideMeasurer:
             swing.contact_s, swing_time_s, end_s - start_s, whole=doubt is not Doubt.GAP
         )
 
+        if doubt is Doubt.SHUFFLE:
+            self._usual_m += (length_m - self._usual_m) * _SHUFFLE_SHARE
         if doubt is None:
             self._usual_m += (length_m - self._usual_m) * (_USUAL_SHARE if self._usual_m else 1.0)
             rise = heel_rise(path, gyr - bias_dps, upright, axes, swing.toe_off_s)

@@ -1,6 +1,6 @@
 """One movement of the foot, from one stance to the next: whether it is a step."""
 
-from math import hypot, radians
+from math import hypot, radians, sin
 
 from estimation.instep.strapdown import Strapdown
 
@@ -26,12 +26,12 @@ def lifted(motion: Strapdown) -> bool:
     return spare_m > 0 and spare_m > _PIVOT_M * radians(motion.tilt_deg(motion.held_up))
 
 
-def pushing_off(motion: Strapdown) -> bool:
+def pushing_off(motion: Strapdown, farthest_m: float) -> bool:
     """The foot tilts briskly, and has gone no further than its ankle can carry it."""
     if motion.turning_dps < _PUSH_OFF_DPS:
         return False
     height_m = motion.height_m
-    least_deg = max(_PUSH_OFF_DEG, _PUSH_OFF_DEG_M * hypot(motion.distance_m, height_m))
+    least_deg = max(_PUSH_OFF_DEG, _PUSH_OFF_DEG_M * hypot(farthest_m, height_m))
     return height_m > -_SINKS_M and motion.tilt_deg(motion.held_up) > least_deg
 
 
@@ -48,6 +48,7 @@ class Movement:
         self._motion, self._began_s, self._up = motion, began_s, motion.held_up
         self.from_floor = from_floor
         self.pushed_off = pushed_off  # often before it is seen to leave
+        self.dropped = False  # or else it set out along the floor, toes down
         self.struck = False  # the foot swung, and hit the floor
         self._tilted = self._turned_back = False
         self._distance_m = self._farthest_m = self._height_m = self._highest_m = 0.0
@@ -57,16 +58,24 @@ class Movement:
         motion = self._motion
         distance_m, height_m = self._distance_m, self._height_m = motion.distance_m, motion.height_m
         if distance_m > self._farthest_m:
-            self._farthest_m, self._turned_back = distance_m, False
-        elif distance_m < self._farthest_m / 2 and self._farthest_m > SMALLEST_STEP_M:
+            self._farthest_m = distance_m
+        elif self._farthest_m / 2 > max(distance_m, SMALLEST_STEP_M):
             self._turned_back = True
         if height_m > self._highest_m:
             self._highest_m = height_m
-        if not self.pushed_off:
+        if not (self.pushed_off or self._turned_back):
             self._tilted = self._tilted or motion.tilt_deg(self._up) > _LEAST_TILT_DEG
-            self.pushed_off = not self._turned_back and pushing_off(motion)
+            self.pushed_off = pushing_off(motion, self._farthest_m)
+            self.dropped = self.dropped or self._drops()
         if motion.jolt_m_s2 > STRIKE_M_S2 and self._farthest_m > _SPOT_M:
             self.struck |= self.pushed_off or motion.turning_dps > _SWING_DPS
+
+    def _drops(self) -> bool:
+        """With no push-off, a weak foot still hangs toes down as it sets out."""
+        distance_m = self._distance_m
+        along_floor = -_SINKS_M < self._height_m < distance_m / 2
+        setting_out = along_floor and SMALLEST_STEP_M < distance_m < _SPOT_M
+        return setting_out and self._motion.along_travel(self._up) > sin(radians(_LEAST_TILT_DEG))
 
     @property
     def doubled_back(self) -> bool:
@@ -88,8 +97,9 @@ class Movement:
             return True  # however badly it was measured
         if not (stopped or self.from_floor) or self._motion.tilt_deg(self._up) > _ALIKE_DEG:
             return False
+        began_as_one = self.pushed_off or self.dropped
         if self._turned_back or self._distance_m < SMALLEST_STEP_M:
             # It marched on the spot, or was dragged so slowly that drift undid its way.
-            return self.pushed_off and max(self._highest_m, self._farthest_m / 2) > SMALLEST_STEP_M
+            return began_as_one and (self._turned_back or self._highest_m > SMALLEST_STEP_M)
         level = abs(self._height_m) < _LEVEL_GRADE * self._distance_m
-        return self.pushed_off or (self._tilted and (level or stopped))
+        return began_as_one or (self._tilted and (level or stopped))

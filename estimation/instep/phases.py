@@ -124,7 +124,9 @@ class PhaseDetector:
         if likely and self.phase is TOE_OFF and not movement.doubled_back:
             return True
         first = self._contact_s < self.heel_off_s > time_s - _SHORT_BURST_S
-        return first and (likely or onset is Onset.LEAVING)
+        return first and (
+            likely or onset is Onset.LEAVING or (movement.dropped and movement.from_floor)
+        )
 
     def _while_lost(self, time_s: float, dt_s: float) -> None:
         motion, stance = self._motion, self.stance

@@ -137,7 +137,7 @@ class Stance:
             self._while_restless(dt_s)
             self.pushed_off = False
         elif not self.pushed_off:
-            self.pushed_off = pushing_off(motion)
+            self.pushed_off = pushing_off(motion, motion.distance_m)
 
     def _rocks_in_place(self, in_a_walk: bool) -> bool:
         """A dragged foot wobbles too, but briefly. Only a walk's stance is too short to wait."""

@@ -57,6 +57,12 @@ class Strapdown:
         (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, direction), self.gravity
         return (x * gx + y * gy + z * gz) / (hypot(gx, gy, gz) or 1.0)
 
+    def along_travel(self, direction: Vector) -> float:
+        """How much of a vector in the sensor's frame points the way that the foot has gone."""
+        (x, y, z), (a, b, c) = _rotate(self.quaternion, direction), self._position
+        level = x * a + y * b + z * c - self.upward(direction) * self.height_m
+        return level / (self.distance_m or 1.0)
+
     @property
     def held_up(self) -> Vector:
         """The direction of up in the sensor's frame, when the foot was last held."""

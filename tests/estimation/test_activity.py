@@ -196,3 +196,23 @@ def test_only_a_step_ends_moving_without_stepping():
     tracker.stepped()
     tracker.moved_without_stepping()
     assert tracker.now is Activity.STEPPING
+
+
+@pytest.mark.parametrize(
+    "gait",
+    [{"push_off_deg": 4, "length_m": 0.3}, {"push_off_deg": 4, "length_m": 0.2, "hover_s": 0.4}],
+)
+def test_a_dropped_foot_with_no_push_off_is_lifted_after_fidgeting(gait):
+    walk = Walk(seed=1, speed_m_s=0.2)
+    walk.walker.person.leg.drop_deg = (-12, -5)
+    walk.walker.route = iter([fidgets.KneeExtensions(3), Stand(2), *[gait] * 5])
+    assert lifted(walk.until(lambda _: len(walk.walker.truth) == 5)) == [True] * 5
+
+
+def test_no_change_of_mounting_or_of_gait_keeps_it_from_learning_for_good():
+    walk = Walk(speed_m_s=0.25)
+    walk.walker.person.push_off_deg = 5
+    walk.take(10).walker.imu.slip(80, 0, 0)
+    assert all(stride.valid for stride in walk.take(36).strides[-3:])
+    walk = detour(70, before=3, speed_m_s=0.3, length_m=0.3)
+    assert not walk.strides[10].valid and walk.strides[72].valid

@@ -193,3 +193,31 @@ def test_the_practice_corridor_has_turns_other_steps_and_a_rest(tuner, tmp_path)
         assert {row.reason for row in session.strides()} >= {"", "turn", "sideways"}
     with pytest.raises(InputError, match="remove route"):
         configured(walker={"route": "corridor", "recording": "walk.csv"})
+
+
+def test_a_channel_that_is_held_in_a_pause_starts_from_the_current_on_the_screen():
+    walk = Walk().take(3)
+    walk.controller.pause()
+    shown_ma = walk.controller.status().next_ma[0]
+    walk.controller.hold("deep")
+    walk.controller.nudge("deep", -2)
+    walk.controller.resume()
+    assert [deep_ma for deep_ma, _ in delivered(walk.take(2), 2)] == [shown_ma - 1] * 2
+
+
+def test_an_up_arrow_or_a_higher_ceiling_does_not_end_the_climb_to_a_goal():
+    walk = Walk()
+    walk.controller.manual()
+    walk.controller.set_amplitude("deep", 20)
+    walk.controller.nudge("deep", 1)
+    walk.controller.set_ceiling("deep", 28)
+    assert delivered(walk.take(5), 1)[0][0] == 20
+
+
+def test_after_a_gap_a_fall_that_was_planned_still_comes():
+    walk = Walk(configured(sensor=RADIO)).take(8)
+    walk.controller.set_target(3, 0)
+    last = walk.take(1).decisions[-1]
+    walk.controller.wait(0.3)
+    walk.until(lambda output: output.mode == "auto")
+    assert walk.controller.status().next_ma[0] == last.plan.amplitudes_ma[0] < last.delivered_ma[0]

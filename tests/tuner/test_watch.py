@@ -264,11 +264,11 @@ def shaken(watch, samples, first=1):
     return faults
 
 
-def test_ringing_is_ridden_through_for_180_ms_and_then_has_a_shorter_ramp():
+def test_ringing_is_ridden_through_for_170_ms_and_then_has_a_shorter_ramp():
     watch = SensorWatch()
     assert watch.ramp_s == (0.1, 0.2)
     tell(watch, 0.0)
-    assert shaken(watch, 19) == [None] * 17 + [IMPOSSIBLE] * 2 and watch.ramp_s == (0.18, 0.24)
+    assert shaken(watch, 19) == [None] * 16 + [IMPOSSIBLE] * 3 and watch.ramp_s == (0.17, 0.21)
 
 
 def test_that_allowance_is_for_ringing_alone():
@@ -281,3 +281,23 @@ def test_that_allowance_is_for_ringing_alone():
     tell(watch, 0.16, 0.17)
     watch.wait(0.1)
     assert (watch.fault, watch.ramp_s) == (GAP, (0.1, 0.2))
+
+
+@pytest.mark.parametrize(
+    ("leaps", "calm", "more", "ramp_s"),
+    [
+        (0, 30, 20, (0.17, 0.21)),
+        (0, 30, 21, (0.1, 0.2)),
+        (15, 2, 5, (0.17, 0.21)),  # the first calm sample is a leap too
+        (15, 2, 6, (0.1, 0.2)),
+        (99, 22, 1, (0.1, 0.2)),  # however long it lasted, it is forgotten in 0.4 s
+        (99, 23, 1, (0.17, 0.21)),
+    ],
+)
+def test_a_few_good_samples_among_junk_do_not_renew_that_allowance(leaps, calm, more, ramp_s):
+    watch = SensorWatch()
+    tell(watch, 0.0)
+    shaken(watch, leaps)
+    tell(watch, *(n / 100 for n in range(leaps + 1, leaps + calm + 1)))
+    shaken(watch, more, first=leaps + calm + 1)
+    assert watch.ramp_s == ramp_s

@@ -99,14 +99,12 @@ def _then(board: Board, status: Status, channel: int) -> str:
         return ""
     if board.stopped:
         return " once armed"
-    if status.resting:
-        return " on resume"
     goal_ma = status.goal_ma[channel]
     if (
         goal_ma is None
         or board.config.highest_step_ma(goal_ma) <= status.most_ma[channel] + _CLOSE_MA
     ):
-        return ""
+        return " on resume" if status.resting else ""
     return f" up to {goal_ma:.{board.config.channels[channel].digits}f}"
 
 

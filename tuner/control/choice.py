@@ -42,15 +42,12 @@ class Chooser:
         """Amplitudes change between bursts, never within one."""
         self.burst_ma = self._on_steps(self._next_ma)
 
-    def next_burst_ma(self, restarting: bool, last_ma: Currents | None, mode: Mode) -> Pair:
+    def next_burst_ma(self, restarting: bool, returning_ma: Pair | None = None) -> Pair:
         """What a burst would get if it began now; or after arming, which begins the climb again.
 
-        During a pause, `last_ma` is the last whole burst, to which it will return.
+        During a pause, `returning_ma` is what will be asked for when that ends.
         """
-        asked_ma = self._next_ma
-        if last_ma:
-            deep_ma, superficial_ma = map(min, self._returning(last_ma, mode), last_ma)
-            asked_ma = deep_ma, superficial_ma
+        asked_ma = returning_ma or self._next_ma
         if restarting:  # arming withdraws the excess
             allowed_ma, limit = self._permitted(asked_ma, restarting)
             asked_ma = allowed_ma if limit else asked_ma
@@ -124,6 +121,8 @@ class Chooser:
         self._next_ma = (deep_ma, current_ma) if channel else (current_ma, superficial_ma)
 
     def nudge(self, channel: int, steps: int) -> None:
+        if steps > 0 and self._next_ma[channel] > self.most_ma(restarting=False)[channel]:
+            return  # it is climbing already
         self.withdraw_excess(channel)
         step_ma = max(_NUDGE_LEVEL * self._channels[channel].range_ma, self._amplitude_step_ma)
         self.ask(channel, self._next_ma[channel] + steps * step_ma)
@@ -135,7 +134,7 @@ class Chooser:
 
     def set_ceiling(self, channel: int, ceiling_ma: float) -> None:
         self.law.ceilings_ma[channel] = ceiling_ma
-        self.withdraw_excess(channel)
+        self.ask(channel, min(self._next_ma[channel], ceiling_ma))
 
     def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
         self.law.planner.aim.target_deg = target_in_range(sagittal_deg, coronal_deg)
@@ -154,17 +153,19 @@ class Chooser:
         )
         return deep_ma, superficial_ma
 
-    def return_to(self, last_ma: Currents | None, mode: Mode) -> None:
-        """After a pause: what the law had planned was for a stride that never came."""
+    def return_to(self, last_ma: Currents | None, mode: Mode, rested: bool) -> None:
         if last_ma:
-            self._next_ma = self._returning(last_ma, mode)
+            self._next_ma = self.returning(last_ma, mode, rested)
 
-    def _returning(self, last_ma: Currents, mode: Mode) -> Pair:
-        """What the operator has set stays, and so does what an alert has lowered."""
+    def returning(self, last_ma: Currents, mode: Mode, rested: bool) -> Pair:
+        """After a pause, from the last whole burst. What the operator has set stays.
+
+        The law's rises were for a stride that never came. After a rest so were its falls, unless
+        an alert asked for them.
+        """
+        afresh = rested and not self.law.alerts
         deep_ma, superficial_ma = (
-            next_ma
-            if self.by_hand(c, mode) or (self.law.alerts and next_ma < given_ma)
-            else given_ma
+            next_ma if self.by_hand(c, mode) else given_ma if afresh else min(next_ma, given_ma)
             for c, (next_ma, given_ma) in enumerate(zip(self._next_ma, last_ma, strict=True))
         )
         return deep_ma, superficial_ma

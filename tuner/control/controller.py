@@ -12,7 +12,7 @@ from estimation.triggers import make_trigger
 from estimation.triggers.interface import KINDS, Trigger
 from tuner.balancing.supervision.alerts import MISPLACED
 from tuner.balancing.sweep import Sweep
-from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, Config
+from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, Config, Pair
 from tuner.control.choice import Chooser, burst_in_range, changed_setting
 from tuner.control.gating import Gates
 from tuner.control.outputs import Decision, Mode, Output, Status
@@ -129,8 +129,12 @@ class Controller:
         fresh = watch.last_good_s == now_s and now_s >= watch.backlog_until_s
         if self._gates.end_gap(now_s, between_steps and fresh):
             self._end_bursts()
-            self._chooser.return_to(self._gates.lift.last_whole_ma, self.mode)
+            self._return_to_last_burst()
             self._estimator.walk_on()
+
+    def _return_to_last_burst(self) -> None:
+        gates = self._gates
+        self._chooser.return_to(gates.lift.last_whole_ma, gates.chosen_mode, gates.resting)
 
     def _estimate(self, sample: Sample, extra: Sequence[float]) -> Stride | None:
         time_s, acc, gyr = sample
@@ -176,6 +180,8 @@ class Controller:
     def _heed_stop(self) -> None:
         """A sweep that was under way must not take the next climb to the maximum."""
         if self._running and self._gates.chosen_mode is Mode.STOPPED:
+            if self._chooser.law.sweep:
+                self._started = Mode.STOPPED  # nor are its currents a goal
             self._running, self._chooser.law.sweep = False, None
 
     def _note_burst(self, sample: Sample, output: Output) -> None:
@@ -231,8 +237,8 @@ class Controller:
             self.stop()
             self._start(mode, self._timing.walking)
             return
+        self._return_to_last_burst()
         self._gates.end_rest()
-        self._chooser.return_to(self._gates.lift.last_whole_ma, self._gates.chosen_mode)
         if not self._shaper.lift.shape:
             self._shaper.cancel()  # never begin in the middle of a swing
 
@@ -268,6 +274,8 @@ class Controller:
 
     def hold(self, channel: str, held: bool = True) -> None:
         """Keep one channel by hand while the other stays automatic, or give it back."""
+        if self.paused:  # it is held at what the display shows
+            self._return_to_last_burst()
         self._chooser.hold(CHANNELS.index(channel), bool(held))
 
     def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
@@ -402,12 +410,16 @@ class Controller:
         chooser, law = self._chooser, self._chooser.law
         known, mode = law.known, self._gates.chosen_mode
         restarting = mode is Mode.STOPPED or self._gates.rested_too_long(self._watch.now_s)
-        last_ma = self._gates.lift.last_whole_ma if self.paused and not restarting else None
+        next_ma, most_ma = chooser.next_burst_ma(restarting), chooser.most_ma(restarting)
+        if self.paused and not restarting and (last_ma := self._gates.lift.last_whole_ma):
+            most_ma = _lesser(most_ma, last_ma)
+            returning_ma = chooser.returning(last_ma, mode, self.resting)
+            next_ma = _lesser(chooser.next_burst_ma(restarting, returning_ma), last_ma)
         return Status(
             mode=self.mode,
             phase=self._estimator.phase,
             fault=self.fault,
-            next_ma=chooser.next_burst_ma(restarting, last_ma, mode),
+            next_ma=next_ma,
             ceilings_ma=(law.ceilings_ma[0], law.ceilings_ma[1]),
             held=(chooser.held[0], chooser.held[1]),
             target_deg=law.planner.aim.target_deg,
@@ -425,10 +437,14 @@ class Controller:
             least_mid_swing_pitch_deg=law.planner.aim.floor_deg,
             entered_toe_out_deg=self._toe_out_deg,
             paused=self.paused,
-            most_ma=chooser.most_ma(restarting),
+            most_ma=most_ma,
             burst_s=self._shaper.lift.next_burst.times_s,
             activity=self.activity,
             resting=self.resting,
             steps_missed=self._estimator.steps_missed,
             goal_ma=chooser.goal_ma(self._started),
         )
+
+
+def _lesser(one_ma: Sequence[float], other_ma: Sequence[float]) -> Pair:
+    return min(one_ma[0], other_ma[0]), min(one_ma[1], other_ma[1])

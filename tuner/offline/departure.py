@@ -89,15 +89,16 @@ def departure_lines(found: Departure) -> list[str]:
 def _chosen_again(session: Session) -> Pairs:
     """Each automatic choice, under the operator's settings of that moment."""
     law, settings, pairs = first_law(session), Settings(session), []
+    swept_in = 0  # the number of the start that the sweep belongs to
     for then in history(session, ticks=False):
-        stopped = settings.mode is Mode.STOPPED and not settings.in_gap
         settings.take(then)
-        if isinstance(then, Action) and then.name in ("stop", "fail") and not stopped:
+        if law.sweep and settings.starts > swept_in:  # a stop has ended it
             law.sweep = None
         if isinstance(then, Action) and then.name == "arm":
             law.arm()
         if isinstance(then, Action) and then.name == "sweep":
             law.sweep = Sweep() if all(then.arguments) else None
+            swept_in = settings.starts + (settings.mode is Mode.STOPPED and not settings.in_gap)
         if not (isinstance(then, StrideRecord) and then.learnt):
             continue
         law.planner.aim.target_deg = settings.target_deg

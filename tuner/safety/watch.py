@@ -10,7 +10,8 @@ RIDE_THROUGH_S = 0.1
 SILENT_BY_S = 0.2  # after the last good sample; the safety rule allows 0.25 s
 RAMP_S = (RIDE_THROUGH_S, SILENT_BY_S)  # from when, and until when, a running burst falls
 # A sensor on a loose strap rings after a foot-strike, for up to 0.11 s in the public recordings.
-_RINGING_RAMP_S = (0.18, 0.24)
+_RINGING_RAMP_S = (0.17, 0.21)
+_LONGEST_RINGING_S = 0.205  # in all: a stray good sample among junk must not renew it
 
 # Beyond any sensor made for people: 32 g and 4000 deg/s on all three axes at once.
 _LARGEST_M_S2 = 550.0
@@ -49,6 +50,7 @@ class SensorWatch:
         self._heard_s = 0.0  # our clock at the last sample, with or without such a stamp
         self._step_s = 0.01
         self.trouble: SensorFault | None = None  # with the last sample
+        self._leaping_s = 0.0  # grows while the rate leaps, and shrinks while it does not
         self._acc: Vector = (0.0, 0.0, 0.0)
         self._gyr: Vector = (0.0, 0.0, 0.0)
 
@@ -80,9 +82,12 @@ class SensorWatch:
         jump_dps = _JUMP_DPS
         if before_s is not None and stamp_s - before_s > _LONGEST_USUAL_STEP_S:
             jump_dps *= (stamp_s - before_s) / _JUMP_WITHIN_S  # the foot went on meanwhile
-        if self._inertial and dist(gyr, self._gyr) >= jump_dps:
+        leaps = self._inertial and dist(gyr, self._gyr) >= jump_dps
+        leaping_s = self._leaping_s + (self._step_s if leaps else -self._step_s)
+        self._leaping_s = min(max(leaping_s, 0.0), 2 * _LONGEST_RINGING_S)
+        if leaps and self._leaping_s < _LONGEST_RINGING_S:
             self._refuse(SensorFault.IMPOSSIBLE, _RINGING_RAMP_S)
-        elif self._inertial and not _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2:
+        elif leaps or (self._inertial and not _FAINTEST_M_S2 < size_m_s2 < _HARDEST_M_S2):
             self._refuse(SensorFault.IMPOSSIBLE)
         elif (acc == self._acc or gyr == self._gyr) and self._frozen(acc, gyr, stepping):
             self._refuse(SensorFault.FROZEN)
