@@ -64,9 +64,9 @@ class Walker:
         self._variation_deg: Pair | None = None  # until this stride's truth has been noted
         self._stimulated = False
 
-    def queue(self, motion: Motion) -> None:
+    def queue(self, piece: Piece) -> None:
         """Do this after the present stride, or after what is already queued."""
-        self._queue.append(motion)
+        self._queue.append(piece)
 
     def queue_stride(self, **changes: float) -> None:
         """A stride with some fields of `Step` changed, such as `turn_deg` or `rise_m`.

@@ -12,6 +12,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from devices.axes import AS_THEY_ARE, parse_axes
+from devices.simulated.fidgets import KneeExtensions
+from devices.simulated.motions import Stand
 from estimation.triggers.interface import KINDS
 from tests.support import configured
 from tuner import Controller
@@ -48,6 +50,12 @@ VISIT = [
     ("assess", 5), ("strides", 7), ARM, ("strides", 3), ("walk", 0.5), ("note", ""),
     ("set_burst", 0.25, 0.0, 0.2), ("strides", 12), ("stand", 2), ("note", "softer now", 1),
 ]  # fmt: skip
+DETOURS = [
+    ARM, ("strides", 4), *[("queue", {"clonus_deg": 5})] * 4, ("queue", {"direction_deg": 180}),
+    ("queue", Stand(2)), ("queue", KneeExtensions(2, hold_s=0, rest_s=0.5)), ("strides", 7),
+    ("walk", 0.5), ("pause",), ("strides", 2), ("end_pause",), ("strides", 1), ("manual",),
+    ("strides", 1), ("stop",), ("manual",), ("strides", 3),
+]  # fmt: skip
 
 
 def record(path, config, script, seed=4):
@@ -71,6 +79,8 @@ def record(path, config, script, seed=4):
                 wired.walker.standing, last = False, recorder.walked + arguments[0]
                 while recorder.walked < last:
                     step()
+            elif name == "queue":
+                wired.walker.queue(*arguments)
             elif name == "axes":
                 axes = parse_axes(*arguments)
             elif name == "gap":
@@ -106,6 +116,7 @@ def record_all(folder):
     record(folder / "from", resumed, [("resume", known), ARM, ("strides", 4)])
     record(folder / "gaps", configured(walker=WALKER, sensor=RADIO), GAPS)
     record(folder / "visit", configured(walker=WALKER, person="P07"), VISIT)
+    record(folder / "detours", plain, DETOURS)
     peels = {"mishap": "deep_peels", "mishap_after_strides": 9, "mishap_lasts_strides": 8}
     record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])
     swapped = configured(walker=WALKER | {"mishap": "leads_swapped"})
