@@ -108,6 +108,7 @@ def _stepping_row(name: str, walks: list[Detour]) -> list[object]:
         name,
         f"{100 * sum(w.lifted for w in walks) / strides:.1f} %",
         f"{100 * sum(w.learnt for w in walks) / strides:.1f} %",
+        sum(deg <= 3 for deg in moved_deg),
         f"{np.median(moved_deg):.1f}°, {max(moved_deg):.1f}°",
         sum(w.alerted for w in walks),
     ]
@@ -130,7 +131,7 @@ def main() -> None:
     print(f"{len(SEEDS)} people.\n")
     people = on_all_cores(other_steps, SEEDS)
     print_table(
-        ("Detour", "With current", "Learnt from", "Landing moved: median, worst", "Alerts"),
+        ("Detour", "With current", "Learnt from", "Within 3° after it", "Median, worst", "Alerts"),
         [_stepping_row(name, [each[name] for each in people]) for name in people[0]],
     )
     people = on_all_cores(without_stepping, SEEDS)

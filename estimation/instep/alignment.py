@@ -32,6 +32,7 @@ class Alignment:
         self.axes = np.eye(3)
         self.slips = 0  # how often it has started again
         self._count = 0
+        self._forward_strays = 0  # how many of the last strays in a row went forward
         self._up = self._forward = np.zeros(3)
         self._scatter_deg = np.array([3.0, 6.0])
         self._strays: deque[tuple[Array, Array]] = deque(maxlen=_PERSISTENT_STRIDES)
@@ -49,6 +50,7 @@ class Alignment:
         limit_deg = np.maximum(_STRAY_FLOOR_DEG, _STRAY_SCATTERS * self._scatter_deg)
         if not self.known:
             return self._begin(up, forward, heading(), limit_deg)
+        forward_strays, self._forward_strays = self._forward_strays, 0
         off_deg = _difference_deg(up, forward, self._up, self._forward)
         if (off_deg < limit_deg).all():
             self._scatter_deg += (off_deg - self._scatter_deg) / _SCATTER_MEMORY_STRIDES
@@ -59,10 +61,11 @@ class Alignment:
         if its is Heading.OTHER:
             self._strays.clear()
             return Doubt.SIDEWAYS
-        strides = _PERSISTENT_STRIDES
-        if its is Heading.FORWARD:
-            # One stride is a poor basis, so two that agree are enough to overturn it.
-            strides = min(strides if off_deg[1] > _REVERSED_DEG else _SLIP_STRIDES, self._count + 1)
+        # One stride is a poor basis, so two that agree are enough to overturn it.
+        enough = _PERSISTENT_STRIDES if off_deg[1] > _REVERSED_DEG else _SLIP_STRIDES
+        enough = min(enough, self._count + 1)
+        self._forward_strays = forward_strays + 1 if its is Heading.FORWARD else 0
+        strides = enough if self._forward_strays >= enough else _PERSISTENT_STRIDES
         if self._outvoted(up, forward, strides, limit_deg):
             self.slips += 1
             return Doubt.SLIP
@@ -87,7 +90,7 @@ class Alignment:
             (_difference_deg(up, forward, *other) < limit_deg).all() for other in last
         ):
             return False
-        self._count = 0
+        self._count = self._forward_strays = 0
         self._strays.clear()
         for stray in last:
             self._average_in(*stray)

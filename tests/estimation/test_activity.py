@@ -10,6 +10,8 @@ from benchmarks.trials import run
 from devices.simulated import fidgets
 from devices.simulated.motions import Stand
 from estimation.activity import Activity, ActivityTracker
+from estimation.instep.alignment import Alignment
+from estimation.instep.heading import Heading
 from tests.support import Walk, record, steady_walker, write_recording
 from tuner.offline.analysis import find_strides
 
@@ -75,6 +77,15 @@ def test_a_session_that_begins_with_other_steps_does_not_take_them_for_forward(d
     walk = detour(4, before=0, direction_deg=direction_deg, length_m=0.4)
     assert [stride.valid for stride in walk.strides] == [False] * 4 + [True] * 4
     assert all(lifted(walk))
+
+
+def test_one_side_step_that_looks_forward_does_not_overturn_a_young_mounting():
+    alignment, up = Alignment(), np.array([0.0, 0.0, 1.0])
+    ahead, aside = np.eye(3)[:2]
+    assert alignment.learn(up, ahead, lambda: Heading.FORWARD) is None
+    for its in (Heading.UNSURE, Heading.UNSURE, Heading.FORWARD, Heading.LIKELY):
+        assert alignment.learn(up, aside, lambda its=its: its) == "sideways"
+    assert alignment.learn(up, ahead, lambda: Heading.FORWARD) is None
 
 
 def test_a_foot_with_no_push_off_and_its_toes_up_is_learnt_from_in_the_end():

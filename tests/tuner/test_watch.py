@@ -301,3 +301,10 @@ def test_a_few_good_samples_among_junk_do_not_renew_that_allowance(leaps, calm, 
     tell(watch, *(n / 100 for n in range(leaps + 1, leaps + calm + 1)))
     shaken(watch, more, first=leaps + calm + 1)
     assert watch.ramp_s == ramp_s
+
+
+def test_the_allowance_ends_exactly_at_its_limit():
+    watch = SensorWatch()
+    watch._leaping_s = 0.205 - 0.01
+    shaken(watch, 1)
+    assert watch._leaping_s == 0.205 and watch.ramp_s == (0.1, 0.2)

@@ -64,7 +64,7 @@ class Chooser:
         (deep_ma, superficial_ma), limit = self._allowed(start_ma if restarting else asked_ma)
         return (deep_ma, superficial_ma), bool(limit) or (restarting and start_ma != asked_ma)
 
-    def decide(self, stride: Stride, mode: Mode, may_learn: bool) -> Decision:
+    def decide(self, stride: Stride, mode: Mode, may_learn: bool = True) -> Decision:
         """Learn from the stride if the activity and the burst allow it, and choose for the next."""
         given, self.delivery = self.delivery, self.delivery.following(stride)
         covered, unlearnt = given.covers(stride), None
