@@ -9,7 +9,7 @@ from random import Random
 import numpy as np
 
 from benchmarks.common import print_table
-from benchmarks.trials import DATA, Trial, trials
+from benchmarks.trials import Trial, foot_walks, trials
 from devices.recordings import Recording
 from devices.simulated import body
 from devices.simulated.fidgets import Tapping, Tremor, WeightShift
@@ -218,7 +218,7 @@ def played_foot(seed: int, trial: Trial) -> Seen:
 
 def main() -> None:
     strokes = trials("foot/stroke_overground", "foot/stroke_treadmill", "foot/stroke_hard")
-    every = trials(*(f"foot/{folder.name}" for folder in sorted((DATA / "foot").iterdir())))
+    every = foot_walks()
     feet = [watch(samples_of(trial.recording), trial.side, trial.person) for trial in every]
     played = [played_foot(seed, trial) for seed, trial in enumerate(strokes)]
     made_up = list(simulated_feet())

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from benchmarks.common import on_all_cores, print_table
-from benchmarks.trials import DATA, Trial, trials
+from benchmarks.trials import Trial, foot_walks
 from devices.recordings import Recording
 from estimation.gait import Side, Stride
 from tuner.offline.analysis import find_strides
@@ -94,7 +94,7 @@ def compare(trial: Trial) -> list[Difference]:
 
 
 def main() -> None:
-    chosen = trials(*(f"foot/{folder.name}" for folder in sorted((DATA / "foot").glob("*"))))
+    chosen = foot_walks()
     rows = []
     for name, results in zip(
         CHANGES, zip(*on_all_cores(compare, chosen), strict=True), strict=True

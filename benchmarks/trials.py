@@ -54,6 +54,12 @@ def trials(*sets: str) -> list[Trial]:
     return [Trial(folder) for name in sets for folder in sorted((DATA / name).iterdir())]
 
 
+def foot_walks() -> list[Trial]:
+    """Of the foot. Two sets are left to `benchmarks.visit`: other activities, and faulty walks."""
+    folders = sorted((DATA / "foot").glob("*"))
+    return trials(*(f"foot/{f.name}" for f in folders if f.name not in ("activities", "brisk")))
+
+
 @dataclass
 class Run:
     time_s: Array

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from benchmarks.common import on_all_cores, print_table
-from benchmarks.trials import DATA, Trial, trials
+from benchmarks.trials import Trial, foot_walks
 from devices.axes import parse_axes
 from devices.recordings import Recording
 from devices.recordings.recording import with_axes
@@ -121,7 +121,7 @@ def _silent(outcome: Outcome) -> bool:
 
 
 def main() -> None:
-    every = trials(*(f"foot/{each.name}" for each in sorted(DATA.glob("foot/*"))))
+    every = foot_walks()
     walks = on_all_cores(outcomes, enumerate(every))
     print(f"{len(walks)} walks, with {sum(w['None'].valid for w in walks)} valid strides\n")
 

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.alterations import knocked, there_and_back, with_clonus
 from benchmarks.common import on_all_cores, print_table
 from benchmarks.timing import SETS
-from benchmarks.trials import DATA, Run, Trial, run, trials
+from benchmarks.trials import DATA, Run, Trial, foot_walks, run, trials
 from devices.recordings import Recording
 from estimation.activity import Activity
 from estimation.gait import MID_STANCE, REST, Array, Stride
@@ -21,10 +21,6 @@ from estimation.instep import InstepEstimator, survey
 BACKWARD_STRIDES = 10
 RESTED_S = 2.0
 STUCK_S = 2.3  # a burst this long was ended by its limit, and not by a landing
-WALKS = (
-    *SETS,
-    *(f"foot/{name}" for name in ("brisk", "optical", "markers", "healthy_treadmill", "stairs")),
-)
 
 
 def clear_swings(trial: Trial) -> np.ndarray:
@@ -235,7 +231,9 @@ def main() -> None:
     side = total(real_side_steps, list(activities("pyshoe_side")))
     print(f"Real side and backward steps: {side['steps']}, {side['on']} with current at their")
     print(f"middle, {side['valid']} learnt from.")
-    seen = total(troubles, [*trials(*WALKS), *activities("freezing", "circles", "xio")])
+    seen = total(
+        troubles, [*foot_walks(), *trials("foot/brisk"), *activities("freezing", "circles", "xio")]
+    )
     print(f"Real walks: {seen['walks']}. With a fault: {seen['faults']}. In which the gait was")
     print(f"lost: {seen['lost']}. Bursts that ran to their limit: {seen['stuck']}.")
 

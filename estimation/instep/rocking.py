@@ -11,6 +11,7 @@ _SWEEP_DEG = (1.0, 15.0)
 _SLACK_M_S, _RADIUS_M = 0.06, 0.12  # what rocking can do to the sensor's velocity in one sweep
 _UNLIKE = 2.0  # the way back is within this factor of the way there
 _MEMORY_S = 4.0  # clonus that came in one stance will come in the next
+_LASTING_S = 0.2  # one cycle of a wobble is over sooner
 _ZERO: Vector = (0.0, 0.0, 0.0)
 
 
@@ -24,12 +25,17 @@ class Rocking:
         self.size_deg = 0.0  # of the recent beats; it fades
         self.for_s = 0.0  # how long like sweeps have followed each other
         self.gravity: Vector | None = None  # the mean force, if that beat completed a cycle
+        self._lasting_deg = 0.0  # the same, of beats that lasted
         self._turn_deg = self._impulse = self._last_impulse = _ZERO
         self._sweep_s = self._last_s = self._last_deg = 0.0
 
     @property
     def lately(self) -> bool:
         return self.size_deg > _SWEEP_DEG[0]
+
+    def calmed(self) -> None:
+        """The foot is quite still, so one cycle alone was a wobble and no clonus."""
+        self.size_deg = self._lasting_deg
 
     def update(self, dt_s: float) -> None:
         (x, y, z), (a, b, c) = self._motion.rate_dps, self._turn_deg
@@ -45,7 +51,8 @@ class Rocking:
 
     def _turn_back(self) -> None:
         sweep_s, sweep_deg, impulse = self._sweep_s, hypot(*self._turn_deg), self._impulse
-        self.size_deg *= max(1 - sweep_s / _MEMORY_S, 0.0)
+        kept = max(1 - sweep_s / _MEMORY_S, 0.0)
+        self.size_deg, self._lasting_deg = kept * self.size_deg, kept * self._lasting_deg
         last_deg, self._last_deg, self.gravity = self._last_deg, 0.0, None
         for_s, self.for_s = self.for_s, 0.0
         if not (_SWEEP_DEG[0] < sweep_deg < _SWEEP_DEG[1] and _SWEEP_S[0] < sweep_s < _SWEEP_S[1]):
@@ -55,6 +62,8 @@ class Rocking:
             self.gravity = ((x + a) / cycle_s, (y + b) / cycle_s, (z + c) / cycle_s)
             self.for_s = for_s + sweep_s
             self.size_deg = max(self.size_deg, min(sweep_deg, last_deg))
+            if self.for_s > _LASTING_S:
+                self._lasting_deg = self.size_deg
         gained_m_s = dist(impulse, [part * sweep_s for part in self._motion.gravity])
         steady = gained_m_s < _SLACK_M_S + _RADIUS_M * radians(sweep_deg) / sweep_s
         self.swept, self.beat = True, steady and sweep_deg < self.size_deg * _UNLIKE

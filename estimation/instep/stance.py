@@ -126,6 +126,8 @@ class Stance:
             self.held_s = time_s
             motion.hold(share)
             self.pushed_off = False
+            if self.calm_s > _MOMENT_S:
+                self.rocking.calmed()
             if not self.firm and self.calm_s > _FIRM_S:
                 self.firm = self.sole_down
         elif self.rocking.swept and self._rocks_in_place(in_a_walk):
