@@ -12,7 +12,6 @@ from estimation.instep.strapdown import Strapdown
 _STILL_DPS = 22.0
 _STILL_SHARE_OF_PEAK_RATE = 0.16
 _STILL_M_S2_PER_DPS = 0.04
-_HIGHEST_PEAK_DPS = 700.0  # any more is the sensor ringing
 _CALM_M_S2 = 0.5
 _FIRM_S = 0.3  # of calm, or of steady rocking. A pedal that is under way never gives as much
 _SOLE_DOWN_DEG = 40.0
@@ -89,7 +88,7 @@ class Stance:
 
     def in_motion(self) -> None:
         if self._motion.turning_dps > self._peak_dps:
-            self._peak_dps = min(self._motion.turning_dps, _HIGHEST_PEAK_DPS)
+            self._peak_dps = self._motion.turning_dps
             self._limit_dps = max(_STILL_DPS, _STILL_SHARE_OF_PEAK_RATE * self._peak_dps)
 
     def land(self, time_s: float, lost: bool) -> None:
