@@ -137,7 +137,9 @@ def _floor_normal(path: Path, axes: Array) -> Array:
     foot = (matrices(path.quaternions).reshape(-1, 3) @ axes.T).reshape(-1, 3, 3)
     before, after = path.stances @ foot[:, :, 2]
     floor = before + path.progress[:, None] * (after - before)
-    return np.asarray((floor[:, :, None] * foot).sum(axis=1).T)
+    # Of strided rows, NumPy 1.26 rounds `arctan2` by where in memory its result happens to lie.
+    # A replay would then differ in the last bit.
+    return np.ascontiguousarray((floor[:, :, None] * foot).sum(axis=1).T)
 
 
 def _pitch_deg(toes_up: Array, left_up: Array, upright: Array) -> Array:

@@ -1,3 +1,5 @@
+from copy import deepcopy
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ from devices.recordings import Recording
 from devices.simulated.motions import Stand
 from estimation.gait import Phase
 from estimation.instep import InstepEstimator
+from estimation.instep.measurement import StrideMeasurer
 from tests.support import Walk, configured, record, steady_walker
 from tuner.offline.analysis import find_strides
 
@@ -100,3 +103,21 @@ def test_clipping_and_lost_samples_are_named():
     for _ in range(7):
         walk.sample()
     assert [stride.reason for stride in walk.take(1).strides[2:]] == ["clipping", "", "gap"]
+
+
+def test_a_stride_reads_the_same_to_the_last_bit_wherever_it_lies_in_memory(monkeypatch):
+    calls, measure = [], StrideMeasurer.measure
+
+    def noted(*arguments):
+        calls.append(deepcopy(arguments))
+        return measure(*arguments)
+
+    monkeypatch.setattr(StrideMeasurer, "measure", noted)
+    find_strides(record(steady_walker(), 8), "left")
+    measurer, *arguments = calls[-1]
+    rng, clutter, readings = np.random.default_rng(0), [None] * 200, set()
+    for _ in range(500):
+        for place in rng.integers(len(clutter), size=3):
+            clutter[place] = np.empty(rng.integers(50, 1500))
+        readings.add(measure(deepcopy(measurer), *arguments).curves.coronal_deg.tobytes())
+    assert len(readings) == 1
