@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.common import settled_at
@@ -160,6 +160,8 @@ def test_a_new_shape_acts_from_the_next_burst_and_is_held_in_range():
     strides=st.integers(0, 3),
     kind=st.sampled_from(["generic", "p24", "rehastim2"]),
 )
+@example(asked_ma=(14.0, 1.375), ceiling_ma=2.0, strides=0, kind="p24")
+@example(asked_ma=(3.5, 14.0), ceiling_ma=25.0, strides=0, kind="rehastim2")
 def test_while_stopped_the_status_has_the_currents_that_arming_gives(
     asked_ma, ceiling_ma, strides, kind
 ):

@@ -47,22 +47,17 @@ class Chooser:
 
         During a pause, `returning_ma` is what will be asked for when that ends.
         """
-        asked_ma = returning_ma or self._next_ma
-        if restarting:  # arming withdraws the excess
-            allowed_ma, limit = self._permitted(asked_ma, restarting)
-            asked_ma = allowed_ma if limit else asked_ma
-        return self._permitted(self._on_steps(asked_ma), restarting)[0]
+        return self._permitted(self._on_steps(returning_ma or self._next_ma), restarting)
 
     def most_ma(self, restarting: bool) -> Pair:
         """The most that the gate would let the next burst have."""
-        return self._permitted((self._channels[0].max_ma, self._channels[1].max_ma), restarting)[0]
+        return self._permitted((self._channels[0].max_ma, self._channels[1].max_ma), restarting)
 
-    def _permitted(self, asked_ma: Pair, restarting: bool) -> tuple[Pair, bool]:
-        """And whether that is less than was asked."""
+    def _permitted(self, asked_ma: Pair, restarting: bool) -> Pair:
         deep, superficial = self._channels
         start_ma = min(asked_ma[0], deep.start_ma), min(asked_ma[1], superficial.start_ma)
-        (deep_ma, superficial_ma), limit = self._allowed(start_ma if restarting else asked_ma)
-        return (deep_ma, superficial_ma), bool(limit) or (restarting and start_ma != asked_ma)
+        (deep_ma, superficial_ma), _ = self._allowed(start_ma if restarting else asked_ma)
+        return deep_ma, superficial_ma
 
     def decide(self, stride: Stride, mode: Mode, may_learn: bool = True) -> Decision:
         """Learn from the stride if the activity and the burst allow it, and choose for the next."""
@@ -141,7 +136,8 @@ class Chooser:
 
     def withdraw_excess(self, channel: int) -> None:
         """Ask for no more than the gate allows, so that no rise is left waiting."""
-        allowed_ma, limit = self._allowed(self._next_ma)
+        asked_ma = self._next_ma[channel]  # alone, or the other's excess would round it down
+        allowed_ma, limit = self._allowed((0.0, asked_ma) if channel else (asked_ma, 0.0))
         if limit:
             self.ask(channel, allowed_ma[channel])
 
