@@ -55,7 +55,7 @@ def trials(*sets: str) -> list[Trial]:
 
 
 def foot_walks() -> list[Trial]:
-    """Of the foot. Two sets are left to `benchmarks.visit`: other activities, and faulty walks."""
+    """Of the foot, less the two sets that are left to `benchmarks.visit`."""
     folders = sorted((DATA / "foot").glob("*"))
     return trials(*(f"foot/{f.name}" for f in folders if f.name not in ("activities", "brisk")))
 

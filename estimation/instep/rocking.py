@@ -25,7 +25,7 @@ class Rocking:
         self.size_deg = 0.0  # of the recent beats; it fades
         self.for_s = 0.0  # how long like sweeps have followed each other
         self.gravity: Vector | None = None  # the mean force, if that beat completed a cycle
-        self._lasting_deg = 0.0  # the same, of beats that lasted
+        self._lasting_deg = 0.0  # as `size_deg`, but only of beats that lasted
         self._turn_deg = self._impulse = self._last_impulse = _ZERO
         self._sweep_s = self._last_s = self._last_deg = 0.0
 
