@@ -60,22 +60,10 @@ def tuner(monkeypatch, capsys, tmp_path):
     return run
 
 
-def pytest_collection_modifyitems(items):
-    """Tests in real time get two more tries.
+@pytest.fixture
+def simulated_time(monkeypatch):
+    """The test, and the threads and processes that it starts, are on a simulated clock."""
+    from tests.emulators.simulated_time.processes import simulated
 
-    A shared machine can freeze for 100 ms, which the product rightly takes for a fault.
-    """
-    real_time = (
-        "test_live.",
-        "test_live_wireless",
-        "::test_live_",
-        "console_terminal",
-        "setup_on",
-        "test_sensor",
-        "test_stimulator",
-        "test_wireless",
-        "test_dot",
-    )
-    for item in items:
-        if any(word in item.nodeid for word in real_time):
-            item.add_marker(pytest.mark.flaky(reruns=2))
+    with simulated(monkeypatch.setattr) as clock:
+        yield clock

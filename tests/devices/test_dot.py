@@ -14,6 +14,8 @@ from devices.sensors.discovery import discover
 from tests.devices.test_sensors import ACC, GYR, connect, take
 from tests.emulators.bluetooth import Dot
 
+pytestmark = pytest.mark.usefixtures("simulated_time")
+
 
 @pytest.fixture
 def dot(bluetooth):

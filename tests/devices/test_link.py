@@ -11,6 +11,8 @@ from devices.link import Link
 from tests.emulators.device import Emulator
 from tests.emulators.wires import needs_terminal
 
+pytestmark = pytest.mark.usefixtures("simulated_time")
+
 
 def cause_of(port):
     with pytest.raises(DeviceError) as raised:

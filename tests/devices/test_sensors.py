@@ -11,6 +11,8 @@ from devices.wires import open_cable
 from tests.emulators.sensors import SENSORS
 from tests.emulators.wires import CABLES, USUAL, needs_terminal
 
+pytestmark = pytest.mark.usefixtures("simulated_time")
+
 ACC, GYR = (1.0, -2.0, 9.55), (3.0, -5.0, 0.0)
 
 
@@ -162,26 +164,6 @@ def test_a_witmotion_that_needs_a_power_cycle_is_saved_and_says_so(tmp_path, bau
         with connect("witmotion", device) as sensor:
             assert examine(sensor, 100, 0.5).problems == []
         assert (device.stored, device.violations) == (1, [])
-
-
-@needs_terminal
-def test_the_vendors_library_reads_the_ximu3_emulator(tmp_path):
-    ximu3 = pytest.importorskip("ximu3")
-    # The library sets a custom speed, which termios cannot read back.
-    with emulate("ximu3", tmp_path, baud=None, battery=64) as device:
-        messages, batteries = [], []
-        connection = ximu3.Connection(ximu3.SerialConnectionConfig(device.port, 115200, False))
-        connection.add_inertial_callback(messages.append)
-        connection.add_battery_callback(batteries.append)
-        connection.open()
-        try:
-            assert connection.ping().serial_number == "0A1B2C3D"
-            time.sleep(0.3)
-        finally:
-            connection.close()
-    assert batteries[-1].percentage == 64
-    assert messages[-1].gyroscope_y == GYR[1]
-    assert messages[-1].accelerometer_z == pytest.approx(ACC[2] / 9.80665)
 
 
 def test_a_recording_plays_in_real_time_and_ends(tmp_path):

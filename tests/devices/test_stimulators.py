@@ -12,6 +12,7 @@ from devices.wires import open_cable
 from tests.emulators.stimulators import STIMULATORS
 from tests.emulators.wires import CABLES
 
+pytestmark = pytest.mark.usefixtures("simulated_time")
 every_kind = pytest.mark.parametrize("kind", STIMULATORS)
 
 

@@ -20,6 +20,7 @@ from devices.sensors.discovery import discover
 from tests.devices.test_sensors import ACC, GYR, connect, emulate, take
 from tests.emulators.wires import LOOPBACK, free_port
 
+pytestmark = pytest.mark.usefixtures("simulated_time")
 KINDS = pytest.mark.parametrize("kind", ["ximu3", "generic"])
 
 

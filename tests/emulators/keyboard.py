@@ -1,41 +1,34 @@
-"""The real console on a pseudo-terminal of 80 × 24."""
+"""The real command on a pseudo-terminal of 80 × 24."""
 
 import fcntl
 import os
 import select
 import struct
-import subprocess
 import sys
 import termios
 import threading
 import tty
 from contextlib import suppress
 
+from tests.emulators.simulated_time.clock import in_real_time
+from tests.emulators.simulated_time.processes import start_tuner
 from tests.support import ROOT
 
 _TAKE_TERMINAL = (
     "import fcntl, os, sys, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0); "
-    "os.execv(sys.executable, [sys.executable, '-m', 'tuner', *sys.argv[1:]])"
+    "os.execv(sys.argv[1], sys.argv[1:])"
 )
 
 
-class Keyboard:
-    """`shown` is all that the console has written."""
+class OnTerminal:
+    """It ends with `lab`."""
 
-    def __init__(self, lab):
+    def __init__(self, lab, *arguments):
         self._master, slave = os.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
-        self.process = subprocess.Popen(
-            [
-                sys.executable,
-                "-c",
-                _TAKE_TERMINAL,
-                "run",
-                "--config",
-                lab.config,
-                "--out",
-                lab.session,
-            ],
+        self.process = start_tuner(
+            arguments,
+            through=(sys.executable, "-c", _TAKE_TERMINAL),
             stdin=slave,
             stdout=slave,
             stderr=slave,
@@ -44,14 +37,19 @@ class Keyboard:
             start_new_session=True,
         )
         os.close(slave)
-        self.shown = b""
-        self._open = True
-        self._thread = threading.Thread(target=self._read, daemon=True)
-        self._thread.start()
+        self._shown, self._open, self._reading = b"", True, threading.Lock()
+        self._thread = threading.Thread(target=self._keep_reading, daemon=True)
+        in_real_time(self._thread.start)  # a full terminal would block the command in its turn
         lab.callback(self.process.wait)
         lab.callback(self.process.kill)
         lab.callback(self.hang_up)
-        lab.wait_for(lambda: b"Stimulator ok" in self.shown)
+
+    @property
+    def shown(self):
+        """All that the command has written."""
+        with suppress(OSError):
+            in_real_time(self._read)
+        return self._shown
 
     def type(self, keys):
         os.write(self._master, keys)
@@ -71,8 +69,23 @@ class Keyboard:
             self._thread.join()
             os.close(self._master)
 
-    def _read(self):
+    def _keep_reading(self):
         with suppress(OSError):
             while self._open:
                 if select.select([self._master], [], [], 0.01)[0]:
-                    self.shown += os.read(self._master, 65536)
+                    self._read()
+
+    def _read(self):
+        with self._reading:
+            while self._open and select.select([self._master], [], [], 0)[0]:
+                if not (data := os.read(self._master, 65536)):
+                    return
+                self._shown += data
+
+
+class Keyboard(OnTerminal):
+    """The console, ready to be armed."""
+
+    def __init__(self, lab):
+        super().__init__(lab, "run", "--config", lab.config, "--out", lab.session)
+        lab.wait_for(lambda: b"Stimulator ok" in self.shown)

@@ -1,15 +1,16 @@
 """The simulated walker behind two emulated ports."""
 
 import gc
-import subprocess
 import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from subprocess import PIPE, Popen
 from unittest import mock
 
 from tests.emulators.bluetooth import Dot
 from tests.emulators.sensors import SENSORS
+from tests.emulators.simulated_time.processes import start_tuner
 from tests.emulators.stimulators import STIMULATORS
 from tests.emulators.wires import USUAL
 from tests.support import ROOT, configured, steady_walker
@@ -63,16 +64,14 @@ class Lab(ExitStack):
             self.enter_context(self.sensor)
         return self
 
-    def start(self, *extra, program=("-m", "tuner"), **options):
-        """The real command, in a process of its own."""
-        process = subprocess.Popen(
-            [sys.executable, *program, *map(str, [*self.arguments, *extra])],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-            cwd=ROOT,
-            **options,
-        )
+    def start(self, *extra, program=None, **options):
+        """The real command, in a process of its own. Another `program` is for real time only."""
+        arguments = [*map(str, [*self.arguments, *extra])]
+        options |= {"stdout": PIPE, "stderr": PIPE, "text": True, "cwd": ROOT}
+        if program:
+            process = Popen([sys.executable, *program, *arguments], **options)
+        else:
+            process = start_tuner(arguments, **options)
         self.enter_context(process)
         self.callback(process.kill)
         return process

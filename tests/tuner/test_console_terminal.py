@@ -10,7 +10,7 @@ from tests.emulators.lab import Lab
 from tests.emulators.wires import needs_terminal
 from tuner.sessions.reader import open_session
 
-pytestmark = needs_terminal
+pytestmark = [needs_terminal, pytest.mark.usefixtures("simulated_time")]
 
 
 def console(lab):

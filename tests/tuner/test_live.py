@@ -20,6 +20,8 @@ from tuner.live.session import run_live
 from tuner.sessions.reader import open_session
 from tuner.sessions.strides import StrideRecord
 
+pytestmark = pytest.mark.usefixtures("simulated_time")
+
 DEFAULT = (ROOT / "configs" / "default.toml").read_text(encoding="utf-8")
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="Windows sends no signals")
 

@@ -12,6 +12,8 @@ from tuner.live.operator import Job, Request
 from tuner.live.session import run_live
 from tuner.sessions.reader import open_session
 
+pytestmark = pytest.mark.usefixtures("simulated_time")
+
 
 def for_a_while(owner, name, value, duration_s=0.3):
     threading.Timer(duration_s, setattr, (owner, name, getattr(owner, name))).start()

@@ -3,11 +3,14 @@
 import threading
 from unittest import mock
 
+import pytest
+
 from devices.errors import DeviceError
 from tuner.live import rig
 from tuner.live.advice import Adviser
 
 
+@pytest.mark.usefixtures("simulated_time")
 def test_closing_waits_for_no_opening_and_leaves_nothing_open(monkeypatch):
     monkeypatch.setattr(rig, "_RETRY_S", 0)
     first, late, opening, opened, closed = (

@@ -53,6 +53,7 @@ def test_after_a_devices_fault_nothing_is_marked_and_the_current_starts_low(monk
     assert given_ma == [1, 2, 3, 1, 2, 3] and "Plug it in." in capsys.readouterr().out
 
 
+@pytest.mark.usefixtures("simulated_time")
 def test_a_gap_in_a_seated_burst_stops_for_good_and_gives_no_reading(monkeypatch):
     sent, status = [], Controller(load_config()).status()
 
@@ -101,6 +102,7 @@ def test_every_example_is_written_as_it_was_read(tmp_path):
         assert load_config(copy) == config
 
 
+@pytest.mark.usefixtures("simulated_time")
 def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
     walker = steady_walker(config=configured(side="right"))
     walker.person.leg.drop_deg, walker.person.sd_deg = (20, 3), (0.1, 0.1)
@@ -197,6 +199,7 @@ def test_directions_are_judged_however_the_sensor_sits(side, seed):
     assert "same line" in warned(lifts, (7, -1))
 
 
+@pytest.mark.usefixtures("simulated_time")
 def test_setup_on_swapped_leads_warns_and_keeps_what_was_found(tuner, tmp_path, monkeypatch):
     def at_once(calibration, brake):
         for _ in range(5):
@@ -222,6 +225,7 @@ def test_setup_on_swapped_leads_warns_and_keeps_what_was_found(tuner, tmp_path, 
         (["xsens", "udp://127.0.0.1:9000", "COM4"], "COM4", False),
     ],
 )
+@pytest.mark.usefixtures("simulated_time")
 def test_wireless_sensors_are_offered_and_may_resume(
     monkeypatch, bluetooth, answers, port, wireless
 ):

@@ -2,11 +2,6 @@
 
 import json
 import os
-import select
-import signal
-import subprocess
-import sys
-import threading
 import time
 from contextlib import suppress
 from queue import Empty
@@ -15,7 +10,6 @@ import pytest
 
 from tests.emulators.lab import Lab
 from tests.emulators.wires import needs_terminal
-from tests.support import ROOT
 from tuner.live.stop_keys import holds_a_stop
 from tuner.setup.brake import Brake, Stopped
 from tuner.setup.calibration import calibrate
@@ -99,6 +93,7 @@ def test_enter_does_not_end_the_trial_of_a_clicker(capsys):
 
 
 @needs_terminal
+@pytest.mark.usefixtures("simulated_time")
 def test_keys_typed_during_a_burst_are_forgotten(monkeypatch):
     import termios
 
@@ -127,27 +122,18 @@ class Desk:
     """A return visit on a pseudo-terminal, up to the first offer."""
 
     def __init__(self, lab):
-        from tests.emulators.keyboard import _TAKE_TERMINAL
+        from tests.emulators.keyboard import OnTerminal  # which needs termios
 
-        self._lab, self.shown, self._seen, self._open = lab, "", 0, True
-        self.master, slave = os.openpty()
         out = lab.config.with_name("today.toml")
-        self.draft = out.with_name("today-draft.json")
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", _TAKE_TERMINAL, "setup", "--config", lab.config, "--out", out],
-            stdin=slave,
-            stdout=slave,
-            stderr=slave,
-            cwd=ROOT,
-            start_new_session=True,
-        )
-        os.close(slave)
-        self._thread = threading.Thread(target=self._read, daemon=True)
-        self._thread.start()
-        for undo in (self.process.wait, self.process.kill, self.hang_up):
-            lab.callback(undo)
+        self._lab, self._seen, self.draft = lab, 0, out.with_name("today-draft.json")
+        self.terminal = OnTerminal(lab, "setup", "--config", lab.config, "--out", out)
+        self.process = self.terminal.process
         self.answer("same person", "yes\n")
         self.answer("Set-up limit", "\n")
+
+    @property
+    def shown(self):
+        return self.terminal.shown.decode(errors="replace")
 
     def answer(self, prompt, keys=""):
         self._lab.wait_for(lambda: prompt in self.shown[self._seen :], 20)
@@ -155,13 +141,7 @@ class Desk:
         self.type(keys)
 
     def type(self, keys):
-        os.write(self.master, keys.encode())
-
-    def hang_up(self):
-        if self._open:
-            self._open = False
-            self._thread.join()
-            os.close(self.master)
+        self.terminal.type(keys.encode())
 
     def in_mid_burst(self, offer, action):
         """How long the pulses went on after it."""
@@ -174,15 +154,9 @@ class Desk:
         time.sleep(0.6)
         return pulses[-1][0] - acted_s
 
-    def _read(self):
-        with suppress(OSError):
-            while self._open:
-                if select.select([self.master], [], [], 0.01)[0]:
-                    self.shown += os.read(self.master, 65536).decode(errors="replace")
-
 
 @pytest.fixture
-def lab(tmp_path):
+def lab(tmp_path, simulated_time):
     lab = Lab(tmp_path, stimulator="p24")
     lab.walker.standing = True
     with lab:
@@ -191,8 +165,6 @@ def lab(tmp_path):
 
 @needs_terminal
 def test_setup_on_a_terminal_stops_at_each_stop_key(lab):
-    import termios
-
     desk = Desk(lab)
     desk.answer("Enter gives 6 mA", f"p\n{PAGE_DOWN}\n\nbq")
     desk.answer("Page Down: a stop")
@@ -212,7 +184,7 @@ def test_setup_on_a_terminal_stops_at_each_stop_key(lab):
     assert desk.process.wait(30) == 1
     desk.answer(f"tuner setup --resume {desk.draft}")
     assert "Traceback" not in desk.shown and not lab.stimulator.active
-    assert termios.tcgetattr(desk.master)[3] & termios.ICANON
+    assert desk.terminal.in_line_mode()
     assert json.loads(desk.draft.read_text())["marks"] == {"deep": [1, None]}
 
 
@@ -220,7 +192,7 @@ def test_setup_on_a_terminal_stops_at_each_stop_key(lab):
 @pytest.mark.parametrize("loss", ["terminated", "hung up"])
 def test_setup_on_a_terminal_that_is_lost_stops_and_keeps_a_draft(lab, loss):
     desk = Desk(lab)
-    lose = desk.hang_up if loss == "hung up" else lambda: desk.process.send_signal(signal.SIGTERM)
+    lose = desk.terminal.hang_up if loss == "hung up" else desk.process.terminate
     assert desk.in_mid_burst("Enter gives 6 mA", lose) < 0.15
     assert desk.process.wait(30) != 0 and not lab.stimulator.active
     assert json.loads(desk.draft.read_text())["limit_ma"] == 30

@@ -28,6 +28,7 @@ def test_priority_is_what_the_answer_says_and_is_given_back():
     assert output.split() in (["real-time", str(os.SCHED_RR), usual], ["refused", usual, usual])
 
 
+@pytest.mark.usefixtures("simulated_time")
 def test_live_priority_that_was_refused_is_said_and_stored(tuner, tmp_path):
     with Lab(tmp_path) as lab, pytest.MonkeyPatch.context() as patch:
         patch.setattr("tuner.live.priority._ask", lambda undo: False)
@@ -37,6 +38,7 @@ def test_live_priority_that_was_refused_is_said_and_stored(tuner, tmp_path):
         assert session.meta["priority"] == "refused"
 
 
+@pytest.mark.usefixtures("simulated_time")
 def test_a_closing_windows_console_is_held_until_the_session_has_ended():
     asked, notices = threading.Event(), []
     with ConsoleWatch() as watch:

@@ -73,6 +73,7 @@ def test_a_silent_trigger_sensor_is_a_fault():
     assert after_ma[5] > 0 == after_ma[-1] and controller.fault == "trigger_sensor_gap"
 
 
+@pytest.mark.usefixtures("simulated_time")
 def test_live_with_a_second_sensor_until_it_is_unplugged(tuner, tmp_path):
     lab = Lab(tmp_path)
     lab.walker.other_sensor = configured_walker(
