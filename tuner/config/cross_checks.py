@@ -1,14 +1,10 @@
 """The rules that span several sections of a configuration."""
 
-from typing import TYPE_CHECKING
-
 from devices.addresses import parse_address, require_cable
-
-if TYPE_CHECKING:
-    from tuner.config.schema import Config, Sensor
+from tuner.config.sections import Sections, Sensor
 
 
-def cross_check(config: "Config") -> None:
+def cross_check(config: Sections) -> None:
     """Raises `ValueError` at the first rule that is broken, naming the keys and the cure."""
     _check_trigger(config)
     _check_calf(config)
@@ -17,7 +13,7 @@ def cross_check(config: "Config") -> None:
     _check_ports(config)
 
 
-def _check_trigger(config: "Config") -> None:
+def _check_trigger(config: Sections) -> None:
     trigger = config.trigger
     if config.sensor and config.trigger_apart and not trigger.sensor:
         raise ValueError(
@@ -33,7 +29,7 @@ def _check_trigger(config: "Config") -> None:
         raise ValueError("walker.recording holds only the foot: remove it, or [trigger]")
 
 
-def _check_calf(config: "Config") -> None:
+def _check_calf(config: Sections) -> None:
     calf, stimulator = config.calf, config.stimulator
     if calf and config.trigger.name not in ("shank-gyro", "nerve-cuff"):
         raise ValueError('[calf] needs trigger.name = "shank-gyro" or "nerve-cuff" to time it')
@@ -43,7 +39,7 @@ def _check_calf(config: "Config") -> None:
         raise ValueError("stimulator.calf_channel needs a [calf] section with its current_ma")
 
 
-def _check_stimulator(config: "Config") -> None:
+def _check_stimulator(config: Sections) -> None:
     if config.stimulator is None:
         return
     real = config.sensors and all(sensor.kind != "recording" for sensor in config.sensors)
@@ -67,14 +63,14 @@ def _check_stimulator(config: "Config") -> None:
             )
 
 
-def _check_ports(config: "Config") -> None:
+def _check_ports(config: Sections) -> None:
     for sensor in config.sensors:
         check_sensor_port(sensor)
     if config.stimulator:  # a network would queue its pulses, and could hold back a stop
         require_cable(config.stimulator.port, "a stimulator")
 
 
-def check_sensor_port(sensor: "Sensor") -> None:
+def check_sensor_port(sensor: Sensor) -> None:
     port = sensor.port or ""
     if sensor.kind == "dot" and "/" in port:
         raise ValueError("a DOT's port is its Bluetooth address, which `tuner devices` lists")
@@ -84,7 +80,7 @@ def check_sensor_port(sensor: "Sensor") -> None:
         require_cable(port, f'kind = "{sensor.kind}"')
 
 
-def _check_mishap(config: "Config") -> None:
+def _check_mishap(config: Sections) -> None:
     if config.walker.mishap and config.sensor:
         raise ValueError("walker.mishap is for the simulated person: remove it, or [sensor]")
     if config.walker.mishap and not config.trigger.instep:

@@ -1,367 +1,75 @@
-"""The configuration's sections: every key, with its default and its limits."""
+"""A whole configuration. Outside this package, take its sections and their limits from here too."""
 
-from math import floor
-from typing import Annotated, Literal, Self, get_args
+from typing import Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import ValidationInfo, model_validator
 
-from devices.axes import Axes, parse_axes
-from devices.stimulators.ratings import LOWEST_PULSE_HZ, RATINGS, USUAL_PULSE_HZ, USUAL_PULSE_US
-from estimation.triggers import settings_class
 from tuner.config.cross_checks import cross_check
-from tuner.config.trigger_settings import parse_settings
+from tuner.config.sections import (
+    BURST_S,
+    CHANNELS,
+    CORONAL_DEG,
+    HIGHEST_MA,
+    MID_SWING_DEG,
+    SAGITTAL_DEG,
+    STRIDE_M,
+    TOE_OUT_DEG,
+    Burst,
+    Calf,
+    Channel,
+    Console,
+    Current,
+    ElectrodeMishap,
+    File,
+    Pair,
+    Safety,
+    Section,
+    Sections,
+    Sensor,
+    SensorMishap,
+    Stimulator,
+    Target,
+    Trigger,
+    Walker,
+    person_code,
+    same_person,
+)
 
-SAGITTAL_DEG, CORONAL_DEG = (-10.0, 40.0), (-20.0, 20.0)  # the range of targets
-STRIDE_M = (0.15, 2.0)  # a shorter one is a shuffle
-MID_SWING_DEG, TOE_OUT_DEG = (-60.0, 20.0), (-30.0, 45.0)
-BURST_S = ((0.01, 0.3), (0.0, 0.3), (0.01, 0.3))  # the range of rise, extension and fall
-# No supported stimulator is rated above this.
-HIGHEST_MA = 130.0
-_DOT_HZ = 60.0
-_LONGEST_CODE = 40
-
-Current = Annotated[float, Field(ge=0, le=HIGHEST_MA)]
-Pair = tuple[float, float]
-CHANNELS = ("deep", "superficial")
-ElectrodeMishap = Literal[
-    "deep_dead", "deep_peels", "superficial_dead", "superficial_peels", "leads_swapped"
+__all__ = [
+    "BURST_S",
+    "CHANNELS",
+    "CORONAL_DEG",
+    "HIGHEST_MA",
+    "MID_SWING_DEG",
+    "SAGITTAL_DEG",
+    "STRIDE_M",
+    "TOE_OUT_DEG",
+    "Burst",
+    "Calf",
+    "Channel",
+    "Config",
+    "Console",
+    "Current",
+    "ElectrodeMishap",
+    "File",
+    "Pair",
+    "Safety",
+    "Section",
+    "Sensor",
+    "SensorMishap",
+    "Stimulator",
+    "Target",
+    "Trigger",
+    "Walker",
+    "person_code",
+    "same_person",
 ]
-SensorMishap = Literal["side_wrong", "sensor_on_other_foot", "sensor_on_shank"]
 
 
-def _beside_config(path: str, info: ValidationInfo) -> str:
-    resolve = (info.context or {}).get("resolve")
-    return str(resolve(path)) if resolve else path
-
-
-# A file's name. A relative one starts from the folder of the configuration.
-File = Annotated[str, Field(min_length=1), AfterValidator(_beside_config)]
-
-
-def person_code(text: str) -> str:
-    if not (0 < len(code := text.strip()) <= _LONGEST_CODE and code.isprintable()):
-        raise ValueError(f'give a code of 1 to {_LONGEST_CODE} characters, such as "P07"')
-    return code
-
-
-def same_person(code: str, other: str) -> bool:
-    return code.casefold() == other.casefold()
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
-
-
-class Target(Section):
-    sagittal_deg: float = Field(ge=SAGITTAL_DEG[0], le=SAGITTAL_DEG[1])
-    coronal_deg: float = Field(ge=CORONAL_DEG[0], le=CORONAL_DEG[1])
-    before_contact_s: float = Field(default=0.02, ge=0, le=0.15)
-    at_stride_m: float | None = Field(default=None, ge=STRIDE_M[0], le=STRIDE_M[1])
-    least_mid_swing_pitch_deg: float | None = Field(
-        default=None, ge=MID_SWING_DEG[0], le=MID_SWING_DEG[1]
-    )
-    frame: Literal["travel", "foot"] = "travel"
-    toe_out_deg: float | None = Field(default=None, ge=TOE_OUT_DEG[0], le=TOE_OUT_DEG[1])
-
-    @property
-    def floor_toes_up(self) -> bool:
-        """Then its minus sign was probably forgotten."""
-        return (self.least_mid_swing_pitch_deg or 0.0) > 0
-
-    @model_validator(mode="after")
-    def _toe_out_is_used(self) -> Self:
-        if self.toe_out_deg is not None and self.frame != "foot":
-            raise ValueError('toe_out_deg acts only with frame = "foot". Add that, or remove it')
-        return self
-
-
-class Channel(Section):
-    threshold_ma: Current
-    max_ma: Current
-    start_ma: Current
-
-    @model_validator(mode="before")
-    @classmethod
-    def _start_at_threshold(cls, data: object) -> object:
-        if isinstance(data, dict) and "threshold_ma" in data:
-            return {"start_ma": data["threshold_ma"]} | data
-        return data
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.max_ma <= self.threshold_ma:
-            raise ValueError(
-                f"max_ma ({self.max_ma:g}) must be above threshold_ma ({self.threshold_ma:g})"
-            )
-        if not self.threshold_ma <= self.start_ma <= self.max_ma:
-            raise ValueError(
-                f"start_ma ({self.start_ma:g}) must lie between threshold_ma and max_ma"
-            )
-        return self
-
-    @property
-    def range_ma(self) -> float:
-        return self.max_ma - self.threshold_ma
-
-    @property
-    def digits(self) -> int:
-        """The decimals worth showing: an implant takes about 1 mA."""
-        return 1 if self.max_ma >= 5 else 2
-
-    def level(self, current_ma: float) -> float:
-        return min(max((current_ma - self.threshold_ma) / self.range_ma, 0.0), 1.0)
-
-    def current_ma(self, level: float) -> float:
-        return min(self.threshold_ma + level * self.range_ma, self.max_ma)
-
-
-class Burst(Section):
-    rise_s: float = Field(default=0.1, ge=BURST_S[0][0], le=BURST_S[0][1])
-    extension_s: float = Field(default=0.08, ge=BURST_S[1][0], le=BURST_S[1][1])
-    fall_s: float = Field(default=0.08, ge=BURST_S[2][0], le=BURST_S[2][1])
-
-    @property
-    def times_s(self) -> tuple[float, float, float]:
-        return self.rise_s, self.extension_s, self.fall_s
-
-
-class Safety(Section):
-    rise_per_stride: float = Field(default=0.2, ge=0.01, le=0.2)
-    longest_burst_s: float = Field(default=2.5, ge=0.5, le=5)
-    shortest_rest_s: float = Field(default=0.2, ge=0.1, le=2)
-
-
-class Walker(Section):
-    """The simulated person. What is left out is drawn from the seed."""
-
-    leg: Literal["mild", "wide", "myoleg"] = "mild"
-    speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
-    second_speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
-    toe_out_deg: float = Field(default=0.0, ge=TOE_OUT_DEG[0], le=TOE_OUT_DEG[1])
-    rate_hz: float = Field(default=100.0, ge=50, le=1000)
-    route: Literal["straight", "corridor"] = "straight"
-    recording: File | None = None  # real gait to play, in place of that speed and rate
-    mishap: Literal[ElectrodeMishap, SensorMishap] | None = None
-    mishap_after_strides: int | None = Field(default=None, ge=0)
-    mishap_lasts_strides: int | None = Field(default=None, ge=1)
-
-    @model_validator(mode="after")
-    def _mishap_can_happen(self) -> Self:
-        timed = self.mishap_after_strides is not None or self.mishap_lasts_strides is not None
-        if timed and self.mishap not in get_args(ElectrodeMishap):
-            raise ValueError(
-                "mishap_after_strides and mishap_lasts_strides need a mishap of an electrode or "
-                'the leads, such as mishap = "deep_peels". Add one, or remove them'
-            )
-        if self.mishap == "sensor_on_shank" and self.recording:
-            raise ValueError("recording holds only the foot: remove it, or choose another mishap")
-        return self
-
-    @model_validator(mode="after")
-    def _one_way_to_go(self) -> Self:
-        if self.recording and self.route != "straight":
-            raise ValueError("a recording goes its own way: remove route, or recording")
-        return self
-
-
-class Console(Section):
-    bell: bool = True
-    tick: bool = False
-    large: bool = False
-
-
-class Sensor(Section):
-    kind: Literal["ximu3", "xsens", "witmotion", "generic", "dot", "recording"]
-    port: str | None = None
-    file: File | None = None
-    rate_hz: float = Field(default=100.0, ge=50, le=1000)
-    baud: int | None = Field(default=None, ge=1200, le=12_000_000)
-    time_unit: Literal["us", "ms", "s"] = "us"
-    acc_unit: Literal["m/s2", "g"] = "m/s2"
-    gyr_unit: Literal["deg/s", "rad/s"] = "deg/s"
-    axes: Annotated[str, AfterValidator(lambda text: str(parse_axes(text)))] | None = None
-    # After longer than this, nobody expects the current back.
-    resume_within_s: float = Field(default=0.0, ge=0, le=5)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _dot_has_one_rate(cls, data: object) -> object:
-        if isinstance(data, dict) and data.get("kind") == "dot":
-            if data.get("rate_hz", _DOT_HZ) != _DOT_HZ:
-                raise ValueError(f"a DOT sends only {_DOT_HZ:g} Hz: remove rate_hz")
-            return data | {"rate_hz": _DOT_HZ}
-        return data
-
-    @model_validator(mode="after")
-    def _has_a_source(self) -> Self:
-        needed = "file" if self.kind == "recording" else "port"
-        if not getattr(self, needed):
-            raise ValueError(f'{needed} is missing: kind = "{self.kind}" needs it')
-        return self
-
-    @property
-    def correction(self) -> Axes | None:
-        """The controller applies it, so a session holds the samples as the sensor sent them."""
-        return parse_axes(self.axes) if self.axes else None
-
-    @property
-    def wireless(self) -> bool:
-        return self.kind == "dot" or (self.kind != "recording" and "://" in (self.port or ""))
-
-
-class Stimulator(Section):
-    kind: Literal["p24", "rehamove3", "rehastim2", "generic"]
-    port: str = Field(min_length=1)
-    baud: int | None = Field(default=None, ge=1200, le=12_000_000)
-    deep_channel: int = Field(default=1, ge=1)
-    superficial_channel: int = Field(default=2, ge=1)
-    calf_channel: int | None = Field(default=None, ge=1)
-    pulse_width_us: int = USUAL_PULSE_US
-    frequency_hz: float = Field(default=USUAL_PULSE_HZ, ge=LOWEST_PULSE_HZ)
-    step_ma: float | None = Field(default=None, ge=0.001, le=5)
-    fine_steps: bool = False
-    bench: bool = False
-
-    @model_validator(mode="after")
-    def _within_its_rating(self) -> Self:
-        rating = RATINGS[self.kind]
-        shortest_us, longest_us = rating.pulse_width_us
-        if max(self.channels) > rating.channels or len(set(self.channels)) < len(self.channels):
-            raise ValueError(f"each _channel must be a different one, from 1 to {rating.channels}")
-        if not shortest_us <= self.pulse_width_us <= longest_us:
-            raise ValueError(f"pulse_width_us must be {shortest_us} to {longest_us} on this device")
-        if self.frequency_hz > rating.highest_hz:
-            raise ValueError(f"frequency_hz must be at most {rating.highest_hz:g} on this device")
-        if self.kind != "generic" and (self.step_ma or self.baud):
-            raise ValueError('remove step_ma and baud: only kind = "generic" can set them')
-        return self
-
-    @property
-    def channels(self) -> tuple[int, ...]:
-        calf = (self.calf_channel,) if self.calf_channel else ()
-        return self.deep_channel, self.superficial_channel, *calf
-
-
-class Trigger(Section):
-    """Any other key is a setting of the named trigger."""
-
-    model_config = ConfigDict(extra="allow")
-
-    name: Literal[
-        "instep",
-        "shank-accel",
-        "shank-gyro",
-        "shank-tilt",
-        "waist",
-        "heel-switch",
-        "hand-switch",
-        "nerve-cuff",
-    ] = "instep"
-    instep: bool = True  # whether [sensor] is on the instep, or is the trigger's
-    sensor: Sensor | None = None
-
-    @model_validator(mode="after")
-    def _has_usable_settings(self) -> Self:
-        if self.name == "instep" and (self.model_extra or self.sensor or not self.instep):
-            raise ValueError("name is missing: say which trigger these keys are for")
-        if self.sensor and not self.instep:
-            raise ValueError(
-                "with instep = false, [sensor] is the trigger's: remove [trigger.sensor]"
-            )
-        if self.name != "instep":
-            self.settings()
-        return self
-
-    def settings(self) -> object:
-        return parse_settings(settings_class(self.name), self.model_extra or {})
-
-
-class Calf(Section):
-    current_ma: float = Field(gt=0, le=HIGHEST_MA)
-
-
-class Config(Section):
-    person: Annotated[str, AfterValidator(person_code)] | None = None
-    side: Literal["left", "right"]
-    strategy: Literal["joint", "sequential"] = "joint"
-    target: Target
-    deep: Channel
-    superficial: Channel
-    burst: Burst = Burst()
-    safety: Safety = Safety()
-    walker: Walker = Walker()
-    console: Console = Console()
-    trigger: Trigger = Trigger()
-    calf: Calf | None = None
-    sensor: Sensor | None = None
-    stimulator: Stimulator | None = None
-
+class Config(Sections):
     @model_validator(mode="after")
     def _sections_fit(self, info: ValidationInfo) -> Self:
         # A stored session has already run. A rule made since then must not keep it from opening.
         if not (info.context or {}).get("stored"):
             cross_check(self)
         return self
-
-    @property
-    def trigger_apart(self) -> bool:
-        """The trigger has a sensor of its own. A switch can be wired to the instep's instead."""
-        trigger = self.trigger
-        shared = trigger.name == "instep" or (
-            trigger.name.endswith("switch") and not trigger.sensor
-        )
-        return trigger.instep and not shared
-
-    @property
-    def sensors(self) -> list[Sensor]:
-        return [sensor for sensor in (self.sensor, self.trigger.sensor) if sensor]
-
-    @property
-    def axes(self) -> Axes | None:
-        """Of the main sensor."""
-        return self.sensor.correction if self.sensor else None
-
-    @property
-    def resume_within_s(self) -> float:
-        """For both sensors: a gap in one can make the other look overdue."""
-        return max((sensor.resume_within_s for sensor in self.sensors), default=0.0)
-
-    @property
-    def step_ma(self) -> float:
-        """Of the stimulator; 0 with none."""
-        if self.stimulator is None:
-            return 0.0
-        return self.stimulator.step_ma or RATINGS[self.stimulator.kind].step_ma
-
-    @property
-    def fine_steps(self) -> bool:
-        return self.stimulator is not None and self.stimulator.fine_steps
-
-    @property
-    def amplitude_step_ma(self) -> float:
-        """Between the amplitudes that a burst can have; 0 if it can have any."""
-        return 0.0 if self.fine_steps else self.step_ma
-
-    @property
-    def pulse_frequency_hz(self) -> float:
-        return self.stimulator.frequency_hz if self.stimulator else USUAL_PULSE_HZ
-
-    @property
-    def pulse_width_us(self) -> int:
-        return self.stimulator.pulse_width_us if self.stimulator else USUAL_PULSE_US
-
-    @property
-    def uses_hardware(self) -> bool:
-        return bool(self.stimulator or any(sensor.kind != "recording" for sensor in self.sensors))
-
-    @property
-    def channels(self) -> tuple[Channel, Channel]:
-        return self.deep, self.superficial
-
-    def highest_step_ma(self, ceiling_ma: float) -> float:
-        """No pulse may pass a ceiling, so the stimulator's step below it is the most there is."""
-        step_ma = self.step_ma
-        return step_ma * floor(ceiling_ma / step_ma + 1e-6) if step_ma else ceiling_ma
-
-    def levels(self, currents_ma: Pair) -> Pair:
-        return self.deep.level(currents_ma[0]), self.superficial.level(currents_ma[1])
