@@ -44,6 +44,18 @@ def bluetooth(monkeypatch):
     return stand_in
 
 
+@pytest.fixture(autouse=True)
+def no_emulator_in_real_time(request, monkeypatch):
+    """A shared machine can freeze for 100 ms, which the product rightly takes for a fault."""
+    from tests.emulators.device import Emulator
+
+    def refuse(device):
+        raise AssertionError("a test with an emulator needs the fixture simulated_time")
+
+    if not ("simulated_time" in request.fixturenames or request.node.get_closest_marker("flaky")):
+        monkeypatch.setattr(Emulator, "plug", refuse)
+
+
 @pytest.fixture
 def tuner(monkeypatch, capsys, tmp_path):
     """Runs the command in this process, in an empty folder."""
