@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(10_000)  # at the usual 700, a tenth of the time goes into full collections
 settings.register_profile(
     "seeded",
     derandomize=True,

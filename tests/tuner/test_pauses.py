@@ -49,14 +49,20 @@ def test_it_comes_back_with_a_whole_burst_at_the_amplitudes_in_use(
     assert before_ma[0] - 2 < max(output.deep_ma for output in first) <= in_use_ma > 14
 
 
+@pytest.fixture(scope="module")
+def unbroken():
+    return walking().take(5).strides
+
+
 @pytest.mark.parametrize("duration_s", [0.15, 0.4, 0.9])
 @pytest.mark.parametrize("into_stride_s", [0.05, 0.35, 0.55, 0.75, 0.95, 1.15])
-def test_no_valid_stride_is_timed_from_a_contact_that_the_gap_hid(into_stride_s, duration_s):
+def test_no_valid_stride_is_timed_from_a_contact_that_the_gap_hid(
+    unbroken, into_stride_s, duration_s
+):
     walk = walking().wait(into_stride_s)
     seen = len(walk.strides)
     gap(walk, duration_s)
     after = next(stride for stride in walk.take(2).strides[seen:] if stride.valid)
-    unbroken = walking().take(5).strides
     true = min(unbroken, key=lambda stride: abs(stride.contact_s - after.contact_s))
     assert after.stride_time_s == pytest.approx(true.stride_time_s, rel=0.1)
     assert after.speed_m_s == pytest.approx(true.speed_m_s, rel=0.1)
