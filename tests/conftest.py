@@ -75,9 +75,9 @@ def tuner(monkeypatch, capsys, tmp_path):
 
 
 @pytest.fixture
-def simulated_time(monkeypatch):
+def simulated_time():
     """The test, and the threads and processes that it starts, are on a simulated clock."""
     from tests.emulators.simulated_time.processes import simulated
 
-    with simulated(monkeypatch.setattr) as clock:
-        yield clock
+    with simulated():
+        yield

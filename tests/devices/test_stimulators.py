@@ -222,11 +222,12 @@ def test_a_coarse_system_clock_costs_no_pulses(connect, monkeypatch, kind):
     """As on Windows before Python 3.13, where it ticks 64 times a second."""
     hz = RATINGS[kind].highest_hz
     device, stimulator = connect(kind, frequency_hz=hz)
-    monkeypatch.setattr(time, "monotonic", lambda: math.floor(time.perf_counter() * 64) / 64)
-    for n in range(1, 21):
-        assert stimulator.pulse([10, 0])
-        run(stimulator, lambda n=n: len(device.pulses) == n)
-        time.sleep(0.55 / hz)
+    with monkeypatch.context() as patch:
+        patch.setattr(time, "monotonic", lambda: math.floor(time.perf_counter() * 64) / 64)
+        for n in range(1, 21):
+            assert stimulator.pulse([10, 0])
+            run(stimulator, lambda n=n: len(device.pulses) == n)
+            time.sleep(0.55 / hz)
 
 
 @pytest.mark.parametrize("port", ["tcp://stimulator.invalid:7000", "udp://127.0.0.1:9000"])

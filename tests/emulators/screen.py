@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 
 from textual.events import Key
 
+from tests.emulators.simulated_time.processes import simulated
 from tests.support import Walk, configured
 from tuner import Controller
 from tuner.console.live import LiveConsole
@@ -76,4 +77,5 @@ def drive(script, size=(80, 24), **changes):
             await press()
             await script(line, press, app)
 
-    asyncio.run(main())
+    with simulated():
+        asyncio.run(main())

@@ -53,7 +53,7 @@ class Clock:
         self.now_s += _READING_S
         return self.now_s
 
-    def wait(self, ready, within_s=None):
+    def wait(self, ready, within_s=None, poll_s=_POLL_S):
         """What `ready` gives, once that is true or the time is up. Any thread may call `ready`."""
         until_s = inf if within_s is None else self.now_s + within_s
         if self.now_s >= self._turn_ends_s:
@@ -64,7 +64,7 @@ class Clock:
                 self.now_s += _READING_S
                 return result
             if self.now_s >= until_s or not self.running:
-                self.now_s += _POLL_S * (within_s is not None and within_s <= 0)
+                self.now_s += poll_s * (within_s is not None and within_s <= 0)
                 return result
             self._take_turns(ready, until_s)
 

@@ -15,9 +15,10 @@ import struct
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from math import inf
+from unittest import mock
 
 from tests.emulators.simulated_time.clock import TURN_S, Clock, current, never
 from tests.emulators.simulated_time.stand_ins import install, stands_in
@@ -32,15 +33,17 @@ _SIGNALS = [getattr(signal, name) for name in _HELD_BACK] if os.name == "posix" 
 
 
 @contextmanager
-def simulated(set_attribute):
-    install(set_attribute)
-    with socket.create_server((_LOOPBACK, 0)) as door:
+def simulated():
+    """Puts the calling thread on a simulated clock, unless it is on one already."""
+    if current():
+        yield
+        return
+    with ExitStack() as undo:
+        install(lambda *change: undo.enter_context(mock.patch.object(*change)))
+        door = undo.enter_context(socket.create_server((_LOOPBACK, 0)))
         door.settimeout(_STUCK_S)
-        clock = _Host(door)
-        try:
-            yield clock
-        finally:
-            clock.stop()
+        undo.callback(_Host(door).stop)
+        yield
 
 
 def start_tuner(arguments, through=(), **options):

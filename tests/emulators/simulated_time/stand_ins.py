@@ -15,7 +15,8 @@ import serial
 from tests.emulators.simulated_time.clock import current, in_real_time, never
 
 # Their modules may have taken a function by name, as in `from time import perf_counter`.
-_BORROWERS = ("devices", "queue", "subprocess", "tests", "threading", "tuner")
+_BORROWERS = ("devices", "queue", "subprocess", "tests", "textual", "threading", "tuner")
+_EVENT_LOOP_TURN_S = 1e-5
 _STAND_INS = []
 
 
@@ -72,7 +73,7 @@ def _select(clock, real, readers, writers, others, timeout=None):
 
 
 def _poll(clock, real, polled, timeout=None):
-    return clock.wait(lambda: in_real_time(real, polled, 0), timeout)
+    return clock.wait(lambda: in_real_time(real, polled, 0), timeout, _EVENT_LOOP_TURN_S)
 
 
 for _kind in ("Select", "Poll", "Epoll", "Kqueue"):
