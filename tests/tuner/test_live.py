@@ -40,12 +40,15 @@ def later(action):
 
 
 def test_it_balances_through_noise_and_split_frames(tuner, tmp_path):
+    worked_before_s = os.times().children_user
     with Lab(tmp_path, "ximu3", "p24", rate_hz=200) as lab:
         lab.stimulator.mangle = lambda data: [b"\x01\xf0\x33", data[:5], data[5:]]
         lab.sensor.mangle = lambda data: [data[:9], data[9:], b"\xc9noise\n"]
         process = lab.start("--arm", "--strides", 14)
         output, errors = process.communicate(timeout=90)
         assert process.returncode == 0, errors
+    # Work is free on this clock, so see that a real one would have left time for it.
+    assert os.times().children_user - worked_before_s < np.ptp(lab.sensor.sent_s)
     assert "14 strides" in output and not lab.stimulator.active
     last_deg = [true.noise_free_deg for true in lab.walker.truth if true.noise_free_deg[0] > 5][-6:]
     assert np.median(last_deg, axis=0) == pytest.approx((12, 0), abs=2)
