@@ -2,6 +2,7 @@ import errno
 import os
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 import serial
@@ -9,6 +10,7 @@ import serial
 from devices.errors import DeviceError
 from devices.link import Link
 from tests.emulators.device import Emulator
+from tests.emulators.simulated_time.clock import in_real_time
 from tests.emulators.wires import needs_terminal
 
 pytestmark = pytest.mark.usefixtures("simulated_time")
@@ -52,7 +54,8 @@ def test_a_program_that_asks_for_no_lock_is_kept_out_too(tmp_path):
     with Emulator(str(tmp_path)) as device:
         os.chmod(path := os.path.realpath(device.port), 0o666)
         command = [sys.executable, "-c", _OPEN_AS_ANY_PROGRAM, path]
+        other_program = partial(subprocess.run, command, capture_output=True, text=True)
         link = Link("stimulator", device.port, 115200)
-        assert "busy" in subprocess.run(command, capture_output=True, text=True).stderr
+        assert "busy" in in_real_time(other_program).stderr
         link.close()
-        assert subprocess.run(command).returncode == 0
+        assert in_real_time(other_program).returncode == 0
