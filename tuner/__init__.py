@@ -11,15 +11,27 @@ if TYPE_CHECKING:
     from devices.errors import InputError
     from devices.recordings import read_recording
     from tuner.balancing.balancer import Balancer
+    from tuner.balancing.plan import Plan
     from tuner.config.loading import load_config
     from tuner.control.controller import Controller
+    from tuner.simulation.public import SimulatedWalker
 
-__all__ = ["Balancer", "Controller", "InputError", "load_config", "read_recording"]
+__all__ = [
+    "Balancer",
+    "Controller",
+    "InputError",
+    "Plan",
+    "SimulatedWalker",
+    "load_config",
+    "read_recording",
+]
 
 _HOMES = {
     "Balancer": "tuner.balancing.balancer",
     "Controller": "tuner.control.controller",
     "InputError": "devices.errors",
+    "Plan": "tuner.balancing.plan",
+    "SimulatedWalker": "tuner.simulation.public",
     "load_config": "tuner.config.loading",
     "read_recording": "devices.recordings",
 }

@@ -5,7 +5,7 @@ from importlib import import_module
 import pytest
 
 OFFERED = {
-    "tuner": "Balancer Controller InputError load_config read_recording",
+    "tuner": "Balancer Controller InputError Plan SimulatedWalker load_config read_recording",
     "tuner.console.live": "LiveConsole",
     "tuner.live.operator": "Job",
     "tuner.live.remote": "RemoteLoop",

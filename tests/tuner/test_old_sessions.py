@@ -41,16 +41,16 @@ def sample(name, folder):
 @pytest.fixture(scope="module")
 def foreign(tmp_path_factory):
     """By a method whose law aims 4° higher, and which measures 30 ms earlier."""
-    path, plan = tmp_path_factory.mktemp("foreign") / "walk.sqlite", Planner.plan
+    path, plan = tmp_path_factory.mktemp("foreign") / "walk.sqlite", Planner.update
 
     def aim_higher(planner, *arguments):
-        planner.aim.target_deg = (16.0, 0.0)
+        planner._model.aim.target_deg = (16.0, 0.0)
         chosen = plan(planner, *arguments)
-        planner.aim.target_deg = (12.0, 0.0)
+        planner._model.aim.target_deg = (12.0, 0.0)
         return chosen
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Planner, "plan", aim_higher)
+        patch.setattr(Planner, "update", aim_higher)
         config = configured(walker=samples.WALKER, target={"before_contact_s": 0.05})
         samples.record(path, config, [("arm",), ("strides", 14)])
     stored = "json_set(value, '$.target.before_contact_s', 0.02)"
@@ -141,22 +141,23 @@ def test_watch_shows_what_was_recorded(foreign, monkeypatch):
         assert words in screen
 
 
-@pytest.mark.parametrize("name", ["by-hand", "no-instep"])
+def _set(status):
+    return (
+        (status.mode, status.fault, status.paused, status.resting, status.alerts),
+        (status.target_deg, status.least_mid_swing_pitch_deg, status.entered_toe_out_deg),
+        (status.ceilings_ma, status.held, status.burst_s),
+    )
+
+
+@pytest.mark.parametrize("name", ["by-hand", "no-instep", "gaps", "detours", "aims", "axes"])
 def test_the_history_has_the_settings_that_the_controller_had(tmp_path, name):
     with open_session(sample(name, tmp_path)) as session:
         controller, settings, told, had = Controller(session.config), Settings(session), {}, {}
         for moment in feed(session, controller):
-            status = controller.status()
-            had[moment.sample] = (
-                (status.mode, status.fault, status.target_deg),
-                (*status.ceilings_ma, *status.held),
-            )
+            had[moment.sample] = _set(controller.status())
         for happening in history(session):
             settings.take(happening)
-            told[happening.sample] = (
-                (settings.mode, settings.fault, settings.target_deg),
-                (*settings.ceilings_ma, *settings.held),
-            )
+            told[happening.sample] = _set(settings.status)
     assert told == had and len(set(had.values())) > 1
 
 

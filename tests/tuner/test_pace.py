@@ -11,7 +11,7 @@ from tests.support import Walk, configured
 from tuner import Balancer
 from tuner.config.writing import as_toml
 from tuner.console.playback import Player
-from tuner.sessions.learnt import first_law
+from tuner.sessions.learnt import first_model
 from tuner.sessions.reader import open_session
 
 FOLLOWING = configured(target={"at_stride_m": 0.8})
@@ -160,7 +160,7 @@ def test_a_session_keeps_each_target_and_hands_on_the_slope(tuner):
     with open_session(Path("a")) as first, open_session(Path("b")) as second:
         (player := Player(first)).step(30)
         assert player.frame.status.target_deg == (12, 0)
-        known, slope_deg_m = first_law(second).known, float(rows[-1]["slope_deg_m"])
+        known, slope_deg_m = first_model(second).known, float(rows[-1]["slope_deg_m"])
         lift_deg = known.predict(second.config.levels([c.start_ma for c in second.config.channels]))
     assert known.slope_deg_m == pytest.approx(slope_deg_m, abs=1) and slope_deg_m > 26
     assert lift_deg[0][0] == pytest.approx(12 + 0.2 * slope_deg_m, abs=2)

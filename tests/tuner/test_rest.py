@@ -164,7 +164,7 @@ def test_a_session_holds_the_rest_and_the_activities(tuner, tmp_path):
     tuner("report", "s", "--out", "r.html")
     assert "aused for a rest" in (tmp_path / "r.html").read_text(encoding="utf-8")
     with open_session(tmp_path / "s") as session:
-        assert not final_settings(session).resting
+        assert not final_settings(session).status.resting
 
 
 def test_the_console_pauses_and_resumes_with_one_key_that_ignores_a_bounce():

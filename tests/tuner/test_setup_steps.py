@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from devices.errors import DeviceError
 from tuner import Controller
 from tuner.config.schema import CHANNELS
-from tuner.sessions.recorder import perform
+from tuner.control.commands import apply, parse
 from tuner.setup.brake import Brake, Stopped
 from tuner.setup.calibration import Calibration
 from tuner.setup.draft import Draft
@@ -27,7 +27,7 @@ class Chair:
         self.trial = trial_for(self.draft, limit_ma)
         self.controller = Controller(self.trial.config)
         self.walker = configured_walker(self.trial.config, 0, seated=True).walker
-        self.brake = Brake(lambda name, *arguments: perform(self.controller, name, arguments))
+        self.brake = Brake(lambda name, *arguments: apply(parse(name, arguments), self.controller))
         self.threshold_ma, self.peaks_ma, self.stop_after_s = threshold_ma, [], None
         self._pass(1.0)
 

@@ -79,12 +79,12 @@ def test_a_peel_is_named_and_the_current_that_worked_comes_back(channel, code, w
 
 def test_the_strides_of_a_peel_leave_no_trace_in_the_map():
     run = walk(peeling(0, lambda n: 0.15 if n >= 30 else 1), 55)
-    kept = run.balancer._law.known
+    kept = run.balancer._loop.model.known
     assert 25 <= kept.strides <= 30
-    undisturbed = walk(peeling(0, lambda n: 1), kept.strides).balancer._law.known
+    undisturbed = walk(peeling(0, lambda n: 1), kept.strides).balancer._loop.model.known
     run.balancer.arm()
     for levels in ((0.2, 0.3), (0.5, 0.5), (0.9, 0.6)):
-        assert run.balancer._law.planner.map.predict(levels) == undisturbed.predict(levels)
+        assert run.balancer._loop.model.map.predict(levels) == undisturbed.predict(levels)
 
 
 def test_a_slow_peel_is_named_and_its_return_seen():
@@ -193,7 +193,7 @@ def test_a_peel_that_was_not_mended_is_named_again():
 
 def test_a_lower_target_is_no_return_of_the_response():
     balancer = walk(peeling(0, lambda n: 0.15 if n >= 30 else 1), 45).balancer
-    balancer._law.planner.aim.target_deg = (-1.0, 0.0)
+    balancer._loop.target_deg = (-1.0, 0.0)
     assert set(walk(peeling(0, lambda n: 0.15), 15, balancer=balancer).alerts) == {(DEEP,)}
 
 

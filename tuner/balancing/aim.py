@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tuner.balancing.foot_first import Seen
+from tuner.balancing.foot_first import Judged
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.measured import Measured
 from tuner.balancing.pace import followed_deg
@@ -31,10 +31,10 @@ class Aim:
         sagittal_deg, coronal_deg = self.target_deg
         return followed_deg(sagittal_deg, known.by_pace_deg(length_m)), coronal_deg
 
-    def judge(self, known: ResponseMap, levels: Pair, measured: Measured) -> Seen:
+    def judge(self, known: ResponseMap, levels: Pair, measured: Measured) -> Judged:
         (sagittal_deg, coronal_deg), pitch_deg = measured.angles_deg, measured.mid_swing_deg
         by_pace_deg, floor_deg = known.by_pace_deg(measured.length_m), self.floor_deg
-        return Seen(
+        return Judged(
             levels,
             (sagittal_deg - by_pace_deg, coronal_deg),
             self._landing_deg(by_pace_deg),
@@ -53,7 +53,7 @@ class Aim:
         return Wanted((lift_deg, coronal_deg), landing_deg)
 
     def floor_limits(
-        self, known: ResponseMap, wanted: Wanted, last: Seen, lift_deg: float, spent: bool
+        self, known: ResponseMap, wanted: Wanted, last: Judged, lift_deg: float, spent: bool
     ) -> list[str]:
         """What to tell of the floor. `lift_deg` is planned, and with `spent` no more can be had."""
         if self.floor_deg is None:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite, isnan
 
-from tuner.balancing.law import Law
+from tuner.balancing.failures import LawFailure
+from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
-from tuner.balancing.planner import Plan, Reason
+from tuner.balancing.plan import Plan, Reason
+from tuner.balancing.stride_loop import StrideLoop
 from tuner.config.schema import Config, Pair
 
 _LARGEST_ANGLE_DEG = 90.0
@@ -21,16 +23,21 @@ class Balancer:
     the last stride.
     """
 
-    def __init__(self, config: Config) -> None:
-        self._law = Law(config)
+    def __init__(self, config: Config, law: MakeLaw | str | None = None) -> None:
+        self._loop = StrideLoop(config, law)
         self._channels, self._target = config.channels, config.target
-        self.target_deg = self._law.target_deg(None)
+        self.target_deg = self._loop.target_for(None)
         start_ma = (config.deep.start_ma, config.superficial.start_ma)
-        self.plan: Plan = self._law.keep(start_ma, Reason.APPROACHING)
+        self.plan: Plan = self._loop.keep(start_ma, Reason.APPROACHING)
+
+    @property
+    def law_failure(self) -> LawFailure | None:
+        """How the law failed, if it has since `arm`. The amplitudes then step down to threshold."""
+        return self._loop.failure
 
     def arm(self) -> None:
         """The operator has seen to the alerts: they end, and the amplitudes may rise again."""
-        self._law.arm()
+        self._loop.arm()
         self.plan = replace(self.plan, alerts=())
 
     def update(
@@ -57,20 +64,20 @@ class Balancer:
             and (length_m == stride_length_m or self._target.at_stride_m is None)
             and (pitch_deg == mid_swing_pitch_deg or self._target.least_mid_swing_pitch_deg is None)
         )
-        self.target_deg = self._law.target_deg(length_m)
-        if not (isfinite(deep_ma) and isfinite(superficial_ma)):
-            self.plan = self._law.keep(self.plan.amplitudes_ma, Reason.DOUBTFUL_STRIDE)
-        elif credible:
+        loop, given_ma = self._loop, (deep_ma, superficial_ma)
+        self.target_deg = loop.target_for(length_m)
+        if isfinite(deep_ma) and isfinite(superficial_ma):
             measured = Measured((sagittal_deg, coronal_deg), length_m, pitch_deg)
-            self._law.learn((deep_ma, superficial_ma), measured)
-            self.plan = self._law.plan((deep_ma, superficial_ma))
-        else:
             deep, superficial = self._channels
             held_ma = (
                 min(max(deep_ma, 0.0), deep.max_ma),
                 min(max(superficial_ma, 0.0), superficial.max_ma),
             )
-            self.plan = self._law.keep(self._law.retreating(held_ma), Reason.DOUBTFUL_STRIDE)
+            self.plan = loop.step(given_ma, measured if credible else None, held_ma)
+        else:
+            self.plan = loop.keep(self.plan.amplitudes_ma, Reason.DOUBTFUL_STRIDE)
+        if failure := loop.failure:  # here there is no gate to close, and no other way to be heard
+            self.plan = replace(self.plan, alerts=(*self.plan.alerts, failure.fault))
         return self.plan.amplitudes_ma
 
 

@@ -9,7 +9,7 @@ _OVERSHOT_DEG = 5.0
 _LACKING_DEG = 2.0
 
 
-class Seen(NamedTuple):
+class Judged(NamedTuple):
     """One stride. What its length adds is left out of both its angles and its target."""
 
     levels: Pair
@@ -34,7 +34,7 @@ class Seen(NamedTuple):
         return self.under_floor or self.measured_deg[0] < self.target_deg[0] - _LACKING_DEG
 
 
-def heeding(seen: Seen, channel: int, span: Span, now: float) -> Span:
+def heeding(seen: Judged, channel: int, span: Span, now: float) -> Span:
     """No rise after an overshoot, and no less lift for a foot that lacked it."""
     if seen.overshot(channel):
         return Span(span.lowest, span.clip(now))
@@ -43,7 +43,7 @@ def heeding(seen: Seen, channel: int, span: Span, now: float) -> Span:
     return span
 
 
-def without_rises(seen: Seen, given_ma: Pair, next_ma: Pair) -> Pair:
+def without_rises(seen: Judged, given_ma: Pair, next_ma: Pair) -> Pair:
     """The same rule on overshoot in mA, since a current under the threshold has no level."""
     deep_ma, superficial_ma = (
         min(next_ma[c], max(given_ma[c], 0.0)) if seen.overshot(c) else next_ma[c] for c in (0, 1)

@@ -1,7 +1,8 @@
-"""What the law is told of a stride."""
+"""What the stride loop is told of a stride."""
 
 from typing import Any, NamedTuple, Self
 
+from estimation.gait import Stride
 from tuner.config.schema import Pair
 
 OTHER_AXIS_DEG = 5.0  # of toe-out; its running estimate moves by less
@@ -12,6 +13,7 @@ class Measured(NamedTuple):
     length_m: float | None = None
     mid_swing_deg: float | None = None
     toe_out_deg: float = 0.0  # of the axis that its angles are taken about
+    stride: Stride | None = None
 
     @classmethod
     def of(cls, stride: Any) -> Self:
@@ -21,4 +23,5 @@ class Measured(NamedTuple):
             stride.stride_length_m,
             stride.mid_swing_pitch_deg,
             stride.toe_out_deg if stride.frame == "foot" else 0.0,
+            stride if isinstance(stride, Stride) else None,
         )

@@ -7,7 +7,8 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.balancing.identification import ResponseMap
-from tuner.config.schema import Pair
+from tuner.balancing.plan import LARGEST_FALL
+from tuner.config.schema import Channel, Pair
 
 # Lift has priority: each degree of it is worth this much squared coronal error.
 _LIFT_WEIGHT = 8.0
@@ -27,6 +28,15 @@ class Span(NamedTuple):
 
     def clip(self, level: float) -> float:
         return min(max(level, self.lowest), self.highest)
+
+    def in_a_stride(self, now: float, rise: float) -> "Span":
+        """As much of it as one stride may reach from `now`; failing that, the nearest level."""
+        lowest = min(max(self.lowest, now - LARGEST_FALL), now + rise)
+        return Span(lowest, max(min(self.highest, now + rise), lowest))
+
+
+def spans_of(channels: Sequence[Channel], limits_ma: Sequence[Pair]) -> list[Span]:
+    return [Span(*map(c.level, limits)) for c, limits in zip(channels, limits_ma, strict=True)]
 
 
 def landing_cost(lift_deg: Array, coronal_deg: Array) -> Array:

@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 from devices.errors import DeviceError, InputError
-from tuner.cli import analyze, compare, devices, export, note, replay, report, run, setup, triggers
+from tuner.cli import (
+    analyze,
+    cohort,
+    compare,
+    devices,
+    export,
+    note,
+    replay,
+    report,
+    run,
+    setup,
+    triggers,
+)
 from tuner.sessions.versions import THIS
 
 app = typer.Typer(
@@ -27,6 +39,7 @@ for command in (
     note.note,
     report.report,
     compare.compare,
+    cohort.cohort,
     triggers.triggers,
     devices.devices,
 ):

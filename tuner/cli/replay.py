@@ -1,15 +1,17 @@
 """`tuner replay`."""
 
 import sys
+from math import inf
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from devices.errors import InputError
-from tuner.cli.options import ConfigOption, SessionArgument
-from tuner.text.words import explain, in_words
+from tuner.cli.options import ConfigOption, LawOption, SessionArgument
+from tuner.text.words import explain, in_words, printable
 
 if TYPE_CHECKING:
+    from tuner.balancing.law import MakeLaw
     from tuner.config.schema import Config
     from tuner.sessions.reader import Session
 
@@ -29,10 +31,12 @@ def replay(
     predict: Annotated[
         bool, typer.Option("--predict", help="Predict the closed loop on the session's map.")
     ] = False,
+    law: LawOption = None,
 ) -> None:
     """Run a session again offline. Exits with 0 when every output matches.
 
-    With --config it also shows what those settings would have decided. It never opens a device.
+    With --config or --law it also shows what those would have decided. It never opens a device.
+    A session that was walked under a law of your own needs that --law again.
     """
     from tuner.config.loading import load_config
     from tuner.sessions.reader import open_session
@@ -47,12 +51,59 @@ def replay(
                 f"{session} was timed by {opened.config.trigger.name}, and holds no signal for "
                 f"{settings.trigger.name}. Name the same trigger in {config}."
             )
+        if watch and not (predict or law or settings != opened.config):
+            _watch(opened, settings, None, other=False)  # that needs no law
+            return
+        if not (predict or watch):
+            _show_tracebacks(opened)
+        make, own_law = _law_for(opened, settings, law)
+        other = settings != opened.config or not own_law
         if predict:
-            _predict(opened, settings)
+            _predict(opened, settings, make)
         if watch:
-            _watch(opened, settings)
-        if not (predict or watch or _verify(opened, settings)):
+            _watch(opened, settings, make, other)
+        if not (predict or watch or _verify(opened, settings, make, other)):
             raise typer.Exit(1)
+
+
+def _law_for(
+    session: "Session", settings: "Config", option: str | None
+) -> tuple["MakeLaw | None", bool]:
+    """And whether it is the session's own. A session can choose a built-in law, and no other."""
+    from tuner.balancing.built_in import BUILT_IN
+    from tuner.laws.deadline import OFFLINE_S
+    from tuner.laws.source import read_law
+    from tuner.sessions.replay import as_slow_as_recorded
+
+    if option is None and session.law not in BUILT_IN:
+        if ":" not in session.law:
+            raise session.not_understood(f"the law {session.law}")
+        raise InputError(
+            f"{session.path} was walked under the law {session.law}, and code is never loaded "
+            f"from a session. If you have that file and trust it, add --law {session.law}. "
+            "--watch, export and report work without it."
+        )
+    source = read_law(option or session.law, settings)
+    make = source.maker(OFFLINE_S)
+    own = source.name == session.law
+    if source.path and make:  # its file may have been renamed, or changed
+        same_class = source.name.rpartition(":")[2] == session.law.rpartition(":")[2]
+        if same_class and source.checksum == session.meta.get("law_sha256"):
+            return as_slow_as_recorded(make, session), True
+        if own:
+            print(f"The source of {source.name} has changed since this session.")
+            return make, False
+    if not own:
+        print(f"Recorded under the law {session.law}, and replayed under {source.name}.")
+    return make, own
+
+
+def _show_tracebacks(session: "Session") -> None:
+    from tuner.sessions.tracebacks import tracebacks
+
+    for sample, cause, text in tracebacks(session.meta):
+        print(f"Recorded at sample {sample}, with the fault {cause}:")
+        print(*map(printable, text.splitlines()), "", sep="\n")
 
 
 def _tell_of_another_method(session: "Session") -> None:
@@ -63,15 +114,20 @@ def _tell_of_another_method(session: "Session") -> None:
             print("The map that it started from is of that method, so this one starts afresh.")
 
 
-def _verify(session: "Session", settings: "Config") -> bool:
+def _verify(session: "Session", settings: "Config", law: "MakeLaw | None", other: bool) -> bool:
     from tuner.control.controller import Controller
     from tuner.offline.departure import departure, departure_lines
     from tuner.offline.summary import alert_lines
     from tuner.sessions.alerts import spells
     from tuner.sessions.replay import TOLERANCE_ELSEWHERE, recorded_here, verify
+    from tuner.sessions.tracebacks import crashed_at
 
     here, origin = recorded_here(session), session.origin
-    verdict = verify(session, Controller(settings), 0.0 if here else TOLERANCE_ELSEWHERE)
+    verdict = verify(session, Controller(settings, law), 0.0 if here else TOLERANCE_ELSEWHERE)
+    if verdict.crash:
+        print("The replay crashes there too:", verdict.crash, sep="\n")
+    elif crashed_at(session.meta) < inf and not verdict.difference:
+        print("That crash does not recur: it has been mended, or came from outside the controller.")
     elsewhere = f"Recorded with version {origin.version} on {session.meta.get('machine')}."
     if verdict.difference is None:
         if not verdict.exact:
@@ -81,25 +137,24 @@ def _verify(session: "Session", settings: "Config") -> bool:
         for line in alert_lines(spells(session)):
             print(line)
         return True
-    own_settings = settings == session.config
     if not origin.same_method:
-        print("", *departure_lines(departure(session)), "", sep="\n")
-    elif own_settings and not here:
+        print("", *departure_lines(departure(session, law)), "", sep="\n")
+    elif not (other or here):
         print(elsewhere)
-    if not own_settings:
-        _what_if(session, settings)
+    if other:
+        _what_if(session, settings, law)
     print(f"The replay differs, first at {verdict.difference}.")
     return False
 
 
-def _what_if(session: "Session", settings: "Config") -> None:
+def _what_if(session: "Session", settings: "Config", law: "MakeLaw | None") -> None:
     from tuner.offline.what_if import measures_otherwise, what_if
 
     print(_CANNOT_REACT)
     if measures_otherwise(session.config, settings):
         print("The angles are RECOMPUTED: the other settings measure them otherwise.")
     print("stride  delivered mA   sagittal coronal  real next mA   other next mA  and why")
-    for row, plan in what_if(session, settings):
+    for row, plan in what_if(session, settings, law):
         print(
             f"{row.stride:6d}  {row.deep_ma:6.2f} {row.superficial_ma:6.2f}  "
             f"{row.sagittal_deg:7.1f}° {row.coronal_deg:6.1f}°  "
@@ -110,12 +165,12 @@ def _what_if(session: "Session", settings: "Config") -> None:
         )
 
 
-def _predict(session: "Session", settings: "Config") -> None:
+def _predict(session: "Session", settings: "Config", law: "MakeLaw | None") -> None:
     from statistics import median_high
 
     from tuner.offline.prediction import RUNS, STRIDES, predict
 
-    result = predict(session, settings)
+    result = predict(session, settings, law)
     settled = [stride for stride in result.settled_at if stride]
     print(
         f"PREDICTION, not a measurement: {RUNS} closed-loop walks of {STRIDES} strides on the map "
@@ -141,7 +196,7 @@ def _predict(session: "Session", settings: "Config") -> None:
         print("The session tried no currents near these, so this rests on general anatomy.")
 
 
-def _watch(session: "Session", settings: "Config") -> None:
+def _watch(session: "Session", settings: "Config", law: "MakeLaw | None", other: bool) -> None:
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("--watch needs a terminal. Run it in one, or leave it out.")
     from tuner.console.watch import WatchConsole
@@ -150,6 +205,6 @@ def _watch(session: "Session", settings: "Config") -> None:
     words = "What if (recomputed; the recording cannot react): next, {:.2f} and {:.2f} mA"
     lines = {
         row.stride: words.format(*plan.amplitudes_ma)
-        for row, plan in (what_if(session, settings) if settings != session.config else [])
+        for row, plan in (what_if(session, settings, law) if other else [])
     }
     WatchConsole(session, lines).play()

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from devices.errors import InputError
-from tuner.cli.options import ConfigOption, SeedOption, print_notes
+from tuner.cli.options import ConfigOption, LawOption, SeedOption, print_notes
 from tuner.text.words import with_cure
 
 if TYPE_CHECKING:
@@ -64,9 +64,11 @@ def run(
         int | None,
         typer.Option(min=10, max=200, metavar="N", help="Its strides each way. [default: 20]"),
     ] = None,
+    law: LawOption = None,
 ) -> None:
     """Run a walking session and record it. On a terminal this opens the console."""
     from tuner.config.loading import load_config
+    from tuner.laws.source import read_law
     from tuner.live.operator import Job, Request
     from tuner.sessions.assessment import USUAL_STRIDES
     from tuner.text.tables import refuse_existing, unused_name
@@ -88,8 +90,11 @@ def run(
         if not settings.trigger.instep:
             raise InputError("An assessment measures the foot, so it needs an instep sensor.")
         first.append(Request("assess", (assess_strides or USUAL_STRIDES,)))
+    if law and not settings.trigger.instep:
+        raise InputError("A law needs the foot's angles. Add an instep sensor, or leave out --law.")
+    source = read_law(law, settings)
     path = out or unused_name(Path(f"session-{datetime.now():%Y%m%d-%H%M%S}"))
-    job = Job(settings, path, seed, tuple(first), strides or inf, about=about)
+    job = Job(settings, path, seed, tuple(first), strides or inf, about=about, law=source)
     if headless or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         print_notes(briefing)  # on stderr, so that the table keeps its place for scripts
         _finish(path, _run_headless(job, arm or not settings.uses_hardware, sweep), briefing)
@@ -138,6 +143,7 @@ def _finish(path: Path, ending: "Notice", briefing: list[str]) -> None:
     from tuner.sessions.alerts import set_aside, spells
     from tuner.sessions.notes import notes
     from tuner.sessions.reader import open_session
+    from tuner.sessions.tracebacks import tracebacks
 
     if ending.cause != "quit":
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
@@ -148,6 +154,8 @@ def _finish(path: Path, ending: "Notice", briefing: list[str]) -> None:
         lines += [*interruption_lines(session), *alert_lines(spells(session))]
         if course.assessments and course.assessments[-1].stage != "done":
             lines.append("The assessment was not completed.")
+        if tracebacks(session.meta):
+            lines.append(f"The traceback is kept. To see it: tuner replay {path}")
         if wordless := sum(not note.text for note in notes(session)):
             lines.append(
                 f"Marked moments with no words: {wordless}. To add them: tuner note {path}"

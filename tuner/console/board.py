@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from textwrap import wrap
 
+from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.schema import Config
 from tuner.control.outputs import Mode
 from tuner.live.operator import Event, Notice, Snapshot
@@ -20,6 +21,7 @@ _PAGE = (79, 6)  # of the briefing, in columns and lines
 @dataclass
 class Board:
     config: Config
+    law: str = ADAPTIVE
     snapshot: Snapshot | None = None
     strides: int = 0
     recent: deque[StrideRecord] = field(default_factory=lambda: deque(maxlen=200))

@@ -311,6 +311,7 @@ def run_console(job: Job, briefing: Sequence[str] = ()) -> Ended:
         with on_stop_key(lambda: loop.send("stop")) as quick:
             # A terminal that has hung up no longer answers as one.
             console = LiveConsole(job.config, loop, lambda: os.isatty(0))
+            console.board.law = job.law.name
             console.board.brief(briefing)
             if not quick:
                 console.board.take(Notice.of("slow_stop_key"))

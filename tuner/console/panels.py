@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
+from tuner.balancing.built_in import ADAPTIVE
 from tuner.balancing.sweep import POINTS
 from tuner.config.schema import CHANNELS
 from tuner.console.board import Board
@@ -179,6 +180,8 @@ def learning(board: Board) -> Text:
         # They stay here once their alarms are cleared, and the map is not in use meanwhile.
         lines = (Text(f"ALERT: {in_words(code)}", "bold reverse") for code in standing)
         return text + Text("\n").join(lines)
+    if board.law != ADAPTIVE:  # the map is not what this law has learnt
+        return text + f"Law: {board.law}"
     if board.snapshot is None or not board.snapshot.status.strides_learnt:
         return text + "Learnt: nothing yet"
     status = board.snapshot.status

@@ -1,24 +1,24 @@
 """A session's history as frames for the console. Only the map in them is recomputed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from estimation.activity import Activity
 from estimation.gait import Phase
 from tuner.balancing.measured import Measured
 from tuner.config.schema import Pair
+from tuner.control.commands import Command, Note, SetBurst, Stop, Wait
 from tuner.control.outputs import Status
 from tuner.live.operator import Notice
 from tuner.sessions.alerts import set_aside
 from tuner.sessions.history import Settings, Tick, history
-from tuner.sessions.learnt import first_law
+from tuner.sessions.learnt import first_model
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import Action, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import burst_in_words, printable, with_cure
 
 _LONGEST_PAUSE_S = 1.0  # a gap in the samples is not waited out
-_ACTIVITIES = {activity.value: activity for activity in Activity}
 
 
 class Frame(NamedTuple):
@@ -38,7 +38,7 @@ class Reel:
         self.time_s = 0.0
         self.finished = False
         self._history, self._settings = history(session), Settings(session)
-        self._law, self._set_aside = first_law(session), set_aside(session)
+        self._model, self._set_aside = first_model(session), set_aside(session)
         self._trigger = session.config.trigger.name
         self._stamp_s: float | None = None
         self._bursts = _Bursts()
@@ -48,61 +48,48 @@ class Reel:
         if (happening := next(self._history, None)) is None:
             self.finished = True
             return
-        fault = self._settings.fault
-        self._settings.take(happening)
-        if self._settings.fault and self._settings.fault != fault:
-            self._remark = f"Fault: {Notice.of(self._settings.fault).message}"
+        controller = self._settings.controller
+        fault, command = controller.fault, self._settings.take(happening)
+        if controller.fault and controller.fault != fault:
+            self._remark = f"Fault: {Notice.of(controller.fault).message}"
         if isinstance(happening, Tick):
             self._count_time(happening.time_s)
             self._bursts.take(happening.currents_ma)
         elif isinstance(happening, Action):
-            self._act(happening)
+            self._show(command, happening)
         elif isinstance(happening, PauseChange) and happening.change == "resumed":
             self._remark = with_cure("resumed")
         elif isinstance(happening, StrideRecord):
             self.strides += 1
             self._bursts.peak_ma = happening.delivered_ma
             if happening.learnt and happening.stride not in self._set_aside:
-                self._law.planner.learn(happening.delivered_ma, Measured.of(happening))
+                self._model.learn(happening.delivered_ma, Measured.of(happening))
 
     def frame(self) -> Frame:
-        settings, known, bursts = self._settings, self._law.known, self._bursts
-        status = Status(
-            mode=settings.mode,
+        known, bursts = self._model.known, self._bursts
+        status = replace(
+            self._settings.status,
             phase=self._phase(),
-            fault=settings.fault,
             next_ma=bursts.peak_ma,
-            ceilings_ma=(settings.ceilings_ma[0], settings.ceilings_ma[1]),
-            held=(settings.held[0], settings.held[1]),
-            target_deg=settings.target_deg,
             effects_deg=known.whole_effects_deg(),
             strides_learnt=known.strides,
             fatigue=self.records[self.strides - 1].fatigue if self.strides else 0.0,
             sweep_point=None,
             timing=self._trigger,
             bursts=bursts.count,
-            tests_done=0,
-            test_movement_deg=None,
-            alerts=settings.alerts,
-            least_mid_swing_pitch_deg=settings.floor_deg,
-            entered_toe_out_deg=settings.toe_out_deg,
-            paused=settings.in_gap or settings.resting,
-            resting=settings.resting,
-            activity=_ACTIVITIES.get(settings.activity),
-            burst_s=settings.burst_s,
         )
         return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)
 
-    def _act(self, action: Action) -> None:
-        if action.name == "note":
-            if len(action.arguments) == 1 or action.arguments[1:] == [None]:  # not later words
+    def _show(self, command: Command | None, action: Action) -> None:
+        match command:
+            case Note(number=None):  # not later words
                 self._remark = f"Note: {printable(next(self._notes).words)}"
-        elif action.name == "set_burst":
-            self._remark = f"Burst: {burst_in_words(self._settings.burst_s)}"
-        elif action.name == "stop":
-            self._bursts.take((0.0, 0.0, 0.0))
-        elif action.name == "wait":  # with no samples, these hold the ramp to zero
-            self._bursts.take([current_ma or 0.0 for current_ma in action.currents_ma])
+            case SetBurst():
+                self._remark = f"Burst: {burst_in_words(self._settings.status.burst_s)}"
+            case Stop():
+                self._bursts.take((0.0, 0.0, 0.0))
+            case Wait():  # with no samples, these hold the ramp to zero
+                self._bursts.take([current_ma or 0.0 for current_ma in action.currents_ma])
 
     def _count_time(self, stamp_s: float | None) -> None:
         if stamp_s is not None:

@@ -32,7 +32,7 @@ class WatchConsole(BoardApp):
     def __init__(self, session: Session, other_lines: Mapping[int, str]) -> None:
         """`other_lines` says, by stride, what other settings would have decided."""
         super().__init__()
-        self.board = Board(session.config, replayed=True)
+        self.board = Board(session.config, session.law, replayed=True)
         self._notice = session.origin.notice()
         self._player, self._other_lines = Player(session), other_lines
         self._speed, self._paused = _SPEEDS.index(1), False

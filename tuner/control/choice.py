@@ -6,15 +6,18 @@ from math import isfinite
 
 from estimation.gait import Stride
 from estimation.instep.placement import Placement
-from tuner.balancing.law import Law
+from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
-from tuner.balancing.planner import Plan, Reason
+from tuner.balancing.plan import Reason
+from tuner.balancing.stride_loop import StrideLoop
 from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import BURST_S, CORONAL_DEG, SAGITTAL_DEG, Burst, Config, Pair
 from tuner.control.delivery import Delivery
 from tuner.control.outputs import Decision, Mode
 from tuner.safety.gate import Currents, Limit
 
+# The modes in which the law is not in charge. Their reasons have the same words.
+OVERRULED: dict[str, Reason] = {Mode.STOPPED: Reason.STOPPED, Mode.MANUAL: Reason.MANUAL}
 _NUDGE_LEVEL = 0.025
 _BARELY_LEVEL = 0.1
 _STRIDES_FOR_TOE_OUT = 8  # valid ones; where it can be told at all, it nearly always is by then
@@ -24,11 +27,13 @@ class Chooser:
     """Its amplitudes are only ever requests: the gate comes after it."""
 
     def __init__(
-        self, config: Config, allowed: Callable[[Pair], tuple[Currents, Limit | None]]
+        self,
+        config: Config,
+        allowed: Callable[[Pair], tuple[Currents, Limit | None]],
+        law: MakeLaw | str | None = None,
     ) -> None:
         """`allowed` tells what the gate would make of a request now."""
-        self.law = Law(config)
-        self.held = [False, False]
+        self.loop = StrideLoop(config, law)
         self.delivery = Delivery()  # of the stride in progress
         self._next_ma: Pair = (config.deep.start_ma, config.superficial.start_ma)
         self.burst_ma = self._next_ma  # of the burst in progress
@@ -63,20 +68,19 @@ class Chooser:
         """Learn from the stride if the activity and the burst allow it, and choose for the next."""
         given, self.delivery = self.delivery, self.delivery.following(stride)
         covered, unlearnt = given.covers(stride), None
-        measured = Measured.of(stride)
-        target_deg = self.law.target_deg(measured.length_m)
-        slope_deg_m = self.law.planner.map.slope_deg_m if self._target.at_stride_m else None
+        loop, measured = self.loop, Measured.of(stride)
+        target_deg, slope_deg_m = loop.target_for(measured.length_m), loop.model.slope_deg_m
         if not (may_learn and stride.valid):
             unlearnt = Reason.DOUBTFUL_STRIDE
         elif given.missed_pulses:
             unlearnt = Reason.MISSED_PULSES
         elif not covered or (given.came_late(stride) and self._lifts(given.peak_ma)):
             unlearnt = Reason.PARTIAL_BURST
-        else:
-            self.law.learn(given.peak_ma, measured)
-        if unlearnt and mode is Mode.AUTO and not self.law.sweep:
-            self._withdraw_rises(measured, given.peak_ma if covered else self.burst_ma)
-        plan = self._plan(mode, given.peak_ma, unlearnt)
+        given_ma = given.peak_ma if covered else self.burst_ma
+        waiting_ma = (0.0, 0.0) if mode is Mode.STOPPED else self._next_ma
+        plan = loop.step(given_ma, measured, waiting_ma, unlearnt, OVERRULED.get(mode))
+        if mode is Mode.AUTO:
+            self._next_ma = plan.amplitudes_ma
         if self._lacks_toe_out(stride):
             plan = replace(plan, at_limit=(*plan.at_limit, "toe_out_unknown"))
         return Decision(
@@ -85,30 +89,30 @@ class Chooser:
             limit=given.limit,
             learnt=unlearnt is None,
             target_deg=target_deg,
-            fatigue=self.law.known.fatigue,
+            fatigue=loop.model.known.fatigue,
             plan=plan,
             slope_deg_m=slope_deg_m,
-            least_mid_swing_pitch_deg=self.law.planner.aim.floor_deg,
+            least_mid_swing_pitch_deg=loop.floor_deg,
             missed_pulses=given.missed_pulses,
         )
 
     def heed(self, placement: Placement) -> None:
         """The gait's hint of the side counts once, so that the operator can overrule it."""
         if placement.on_shank and not self.on_shank:
-            self.law.declare(Alert.SENSOR_ON_SHANK)
+            self.loop.model.declare(Alert.SENSOR_ON_SHANK)
             self._hinted = True  # a shank's strides say nothing of the side
         elif placement.other_side_odds != 1 and not self._hinted:
-            self.law.supervisor.hint(placement.other_side_odds)
+            self.loop.model.hint(placement.other_side_odds)
             self._hinted = True
         self.on_shank = placement.on_shank
 
     def heed_wrong_axes(self) -> None:
         """A shank can look like that too, and is the better explanation."""
         if not self.on_shank:
-            self.law.declare(Alert.SENSOR_AXES)
+            self.loop.model.declare(Alert.SENSOR_AXES)
 
     def by_hand(self, channel: int, mode: Mode) -> bool:
-        return mode is Mode.MANUAL or (mode is Mode.AUTO and self.held[channel])
+        return mode is Mode.MANUAL or (mode is Mode.AUTO and self.loop.held[channel])
 
     def ask(self, channel: int, current_ma: float) -> None:
         current_ma = max(current_ma, 0.0)
@@ -124,15 +128,18 @@ class Chooser:
         self.withdraw_excess(channel)
 
     def hold(self, channel: int, held: bool) -> None:
-        self.held[channel] = held
+        self.loop.held[channel] = held
         self.withdraw_excess(channel)
 
     def set_ceiling(self, channel: int, ceiling_ma: float) -> None:
-        self.law.ceilings_ma[channel] = ceiling_ma
+        self.loop.ceilings_ma[channel] = ceiling_ma
         self.ask(channel, min(self._next_ma[channel], ceiling_ma))
 
     def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
-        self.law.planner.aim.target_deg = target_in_range(sagittal_deg, coronal_deg)
+        self.loop.target_deg = (
+            _in_range(sagittal_deg, SAGITTAL_DEG),
+            _in_range(coronal_deg, CORONAL_DEG),
+        )
 
     def withdraw_excess(self, channel: int) -> None:
         """Ask for no more than the gate allows, so that no rise is left waiting."""
@@ -144,7 +151,7 @@ class Chooser:
     def goal_ma(self, mode: Mode) -> tuple[float | None, float | None]:
         """Of each channel that is kept by hand: what the currents will climb to."""
         deep_ma, superficial_ma = (
-            min(asked_ma, self.law.ceilings_ma[channel]) if self.by_hand(channel, mode) else None
+            min(asked_ma, self.loop.ceilings_ma[channel]) if self.by_hand(channel, mode) else None
             for channel, asked_ma in enumerate(self._on_steps(self._next_ma))
         )
         return deep_ma, superficial_ma
@@ -159,7 +166,7 @@ class Chooser:
         The law's rises were for a stride that never came. After a rest so were its falls, unless
         an alert asked for them.
         """
-        afresh = rested and not self.law.alerts
+        afresh = rested and not self.loop.model.alerts
         deep_ma, superficial_ma = (
             next_ma if self.by_hand(c, mode) else given_ma if afresh else min(next_ma, given_ma)
             for c, (next_ma, given_ma) in enumerate(zip(self._next_ma, last_ma, strict=True))
@@ -176,35 +183,12 @@ class Chooser:
         """Near the threshold the foot hardly moves, however long the burst."""
         return self._channels[0].level(currents_ma[0]) > _BARELY_LEVEL
 
-    def _withdraw_rises(self, measured: Measured, given_ma: Pair) -> None:
-        """A stride that teaches nothing can still forbid a rise that was waiting."""
-        next_ma = self.law.without_rises(measured, given_ma, self._next_ma)
-        for channel, ma in enumerate(self.law.retreating(next_ma)):
-            if not self.held[channel]:
-                self.ask(channel, ma)
-
     def _on_steps(self, asked_ma: Pair) -> Pair:
         """The nearest that the stimulator can give, so that we learn from what was delivered."""
         if not (step_ma := self._amplitude_step_ma):
             return asked_ma
         deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in asked_ma)
         return deep_ma, superficial_ma
-
-    def _plan(self, mode: Mode, delivered_ma: Pair, unlearnt: Reason | None) -> Plan:
-        if mode is Mode.STOPPED:
-            return self.law.keep((0.0, 0.0), Reason.STOPPED)
-        if mode is Mode.MANUAL:
-            return self.law.keep(self._next_ma, Reason.MANUAL)
-        if unlearnt:
-            return self.law.keep(self._next_ma, unlearnt)
-        held_ma = [ma if held else None for ma, held in zip(self._next_ma, self.held, strict=True)]
-        plan = self.law.plan(delivered_ma, held_ma)
-        self._next_ma = plan.amplitudes_ma
-        return plan
-
-
-def target_in_range(sagittal_deg: float, coronal_deg: float) -> Pair:
-    return _in_range(sagittal_deg, SAGITTAL_DEG), _in_range(coronal_deg, CORONAL_DEG)
 
 
 def burst_in_range(*times_s: float) -> Burst:

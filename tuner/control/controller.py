@@ -10,6 +10,8 @@ from estimation.instep import InstepEstimator
 from estimation.instep.agreement.check import Discord
 from estimation.triggers import make_trigger
 from estimation.triggers.interface import KINDS, Trigger
+from tuner.balancing.failures import LawFailure
+from tuner.balancing.law import MakeLaw
 from tuner.balancing.supervision.alerts import MISPLACED
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, Config, Pair
@@ -33,7 +35,8 @@ class Controller:
     are not finite are ignored, and others held in range.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, law: MakeLaw | str | None = None) -> None:
+        """`law` is a class of your own, or the name of a built-in law."""
         name, self._has_instep = config.trigger.name, config.trigger.instep
         inertial = name not in KINDS or "acc" in KINDS[name].needs
         self._watch = SensorWatch(self._has_instep or inertial)
@@ -56,7 +59,8 @@ class Controller:
         self._tests = TrialBursts()
         self._timing = Timing(sources, self._tests)
         self._gates = Gates(config)
-        self._chooser = Chooser(config, self._gates.lift.allowed)
+        self._chooser = Chooser(config, self._gates.lift.allowed, law)
+        self._loop = self._chooser.loop
         self._shaper = Shaper(config)
         self._started = Mode.STOPPED  # the mode that the operator last chose for a walk
         self._running = False  # since then nothing has stopped it for good
@@ -152,7 +156,11 @@ class Controller:
     def _choose(self, stride: Stride) -> Decision:
         self._gates.lift.next_stride()
         mode = Mode.STOPPED if self.resting else self.mode
-        return self._chooser.decide(stride, mode, POLICIES[self.activity].learns)
+        had_failed = self._loop.failure
+        decision = self._chooser.decide(stride, mode, POLICIES[self.activity].learns)
+        if (failure := self._loop.failure) and not had_failed:
+            self.fail(failure.fault, gently=True)
+        return decision
 
     def _shape(self, now_s: float, cue: Cue) -> None:
         if self._trigger_sensor and (overdue := self._trigger_sensor.overdue(now_s)):
@@ -180,9 +188,9 @@ class Controller:
     def _heed_stop(self) -> None:
         """A sweep that was under way must not take the next climb to the maximum."""
         if self._running and self._gates.chosen_mode is Mode.STOPPED:
-            if self._chooser.law.sweep:
+            if self._loop.sweep:
                 self._started = Mode.STOPPED  # nor are its currents a goal
-            self._running, self._chooser.law.sweep = False, None
+            self._running, self._loop.sweep = False, None
 
     def _note_burst(self, sample: Sample, output: Output) -> None:
         """What was really given is what the foot's response is set against."""
@@ -207,9 +215,10 @@ class Controller:
     def arm(self) -> None:
         """Automatic mode, from the amplitudes in use, or from `start_ma` after a stop.
 
-        It ends the alerts, which come again if their cause is still there.
+        It ends the alerts, which come again if their cause is still there. A law that has failed
+        is made anew.
         """
-        self._chooser.law.arm()
+        self._loop.arm()
         if self._estimator.placement.on_shank:
             self._estimator.placement.look_afresh()
         self._start(Mode.AUTO, walking=True)
@@ -284,8 +293,7 @@ class Controller:
 
     def set_mid_swing_floor(self, pitch_deg: float | None) -> None:
         """Change `least_mid_swing_pitch_deg`. None removes it."""
-        aim = self._chooser.law.planner.aim
-        aim.floor_deg = changed_setting(aim.floor_deg, pitch_deg, MID_SWING_DEG)
+        self._loop.floor_deg = changed_setting(self._loop.floor_deg, pitch_deg, MID_SWING_DEG)
 
     def set_toe_out(self, toe_out_deg: float | None) -> None:
         """Use this angle in place of the estimate. None returns to the estimate."""
@@ -313,20 +321,17 @@ class Controller:
 
     def sweep(self, on: bool = True) -> None:
         """In automatic mode, go through 0, 50 and 100 % before balancing; or skip the rest."""
-        self._chooser.law.sweep = Sweep() if on else None
+        self._loop.sweep = Sweep() if on else None
 
     def press(self) -> None:
         """With the `hand-switch` trigger: start a burst, or end the one that is running."""
         if press := getattr(self._trigger, "press", None):
             press()
 
-    # These four change no output. They are actions so that a session holds them.
+    # These three change no output. They are actions so that a session holds them.
 
     def note(self, text: str, number: int | None = None) -> None:
         """Empty text marks the moment. With `number`, the words are for that earlier note."""
-
-    def _assess(self, strides: int) -> None:
-        """An assessment begins, with this many strides each way; 0 ends it."""
 
     def acknowledge(self) -> None:
         """The operator has seen the alarms."""
@@ -336,7 +341,7 @@ class Controller:
 
     def _start_from(self, earlier: Mapping[str, Any]) -> None:
         """Begin from an earlier session's map."""
-        self._chooser.law.resume(earlier)
+        self._loop.model.resume(earlier)
 
     def _start(self, mode: Mode, walking: bool) -> None:
         self.resume()
@@ -361,6 +366,11 @@ class Controller:
     def fault(self) -> str | None:
         """Why output stopped by itself, until the operator starts it again."""
         return self._gates.fault
+
+    @property
+    def law_failure(self) -> LawFailure | None:
+        """How the law failed, if it has since `arm`. It is not asked meanwhile."""
+        return self._loop.failure
 
     @property
     def paused(self) -> bool:
@@ -394,7 +404,7 @@ class Controller:
     @property
     def alerts(self) -> tuple[str, ...]:
         """The codes that stand now. One can begin between strides, as a shank may give none."""
-        alerts: tuple[str, ...] = self._chooser.law.supervisor.alerts
+        alerts = self._loop.model.alerts
         lost = self.activity is Activity.UNKNOWN and self.mode is not Mode.STOPPED
         if lost and not self.resting and not any(alert in MISPLACED for alert in alerts):
             return (*alerts, GAIT_LOST)
@@ -407,8 +417,8 @@ class Controller:
         return Discord() if on_shank else self._estimator.agreement.discord
 
     def status(self) -> Status:
-        chooser, law = self._chooser, self._chooser.law
-        known, mode = law.known, self._gates.chosen_mode
+        chooser, loop = self._chooser, self._loop
+        known, mode = loop.model.known, self._gates.chosen_mode
         restarting = mode is Mode.STOPPED or self._gates.rested_too_long(self._watch.now_s)
         next_ma, most_ma = chooser.next_burst_ma(restarting), chooser.most_ma(restarting)
         if self.paused and not restarting and (last_ma := self._gates.lift.last_whole_ma):
@@ -420,21 +430,21 @@ class Controller:
             phase=self._estimator.phase,
             fault=self.fault,
             next_ma=next_ma,
-            ceilings_ma=(law.ceilings_ma[0], law.ceilings_ma[1]),
-            held=(chooser.held[0], chooser.held[1]),
-            target_deg=law.planner.aim.target_deg,
+            ceilings_ma=(loop.ceilings_ma[0], loop.ceilings_ma[1]),
+            held=(loop.held[0], loop.held[1]),
+            target_deg=loop.target_deg,
             effects_deg=known.whole_effects_deg(),
             strides_learnt=known.strides,
             fatigue=known.fatigue,
-            sweep_point=law.sweep.point if law.sweep else None,
+            sweep_point=loop.sweep.point if loop.sweep else None,
             timing=self._timing.in_charge,
             bursts=self._shaper.bursts,
             tests_done=self._tests.done,
             test_movement_deg=self._tests.movement_deg,
             test_tilt=self._tests.tilt,
-            alerts=tuple(map(str, self.alerts)),
-            strides_set_aside=law.supervisor.strides_set_aside,
-            least_mid_swing_pitch_deg=law.planner.aim.floor_deg,
+            alerts=self.alerts,
+            strides_set_aside=loop.model.strides_set_aside,
+            least_mid_swing_pitch_deg=loop.floor_deg,
             entered_toe_out_deg=self._toe_out_deg,
             paused=self.paused,
             most_ma=most_ma,

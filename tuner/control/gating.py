@@ -99,12 +99,17 @@ class Gates:
             self.fault, self.after_gap = NOT_RESUMED, None
         if not (ready and self.after_gap and self._resumption.settled(now_s)):
             return False
-        self.mode, self.fault, self.after_gap = self.after_gap, None, None
-        for gate in self._all:
-            gate.reopen()
-            if self.resting:
-                gate.pause()
+        self.come_back()
         return True
+
+    def come_back(self) -> None:
+        """From a gap, to the mode that it interrupted."""
+        if self.after_gap:
+            self.mode, self.fault, self.after_gap = self.after_gap, None, None
+            for gate in self._all:
+                gate.reopen()
+                if self.resting:
+                    gate.pause()
 
     def may_lift(self, now_s: float) -> bool:
         return self.lift.rested(now_s) and self.mode is not Mode.STOPPED and not self.resting

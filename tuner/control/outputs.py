@@ -6,7 +6,7 @@ from math import inf
 
 from estimation.activity import Activity
 from estimation.gait import Phase, Stride, Vector
-from tuner.balancing.planner import Plan
+from tuner.balancing.plan import Plan
 from tuner.config.schema import Burst, Pair
 from tuner.safety.gate import Limit
 

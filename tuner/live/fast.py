@@ -2,9 +2,21 @@
 
 from collections.abc import Callable
 
+from devices.simulated.wiring import WiredWalker
+from tuner.control.commands import StepTrigger, Stop
 from tuner.control.controller import GAIT_LOST, Controller
+from tuner.laws.deadline import IN_A_WALK_S
 from tuner.live.advice import Adviser
-from tuner.live.operator import QUIT, Event, Job, Notice, disk_notice, unattended
+from tuner.live.operator import (
+    QUIT,
+    Event,
+    Job,
+    Notice,
+    crash_notice,
+    disk_notice,
+    law_notice,
+    unattended,
+)
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
 from tuner.simulation import configured_walker
@@ -16,40 +28,55 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
     """Returns why it ended."""
     config = job.config
     wired = configured_walker(config, job.seed)
-    ending = QUIT
-    with SessionWriter(job.path, config, {"source": wired.identity, **job.about}) as writer:
+    controller = Controller(config, job.law.maker(IN_A_WALK_S))
+    about = {"source": wired.identity, **job.law.meta, **job.about}
+    with SessionWriter(job.path, config, about) as writer:
         show(Notice("started", f"{wired.identity}.", alarm=False))
-        recorder = Recorder(Controller(config), writer.add_patiently, config.trigger.instep)
-        for request in job.first:
-            recorder.act(request.name, *request.arguments)
-        currents_ma, adviser = (0.0, 0.0), Adviser(show)
+        recorder = Recorder(controller, writer.add_patiently, config.trigger.instep)
         try:
-            while recorder.walked < job.last_stride and not (
-                writer.failure or wired.walker.finished
-            ):
-                sample, second = wired.step(*currents_ma)
-                output = recorder.step(*sample)
-                currents_ma = (
-                    (second and recorder.act("step_trigger", *second)) or output
-                ).currents_ma[:2]
-                adviser.gait(GAIT_LOST in recorder.controller.alerts)
-                if (
-                    sample.time_s > _PATIENCE_S * (recorder.walked + 10)
-                    and not config.walker.recording
-                ):
-                    if alerts := recorder.controller.status().alerts:
-                        return Notice.of(alerts[0])
-                    return Notice("no_strides", "The trigger gives no bursts. Check [trigger].")
-                if output.stride and recorder.stride:
-                    show(recorder.stride)
-                    if not _goes_on_assessing(recorder, show):
-                        break
+            ending = _walk(job, wired, recorder, show, lambda: writer.failure)
         except KeyboardInterrupt:
             return Notice("sigint", "Stopped by Ctrl-C.", alarm=False)
-        if fault := recorder.controller.fault:  # only a played recording can cause one
-            ending = Notice.of(fault)
-        recorder.act("stop")
+        except OSError:  # of the output
+            raise
+        except Exception as error:
+            recorder.end_in_crash(error)
+            return crash_notice(error)
     return disk_notice(writer.failure) if writer.failure else ending
+
+
+def _walk(
+    job: Job,
+    wired: WiredWalker,
+    recorder: Recorder,
+    show: Callable[[Event], None],
+    disk_failure: Callable[[], str | None],
+) -> Notice:
+    controller, currents_ma, adviser = recorder.controller, (0.0, 0.0), Adviser(show)
+    for request in job.first:
+        recorder.act(request.name, *request.arguments)
+    while recorder.walked < job.last_stride and not (disk_failure() or wired.walker.finished):
+        sample, second = wired.step(*currents_ma)
+        output = recorder.step(*sample)
+        currents_ma = ((second and recorder.act(StepTrigger.NAME, *second)) or output).currents_ma[
+            :2
+        ]
+        adviser.gait(GAIT_LOST in controller.alerts)
+        if sample.time_s > _PATIENCE_S * (recorder.walked + 10) and not job.config.walker.recording:
+            if alerts := controller.alerts:
+                return Notice.of(alerts[0])
+            return Notice("no_strides", "The trigger gives no bursts. Check [trigger].")
+        if output.stride and recorder.stride:
+            show(recorder.stride)
+            if not _goes_on_assessing(recorder, show):
+                break
+        if controller.law_failure and not any(currents_ma):
+            break
+    fault, failure = controller.fault, controller.law_failure
+    recorder.apply(Stop())
+    if failure:
+        return law_notice(failure)
+    return Notice.of(fault) if fault else QUIT  # only a played recording can cause one
 
 
 def _goes_on_assessing(recorder: Recorder, show: Callable[[Event], None]) -> bool:

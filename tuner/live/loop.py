@@ -12,6 +12,18 @@ from devices.sensors.gravity import NO_GRAVITY
 from devices.sensors.interface import Sample, Sensor
 from devices.sensors.vitals import vitals_of
 from devices.stimulators.interface import replies_of
+from tuner.control.commands import (
+    Command,
+    Fail,
+    Malformed,
+    ReportClipping,
+    ReportMissedPulses,
+    Starting,
+    StepTrigger,
+    Stop,
+    Wait,
+    parse,
+)
 from tuner.control.controller import GAIT_LOST
 from tuner.control.outputs import Mode, Output
 from tuner.live.advice import Adviser
@@ -20,14 +32,15 @@ from tuner.live.feed import Feed
 from tuner.live.health import Health
 from tuner.live.operator import (
     QUIT,
-    STARTING_ACTIONS,
     Job,
     Notice,
     Operator,
     Request,
     Snapshot,
+    crash_notice,
     disk_notice,
     fault_notice,
+    law_notice,
 )
 from tuner.live.pulses import Pulser
 from tuner.live.rig import Rig, Slot
@@ -85,7 +98,8 @@ class LiveLoop:
                 self._turn()
         except Exception as error:
             self._rig.stimulator.close()
-            self._end(Notice("internal_error", f"Stopped by an internal error: {error!r}."))
+            self._recorder.end_in_crash(error)
+            self._ending = self._ending or crash_notice(error)
         finally:
             self._rig.close()
         return self._ending or QUIT
@@ -163,13 +177,13 @@ class LiveLoop:
             # These two come before the samples, one of which may complete the stride.
             self._note_missed_pulses(now_s)
             if number == 0 and feed.newly_clipped:
-                self._recorder.act("report_clipping")
+                self._recorder.apply(ReportClipping())
             self._heed_spoilt(now_s)
             for sample in samples:
                 if self._recorder.walked >= self._last_stride:
                     return
                 step = (
-                    partial(self._recorder.act, "step_trigger") if number else self._recorder.step
+                    partial(self._recorder.act, StepTrigger.NAME) if number else self._recorder.step
                 )
                 feed.take(sample)
                 idle = not any(self._currents_ma)
@@ -188,7 +202,7 @@ class LiveLoop:
 
     def _note_missed_pulses(self, now_s: float) -> None:
         if missed := self._pulser.newly_missed(now_s):
-            self._recorder.act("report_missed_pulses", missed)
+            self._recorder.apply(ReportMissedPulses(count=missed))
 
     def _heed_spoilt(self, now_s: float) -> None:
         for feed, prefix in zip(self._feeds, ("", "trigger_"), strict=False):
@@ -213,7 +227,7 @@ class LiveLoop:
         if age_s < RIDE_THROUGH_S:
             return
         if feed is self._feeds[0] and (self._armed or any(self._currents_ma)):
-            self._take(self._recorder.act("wait", age_s))
+            self._take(self._recorder.apply(Wait(silent_s=age_s)))
         elif self._controller.in_gap:
             return
         elif self._armed and age_s > 1.3 * RIDE_THROUGH_S:  # a backlog; it sees silence itself
@@ -238,20 +252,32 @@ class LiveLoop:
             self._pulser.clock.fire(perf_counter(), on=False)
 
     def _obey(self, request: Request) -> None:
-        if request.name == "quit":
-            self._end(request.arguments[0] if request.arguments else QUIT)
-        elif request.name == "alarm":
-            self._fail(*request.arguments)
-        elif request.name == "stand_or_walk":
-            self._rig.stand_or_walk()
-        elif request.name in STARTING_ACTIONS and (obstacle := self._obstacle()):
-            self._alarm(Notice("not_ready", f"Cannot start: {obstacle}."))
-        else:
-            output = self._recorder.act(request.name, *request.arguments)
-            self._paused = self._controller.in_gap  # the operator knows if they ended a pause
-            self._take(output)
-            if request.name == "stop":
+        match request.name, request.arguments:
+            case "quit", [Notice() as why]:
+                self._end(why)
+            case "quit", _:
+                self._end(QUIT)
+            case "stop", _:  # it is never refused, whatever came with it
+                self._command(Stop())
                 self._currents_ma = ()
+            case "alarm", [Notice() as why]:
+                self._fail(why)
+            case "stand_or_walk", _:
+                self._rig.stand_or_walk()
+            case name, arguments:
+                try:
+                    self._command(parse(name, arguments))
+                except Malformed as error:
+                    message = f"A request was refused: {error}. Nothing has changed."
+                    self._operator.tell(Notice("refused", message, alarm=False))
+
+    def _command(self, command: Command) -> None:
+        if isinstance(command, Starting) and (obstacle := self._obstacle()):
+            self._alarm(Notice("not_ready", f"Cannot start: {obstacle}."))
+            return
+        output = self._recorder.apply(command)
+        self._paused = self._controller.in_gap  # the operator knows if they ended a pause
+        self._take(output)
 
     def _obstacle(self) -> str | None:
         if self._ending:
@@ -291,6 +317,8 @@ class LiveLoop:
             self._alarm(self._fault_notice(fault))
 
     def _fault_notice(self, fault: str) -> Notice:
+        if (failure := self._controller.law_failure) and failure.fault == fault:
+            return law_notice(failure)
         feed = self._feeds[-1 if fault.startswith("trigger_") else 0]
         if cause := feed.cause_of(fault.removeprefix("trigger_"), perf_counter()):
             return Notice(fault, f"Stimulation has stopped. {feed.named(cause)}")
@@ -309,7 +337,7 @@ class LiveLoop:
         return True
 
     def _fail(self, notice: Notice, gently: bool = False, age_s: float = 0.0) -> None:
-        self._recorder.act("fail", notice.cause, gently, age_s)
+        self._recorder.apply(Fail(cause=notice.cause, gently=gently, age_s=age_s))
         self._fault, self._paused = notice.cause, False
         if not gently:
             self._currents_ma = ()
@@ -325,10 +353,10 @@ class LiveLoop:
         self._currents_ma, self._paused = (), False
         self._ending = self._ending or notice
         if notice.alarm:
-            self._recorder.act("fail", notice.cause, False)
+            self._recorder.apply(Fail(cause=notice.cause, gently=False))
             self._fault = notice.cause
         else:
-            self._recorder.act("stop")
+            self._recorder.apply(Stop())
 
 
 def _code(slot: Slot[Any], cause: str) -> str:

@@ -3,19 +3,26 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self, get_args
 
+from tuner.balancing.failures import LawFailure
 from tuner.config.schema import Config
+from tuner.control.commands import Starting
 from tuner.control.outputs import Status
+from tuner.laws.source import LawSource
 from tuner.sessions.assessment import Progress, Stage
 from tuner.sessions.strides import StrideRecord
+from tuner.sessions.tracebacks import CRASH
 from tuner.text.words import with_cure
 
-STARTING_ACTIONS = frozenset({"arm", "manual", "test_burst", "end_pause"})
+STARTING_ACTIONS = tuple(kind.NAME for kind in get_args(Starting))
 
 
 class Request(NamedTuple):
-    """An action of `Controller`; "quit" or "alarm", with a `Notice` of why; or "stand_or_walk"."""
+    """As it arrives, unchecked.
+
+    It is a `Command`; "quit" or "alarm", with a `Notice` of why; or "stand_or_walk".
+    """
 
     name: str
     arguments: tuple[Any, ...] = ()
@@ -32,6 +39,7 @@ class Job:
     last_stride: float = float("inf")
     seated: bool = False
     about: Mapping[str, str] = field(default_factory=dict)  # for the session's `meta`
+    law: LawSource = field(default_factory=LawSource)
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,18 @@ def fault_notice(fault: str, resume_within_s: float) -> Notice:
         message = message.replace("100 ms", f"{max(resume_within_s, 0.1):g} s")
         message += " Stimulation stays stopped."
     return Notice(fault, message)
+
+
+def law_notice(failure: LawFailure) -> Notice:
+    return Notice(failure.fault, f"{with_cure(failure.fault)} Cause: {failure.detail}.")
+
+
+def crash_notice(error: Exception) -> Notice:
+    return Notice(
+        CRASH,
+        f"Stopped by an internal error: {error!r}. The session keeps its traceback, "
+        "which `tuner replay` shows. Please report it.",
+    )
 
 
 def disk_notice(failure: str) -> Notice:

@@ -5,6 +5,7 @@ goes away, the session ends.
 """
 
 import multiprocessing
+import os
 import signal
 import sys
 import threading
@@ -90,6 +91,8 @@ class PipeOperator:
 
     def requests(self) -> list[Request]:
         requests, self._first, now_s = self._first, [], perf_counter()
+        if any(request.name in STARTING_ACTIONS for request in requests):
+            self._heard_s = now_s  # the watch begins with the current, even if no word has come
         try:
             while not self._gone and self._pipe.poll():
                 if self._deaf_until_s == inf:
@@ -127,6 +130,7 @@ def _serve(job: Job, pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # until the loop runs, the other end handles it
     from tuner.live.session import run_live
 
+    sys.stdout = open(os.devnull, "w")  # noqa: SIM115  # a law's prints would spoil the console
     operator = PipeOperator(pipe, job.first)
     try:
         ended = Ended(run_live(job, operator, stays_up=True), recorded=True)

@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 from devices.stimulators.interface import replies_of
 from tuner.control.controller import Controller
+from tuner.laws.deadline import IN_A_WALK_S
 from tuner.live import priority
 from tuner.live.interrupts import ConsoleWatch, on_signals
 from tuner.live.loop import LiveLoop
@@ -16,11 +17,11 @@ from tuner.sessions.writer import SessionWriter
 def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
     """Returns why it ended. No file is made if the devices do not open."""
     config = job.config
-    controller = Controller(config)
+    controller = Controller(config, job.law.maker(IN_A_WALK_S))
     with ConsoleWatch() as console, ExitStack() as stack:
         rig = open_rig(config, job.seed, job.seated)
         stack.callback(rig.close)
-        about = {"source": rig.description, **job.about}
+        about = {"source": rig.description, **job.law.meta, **job.about}
         writer = stack.enter_context(SessionWriter(job.path, config, about))
         recorder = Recorder(controller, writer.add, config.trigger.instep)
         loop = LiveLoop(recorder, rig, operator, job, lambda: writer.failure, stays_up)

@@ -9,14 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
-from tuner.balancing.planner import Reason
-from tuner.balancing.sweep import Sweep
-from tuner.control.outputs import Mode
+from tuner.control.choice import OVERRULED
 from tuner.offline.remeasuring import remeasure
 from tuner.sessions.history import Settings, history
-from tuner.sessions.learnt import first_law
-from tuner.sessions.reader import Action, Session
+from tuner.sessions.reader import Session
 from tuner.sessions.strides import StrideRecord, column
 
 _MEASURES = {
@@ -50,11 +48,11 @@ class Departure(NamedTuple):
     changes: list[Change]
 
 
-def departure(session: Session) -> Departure:
-    again = remeasure(session, session.config)
+def departure(session: Session, law: MakeLaw | None = None) -> Departure:
+    again = remeasure(session, session.config, law)
     measured = [(then, now) for then, now in again.pairs if now]
     valid = [(then, now) for then, now in measured if then.valid and now.valid]
-    chosen = _chosen_again(session)
+    chosen = _chosen_again(session, law)
     return Departure(
         strides=len(again.pairs),
         found_again=len(measured),
@@ -86,34 +84,23 @@ def departure_lines(found: Departure) -> list[str]:
     return lines
 
 
-def _chosen_again(session: Session) -> Pairs:
+def _chosen_again(session: Session, law: MakeLaw | None) -> Pairs:
     """Each automatic choice, under the operator's settings of that moment."""
-    law, settings, pairs = first_law(session), Settings(session), []
-    swept_in = 0  # the number of the start that the sweep belongs to
+    settings, strides, pairs = Settings(session, law), session.whole_strides(session.strides()), []
     for then in history(session, ticks=False):
         settings.take(then)
-        if law.sweep and settings.starts > swept_in:  # a stop has ended it
-            law.sweep = None
-        if isinstance(then, Action) and then.name == "arm":
-            law.arm()
-        if isinstance(then, Action) and then.name == "sweep":
-            law.sweep = Sweep() if all(then.arguments) else None
-            swept_in = settings.starts + (settings.mode is Mode.STOPPED and not settings.in_gap)
         if not (isinstance(then, StrideRecord) and then.learnt):
             continue
-        law.planner.aim.target_deg = settings.target_deg
-        law.planner.aim.floor_deg = settings.floor_deg
-        law.learn(then.delivered_ma, Measured.of(then))
-        if then.decision in (Reason.MANUAL, Reason.STOPPED):
-            continue
-        law.ceilings_ma = settings.ceilings_ma
-        held = zip(then.next_ma, settings.held, strict=True)
-        plan = law.plan(then.delivered_ma, [ma if by_hand else None for ma, by_hand in held])
-        deep_ma, superficial_ma = plan.amplitudes_ma
-        now = then._replace(
-            next_deep_ma=deep_ma, next_superficial_ma=superficial_ma, decision=plan.reason.value
+        measured, overruled = Measured.of(strides[then.stride]), OVERRULED.get(then.decision)
+        plan = settings.controller.loop.step(
+            then.delivered_ma, measured, then.next_ma, overruled=overruled
         )
-        pairs.append((then, now))
+        if not overruled:
+            deep_ma, superficial_ma = plan.amplitudes_ma
+            now = then._replace(
+                next_deep_ma=deep_ma, next_superficial_ma=superficial_ma, decision=str(plan.reason)
+            )
+            pairs.append((then, now))
     return pairs
 
 

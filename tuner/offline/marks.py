@@ -4,9 +4,11 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tuner.config.schema import CHANNELS
+from tuner.control import commands
+from tuner.control.outputs import Status
 from tuner.sessions.alerts import spells
 from tuner.sessions.history import Settings, history
 from tuner.sessions.notes import Note, notes
@@ -15,6 +17,7 @@ from tuner.text.words import burst_in_words, in_words, printable, with_cure
 
 # Up to release 0.6.0 the set-up noted each channel's marks in this form.
 _OLD_MARKS = re.compile(r"(\w+): \{'threshold_ma': ([\d.]+), 'max_ma': ([\d.]+)\}")
+_NOT_THE_OPERATORS = (commands.Fail.NAME, commands.Wait.NAME)
 
 
 class Mark(NamedTuple):
@@ -51,20 +54,19 @@ def _actions(session: Session) -> Iterator[tuple[int, str, str]]:
     """Those that changed something, with the setting as it then stood."""
     settings = Settings(session)
     for happening in history(session, ticks=False):
-        if not isinstance(happening, Action) or happening.name == "fail":
+        if not isinstance(happening, Action) or happening.name in _NOT_THE_OPERATORS:
             settings.take(happening)
             continue
-        before = _state(settings)
-        settings.take(happening)
-        changes = [now for was, now in zip(before, _state(settings), strict=True) if was != now]
-        for words in changes or _done(happening.name, happening.arguments):
+        before, command, after = settings.status, settings.take(happening), settings.status
+        changes = [b for a, b in zip(_state(before), _state(after), strict=True) if a != b]
+        for words in changes or _done(command):
             yield happening.sample, "action", words
 
 
-def _state(settings: Settings) -> list[str]:
+def _state(settings: Status) -> list[str]:
     """Each setting, in the words for having just been given it."""
     modes = {"auto": "chose automatic mode", "manual": "chose manual mode", "stopped": "stopped"}
-    floor_deg, toe_out_deg = settings.floor_deg, settings.toe_out_deg
+    floor_deg, toe_out_deg = settings.least_mid_swing_pitch_deg, settings.entered_toe_out_deg
     return [
         modes[settings.mode],
         "set the targets to {:g}° sagittal and {:g}° coronal".format(*settings.target_deg),
@@ -82,27 +84,26 @@ def _state(settings: Settings) -> list[str]:
     ]
 
 
-def _done(name: str, arguments: list[Any]) -> list[str]:
-    call: list[Any] = [name, *arguments]
-    match call:
-        case ["arm"]:
+def _done(command: commands.Command | None) -> list[str]:
+    match command:
+        case commands.Arm():
             return ["armed again"]
-        case ["pause"]:
+        case commands.Pause():
             return ["paused for a rest"]
-        case ["end_pause"]:
+        case commands.EndPause():
             return ["resumed after the rest"]
-        case ["resume", *_]:
+        case commands.StartFrom() | None:
             return ["started from an earlier session"]
-        case ["sweep", *on]:
-            return ["asked for the sweep" if all(on) else "skipped the rest of the sweep"]
-        case ["assess", strides]:
+        case commands.SetSweep(on=on):
+            return ["asked for the sweep" if on else "skipped the rest of the sweep"]
+        case commands.Assess(strides=strides):
             return [
                 f"began an assessment of {strides} strides" if strides else "ended the assessment"
             ]
-        case ["set_amplitude", channel, int(current_ma) | float(current_ma)] if current_ma:
+        case commands.SetAmplitude(channel=channel, current_ma=current_ma) if current_ma:
             return [f"asked for {current_ma:g} mA on the {channel} channel"]
-        case ["nudge", channel, *_]:
+        case commands.Nudge(channel=channel):
             return [f"changed the {channel} current by hand"]
-        case ["test_burst"]:
+        case commands.TrialBurst():
             return ["asked for a test burst"]
     return []

@@ -6,8 +6,9 @@ import numpy as np
 
 from devices.errors import InputError
 from estimation.gait import Array
-from tuner.balancing.law import Law
+from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
+from tuner.balancing.stride_loop import StrideLoop
 from tuner.config.schema import Config, Pair
 from tuner.offline.summary import settled_at
 from tuner.sessions.learnt import learnt_map, other_frame
@@ -30,7 +31,7 @@ class Prediction:
     beyond_the_session: bool  # they lie far from any that it tried
 
 
-def predict(session: Session, other: Config) -> Prediction:
+def predict(session: Session, other: Config, law: MakeLaw | None = None) -> Prediction:
     known, rows, _ = learnt_map(session)
     if len(rows) < _FEWEST_STRIDES or other.side != session.config.side:
         raise InputError(
@@ -57,20 +58,22 @@ def predict(session: Session, other: Config) -> Prediction:
     for _ in range(RUNS):
         starts = rng.integers(len(rows), size=STRIDES // _BLOCK_STRIDES)
         drawn = (starts[:, None] + np.arange(_BLOCK_STRIDES)).ravel() % len(rows)
-        law, applied_ma, run = (
-            Law(other),
-            (other.deep.start_ma, other.superficial.start_ma),
-            [],
-        )
+        loop, run = StrideLoop(other, law), []
+        applied_ma = (other.deep.start_ma, other.superficial.start_ma)
         for sagittal_deg, coronal_deg in residuals_deg[drawn].tolist():
             (lift_deg, turn_deg), _ = known.predict(levels(applied_ma))
             pitch_deg = known.mid_swing_deg(lift_deg) or 0.0
             pitch_deg += pitches_deg[len(run) % len(pitches_deg)] - pitches_deg.mean()
             lift_deg += known.by_pace_deg()
-            run.append((*applied_ma, lift_deg, turn_deg, *law.target_deg(length_m)))
+            run.append((*applied_ma, lift_deg, turn_deg, *loop.target_for(length_m)))
             angles_deg = (lift_deg + sagittal_deg, turn_deg + coronal_deg)
-            law.learn(applied_ma, Measured(angles_deg, length_m, pitch_deg))
-            applied_ma = law.plan(applied_ma).amplitudes_ma
+            measured = Measured(angles_deg, length_m, pitch_deg)
+            applied_ma = loop.step(applied_ma, measured, applied_ma).amplitudes_ma
+            if failure := loop.failure:
+                raise InputError(
+                    f"The law failed in the prediction: {failure.detail}. Correct it; "
+                    "there, seen.stride is None."
+                )
         runs.append(run)
     table = np.array(runs)
     final = table[:, -_FINAL_STRIDES:].mean(axis=1)

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
+from tuner.balancing.law import MakeLaw
 from tuner.config.schema import Config
 from tuner.control.controller import Controller
 from tuner.sessions.reader import Session
@@ -19,12 +20,12 @@ class Remeasured(NamedTuple):
     retimed_samples: int  # current flowed then and would not now, or the reverse
 
 
-def remeasure(session: Session, config: Config) -> Remeasured:
+def remeasure(session: Session, config: Config, law: MakeLaw | None = None) -> Remeasured:
     recorded = list(session.strides())
     ends = [row.sample for row in recorded]
     again: dict[int, StrideRecord] = {}
     found = samples = retimed = 0
-    for moment in feed(session, Controller(config)):
+    for moment in feed(session, Controller(config, law)):
         if moment.action or not (output := moment.output):
             continue
         samples += 1

@@ -7,6 +7,7 @@ from pathlib import Path
 from devices.errors import InputError
 from devices.recordings import Hints, read_signals
 from estimation.gait import Curves, Frame, Side
+from tuner.balancing.built_in import ADAPTIVE
 from tuner.balancing.identification import ResponseMap
 from tuner.config.schema import Config
 from tuner.offline.analysis import find_records, in_frame
@@ -16,13 +17,14 @@ from tuner.offline.groups import SETTLING_STRIDES, Groups, grouped
 from tuner.offline.marks import Mark, marks_of
 from tuner.offline.reframing import in_one_frame
 from tuner.offline.soundness import soundness_of
-from tuner.offline.summary import Summary, interruption_lines, summarise
+from tuner.offline.summary import Summary, charge_mc, interruption_lines, summarise
 from tuner.offline.what_if import strides_as_measured_by
 from tuner.sessions.alerts import Spell, spells
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.versions import THIS, Release
+from tuner.text.words import printable
 
 _MAP_LOST = "It started from a map of another method, which the recomputed map leaves out."
 
@@ -36,6 +38,7 @@ class Walk:
     remarks: list[str] = field(default_factory=list)
     # The rest is for sessions only.
     config: Config | None = None
+    law: str = ADAPTIVE
     meta: dict[str, str] = field(default_factory=dict)
     began: datetime | None = None
     duration_s: float = 0.0
@@ -109,15 +112,22 @@ def load_walk(path: Path, side: Side | None, hints: Hints, frame: Frame | None =
     return Walk(str(path), side, rows, curves, [*recording.notes, *warnings])
 
 
+def _other_law(session: Session) -> list[str]:
+    if session.law == ADAPTIVE:
+        return []
+    checksum = printable(session.meta.get("law_sha256") or "")[:12]
+    return [f"{session.path.name} was walked under the law {session.law} (SHA-256 {checksum}…)."]
+
+
 def _from_session(session: Session) -> Walk:
     config, rows, learnt = session.config, list(session.strides()), learnt_map(session)
-    duty = config.pulse_frequency_hz * config.pulse_width_us * 1e-6
     return Walk(
         name=str(session.path),
         side=config.side,
         rows=rows,
         curves=dict(session.curves()),
-        remarks=[_MAP_LOST] if session.map_lost else [],
+        remarks=[*[_MAP_LOST] * session.map_lost, *_other_law(session)],
+        law=session.law,
         config=config,
         meta=session.meta,
         began=session.began,
@@ -127,7 +137,7 @@ def _from_session(session: Session) -> Walk:
         course=course_of(session),
         alerts=spells(session),
         interruptions=interruption_lines(session),
-        charge_mc=tuple(duty * ma_s for ma_s in session.current_integrals_ma_s()),
+        charge_mc=tuple(charge_mc(config, ma_s) for ma_s in session.current_integrals_ma_s()),
         highest_ma=session.highest_currents_ma(),
         known=learnt.known,
         set_aside=learnt.set_aside,

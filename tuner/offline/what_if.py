@@ -3,9 +3,10 @@
 from math import nan
 from typing import NamedTuple
 
-from tuner.balancing.law import Law
+from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
-from tuner.balancing.planner import Plan, Reason
+from tuner.balancing.plan import Plan, Reason
+from tuner.balancing.stride_loop import StrideLoop
 from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import CHANNELS, Channel, Config
 from tuner.offline.remeasuring import remeasure
@@ -18,56 +19,54 @@ class Alternative(NamedTuple):
     plan: Plan
 
 
-def what_if(session: Session, other: Config) -> list[Alternative]:
+def what_if(session: Session, other: Config, law: MakeLaw | None = None) -> list[Alternative]:
     """It learns from the amplitudes really delivered: a recording cannot react to other ones."""
-    law = _law(session.config, other)
+    loop = StrideLoop(other, law, _widened(other, session.config))
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
     armed_at = [action.sample for action in session.actions("arm")]
     told_by_gait = {Alert.SENSOR_ON_SHANK.value}  # and not by the angles
     if session.config.axes == other.axes:
         told_by_gait.add(Alert.SENSOR_AXES)
-    for row in strides_as_measured_by(session, other):
+    rows = strides_as_measured_by(session, other)
+    strides = session.whole_strides(rows)
+    for row in rows:
         while armed_at and armed_at[0] <= row.sample:
             del armed_at[0]
-            law.arm()
+            loop.arm()
         for alert in told_by_gait.intersection(row.alerts.split()):
-            law.declare(Alert(alert))
-        delivered_ma = row.delivered_ma
-        if row.learnt:
-            law.learn(delivered_ma, Measured.of(row))
-            plan = law.plan(delivered_ma)
+            loop.model.declare(Alert(alert))
+        if not row.learnt:
+            plan = loop.keep(next_ma, _why_unlearnt(row))
+        else:
+            plan = loop.step(row.delivered_ma, Measured.of(strides[row.stride]), next_ma)
             deep_ma, superficial_ma = (
                 channel.current_ma(channel.level(current_ma))
                 for channel, current_ma in zip(other.channels, plan.amplitudes_ma, strict=True)
             )
             if (next_ma := (deep_ma, superficial_ma)) != plan.amplitudes_ma:
-                plan = law.keep(next_ma, plan.reason)
-        else:
-            unlearnt = Reason.PARTIAL_BURST if row.valid else Reason.DOUBTFUL_STRIDE
-            if row.valid and row.missed_pulses:
-                unlearnt = Reason.MISSED_PULSES
-            plan = law.keep(next_ma, Reason.STOPPED if row.mode == "stopped" else unlearnt)
+                plan = loop.keep(next_ma, plan.reason)
         alternatives.append(Alternative(row, plan))
     return alternatives
 
 
-def _law(real: Config, other: Config) -> Law:
-    """Its levels span both ranges, so that it can learn from currents that it may not choose."""
+def _why_unlearnt(row: StrideRecord) -> Reason:
+    if row.mode == "stopped":
+        return Reason.STOPPED
+    if not row.valid:
+        return Reason.DOUBTFUL_STRIDE
+    return Reason.MISSED_PULSES if row.missed_pulses else Reason.PARTIAL_BURST
+
+
+def _widened(other: Config, real: Config) -> Config:
+    """Its levels span both ranges."""
     wide = {}
     for name, ours, theirs in zip(CHANNELS, real.channels, other.channels, strict=True):
         low_ma = min(ours.threshold_ma, theirs.threshold_ma)
         wide[name] = Channel(
             threshold_ma=low_ma, max_ma=max(ours.max_ma, theirs.max_ma), start_ma=low_ma
         )
-    rises = [
-        other.safety.rise_per_stride * allowed.range_ma / channel.range_ma
-        for channel, allowed in zip(wide.values(), other.channels, strict=True)
-    ]
-    law = Law(other.model_copy(update=wide), rises)
-    law.floors_ma = [allowed.threshold_ma for allowed in other.channels]
-    law.ceilings_ma = [allowed.max_ma for allowed in other.channels]
-    return law
+    return other.model_copy(update=wide)
 
 
 def measures_otherwise(real: Config, other: Config) -> bool:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.schema import CHANNELS, Config
+from tuner.control.outputs import Status
 from tuner.offline.comparison import difference
 from tuner.offline.effect import OffAndOn
 from tuner.offline.groups import under
 from tuner.offline.summary import Summary, alert_lines, currents_of, headline
 from tuner.offline.walks import Walk
-from tuner.sessions.history import Settings
 from tuner.sessions.reader import day_of
 from tuner.text.words import burst_in_words
 
@@ -44,9 +45,11 @@ def _equipment(walk: Walk, config: Config) -> Iterator[str]:
     yield f"Pulses: {pulses}{'' if config.stimulator else ' (assumed)'}."
     if walk.stimulated_nobody:
         yield "No person was stimulated."
+    if walk.law != ADAPTIVE:
+        yield f"Automatic currents were chosen by another law: {walk.law}."
 
 
-def _limits(config: Config, settings: Settings) -> Iterator[str]:
+def _limits(config: Config, settings: Status) -> Iterator[str]:
     yield f"Bursts: timed by {config.trigger.name}; {burst_in_words(settings.burst_s)}."
     named = list(zip(CHANNELS, config.channels, settings.ceilings_ma, strict=True))
     thresholds = (f"{name} {channel.threshold_ma:g} mA" for name, channel, _ in named)

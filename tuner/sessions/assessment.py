@@ -89,8 +89,6 @@ class Assessment:
             self.stage = Stage.ON
 
 
-def begun(strides: object) -> Assessment | None:
-    """What the action `assess` leaves running: with 0 strides, nothing."""
-    if not isinstance(strides, int):
-        raise TypeError("an assessment needs a number of strides")
+def begun(strides: int) -> Assessment | None:
+    """What the command `Assess` leaves running: with 0 strides, nothing."""
     return Assessment(strides) if strides > 0 else None

@@ -1,15 +1,20 @@
-"""What happened in a session, in its order, from its tables alone. No controller runs."""
+"""What happened in a session, in its order, from its tables alone. No sample is worked on."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from heapq import merge
-from math import isfinite
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG
-from tuner.control.choice import burst_in_range, changed_setting, target_in_range
-from tuner.control.outputs import Mode
+from estimation.activity import Activity
+from tuner.balancing.law import MakeLaw
+from tuner.config.schema import CHANNELS
+from tuner.control.commands import Command, FromDevices, apply
+from tuner.control.follower import Follower
+from tuner.control.outputs import Mode, Status
 from tuner.sessions.reader import Action, ActivityChange, AlertChange, Fault, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
+
+_ACTIVITIES = {activity.value: activity for activity in Activity}
 
 
 class Tick(NamedTuple):
@@ -39,79 +44,53 @@ def _sample(happening: Happening) -> int:
 
 
 class Settings:
-    """The mode, the alerts and the operator's settings, as the history has left them so far."""
+    """The mode, the alerts and the operator's settings, as the history has left them so far.
 
-    def __init__(self, session: Session) -> None:
-        self._session, config = session, session.config
-        self.mode = self._last_armed = Mode.STOPPED
-        self.in_gap = self._rests = False
-        self.activity = "" if "activity" in session.unrecorded else "rest"
-        self.fault: str | None = None
-        self.target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
-        self.floor_deg = config.target.least_mid_swing_pitch_deg
-        self.toe_out_deg = config.target.toe_out_deg
-        self.ceilings_ma = [channel.max_ma for channel in config.channels]
-        self.burst_s = config.burst.times_s
-        self.held = [False, False]
-        self.alerts: tuple[str, ...] = ()
+    A real controller takes the commands. What the samples led to is taken from the record.
+    """
+
+    def __init__(self, session: Session, law: MakeLaw | None = None) -> None:
+        self.controller = Follower(session.config, law)
         self.starts = 0  # by the operator, after each of which the currents climb anew
+        self._session = session
+        self._gaps = {pause.sample for pause in session.pauses() if pause.change == "began"}
+        self._activity = None if "activity" in session.unrecorded else Activity.REST
+        self._alerts: tuple[str, ...] = ()
 
     @property
-    def resting(self) -> bool:
-        return self._rests and (self.in_gap or self.mode is not Mode.STOPPED)
+    def status(self) -> Status:
+        """Its phase, currents, counts and map say nothing, since those come of the samples."""
+        return replace(self.controller.status(), activity=self._activity, alerts=self._alerts)
 
     @property
     def lowered_ceilings_ma(self) -> dict[str, float]:
-        each = zip(CHANNELS, self.ceilings_ma, self._session.config.channels, strict=True)
+        each = zip(CHANNELS, self.status.ceilings_ma, self._session.config.channels, strict=True)
         return {name: ma for name, ma, channel in each if ma < channel.max_ma}
 
-    def take(self, happening: Happening) -> None:
+    def take(self, happening: Happening) -> Command | None:
+        """Returns the command, if it was an action."""
+        controller = self.controller
+        if isinstance(happening, Action):
+            return self._act(happening)
         if isinstance(happening, Fault):
-            self.mode, self.fault = Mode.STOPPED, happening.cause
-        elif isinstance(happening, PauseChange):
-            self.in_gap = happening.change == "began"
-            if happening.change == "resumed":
-                self.mode, self.fault = self._last_armed, None
+            controller.trip(happening.cause, happening.sample in self._gaps or controller.in_gap)
+        elif isinstance(happening, PauseChange) and happening.change != "began":
+            controller.end_gap(resumed=happening.change == "resumed")
         elif isinstance(happening, StrideRecord) and happening.slope_deg_m is None:
-            self.target_deg = happening.target_deg
+            controller.set_target(*happening.target_deg)
         elif isinstance(happening, ActivityChange):
-            self.activity = happening.activity
+            self._activity = _ACTIVITIES.get(happening.activity)
         elif isinstance(happening, AlertChange):
-            self.alerts = tuple(happening.codes.split())
-        elif isinstance(happening, Action):
-            try:
-                self._act(happening.name, happening.arguments)
-            except (TypeError, ValueError):
-                raise self._session.not_understood(str(happening)) from None
+            self._alerts = tuple(happening.codes.split())
+        return None
 
-    def _act(self, name: str, arguments: list[Any]) -> None:
-        config = self._session.config
-        call: list[Any] = [name, *arguments]
-        match call:
-            case ["arm" | "manual", *_]:
-                self.starts += self.mode is Mode.STOPPED
-                automatic = name == "arm" and config.trigger.instep
-                self.mode, self.fault = Mode.AUTO if automatic else Mode.MANUAL, None
-                self._last_armed, self._rests = self.mode, False
-            case ["pause" | "end_pause"]:
-                self._rests = name == "pause"
-            case ["stop"]:
-                self.mode = Mode.STOPPED
-            case ["fail", cause, *_]:
-                self.mode, self.fault = Mode.STOPPED, str(cause)
-            case ["hold", channel, *held]:
-                self.held[CHANNELS.index(channel)] = all(held)
-            case ["set_target", *angles_deg] if all(map(isfinite, angles_deg)):
-                self.target_deg = target_in_range(*angles_deg)
-            case ["set_mid_swing_floor", pitch_deg]:
-                self.floor_deg = changed_setting(self.floor_deg, pitch_deg, MID_SWING_DEG)
-            case ["set_toe_out", entered_deg]:
-                self.toe_out_deg = changed_setting(self.toe_out_deg, entered_deg, TOE_OUT_DEG)
-            case ["set_burst", *times_s] if all(map(isfinite, times_s)):
-                self.burst_s = burst_in_range(*times_s).times_s
-            case ["set_ceiling", channel, current_ma] if isfinite(current_ma):
-                index = CHANNELS.index(channel)
-                self.ceilings_ma[index] = min(max(current_ma, 0.0), config.channels[index].max_ma)
+    def _act(self, action: Action) -> Command | None:
+        command, controller = self._session.command(action), self.controller
+        if command and not isinstance(command, FromDevices):
+            was_stopped = controller.mode is Mode.STOPPED
+            apply(command, controller)
+            self.starts += was_stopped and controller.mode is not Mode.STOPPED
+        return command
 
 
 def final_settings(session: Session) -> Settings:

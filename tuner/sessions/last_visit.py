@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tuner.config.schema import CHANNELS, Config
-from tuner.sessions.history import Settings, final_settings
+from tuner.control.outputs import Status
+from tuner.sessions.history import final_settings
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import Session, open_session
 from tuner.text.words import burst_in_words, printable
@@ -31,7 +32,7 @@ def last_visit(path: Path, today: Config) -> LastVisit:
             lines.append(f"{text}, and still holds.")
             if ceiling_ma <= channel.threshold_ma:
                 lines.append("At today's threshold or under it, that will not move the foot.")
-        lines += _changes(session.config, then, today)
+        lines += _changes(session.config, then.status, today)
         lines += [f"Noted {each.when}: {printable(each.words)}" for each in notes(session)]
     return LastVisit(whose, ceilings_ma, lines)
 
@@ -48,10 +49,11 @@ def _unnamed(session: Session, today: Config) -> list[str]:
     return [f"It names no person, so check that it is {whose}."]
 
 
-def _changes(before: Config, after: Settings, today: Config) -> list[str]:
+def _changes(before: Config, after: Status, today: Config) -> list[str]:
     """These are only told: today's configuration says what the walk aims at."""
     was, now = _configured(before), _configured(today)
-    ended = _described(after.target_deg, after.floor_deg, after.toe_out_deg, after.burst_s)
+    floor_deg, toe_out_deg = after.least_mid_swing_pitch_deg, after.entered_toe_out_deg
+    ended = _described(after.target_deg, floor_deg, toe_out_deg, after.burst_s)
     lines = []
     for name, words in ended.items():
         if words != now[name]:

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 from devices.errors import InputError
 from tuner.balancing.carry_over import carry_over
 from tuner.balancing.identification import ResponseMap
-from tuner.balancing.law import Law
 from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
+from tuner.balancing.model import Model
 from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import CHANNELS, Config, Pair, Target, same_person
+from tuner.control.commands import StartFrom
 from tuner.sessions.alerts import set_aside, spells
 from tuner.sessions.history import final_settings
 from tuner.sessions.reader import Session, open_session
@@ -25,24 +26,22 @@ class Learnt(NamedTuple):
     set_aside: set[int]  # the strides of mishaps, by number
 
 
-def first_law(session: Session) -> Law:
-    """This release's law as the session began: with the map that it resumed, if that still fits."""
-    law = Law(session.config)
-    for action in session.actions("resume") if session.origin.maps_fit else ():
-        try:
-            law.resume(*action.arguments)
-        except (TypeError, ValueError):
-            raise session.not_understood(str(action)) from None
-    return law
+def first_model(session: Session) -> Model:
+    """This release's model as the session began: with the map that it resumed, if that fits."""
+    model = Model(session.config)
+    for action in session.actions(StartFrom.NAME):
+        if isinstance(command := session.command(action), StartFrom):
+            model.resume(command.earlier)
+    return model
 
 
 def learnt_map(session: Session) -> Learnt:
     """The session's own alerts say which strides were of a mishap. None is judged again."""
-    planner, aside = first_law(session).planner, set_aside(session)
+    model, aside = first_model(session), set_aside(session)
     rows = [row for row in session.strides() if row.learnt and row.stride not in aside]
     for row in rows:
-        planner.learn(row.delivered_ma, Measured.of(row))
-    return Learnt(planner.map, rows, aside)
+        model.learn(row.delivered_ma, Measured.of(row))
+    return Learnt(model.known, rows, aside)
 
 
 def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:

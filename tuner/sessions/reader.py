@@ -3,7 +3,7 @@
 import json
 import shutil
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
 from itertools import islice, pairwise
@@ -13,13 +13,18 @@ from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, get_type_hints
 
+import numpy as np
+
 from devices.errors import InputError
-from estimation.gait import Curves
+from estimation.gait import Curves, Stride
+from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.loading import parse_stored_config
 from tuner.config.schema import Config
-from tuner.sessions.format import APPLICATION_ID, SAMPLE_COLUMNS, unpack_curves
+from tuner.control.commands import Command, Malformed, StartFrom, parse
+from tuner.sessions.format import APPLICATION_ID, CURVE_COLUMNS, SAMPLE_COLUMNS, unpack_curves
 from tuner.sessions.strides import COLUMNS, StrideRecord
 from tuner.sessions.versions import THIS, Release, stated_release, unstated_release
+from tuner.text.words import printable
 
 _NUMBER = float | None
 _ACTION_ROW = (int, _NUMBER, str, str, _NUMBER, _NUMBER, _NUMBER)
@@ -39,6 +44,7 @@ _ADDED_COLUMNS = {
     "activity": (6, "NULL"),
 }
 _PAUSES_SINCE_FORMAT = 5
+_NO_CURVES = Curves(*np.empty((len(CURVE_COLUMNS), 0)))
 
 
 class Action(NamedTuple):
@@ -102,6 +108,20 @@ class Session:
     def map_lost(self) -> bool:
         """It started from an earlier session's map, whose numbers this release cannot use."""
         return not self.origin.maps_fit and next(self.actions("resume"), None) is not None
+
+    @property
+    def law(self) -> str:
+        """The name of the one that chose its currents."""
+        return printable(self.meta.get("law") or ADAPTIVE)
+
+    def command(self, action: Action) -> Command | None:
+        """None for the map that it started from, if that is lost."""
+        if action.name == StartFrom.NAME and not self.origin.maps_fit:
+            return None
+        try:
+            return parse(action.name, action.arguments)
+        except Malformed:
+            raise self.not_understood(str(action)) from None
 
     @property
     def began(self) -> datetime | None:
@@ -208,6 +228,11 @@ class Session:
             except (TypeError, ValueError):
                 raise damaged(self.path, f"the curves of stride {stride}") from None
             yield stride, curves
+
+    def whole_strides(self, rows: Iterable[StrideRecord]) -> dict[int, Stride]:
+        """These rows as a law sees them in a walk, by number."""
+        curves = dict(self.curves())
+        return {row.stride: row.as_stride(curves.get(row.stride, _NO_CURVES)) for row in rows}
 
     def _check_samples(self) -> None:
         """In one query, which is much quicker than a check of each row in Python."""

@@ -2,33 +2,17 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from traceback import format_exception
 
+from tuner.control.commands import Arm, Assess, Command, Fail, Malformed, Manual, Note, apply, parse
 from tuner.control.controller import Controller
 from tuner.control.outputs import Mode, Output
 from tuner.sessions.assessment import Assessment, begun
 from tuner.sessions.format import pack_curves
 from tuner.sessions.strides import DECIDED, MEASURED, StrideRecord
+from tuner.sessions.tracebacks import CRASH, traceback_key
 from tuner.sessions.writer import Entry
-
-_PUBLIC = (
-    "arm", "manual", "stop", "wait", "fail", "set_amplitude", "nudge", "hold", "set_target",
-    "set_ceiling", "test_burst", "sweep", "note", "acknowledge", "mute", "press", "step_trigger",
-    "set_mid_swing_floor", "set_toe_out", "report_missed_pulses", "report_clipping", "set_burst",
-    "pause",
-)  # fmt: skip
-# The actions that a session may hold, and the method of `Controller` that does each.
-ACTIONS = {name: name for name in _PUBLIC} | {
-    "end_pause": "resume",
-    "resume": "_start_from",  # sessions held this name before there was a pause to resume
-    "assess": "_assess",
-}
-
-
-def perform(controller: Controller, name: str, arguments: Sequence[object]) -> Output | None:
-    if name not in ACTIONS:
-        raise ValueError(f"unknown action {name!r}")
-    output: Output | None = getattr(controller, ACTIONS[name])(*arguments)
-    return output
 
 
 def pause_change(controller: Controller, by_a_sample: bool) -> str:
@@ -39,6 +23,8 @@ def pause_change(controller: Controller, by_a_sample: bool) -> str:
 
 
 class Recorder:
+    """An input that makes the controller raise is stored too, so that the crash replays."""
+
     def __init__(
         self, controller: Controller, store: Callable[[Entry], None], instep: bool = True
     ) -> None:
@@ -53,6 +39,9 @@ class Recorder:
         self._alerts: tuple[str, ...] = ()
         self._activity = controller.activity
         self._bursts, self._bursting = 0, False
+        self._notes = 0
+        self._law_failure = controller.law_failure
+        self._crashed = False
 
     @property
     def walked(self) -> int:
@@ -62,19 +51,65 @@ class Recorder:
     def step(
         self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float] = ()
     ) -> Output:
-        output = self.controller.step(time_s, acc, gyr, extra)
+        signals, more = (self.samples, time_s, *acc, *gyr), json.dumps(extra) if extra else ""
         self._time_s = time_s
+        try:
+            output = self.controller.step(time_s, acc, gyr, extra)
+            outcomes = self._outcomes(output)
+        except Exception as error:
+            self._store([("samples", (*signals, 0.0, 0.0, 0.0, more))])
+            self._keep_crash(error)
+            self.samples += 1
+            raise
+        self._store([("samples", (*signals, *output.currents_ma, more)), *outcomes])
+        self.samples += 1
+        return output
+
+    def act(self, name: str, *arguments: object) -> Output | None:
+        """Apply a command that is given as a session stores it."""
+        return self.apply(parse(name, arguments))
+
+    def apply(self, command: Command) -> Output | None:
+        """Raises `Malformed`, having done nothing, for words that belong to no note."""
+        if isinstance(command, Note):
+            self._count(command)
+        was_stopped, output = self.controller.mode is Mode.STOPPED, None
+        changes: Entry = ()
+        try:
+            output = apply(command, self.controller)
+            changes = self._changes(by_a_sample=False)
+        finally:
+            currents_ma = output.currents_ma if output else (None, None, None)
+            row = (self.samples, self._time_s, command.NAME, json.dumps(command.arguments))
+            self._store([("actions", (*row, *currents_ma)), *changes])
+        if isinstance(command, Assess):
+            self.assessment = begun(command.strides)
+        elif self.assessment and was_stopped and isinstance(command, Arm | Manual):
+            self.assessment.started()
+        return output
+
+    def end_in_crash(self, error: Exception) -> None:
+        """Keep its traceback, wherever it was raised, and name the fault."""
+        self._keep_crash(error)
+        with suppress(Exception):  # the controller may be past taking it
+            self.apply(Fail(cause=CRASH, gently=False))
+
+    def _keep_crash(self, error: Exception) -> None:
+        """Only the first counts: any other comes of that one."""
+        if not self._crashed:
+            self._crashed = True
+            self._store(self._traceback(CRASH, "".join(format_exception(error))))
+
+    def _count(self, note: Note) -> None:
+        if note.number is None:
+            self._notes += 1
+        elif not 1 <= note.number <= self._notes:
+            raise Malformed(f"there is no note {note.number}")
+
+    def _outcomes(self, output: Output) -> Entry:
         bursting = output.deep_ma > 0 or output.superficial_ma > 0
         self._bursts, self._bursting = self._bursts + (self._bursting > bursting), bursting
-        row = (
-            self.samples,
-            time_s,
-            *acc,
-            *gyr,
-            *output.currents_ma,
-            json.dumps(extra) if extra else "",
-        )
-        rows: list[tuple[str, Sequence[object]]] = [("samples", row)]
+        rows: list[tuple[str, Sequence[object]]] = []
         if output.stride and output.decision:
             self.strides += 1
             self.stride = StrideRecord.of(
@@ -86,26 +121,26 @@ class Recorder:
                 ("strides", (self.strides, self.samples, *self.stride.cells(MEASURED))),
                 ("decisions", (self.strides, *self.stride.cells(DECIDED))),
                 ("curves", (self.strides, pack_curves(output.stride.curves))),
+                *self._new_law_failure(),
             ]
         if (activity := self.controller.activity) is not self._activity:  # a gap's end changes it
             self._activity = activity
-            rows.append(("activities", (self.samples, time_s, activity.value)))
-        self._store([*rows, *self._new_fault(), *self._new_pause(True), *self._new_alerts()])
-        self.samples += 1
-        return output
+            rows.append(("activities", (self.samples, self._time_s, activity.value)))
+        return [*rows, *self._changes(by_a_sample=True)]
 
-    def act(self, name: str, *arguments: object) -> Output | None:
-        was_stopped = self.controller.mode is Mode.STOPPED
-        output = perform(self.controller, name, arguments)
-        if name == "assess":
-            self.assessment = begun(*arguments)
-        elif self.assessment and was_stopped and name in ("arm", "manual"):
-            self.assessment.started()
-        currents_ma = output.currents_ma if output else (None, None, None)
-        row = (self.samples, self._time_s, name, json.dumps(arguments), *currents_ma)
-        changes = [*self._new_fault(), *self._new_pause(False), *self._new_alerts()]
-        self._store([("actions", row), *changes])
-        return output
+    def _changes(self, by_a_sample: bool) -> Entry:
+        return [*self._new_fault(), *self._new_pause(by_a_sample), *self._new_alerts()]
+
+    def _new_law_failure(self) -> Entry:
+        failure, before = self.controller.law_failure, self._law_failure
+        self._law_failure = failure
+        if failure is None or failure is before:
+            return []
+        return self._traceback(failure.fault, failure.traceback)
+
+    def _traceback(self, cause: str, text: str) -> Entry:
+        text = text.encode(errors="backslashreplace").decode()  # SQLite refuses a lone surrogate
+        return [("meta", (traceback_key(cause, self.samples), text))]
 
     def _new_fault(self) -> Entry:
         fault, before = self.controller.fault, self._fault

@@ -1,17 +1,27 @@
 """Feeds a session through the controller again, and compares every output."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from heapq import merge
 from math import nan
+from operator import itemgetter
+from traceback import format_exception
 from typing import Any, NamedTuple
 
+from tuner.balancing.failures import TOO_SLOW, TooSlow
+from tuner.balancing.law import MakeLaw, Seen
+from tuner.balancing.plan import Plan
+from tuner.config.schema import Config
+from tuner.control.commands import apply
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
 from tuner.sessions.machine import software
 from tuner.sessions.reader import Action, Session
-from tuner.sessions.recorder import pause_change, perform
+from tuner.sessions.recorder import pause_change
 from tuner.sessions.strides import StrideRecord
+from tuner.sessions.tracebacks import crashed_at, tracebacks
 
 # Other processors and library builds round differently. In mA, degrees, metres and seconds alike.
 TOLERANCE_ELSEWHERE = 1e-6
@@ -26,6 +36,7 @@ class Moment(NamedTuple):
     output: Output | None  # most actions return nothing
     recorded_ma: tuple[float | None, ...]
     action: Action | None = None
+    crash: str | None = None  # its traceback
 
 
 @dataclass
@@ -34,41 +45,67 @@ class Verdict:
     strides: int = 0
     exact: bool = True
     difference: str | None = None
+    crash: str | None = None  # the traceback, if the session's crash came again
 
 
 def feed(session: Session, controller: Controller) -> Iterator[Moment]:
-    """The session's samples and actions, in their order."""
-    actions = (a for a in session.actions() if a.name != "resume" or session.origin.maps_fit)
-    action = next(actions, None)
-    for row in session.samples():
-        if None in row:
-            row = tuple(nan if value is None else value for value in row)
-        while action and action.sample <= row[0]:
-            yield _act(session, controller, action)
-            action = next(actions, None)
-        extra = json.loads(row[11]) if row[11] else ()
-        yield Moment(row[0], row[1], controller.step(row[1], row[2:5], row[5:8], extra), row[8:11])
-    while action:
-        yield _act(session, controller, action)
-        action = next(actions, None)
+    """The session's samples and actions, in their order. If it crashed, that may recur."""
+    end = crashed_at(session.meta)
+    for moment, run in _inputs(session, controller):
+        try:
+            output = run()
+        except Exception as error:
+            if moment.sample < end:
+                raise
+            yield moment._replace(crash="".join(format_exception(error)))
+            return
+        yield Moment(moment.sample, moment.time_s, output, moment.recorded_ma, moment.action)
 
 
-def _act(session: Session, controller: Controller, action: Action) -> Moment:
-    try:
-        output = perform(controller, action.name, action.arguments)
-    except (TypeError, ValueError):
-        raise session.not_understood(str(action)) from None
-    return Moment(action.sample, action.time_s, output, action.currents_ma, action)
+def _inputs(
+    session: Session, controller: Controller
+) -> Iterator[tuple[Moment, Callable[[], Output | None]]]:
+    for given in merge(session.actions(), session.samples(), key=itemgetter(0)):
+        if not isinstance(given, Action):
+            row: Any = tuple(nan if v is None else v for v in given) if None in given else given
+            extra = json.loads(row[11]) if row[11] else ()
+            step = partial(controller.step, row[1], row[2:5], row[5:8], extra)
+            yield Moment(row[0], row[1], None, row[8:11]), step
+        elif command := session.command(given):
+            moment = Moment(given.sample, given.time_s, None, given.currents_ma, given)
+            yield moment, partial(apply, command, controller)
+
+
+def as_slow_as_recorded(make: MakeLaw, session: Session) -> MakeLaw:
+    """That a law was too slow is an input, like a sample: here it may be quicker, or never end."""
+    samples = {each.sample for each in tracebacks(session.meta) if each.cause == TOO_SLOW}
+    contacts_s = [row.contact_s for row in session.strides() if row.sample in samples]
+
+    class AsRecorded:
+        def __init__(self, config: Config) -> None:
+            self._law = make(config)
+
+        def update(self, seen: Seen) -> Sequence[float] | Plan:
+            if seen.stride and any(abs(seen.stride.contact_s - s) < 1e-3 for s in contacts_s):
+                raise TooSlow("as recorded")
+            return self._law.update(seen)
+
+    return AsRecorded
 
 
 def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> Verdict:
+    """Outputs are compared up to the session's crash, if it had one."""
     verdict = Verdict()
-    strides, faults = session.strides(), iter(session.faults())
+    end = crashed_at(session.meta)
+    strides, faults = session.strides(), (f for f in session.faults() if f.sample < end)
     fault: str | None = None
     alerts: list[tuple[int, tuple[str, ...]]] = [(0, ())]  # each change, after its sample
     activities: list[tuple[int, str]] = [(0, controller.activity)]  # likewise
     pauses: list[tuple[int, str]] = []  # a pause stands while their number is odd
     for moment in feed(session, controller):
+        verdict.crash = moment.crash
+        if moment.sample >= end:
+            continue
         output = moment.output
         if controller.in_gap != len(pauses) % 2:
             pauses.append((moment.sample, pause_change(controller, moment.action is None)))
@@ -104,15 +141,24 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
         verdict.difference = f"stride {left.stride}: it was recorded, and was not found again"
     elif recorded := next(faults, None):
         verdict.difference = f"sample {recorded.sample}: the fault {recorded.cause} did not recur"
-    elif other := set(alerts[1:]) ^ {(a.sample, tuple(a.codes.split())) for a in session.alerts()}:
-        verdict.difference = f"sample {min(other)[0]}: the alerts did not change as recorded"
-    elif unlike := set(pauses) ^ {(pause.sample, pause.change) for pause in session.pauses()}:
-        verdict.difference = f"sample {min(unlike)[0]}: the pause after a gap was not as recorded"
-    elif "activity" not in session.unrecorded and (
-        unlike := set(activities[1:]) ^ {(a.sample, a.activity) for a in session.activities()}
-    ):
-        verdict.difference = f"sample {min(unlike)[0]}: the activity did not change as recorded"
+    else:
+        verdict.difference = _unlike_changes(session, end, alerts[1:], pauses, activities[1:])
     return verdict
+
+
+def _unlike_changes(session: Session, end: float, *found: Sequence[tuple[int, Any]]) -> str | None:
+    """`found` has the changes of the alerts, the pauses and the activity."""
+    recorded: dict[str, Sequence[tuple[int, Any]]] = {
+        "the alerts did not change": [(a.sample, tuple(a.codes.split())) for a in session.alerts()],
+        "the pause after a gap was not": [(p.sample, p.change) for p in session.pauses()],
+    }
+    if "activity" not in session.unrecorded:
+        changes = [(a.sample, a.activity) for a in session.activities()]
+        recorded["the activity did not change"] = changes
+    for (what, then), now in zip(recorded.items(), found, strict=False):
+        if unlike := set(now) ^ {change for change in then if change[0] < end}:
+            return f"sample {min(unlike)[0]}: {what} as recorded"
+    return None
 
 
 def recorded_here(session: Session) -> bool:

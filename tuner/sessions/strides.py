@@ -1,13 +1,14 @@
 """The one record in which a stride travels: to the console, into a session and back out."""
 
 from collections.abc import Iterable
+from dataclasses import fields
 from math import isnan, nan
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from estimation.activity import activity_of
-from estimation.gait import Array, Stride
+from estimation.gait import Array, Curves, Stride
 from tuner.config.schema import Pair
 from tuner.control.outputs import Decision
 
@@ -86,7 +87,7 @@ class StrideRecord(NamedTuple):
             target_sagittal_deg=decision.target_deg[0],
             target_coronal_deg=decision.target_deg[1],
             fatigue=decision.fatigue,
-            decision=plan.reason.value,
+            decision=str(plan.reason),
             at_limit=" ".join(plan.at_limit),
             next_deep_ma=plan.amplitudes_ma[0],
             next_superficial_ma=plan.amplitudes_ma[1],
@@ -100,6 +101,14 @@ class StrideRecord(NamedTuple):
             predicted_mid_swing_deg=plan.predicted_mid_swing_deg,
             missed_pulses=decision.missed_pulses,
         )
+
+    def as_stride(self, curves: Curves) -> Stride:
+        values: dict[str, Any] = self._asdict() | {
+            "travel_m": (self.travel_x_m, self.travel_y_m, self.travel_z_m),
+            "toe_out_deg": nan if self.toe_out_deg is None else self.toe_out_deg,
+            "curves": curves,
+        }
+        return Stride(**{field.name: values[field.name] for field in fields(Stride)})
 
     @property
     def angles_deg(self) -> Pair:

@@ -8,6 +8,7 @@ _MISSES = (("low", "high"), ("turned in", "turned out"))
 
 _WORDS = {
     # Decisions
+    "law": "as the law chose",
     "on_target": "the next should land well",  # a prediction, so never "on target"
     "approaching": "moving towards the target",
     "shift": "the foot changed suddenly; adjusting",
@@ -31,6 +32,8 @@ _WORDS = {
     "superficial_plateau": "more superficial current adds no eversion",
     "superficial_yields": "superficial is held back to keep the lift",
     "superficial_min": "superficial is at its threshold",
+    "deep_limited": "the change of the deep current was limited",
+    "superficial_limited": "the change of the superficial current was limited",
     "deep_coarse": "one step of the deep channel moves the foot by over 2°; " + _FINE_STEPS,
     "superficial_coarse": "one step of the superficial channel moves the foot by over 2°; "
     + _FINE_STEPS,
@@ -55,6 +58,9 @@ _WORDS = {
     "drift": "the foot never came to rest",
     "axes": "the sensor's axes disagree",
     # Faults
+    "law_error": "the law raised an error; go on in manual mode, or correct the law",
+    "law_nonsense": "the law's answer was unusable; go on in manual mode, or correct the law",
+    "law_slow": "the law was too slow; go on in manual mode, or make the law quicker",
     "console_hung": "the console did not answer for a second; close other programs",
     "console_lost": "the console or its terminal was lost",
     "slow_stop_key": "with this version of Textual, Space and a clicker stop more slowly, and Esc "

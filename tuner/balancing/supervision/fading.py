@@ -7,7 +7,7 @@ from collections import deque
 from statistics import median
 from typing import NamedTuple
 
-from tuner.balancing.foot_first import Seen
+from tuner.balancing.foot_first import Judged
 
 _RUN_STRIDES, WINDOW_STRIDES = 7, 60
 _LOST_DEG = 7.5  # more than fatigue and a shift of 4° take together within the window
@@ -27,8 +27,8 @@ class Worked(NamedTuple):
 class Fading:
     def __init__(self) -> None:
         self.found: Worked | None = None
-        self._strides: deque[Seen] = deque(maxlen=_RUN_STRIDES)
-        self._runs: deque[Seen] = deque(maxlen=WINDOW_STRIDES)  # their medians
+        self._strides: deque[Judged] = deque(maxlen=_RUN_STRIDES)
+        self._runs: deque[Judged] = deque(maxlen=WINDOW_STRIDES)  # their medians
 
     def pause(self) -> None:
         """Under another alert, or at arming. What the channels could do before is kept."""
@@ -40,7 +40,7 @@ class Fading:
         self._strides.clear()
         self._runs.clear()
 
-    def take(self, seen: Seen) -> None:
+    def take(self, seen: Judged) -> None:
         self._strides.append(seen)
         if self.found:
             channel, _, worked_deg, _ = self.found
@@ -50,11 +50,11 @@ class Fading:
         elif len(self._strides) == _RUN_STRIDES:
             rows = ((*each.levels, *each.measured_deg) for each in self._strides)
             deep, superficial, sagittal_deg, coronal_deg = map(median, zip(*rows, strict=True))
-            now = Seen((deep, superficial), (sagittal_deg, coronal_deg), seen.target_deg)
+            now = Judged((deep, superficial), (sagittal_deg, coronal_deg), seen.target_deg)
             self.found = self._look_back(now)
             self._runs.append(now)
 
-    def _look_back(self, now: Seen) -> Worked | None:
+    def _look_back(self, now: Judged) -> Worked | None:
         for channel in (c for c in (0, 1) if now.short_deg(c) > _SHORT_DEG):
             least = min(seen.levels[channel] for seen in self._strides)
             for index, then in enumerate(self._runs):

@@ -4,7 +4,7 @@ from collections import deque
 from math import inf
 from statistics import median
 
-from tuner.balancing.foot_first import Seen
+from tuner.balancing.foot_first import Judged
 
 _KEPT_STRIDES = 9
 _FEWEST_STRIDES, _WORKS_STRIDES = 3, 5  # for a median that one stumble, or two, cannot move
@@ -17,8 +17,8 @@ class Lately:
     """Each channel answers for its own angle."""
 
     def __init__(self) -> None:
-        self._strides: deque[Seen] = deque(maxlen=_KEPT_STRIDES)
-        self._first: Seen | None = None
+        self._strides: deque[Judged] = deque(maxlen=_KEPT_STRIDES)
+        self._first: Judged | None = None
         self._highest_deg = -inf
 
     def start_again(self) -> None:
@@ -26,14 +26,14 @@ class Lately:
         self._strides.clear()
         self._first = None
 
-    def add(self, seen: Seen) -> None:
+    def add(self, seen: Judged) -> None:
         self._strides.append(seen)
         self._first = self._first or seen
         lift_deg = median(each.measured_deg[0] for each in self._latest(_WORKS_STRIDES))
         self._highest_deg = max(self._highest_deg, lift_deg)
 
     @property
-    def last(self) -> Seen:
+    def last(self) -> Judged:
         return self._strides[-1]
 
     def short_deg(self, channel: int, strides: int = _FEWEST_STRIDES) -> float:
@@ -69,5 +69,5 @@ class Lately:
         landed_deg = median(seen.measured_deg[channel] for seen in self._strides)
         return level < _LITTLE_LEVEL and landed_deg > angle_deg
 
-    def _latest(self, strides: int) -> list[Seen]:
+    def _latest(self, strides: int) -> list[Judged]:
         return list(self._strides)[-max(strides, _FEWEST_STRIDES) :]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.balancing.foot_first import Seen
+from tuner.balancing.foot_first import Judged
 from tuner.balancing.identification import ResponseMap
 from tuner.balancing.solve import Span, landing_cost
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
@@ -51,7 +51,7 @@ class Supervisor:
         checkpoint = self._checkpoints.trusted
         return self._checkpoints.strides - checkpoint.strides if checkpoint else 0
 
-    def watch(self, known: ResponseMap, seen: Seen, sweeping: bool) -> ResponseMap:
+    def watch(self, known: ResponseMap, seen: Judged, sweeping: bool) -> ResponseMap:
         """Before the map learns from the stride."""
         self._checkpoints.note(known, self._verdicts.chances(), seen.levels)
         self._tried.append(seen.levels)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tuner.balancing.foot_first import Seen
+from tuner.balancing.foot_first import Judged
 from tuner.balancing.supervision.alerts import MISPLACED, NO_RESPONSE, Alert
 from tuner.balancing.supervision.explanations import Explanations, Why
 from tuner.balancing.supervision.fading import Fading
@@ -66,7 +66,7 @@ class Verdicts:
         """Only a lost response can be seen to come back."""
         return any(alert not in NO_RESPONSE for alert in self.alerts)
 
-    def take(self, seen: Seen, noise_deg: Pair) -> None:
+    def take(self, seen: Judged, noise_deg: Pair) -> None:
         before = self.chances()
         self._weigh(seen, noise_deg)
         chances = self.chances()
@@ -91,7 +91,7 @@ class Verdicts:
         self.fading.pause()
         self._begin()
 
-    def _weigh(self, seen: Seen, noise_deg: Pair) -> None:
+    def _weigh(self, seen: Judged, noise_deg: Pair) -> None:
         self.strides += 1
         self.lately.add(seen)
         self._lifted_well += abs(seen.short_deg(0)) < _LIFT_FOUND_DEG

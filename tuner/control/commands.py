@@ -1,0 +1,257 @@
+"""Every input of a controller but its samples, as a checked value; and how each is applied.
+
+A session stores a command as its `NAME` and `arguments`, and an operator sends it in that form.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar, Literal, assert_never, get_args
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+
+from tuner.balancing.identification import ResponseMap
+from tuner.control.controller import Controller
+from tuner.control.outputs import Output
+
+_Channel = Literal["deep", "superficial"]
+_Vector = Annotated[Sequence[float], Field(min_length=3, max_length=3)]
+_Count = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
+
+
+class Malformed(ValueError):
+    """No command has this name and these arguments."""
+
+
+def _a_map(earlier: dict[str, Any]) -> dict[str, Any]:
+    try:
+        ResponseMap().restore(earlier)
+    except (TypeError, ArithmeticError) as error:
+        raise ValueError(f"not a map: {error}") from None
+    return earlier
+
+
+class _Command(BaseModel):
+    """Only the kinds of values are checked here. The controller holds numbers in range."""
+
+    model_config = ConfigDict(strict=True, frozen=True, extra="forbid")
+    NAME: ClassVar[str]
+
+    @property
+    def arguments(self) -> list[Any]:
+        """Up to the last one that was given."""
+        names = list(type(self).model_fields)
+        given = max(map(names.index, self.model_fields_set), default=-1)
+        return [getattr(self, name) for name in names[: given + 1]]
+
+
+class Arm(_Command):
+    NAME = "arm"
+
+
+class Manual(_Command):
+    NAME = "manual"
+    walking: bool = True
+
+
+class Stop(_Command):
+    NAME = "stop"
+
+
+class Pause(_Command):
+    NAME = "pause"
+
+
+class EndPause(_Command):
+    NAME = "end_pause"
+
+
+class Fail(_Command):
+    NAME = "fail"
+    cause: str
+    gently: bool = False
+    age_s: float = 0.0
+
+
+class SetAmplitude(_Command):
+    NAME = "set_amplitude"
+    channel: _Channel
+    current_ma: float
+
+
+class Nudge(_Command):
+    NAME = "nudge"
+    channel: _Channel
+    steps: _Count
+
+
+class Hold(_Command):
+    NAME = "hold"
+    channel: _Channel
+    held: bool = True
+
+
+class SetTarget(_Command):
+    NAME = "set_target"
+    sagittal_deg: float
+    coronal_deg: float
+
+
+class SetMidSwingFloor(_Command):
+    NAME = "set_mid_swing_floor"
+    pitch_deg: float | None
+
+
+class SetToeOut(_Command):
+    NAME = "set_toe_out"
+    toe_out_deg: float | None
+
+
+class SetCeiling(_Command):
+    NAME = "set_ceiling"
+    channel: _Channel
+    current_ma: float
+
+
+class SetBurst(_Command):
+    NAME = "set_burst"
+    rise_s: float
+    extension_s: float
+    fall_s: float
+
+
+class TrialBurst(_Command):
+    NAME = "test_burst"
+
+
+class SetSweep(_Command):
+    NAME = "sweep"
+    on: bool = True
+
+
+class Press(_Command):
+    NAME = "press"
+
+
+class StartFrom(_Command):
+    NAME = "resume"  # sessions held this name before there was a pause to resume
+    earlier: Annotated[dict[str, Any], AfterValidator(_a_map)]
+
+
+class Assess(_Command):
+    NAME = "assess"
+    strides: _Count  # each way; 0 ends the assessment
+
+
+class Note(_Command):
+    NAME = "note"
+    text: str
+    number: int | None = None  # of the earlier note that these words are for
+
+
+class Acknowledge(_Command):
+    NAME = "acknowledge"
+
+
+class Mute(_Command):
+    NAME = "mute"
+    muted: bool = True
+
+
+class Wait(_Command):
+    NAME = "wait"
+    silent_s: float
+
+
+class StepTrigger(_Command):
+    NAME = "step_trigger"
+    time_s: float
+    acc: _Vector
+    gyr: _Vector
+    extra: Sequence[float] = ()
+
+
+class ReportMissedPulses(_Command):
+    NAME = "report_missed_pulses"
+    count: int = 1
+
+
+class ReportClipping(_Command):
+    NAME = "report_clipping"
+
+
+Starting = Arm | Manual | TrialBurst | EndPause  # current can follow these
+FromDevices = Wait | StepTrigger | ReportMissedPulses | ReportClipping
+Command = (
+    Starting | FromDevices | Stop | Pause | Fail | SetAmplitude | Nudge | Hold | SetTarget
+    | SetMidSwingFloor | SetToeOut | SetCeiling | SetBurst | SetSweep | Press | StartFrom | Assess
+    | Note | Acknowledge | Mute
+)  # fmt: skip
+_BY_NAME: dict[str, type[Command]] = {kind.NAME: kind for kind in get_args(Command)}
+
+
+def parse(name: object, arguments: object = ()) -> Command:
+    """Raises `Malformed`."""
+    if not isinstance(name, str) or (kind := _BY_NAME.get(name)) is None:
+        raise Malformed(f"there is no action {name!r}")
+    names = list(kind.model_fields)
+    if not isinstance(arguments, tuple | list) or len(arguments) > len(names):
+        raise Malformed(f"{name} takes {', '.join(names) or 'no arguments'}")
+    try:
+        return kind.model_validate(dict(zip(names, arguments, strict=False)))
+    except ValidationError as error:
+        problem = error.errors()[0]
+        words = problem["msg"].removeprefix("Input ").replace("Field required", "is missing")
+        raise Malformed(f"in {name}, {problem['loc'][0]} {words}") from None
+
+
+def apply(command: Command, controller: Controller) -> Output | None:
+    """For the live loop, a replay and a session's history alike."""
+    match command:
+        case StepTrigger():
+            return controller.step_trigger(command.time_s, command.acc, command.gyr, command.extra)
+        case Wait():
+            return controller.wait(command.silent_s)
+        case ReportMissedPulses():
+            controller.report_missed_pulses(command.count)
+        case ReportClipping():
+            controller.report_clipping()
+        case Arm():
+            controller.arm()
+        case Manual():
+            controller.manual(command.walking)
+        case Stop():
+            controller.stop()
+        case Pause():
+            controller.pause()
+        case EndPause():
+            controller.resume()
+        case Fail():
+            controller.fail(command.cause, command.gently, command.age_s)
+        case SetAmplitude():
+            controller.set_amplitude(command.channel, command.current_ma)
+        case Nudge():
+            controller.nudge(command.channel, command.steps)
+        case Hold():
+            controller.hold(command.channel, command.held)
+        case SetTarget():
+            controller.set_target(command.sagittal_deg, command.coronal_deg)
+        case SetMidSwingFloor():
+            controller.set_mid_swing_floor(command.pitch_deg)
+        case SetToeOut():
+            controller.set_toe_out(command.toe_out_deg)
+        case SetCeiling():
+            controller.set_ceiling(command.channel, command.current_ma)
+        case SetBurst():
+            controller.set_burst(command.rise_s, command.extension_s, command.fall_s)
+        case TrialBurst():
+            controller.test_burst()
+        case SetSweep():
+            controller.sweep(command.on)
+        case Press():
+            controller.press()
+        case StartFrom():
+            controller._start_from(command.earlier)  # a map's form is no public interface
+        case Assess() | Note() | Acknowledge() | Mute():
+            pass  # they are commands so that a session holds them
+        case _:
+            assert_never(command)
+    return None

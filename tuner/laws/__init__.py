@@ -1,0 +1,1 @@
+"""A researcher's own law: its code, from the file that `--law` names, and its deadline."""

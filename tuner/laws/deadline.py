@@ -1,0 +1,61 @@
+"""Gives up on a law that takes too long. The controller cannot, since it reads no clock."""
+
+import ctypes
+import sys
+import threading
+from collections.abc import Sequence
+from time import perf_counter
+from traceback import StackSummary, extract_stack
+
+from tuner.balancing.failures import TooSlow, where
+from tuner.balancing.law import MakeLaw, Seen
+from tuner.balancing.plan import Plan
+from tuner.config.schema import Config
+
+# The loop waits for the law in mid-stance, and meanwhile gives no pulse and hears no key. This is
+# half of the silence that counts as a sensor's gap.
+IN_A_WALK_S = 0.05
+OFFLINE_S = 5.0  # nobody is walking, so this only ends a law that hangs
+
+
+class Timed:
+    """Each update runs in a thread of its own, so that even one that never returns is left."""
+
+    def __init__(self, make: MakeLaw, within_s: float, config: Config) -> None:
+        law = make(config)
+        self._update, self._within_s = law.update, within_s
+
+    def update(self, seen: Seen) -> Sequence[float] | Plan:
+        outcome: list[tuple[Sequence[float] | Plan | BaseException, float]] = []
+
+        def work() -> None:
+            began_s = perf_counter()
+            try:
+                outcome.append((self._update(seen), perf_counter() - began_s))
+            except BaseException as error:
+                outcome.append((error, 0.0))
+
+        thread = threading.Thread(target=work, name="law", daemon=True)
+        thread.start()
+        thread.join(self._within_s)
+        # Compiled code can hold the interpreter past the deadline, and so seem to be in time.
+        if not outcome or outcome[0][1] > self._within_s:
+            stack = _end(thread)
+            late = TooSlow(f"it took over {1e3 * self._within_s:g} ms{where(stack[2:])}")
+            if stack:
+                late.add_note("It had come to here:\n" + "".join(stack.format()))
+            raise late
+        if isinstance(answer := outcome[0][0], BaseException):
+            raise answer
+        return answer
+
+
+def _end(thread: threading.Thread) -> StackSummary:
+    """Returns where it was. Left alone, an endless loop would slow the session to its end."""
+    if thread.ident is None or (frame := sys._current_frames().get(thread.ident)) is None:
+        return StackSummary()
+    stack = extract_stack(frame)
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+        ctypes.c_ulong(thread.ident), ctypes.py_object(SystemExit)
+    )
+    return stack
