@@ -1,4 +1,4 @@
-"""Scripts that measure the figures in docs/. Run them as `python -m benchmarks.NAME`."""
+"""Scripts that measure the figures in docs/validation.md. `benchmarks.figures` runs them."""
 
 import os
 

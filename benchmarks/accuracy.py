@@ -1,10 +1,27 @@
-"""Angles, lengths and event times against motion capture, and walks that end where they began."""
+"""Angles, lengths and the times of events, through `Controller.step` with default settings. Each
+error is our value minus the reference. The method was developed on these same recordings.
+
+**One healthy person** has motion capture of both feet, and the strides after the first two are
+scored. The rows for toe-off time and foot-strike time are of the events as they are found
+afterwards, with the whole stride in view. The "live" rows give how late each event is detected
+while it happens. Motion capture takes its zero angle from standing, and we take ours from
+mid-stance.
+
+**After stroke, on a treadmill**, the only reference for a walk is one mean sagittal angle from
+Vicon motion capture. It is the mean over the first 50 foot-strikes, with both feet pooled. It is
+taken at foot-strike itself, and its zero comes from a single mid-stance. The recordings start while
+the belt is speeding up, and which 50 strides Vicon saw is not known, so three choices of strides
+are given.
+
+**The closed walks** end where they began, so their strides should add up to no distance. **The
+stair walks** include strides on the flat between flights.
+"""
 
 from collections import Counter, defaultdict
 
 import numpy as np
 
-from benchmarks.common import on_all_cores, print_table
+from benchmarks.common import on_all_cores, parser, print_table
 from benchmarks.trials import Run, Trial, run, trials
 from estimation.gait import Array, Stride
 
@@ -40,13 +57,13 @@ def optical_errors(trial: Trial) -> dict[str, Array]:
     found_s = np.array([stride.toe_off_s for stride in result.strides])
     return {
         "Sagittal, at the same instant (°)": ours("sagittal_deg") - at("pitch_deg", before_s),
-        "Sagittal, 20 ms before the reference contact (°)": ours("sagittal_deg")
+        "Sagittal, 20 ms before the reference foot-strike (°)": ours("sagittal_deg")
         - at("pitch_deg", contacts_s - BEFORE_CONTACT_S),
         "Stride length (%)": 100 * (ours("stride_length_m") / length_m - 1),
         "Toe-off time (ms)": 1e3 * (nearest(toe_offs_s, found_s) - toe_offs_s),
-        "Contact time (ms)": 1e3 * (ours("contact_s") - contacts_s),
+        "Foot-strike time (ms)": 1e3 * (ours("contact_s") - contacts_s),
         "Live toe-off, delay (ms)": delay_ms(result, result.phases == "toe_off", toe_offs_s),
-        "Live contact, delay (ms)": delay_ms(result, result.phases == "contact", contacts_s),
+        "Live foot-strike, delay (ms)": delay_ms(result, result.phases == "contact", contacts_s),
         "Current starts, before toe-off (ms)": -delay_ms(result, result.on, toe_offs_s),
     }
 
@@ -64,6 +81,7 @@ def print_optical() -> None:
     print_table(
         ("Error", "Left: mean ± SD", "RMS", "Right: mean ± SD", "RMS"),
         [(name, *spread(left[name]), *spread(right[name])) for name in left],
+        "**One healthy person.**",
     )
     leads_ms = np.concatenate(
         [foot["Current starts, before toe-off (ms)"] for foot in (left, right)]
@@ -85,8 +103,8 @@ def treadmill_errors_deg(trial: Trial) -> list[float]:
     return errors_deg
 
 
-def print_treadmill() -> None:
-    chosen, feet = trials("foot/stroke_treadmill"), defaultdict(list)
+def print_treadmill(quick: bool) -> None:
+    chosen, feet = trials("foot/stroke_treadmill", quick=quick), defaultdict(list)
     for trial, errors_deg in zip(chosen, on_all_cores(treadmill_errors_deg, chosen), strict=True):
         feet[trial.folder.name.rsplit("_", 1)[0]].append(errors_deg)
     walks = {walk: np.mean(both, axis=0) for walk, both in feet.items()}
@@ -94,13 +112,19 @@ def print_treadmill() -> None:
     cells = [f"{np.abs(column).mean():.2f}° ({column.mean():+.2f}°)" for column in table.T]
     names = ("The first 50 valid", "The first 50 with the belt at speed", "All valid")
     print_table(
-        ("Strides", "20 ms before contact", "At contact"),
+        ("Our strides", "Our angle 20 ms before foot-strike", "Our angle at foot-strike"),
         zip(names, cells[:3], cells[3:], strict=True),
+        f"**After stroke, on a treadmill.** The mean absolute error over {len(walks)} walks, and "
+        "then the mean signed error.",
     )
     people = defaultdict(list)
     for walk, errors_deg in walks.items():
         people[walk.split("_")[0]].append(f"{errors_deg[4]:+.1f}")
-    print_table(("Person", *people), [("Each walk (°)", *map(", ".join, people.values()))])
+    print_table(
+        ("Person", *people),
+        [("Each walk (°)", *map(", ".join, people.values()))],
+        "**The error of each of those walks**, at foot-strike and with the belt at speed.",
+    )
 
 
 def closure_percent(trial: Trial) -> float:
@@ -123,15 +147,19 @@ def stairs_row(trial: Trial) -> list[object]:
 
 
 def main() -> None:
+    quick = parser(__doc__).parse_args().quick
     print_optical()
-    print_treadmill()
+    print_treadmill(quick)
+    closed = trials("foot/closed_loop", quick=quick)
     print_table(
-        ("Walk", "Miss, as a share of its length"),
-        [(t.folder.name, f"{closure_percent(t):.2f} %") for t in trials("foot/closed_loop")],
+        ("Walk", "Distance left over, as a share of the walk's length"),
+        [(trial.folder.name, f"{closure_percent(trial):.2f} %") for trial in closed],
+        "**Closed walks.**",
     )
     print_table(
-        ("Walk", "Strides", "Stimulated", "Marked", "Largest rise left valid"),
-        map(stairs_row, trials("foot/stairs")),
+        ("Walk", "Strides", "Stimulated", "Marked as", "Largest change of height left valid"),
+        map(stairs_row, trials("foot/stairs", quick=quick)),
+        "**Stairs.**",
     )
 
 

@@ -1,8 +1,10 @@
-"""What the benchmarks share: the cores, tables, targets, and the measure of settling."""
+"""What the benchmarks share: the flags, the cores, tables, targets, and the measure of settling."""
 
+import argparse
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 import numpy as np
 
@@ -14,6 +16,24 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 NEVER = 999
+CANNOT_RUN_HERE = 77  # an exit status, which `benchmarks.figures --quick` takes for a skip
+LEG_NAMES = {"mild": "Mild leg", "wide": "Wide leg", "myoleg": "MyoLeg"}
+
+
+def parser(method: str | None) -> argparse.ArgumentParser:
+    """With the flag that every script takes."""
+    made = argparse.ArgumentParser(
+        description=method, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    made.add_argument(
+        "--quick", action="store_true", help="only check that it runs; the figures mean nothing"
+    )
+    return made
+
+
+def cannot_run_here(reason: str) -> NoReturn:
+    print(reason, file=sys.stderr)
+    raise SystemExit(CANNOT_RUN_HERE)
 
 
 def on_all_cores(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
@@ -21,7 +41,11 @@ def on_all_cores(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
         return list(pool.map(work, items))
 
 
-def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def print_table(
+    heading: Sequence[str], rows: Iterable[Sequence[object]], caption: str = ""
+) -> None:
+    if caption:
+        print(caption, end="\n\n")
     for row in (heading, ["---"] * len(heading), *rows):
         print("| " + " | ".join(map(str, row)) + " |")
     print()

@@ -1,6 +1,22 @@
-"""Coverage, width and power of the comparison of two walks, simulated and on real recordings."""
+"""The coverage, width and power of the interval that [compares two walks](comparisons.md).
 
-import argparse
+**Simulated series** come from a seed that was not used to choose the method. They have an SD of 1,
+before any trend, and r is the correlation of their slow part from one stride to the next. Heavy
+tails are Student's t with 3 degrees of freedom. The half-width is the median for the difference.
+"If all were known" is the least fixed half-width that covers 95 %.
+
+**The real recordings** are of stroke, multiple sclerosis and healthy treadmill walking. They pool
+both angles, mid-swing pitch, speed, stride length and cadence. The method was chosen on half of the
+people ("design"), and the others were held out. Pairs share people and strides, so the percentages
+are less certain than the counts suggest.
+
+Neighbouring stretches of one walk are taken after its first 2 strides overground, or its first 30
+on a treadmill. Nothing was changed on purpose between them, but the gait may have changed. For
+"Finds 5°", that much is added to the second stretch's sagittal angle. Whole walks on a treadmill
+include the belt's start. Two walks are **apart** if the middle 90 % of their strides do not
+overlap.
+"""
+
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -9,7 +25,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal, stats
 
-from benchmarks.common import print_table
+from benchmarks.common import parser, print_table
 from benchmarks.trials import trials
 from estimation.gait import Array
 from tuner.offline.analysis import find_records
@@ -68,7 +84,7 @@ def simulated(rng: np.random.Generator, kind: Kind, walks: int, strides: int) ->
 
 
 def _percent(flags: Sequence[object], digits: int = 1) -> str:
-    return f"{100 * np.mean([bool(flag) for flag in flags]):.{digits}f}"
+    return f"{100 * np.mean([bool(flag) for flag in flags]):.{digits}f}" if flags else ""
 
 
 def _pairs(first: Array, second: Array) -> list[tuple[Estimate, Estimate]]:
@@ -98,6 +114,7 @@ def print_simulated(pairs: int) -> None:
         ("Series", "Strides", "Covers the difference (%)", "Covers one mean (%)",
          "Half-width (SD)", "If all were known (SD)", "Finds 1 / 2 / 4 SD (%)", "Drifts (%)"),
         rows,
+        f"**Simulated walks of equal length.** Each row has {pairs} pairs.",
     )  # fmt: skip
 
 
@@ -109,12 +126,16 @@ def print_unequal(pairs: int) -> None:
             a, b = simulated(rng, kind, pairs, first), sd * simulated(rng, kind, pairs, second)
             row.append(_percent([difference(*pair).p >= 0.05 for pair in _pairs(a, b)]))
         rows.append(row)
-    print_table(("Series", *(f"{a} and {b} strides, SD 1 and {sd}" for a, b, sd in UNEQUAL)), rows)
+    print_table(
+        ("Series", *(f"{a} and {b} strides, SD 1 and {sd}" for a, b, sd in UNEQUAL)),
+        rows,
+        "**Simulated walks that are unequal.** How often the interval covers the difference (%).",
+    )
 
 
-def real_walks() -> list[Walk]:
+def real_walks(quick: bool) -> list[Walk]:
     walks = []
-    for trial in trials(*(f"foot/{name}" for name in SETS)):
+    for trial in trials(*(f"foot/{name}" for name in SETS), quick=quick):
         rows = [row for row, _ in find_records(trial.recording, trial.side, "travel") if row.valid]
         ground = "treadmill" if "treadmill" in trial.folder.parent.name else "overground"
         walks.append(Walk(trial.person, ground, {key: column(rows, key) for key in SHOWN}))
@@ -160,6 +181,7 @@ def print_stretches(groups: dict[str, list[Walk]]) -> None:
         ("Ground, strides", "People", "Pairs", "Called different (%)", "By a plain t-test (%)",
          "Drifts (%)", "Drifts too much to tell (%)", "Finds 5° (%)"),
         rows,
+        "**Neighbouring stretches of one real walk.**",
     )  # fmt: skip
 
 
@@ -194,6 +216,7 @@ def print_whole_walks(groups: dict[str, list[Walk]]) -> None:
     print_table(
         ("Ground", "People", "Series", "Short (%)", "Drifts (%)", "Pairs apart that are found"),
         rows,
+        f"**Whole real walks**, of {len({w.person for g in groups.values() for w in g})} people.",
     )
 
 
@@ -208,12 +231,13 @@ def print_real(walks: list[Walk]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pairs", type=int, default=4000, help="simulated, for each figure")
-    pairs = parser.parse_args().pairs
+    flags = parser(__doc__)
+    flags.add_argument("--pairs", type=int, help="simulated, for each figure; 4000 by default")
+    options = flags.parse_args()
+    pairs = options.pairs or (5 if options.quick else 4000)
     print_simulated(pairs)
     print_unequal(pairs)
-    print_real(real_walks())
+    print_real(real_walks(options.quick))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,11 @@
-"""The closed loop on simulated people who leave the straight walk, and then take it up again."""
+"""The closed loop, on simulated people who leave the straight walk and then take it up again.
+
+Each person walks 25 strides in automatic mode, makes a detour, and walks 5 more. The last four
+landings are compared with the mean of the five before the detour, without the scatter from stride
+to stride. The largest difference in either angle counts. The first row has no detour, and shows how
+far the loop moves a landing by itself. In the second table the same people move the foot without
+stepping.
+"""
 
 from collections.abc import Sequence
 from random import Random
@@ -6,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import on_all_cores, print_table
+from benchmarks.common import on_all_cores, parser, print_table
 from devices.simulated import fidgets
 from devices.simulated.motions import Motion, Stand
 from devices.simulated.walker import Piece
@@ -128,17 +135,20 @@ def _still_row(name: str, walks: list[Detour]) -> list[object]:
 
 
 def main() -> None:
-    print(f"{len(SEEDS)} people.\n")
-    people = on_all_cores(other_steps, SEEDS)
+    seeds = SEEDS[:1] if parser(__doc__).parse_args().quick else SEEDS
+    people = on_all_cores(other_steps, seeds)
+    heading = ("Its steps with current", "Learnt from", "People within 3° after it")
     print_table(
-        ("Detour", "With current", "Learnt from", "Within 3° after it", "Median, worst", "Alerts"),
+        ("Detour", *heading, "Difference: median, worst", "People with an alert"),
         [_stepping_row(name, [each[name] for each in people]) for name in people[0]],
+        f"**Other steps**, by {len(seeds)} people.",
     )
-    people = on_all_cores(without_stepping, SEEDS)
-    heading = ("Two bursts or fewer", "Most bursts", "Length: median, worst", "Next step lifted")
+    people = on_all_cores(without_stepping, seeds)
+    heading = ("People with two bursts or fewer", "Most bursts", "Length of a burst: median, worst")
     print_table(
-        ("Movement", *heading, "Alerts"),
+        ("Movement", *heading, "People whose next step was lifted", "People with an alert"),
         [_still_row(name, [each[name] for each in people]) for name in people[0]],
+        "**Movement without stepping.**",
     )
 
 

@@ -1,4 +1,11 @@
-"""Latency, jitter and load of the real command, over emulated ports at 200 Hz. Linux only."""
+"""The real command walks 80 strides, with an emulated x-IMU3 at 200 Hz and an emulated P24. It runs
+only on Linux.
+
+Times are taken at the emulators. So they include the emulators' own delays, but nothing of USB or
+of a real device. **Jitter** is the error in the time between two pulses, and a missed pulse counts
+as 25 ms of it. The command asks for [real-time priority](speed.md#real-time-priority), and the
+table says whether it got it.
+"""
 
 import os
 import signal
@@ -9,7 +16,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.common import print_table
+from benchmarks.common import cannot_run_here, parser, print_table
 from estimation.gait import Array
 from tests.emulators.lab import Lab
 from tuner.sessions.reader import open_session
@@ -45,7 +52,7 @@ def latencies_s(lab: Lab, drawn: list[float]) -> Array:
     return pulses_s[np.searchsorted(pulses_s, sent_s)] - sent_s
 
 
-def walk(folder: str) -> list[tuple[str, str]]:
+def walk(folder: str, strides: int) -> list[tuple[str, str]]:
     lab = Lab(folder, "ximu3", "p24", RATE_HZ)
     drawn, step = [], lab.walker.step
 
@@ -56,23 +63,32 @@ def walk(folder: str) -> list[tuple[str, str]]:
 
     lab.walker.step = noting
     with lab:
-        process = lab.start("--arm", "--strides", STRIDES)
+        process = lab.start("--arm", "--strides", strides)
         lab.wait_for(lambda: lab.stimulator.pulses)
         began_stolen_s = stolen_s()
         began_s, began_cpu_s, woken_s = time.perf_counter(), cpu_s(process.pid), []
-        for n in range(1, round(0.9 * STRIDES / PERIOD_S)):
+        for n in range(1, round(0.9 * strides / PERIOD_S)):
             time.sleep(max(began_s + n * PERIOD_S - time.perf_counter(), 0))
             woken_s.append(time.perf_counter())
         load = (cpu_s(process.pid) - began_cpu_s) / (time.perf_counter() - began_s)
         stolen = (stolen_s() - began_stolen_s) / (time.perf_counter() - began_s)
         if process.wait() != 0:
             raise SystemExit(process.stderr.read())
+    with open_session(lab.session) as session:
+        priority = session.meta["priority"]
     return [
-        ("Triggering sample to first pulse", spread_ms(latencies_s(lab, drawn))),
+        ("Priority", priority),
+        (
+            "From the sample that starts a burst to its first pulse",
+            spread_ms(latencies_s(lab, drawn)),
+        ),
         ("Pulse jitter", spread_ms(jitter_s(np.array(lab.pulse_times_s())))),
-        ("Jitter of a bare sleep loop, at the same time", spread_ms(jitter_s(np.array(woken_s)))),
-        ("Load", f"{load:.0%} of one core"),
-        ("Time that the virtual machine's host took away", f"{stolen:.0%} of one core"),
+        (
+            "Jitter of a loop that only sleeps, run meanwhile",
+            spread_ms(jitter_s(np.array(woken_s))),
+        ),
+        ("Load", f"{100 * load:.0f} % of one core"),
+        ("Time that a hypervisor took from this machine", f"{100 * stolen:.0f} % of one core"),
     ]
 
 
@@ -95,12 +111,19 @@ def last_pulse_ms(kill: bool) -> float:
 
 
 def main() -> None:
+    quick = parser(__doc__).parse_args().quick
+    if sys.platform != "linux":
+        cannot_run_here("It reads /proc, so run it on Linux.")
+    strides, tries = (2, 1) if quick else (STRIDES, TRIALS)
     sys.setswitchinterval(0.0002)  # the emulators are threads of this process
     with TemporaryDirectory() as folder:
-        rows = walk(folder)
-    for name, kill in (("last good sample", False), ("kill; negative is before it", True)):
-        worst_ms = max(last_pulse_ms(kill) for _ in range(TRIALS))
-        rows.append((f"Last pulse after the {name}", f"{worst_ms:.0f} ms, the latest of {TRIALS}"))
+        rows = walk(folder, strides)
+    for name, kill in (
+        ("The sensor falls silent: the last pulse, after the last good sample", False),
+        ("The process is killed: the last pulse, after the kill (negative is before it)", True),
+    ):
+        worst_ms = max(last_pulse_ms(kill) for _ in range(tries))
+        rows.append((name, f"{worst_ms:.0f} ms, the latest of {tries}"))
     print_table(("Measure", "Value"), rows)
 
 

@@ -1,18 +1,31 @@
-"""The floor under the mid-swing pitch, on MyoLeg. It needs the `myoleg` extra.
+"""The [floor in mid-swing](targets.md#the-floor-in-mid-swing), on [MyoLeg](simulation.md#myoleg)
+people who were not used in tuning. It needs the `myoleg` extra.
 
-Each person's floor lies 4° above the pitch that the landing target alone would give them, so it is
-the floor that sets the current. Before stride 81 the swing drops by 3°, as when the knee tires,
-and the landing shows nothing of it. Pitches are noise-free, and given against the floor.
+Each person's floor is 4° above the pitch that the target alone would give, so it is the floor that
+sets the current. People whose leg model cannot reach it are left out. Strides 21 to 80 are scored,
+and their pitch is given relative to the floor.
+
+For `Balancer`, the pitch then drops by 3° with no change in the landing, as when the knee tires. It
+has recovered when it is within 1° of the floor again. `Balancer` is given the model's own pitch
+with 2.65° of scatter added, and is scored on the pitch without that scatter. The whole loop is
+scored on the pitch that it measured, scatter included. It runs on the simulated walker, whose swing
+differs from the leg model's, so some people still reach their maximum there.
 """
 
-import argparse
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.balancing import CONFIG, TARGET_DEG
-from benchmarks.common import NEVER, on_all_cores, print_table, stride_percentile, with_target
+from benchmarks.common import (
+    NEVER,
+    on_all_cores,
+    parser,
+    print_table,
+    stride_percentile,
+    with_target,
+)
 from benchmarks.myoleg import configured, drawn
 from devices.simulated.reaching import currents_for
 from devices.simulated.walker import Walker
@@ -96,28 +109,31 @@ def row(name: str, runs: list[Run]) -> list[object]:
     return [
         name,
         "{:+.1f}°, {:+.1f}°".format(*np.percentile(steady_deg.mean(axis=1), (50, 0))),
-        f"{np.mean(steady_deg < -UNDER_DEG):.1%}",
+        f"{100 * np.mean(steady_deg < -UNDER_DEG):.1f} %",
         f"{stride_percentile(back, 50)}, {stride_percentile(back, 90)}" if dropped else "",
-        f"{np.mean([run.told[SCORED_FROM:DROPS_AT] for run in runs]):.0%}",
+        f"{100 * np.mean([run.told[SCORED_FROM:DROPS_AT] for run in runs]):.0f} %",
         sum(run.short[SCORED_FROM:DROPS_AT].any() for run in runs),
         sum(run.alerted for run in runs),
     ]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=100)
-    people = parser.parse_args().people
+    flags = parser(__doc__)
+    flags.add_argument("--people", type=int, help="100 by default")
+    options = flags.parse_args()
+    people = options.people or (1 if options.quick else 100)
     results = [each for each in on_all_cores(one_person, range(people)) if each]
     print(f"{len(results)} of {people} people can reach their floor.\n")
+    if not results:
+        return
     print_table(
         (
             "Law",
-            "Mean pitch: median, worst",
-            "Strides over 1° under",
+            "A walk's mean pitch: median, worst",
+            "Strides over 1° under the floor",
             "Strides to recover: median, 90th percentile",
-            "Strides told that it holds",
-            "Walks told that it is out of reach",
+            "Strides with `mid_swing_floor`",
+            "Walks with `mid_swing_short`",
             "Alerts",
         ),
         [row(name, [each[name] for each in results]) for name in results[0]],

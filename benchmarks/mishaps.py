@@ -1,18 +1,37 @@
-"""How soon each mishap is named, and how often a sound leg raises an alert.
+"""How soon each [mishap](safety.md#mishaps) is named, and how often a sound leg raises an alert.
+The muscles and the mishaps are always [simulated](simulation.md). It needs the `myoleg` extra.
 
-Each person starts at threshold; an electrode peels after 30 strides. A sound leg walks 200 strides
-and shifts twice by 4°. It needs the `myoleg` extra, and takes about an hour on two cores.
+Each person starts at the thresholds, with a target that does not follow stride length. A dead
+channel does nothing from the first stride. An electrode that peels does so after 30 strides, and
+keeps 15 % of its effect. A **sound leg** is one with no mishap. It walks 200 strides, with its dead
+zones, fatigue and stumbles, and its landing shifts suddenly by 4° on two occasions. These people
+were drawn so that they can reach the target. A maximum that is too low brings
+[far more false alerts](validation.md#balancing-on-other-legs).
+
+Where a cell holds two results, the first is through `Balancer`, which is given each stride's
+angles. The second is through the whole loop, which measures the angles from the sensor's samples.
+Only the whole loop can have its sensor on the shank.
+
+- None of the people on the three **simulated legs** was used in tuning the software.
+- The **given maps** are 20 legs from
+  [another set-up of MyoLeg](validation.md#balancing-on-other-legs). They run through `Balancer`
+  only.
+- **Real gait** is the [recordings after stroke](validation.md#the-loop-closed-on-real-gait), with
+  the mild leg's simulated muscles and no added shifts. These recordings were consulted in tuning.
+  For `Balancer`, each recording's own scatter from stride to stride is repeated until it fills 200
+  strides. The whole loop plays the recording once, which gives 55 strides (median).
+
+The **seated check** gives a test burst at each channel's maximum.
 """
 
-import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import on_all_cores, print_table
+from benchmarks.common import LEG_NAMES, on_all_cores, parser, print_table
 from benchmarks.mishap_walks import Step, at_stride_level, on_real_gait, outfit, through_the_loop
 from benchmarks.myoleg import MAPS
 from benchmarks.trials import Trial, run, trials
@@ -41,6 +60,7 @@ MISHAPS = {
     "sensor_on_other_foot": Mishap("sensor_on_other_foot", 20),
     "sensor_on_shank": Mishap("sensor_on_shank", 20),
 }
+COLUMNS = LEG_NAMES | {"given": "Given maps", "real": "Real gait"}
 Results = dict[str, object]  # by mishap, and "sound"
 
 
@@ -121,59 +141,81 @@ def seated(seed: int, leg: str) -> dict[str | None, bool]:
 
 
 def share(flags: list[bool]) -> str:
-    return f"{np.mean(flags):.0%}" if flags else ""
+    return f"{100 * np.mean(flags):.0f} %"
 
 
-def print_results(columns: dict[str, list[Results]]) -> None:
-    def outcomes(name: str) -> list[list[Outcome]]:
-        return [[each[name] for each in column if each.get(name)] for column in columns.values()]
+def print_results(legs: dict[str, list[tuple[Results, Results]]]) -> None:
+    def cells(name: str, measure: Callable[[list], object]) -> Iterator[str]:
+        for results in legs.values():
+            both = (
+                [each[name] for each in column if each.get(name) is not None]
+                for column in zip(*results, strict=True)
+            )
+            yield ", ".join(str(measure(found)) for found in both if found)
 
-    rows: list[tuple[object, ...]] = [
-        (f"`{name}`, in {mishap.within}", *(share([o.named for o in c]) for c in outcomes(name)))
-        for name, mishap in MISHAPS.items()
-    ]
-    peels = outcomes("deep_peels")
-    rows.append(("Rise at a deep peel", *(f"{np.median([o.rise for o in c]):.2f}" for c in peels)))
-    sound = [[each["sound"] for each in column if each] for column in columns.values()]
-    rows.append(("Sound legs with an alert", *(f"{sum(c)} of {len(c)}" for c in sound)))
-    for name in MISHAPS:
-        cells = (
-            f"{len(c)}, {np.median([o.strides for o in c]):g}, {share([o.misnamed for o in c])}"
-            if c
-            else ""
-            for c in outcomes(name)
-        )
-        rows.append((f"`{name}`: walks, median stride, another alert", *cells))
-    print_table(("", *columns), rows)
+    def rows(measure: Callable[[list[Outcome]], object]) -> list[tuple[object, ...]]:
+        return [(f"`{name}`", *cells(name, measure)) for name in MISHAPS]
+
+    names = [COLUMNS[leg] for leg in legs]
+    named = rows(lambda found: share([o.named for o in found]))
+    rises = cells("deep_peels", lambda found: f"{np.median([o.rise for o in found]):.2f}")
+    print_table(
+        ("Mishap", "Within (strides)", *names),
+        [
+            *((row[0], m.within, *row[1:]) for row, m in zip(named, MISHAPS.values(), strict=True)),
+            ("Rise of the deep level from a peel to its alert, median", "", *rises),
+            ("Sound legs with an alert", "", *cells("sound", lambda c: f"{sum(c)} of {len(c)}")),
+        ],
+        "**The share of walks in which the mishap is named in time.**",
+    )
+    print_table(
+        ("Mishap", *names),
+        rows(lambda found: f"{np.median([o.strides for o in found]):g}"),
+        "**Strides until it is named**, median. A walk that misses it counts as the limit.",
+    )
+    print_table(
+        ("Mishap", *names),
+        rows(lambda found: share([o.misnamed for o in found])),
+        "**The share of walks with another alert**, as well or instead.",
+    )
+    print_table(("Mishap", *names), rows(len), "**The number of walks** behind those figures.")
+
+
+def print_seated(legs: dict[str, list[dict[str | None, bool]]]) -> None:
+    columns = list(legs.values())
+    print_table(
+        ("Mishap", *(COLUMNS[leg] for leg in legs)),
+        [
+            (f"`{m}`" if m else "None", *(share([each[m] for each in c]) for c in columns))
+            for m in columns[0][0]
+        ],
+        f"**The seated check.** The share of {len(columns[0])} people of whom the set-up warns.",
+    )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=100, help="thrice as many at stride level")
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--legs", nargs="+", default=["mild", "wide", "myoleg", "given", "real"])
-    options = parser.parse_args()
-    first, people = options.first_seed, options.people
-    few, many = range(first, first + people), range(first, first + 3 * people)
-    for leg in options.legs:
+    flags = parser(__doc__)
+    flags.add_argument("--people", type=int, help="100 by default; thrice as many at stride level")
+    flags.add_argument("--first-seed", type=int, default=0)
+    flags.add_argument("--legs", nargs="+", choices=COLUMNS)
+    options = flags.parse_args()
+    first, people = options.first_seed, options.people or (1 if options.quick else 100)
+    few = range(first, first + people)
+    many = few if options.quick else range(first, first + 3 * people)
+    walked, warned = {}, {}
+    for leg in options.legs or (("mild", "given", "real") if options.quick else COLUMNS):
         if leg == "real":
-            chosen = list(
-                enumerate(trials("foot/stroke_overground", "foot/stroke_treadmill"), first)
-            )
-            results = on_all_cores(partial(real, leg="mild"), chosen)
+            sets = ("foot/stroke_overground", "foot/stroke_treadmill")
+            chosen = trials(sets[0], quick=True) if options.quick else trials(*sets)
+            walked[leg] = on_all_cores(partial(real, leg="mild"), enumerate(chosen, first))
         elif leg != "given" or MAPS.exists():
             in_the_loop = range(0) if leg == "given" else few
-            results = on_all_cores(partial(simulated, leg=leg, in_the_loop=in_the_loop), many)
-        else:
-            continue
-        names = (f"{leg}, `Balancer`", f"{leg}, whole loop")
-        print_results(
-            {n: c for n, c in zip(names, zip(*results, strict=True), strict=True) if any(c)}
-        )
-        if leg not in ("real", "given"):
-            warned = on_all_cores(partial(seated, leg=leg), few)
-            rows = [(m or "none", share([each[m] for each in warned])) for m in warned[0]]
-            print_table((f"{leg}, seated", "The set-up warns"), rows)
+            walked[leg] = on_all_cores(partial(simulated, leg=leg, in_the_loop=in_the_loop), many)
+        if leg in LEG_NAMES:
+            warned[leg] = on_all_cores(partial(seated, leg=leg), few)
+    print_results(walked)
+    if warned:
+        print_seated(warned)
 
 
 if __name__ == "__main__":

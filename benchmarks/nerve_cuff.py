@@ -1,11 +1,18 @@
-"""The nerve-cuff trigger on the synthetic walker: its speed, and the share of right strides."""
+"""The [nerve-cuff trigger](trigger-reference.md#nerve-cuff) on the simulated walker, from stride 13
+on. The signals are synthetic: it has never seen a real nerve.
+
+A burst is right by the same rule as for [the other triggers](validation.md#triggers). The bursts go
+through the controller, which delays the calf burst until the lifting burst has fallen to zero.
+Delays run from toe-off for the lifting burst, and from foot-strike for the calf. The last column
+says how many times faster than real time the signals are processed, in processor time.
+"""
 
 from time import process_time
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import print_table
+from benchmarks.common import parser, print_table
 from benchmarks.triggers import CALIBRATION_STRIDES
 from devices.recordings import Recording
 from devices.simulated.cuff import RATE_HZ, cuff
@@ -48,9 +55,9 @@ def times_real_time(rows: Array, block_s: float) -> float:
 
 
 def main() -> None:
-    table = []
-    for seed, speed_m_s in enumerate((0.4, 0.8, 1.2)):
-        rows, swings_s = cuff_walk(seed, speed_m_s, 50.0)
+    quick, table = parser(__doc__).parse_args().quick, []
+    for seed, speed_m_s in enumerate((1.2,) if quick else (0.4, 0.8, 1.2)):
+        rows, swings_s = cuff_walk(seed, speed_m_s, 20.0 if quick else 50.0)
         still, extra = np.zeros((len(rows), 3)), {"tibial": rows[:, 0], "peroneal": rows[:, 1]}
         recording = Recording(np.arange(len(rows)) / RATE_HZ, still, still, extra=extra)
         found = find_bursts(recording, "nerve-cuff", "right").found
@@ -64,8 +71,8 @@ def main() -> None:
                 " / ".join(f"{times_real_time(rows[:400_000], s):.0f}" for s in (0.002, 0.02)),
             ]
         )
-    heading = ("Lift right", "Calf right", "Delay, lift / calf (ms)")
-    print_table(("Speed (m/s)", *heading, "Times real time, 2 / 20 ms blocks"), table)
+    heading = ("Lifting burst right", "Calf burst right", "Mean delay, lifting / calf (ms)")
+    print_table(("Walking speed (m/s)", *heading, "Times real time, in blocks of 2 / 20 ms"), table)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,9 @@
-"""Replay and report of long simulated sessions at 200 Hz, by the real commands. POSIX only."""
+"""The real commands replay and report simulated sessions at 200 Hz. It does not run on Windows.
 
-import argparse
+The person walks at 0.6 m/s throughout, and the times include start-up. For other lengths, give them
+in hours: `python -m benchmarks.offline 3 10`.
+"""
+
 import os
 import subprocess
 import sys
@@ -8,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from benchmarks.common import print_table
+from benchmarks.common import cannot_run_here, parser, print_table
 from tuner.config.loading import load_config
 from tuner.sessions.reader import open_session
 from tuner.simulation import make_person
@@ -40,17 +43,21 @@ def measure(hours: float, folder: Path) -> list[str]:
     report_s, _ = timed("report", session, "--out", folder / "report.html")
     replay = f"{replay_s:.0f} s, {duration_s / replay_s:.0f} × real time"
     size = f"{session.stat().st_size / 1e6:.0f} MB"
-    return [f"{duration_s / 3600:.1f} h", size, replay, f"{replay_mb:.0f} MB", f"{report_s:.0f} s"]
+    return [f"{duration_s / 60:.0f} min", size, replay, f"{replay_mb:.0f} MB", f"{report_s:.0f} s"]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("hours", type=float, nargs="*", default=[1, 10])
+    flags = parser(__doc__)
+    flags.add_argument("hours", type=float, nargs="*", help="0.25 and 1 by default")
+    options = flags.parse_args()
+    if sys.platform == "win32":
+        cannot_run_here("It asks for a process's peak memory, so run it on Linux or macOS.")
     rows = []
-    for hours in parser.parse_args().hours:
+    for hours in options.hours or ([0.005] if options.quick else [0.25, 1]):
         with TemporaryDirectory() as folder:
             rows.append(measure(hours, Path(folder)))
-    print_table(("Session", "File", "Replay", "Its peak memory", "Report"), rows)
+    heading = ("Time to replay", "Peak memory of the replay", "Time to make the report")
+    print_table(("Length of the session", "Size of its file", *heading), rows)
 
 
 if __name__ == "__main__":

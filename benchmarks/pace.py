@@ -1,10 +1,28 @@
-"""A target that follows stride length, against a fixed one. It needs the `myoleg` extra.
+"""A [target that follows stride length](targets.md#following-stride-length), against a fixed one.
+It needs the `myoleg` extra.
 
-The ankle's share is the landing without what the stride's length adds to it. Its error is taken
-against the target, since the ankle should do the same at any pace.
+The ankle should do the same at any pace. So the effect of stride length is taken out of each
+sagittal angle, and what is left is compared with the target. **RMS** is that of this error in a
+walk. **Most lift withdrawn** is the furthest that it fell below the target in that walk. Where a
+cell has two values, they are the median and the 90th percentile over the people.
+
+None of the **simulated people** was used in tuning. Their slopes are 12 to 33° per metre. They walk
+30 strides of 0.8 m. Their strides then change between 0.55 and 1.15 m every 30 strides, suddenly or
+gradually, and those 150 strides are scored. In the "steady" rows the length does not change. Each
+row names the [leg](simulation.md), the pace, and whether the target follows stride length or is
+fixed. The rows are of `Balancer` unless they say otherwise, and a walk settles as it does on
+[the built-in leg](validation.md#balancing-on-the-built-in-leg).
+
+The **real treadmill recordings** after stroke are played with a
+[simulated leg](simulation.md#on-your-own-recording), through the whole loop. These recordings were
+consulted in tuning. `at_stride_m` is each walk's mean stride length. The strides after the tenth
+are scored, and the belt is often still speeding up then. A person's own landing can also drift for
+reasons other than stride length. The loop corrects that drift, and here the correction counts as
+error. For the last two columns the walks are played again with that
+[mishap](validation.md#mishaps). They give the share in which a dead deep channel is named within 12
+strides, and a sensor on the other foot within 20.
 """
 
-import argparse
 from collections.abc import Callable
 from functools import partial
 from random import Random
@@ -12,7 +30,15 @@ from random import Random
 import numpy as np
 
 from benchmarks.balancing import CONFIG, TARGET_DEG
-from benchmarks.common import on_all_cores, print_table, settled_at, stride_percentile, with_target
+from benchmarks.common import (
+    LEG_NAMES,
+    on_all_cores,
+    parser,
+    print_table,
+    settled_at,
+    stride_percentile,
+    with_target,
+)
 from benchmarks.mishap_walks import on_real_gait
 from benchmarks.mishaps import outcome
 from benchmarks.myoleg import configured, drawn
@@ -79,8 +105,9 @@ def simulated_row(name: str, runs: list[tuple[Array, bool]]) -> list[object]:
     lift_deg = np.array([errors_deg[SCORED_FROM:, 0] for errors_deg, _ in runs])
     rms_deg, withdrawn_deg = np.sqrt(np.mean(lift_deg**2, axis=1)), -lift_deg.min(axis=1)
     settled = [settled_at(errors_deg) for errors_deg, _ in runs]
+    leg, rest = name.split(",", 1)
     return [
-        name,
+        f"{LEG_NAMES[leg]},{rest}",
         "{:.2f}°, {:.2f}°".format(*np.percentile(rms_deg, (50, 90))),
         "{:.1f}°, {:.1f}°".format(*np.percentile(withdrawn_deg, (50, 90))),
         f"{stride_percentile(settled, 50)}, {stride_percentile(settled, 90)}",
@@ -114,20 +141,20 @@ def on_a_treadmill(job: tuple[int, Trial], leg: str, follows: bool) -> tuple[flo
     return float(np.sqrt(np.mean(errors_deg**2))), float(-errors_deg.min()), alerted, *named
 
 
-def treadmill_row(leg: str, follows: bool) -> list[object]:
-    jobs = enumerate(trials("foot/stroke_treadmill"))
+def treadmill_row(leg: str, follows: bool, quick: bool) -> list[object]:
+    jobs = enumerate(trials("foot/stroke_treadmill", quick=quick))
     results = np.array(on_all_cores(partial(on_a_treadmill, leg=leg, follows=follows), jobs))
     median, ninetieth = np.percentile(results, (50, 90), axis=0)
     return [
-        f"{leg}, {'following' if follows else 'fixed'}",
+        f"{LEG_NAMES[leg]}, {'following' if follows else 'fixed'}",
         f"{median[0]:.2f}°, {ninetieth[0]:.2f}°",
         f"{median[1]:.1f}°, {ninetieth[1]:.1f}°",
         f"{results[:, 2].sum():.0f} of {len(results)}",
-        *(f"{share:.0%}" for share in results[:, 3:].mean(axis=0)),
+        *(f"{100 * share:.0f} %" for share in results[:, 3:].mean(axis=0)),
     ]
 
 
-def every_case(seed: int) -> dict[str, tuple[Array, bool]]:
+def every_case(seed: int, quick: bool) -> dict[str, tuple[Array, bool]]:
     """One person of each leg under every law, so that they are drawn only once."""
     cases: list[tuple[Callable[..., tuple[Array, bool]], str, str, float | None]] = [
         *((at_stride_level, "mild", pace, at_m) for pace in PACES for at_m in (AT_M, None)),
@@ -138,27 +165,29 @@ def every_case(seed: int) -> dict[str, tuple[Array, bool]]:
     return {
         f"{leg}, {pace}, {'following' if at_m else 'fixed'}"
         + ", whole loop" * (walk is through_the_loop): walk(seed, leg, pace, at_m)
-        for walk, leg, pace, at_m in cases
+        for walk, leg, pace, at_m in (cases[:1] + cases[-1:] if quick else cases)
     }
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=100)
-    results = on_all_cores(every_case, range(parser.parse_args().people))
-    print("Pairs are the median and the 90th percentile.\n")
+    flags = parser(__doc__)
+    flags.add_argument("--people", type=int, help="100 by default")
+    options = flags.parse_args()
+    quick = options.quick
+    people = options.people or (1 if quick else 100)
+    results = on_all_cores(partial(every_case, quick=quick), range(people))
     print_table(
         ("Leg, pace and target", "RMS", "Most lift withdrawn", "Settles by stride", "False alerts"),
         [simulated_row(name, [each[name] for each in results]) for name in results[0]],
+        f"**{people} simulated people.**",
     )
     if DATA.is_dir():
+        cases = (("mild", True), ("mild", False), ("myoleg", True))
+        named = ("A dead deep channel is named", "The other foot is named")
         print_table(
-            ("Leg and target", "RMS", "Most lift withdrawn", "False alerts", *WATCHED),
-            [
-                treadmill_row("mild", True),
-                treadmill_row("mild", False),
-                treadmill_row("myoleg", True),
-            ],
+            ("Leg and target", "RMS", "Most lift withdrawn", "False alerts", *named),
+            [treadmill_row(*case, quick) for case in (cases[:1] if quick else cases)],
+            "**Real treadmill walks.**",
         )
 
 

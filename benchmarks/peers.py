@@ -1,6 +1,9 @@
-"""Our sagittal angle beside other estimators, all with our alignment and our contact times.
+"""Our sagittal angle beside those of other estimators, on the healthy walk with
+[motion capture](validation.md#against-motion-capture).
 
-Needs the `bench` extra. Each peer runs at its defaults, and starts from gravity while standing.
+Each runs at its defaults, and starts from gravity while the person stands. Each is given our
+alignment of the sensor to the foot, and our times of foot-strike. It needs the `bench` extra, which
+holds numpy back, so install that in an environment of its own.
 """
 
 from collections.abc import Callable
@@ -14,10 +17,13 @@ from scipy.spatial.transform import Rotation
 from vqf import VQF
 
 from benchmarks.accuracy import BEFORE_CONTACT_S, referenced, spread
-from benchmarks.common import print_table
+from benchmarks.common import parser, print_table
 from benchmarks.trials import trials
+from devices.recordings import Recording
 from estimation.gait import Array
 from estimation.instep import survey
+
+QUICK_S = 10.0
 
 # From acceleration and rate (rad/s) in the foot's axes, and Hz, to quaternions with w first.
 Peer = Callable[[Array, Array, float], Array]
@@ -41,9 +47,13 @@ PEERS: dict[str, Peer] = {
 
 
 def main() -> None:
+    quick = parser(__doc__).parse_args().quick
     cells: dict[str, list[str]] = {name: [] for name in ("peroneal-tuner", *PEERS)}
     for trial in trials("foot/optical"):
         recording, optical = trial.recording, trial.table("angles.csv.gz")
+        if quick:
+            kept = recording.time_s < recording.time_s[0] + QUICK_S
+            recording = Recording(recording.time_s[kept], recording.acc[kept], recording.gyr[kept])
         strides, axes = survey(recording.time_s, recording.acc, recording.gyr, trial.side)
         strides = referenced(trial, strides)
         before_s = np.array([stride.contact_s for stride in strides]) - BEFORE_CONTACT_S

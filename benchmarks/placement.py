@@ -1,4 +1,16 @@
-"""What gait says about where the sensor is: the fit for the side, and the test for the shank."""
+"""What the gait alone says about [where the sensor is](estimation.md#where-the-sensor-is): on which
+foot, and whether it is on the shank. The script also fits the weights of the three cues for the
+side.
+
+The odds for the other side are taken with the correct `side` configured, and a wrong one gives the
+reciprocal. "Held out" means that the weights, or the limit on a stance's roll, are chosen again
+without the person who is scored. The cues themselves, and the other limits on a stance's shape,
+were chosen with all these recordings in view.
+
+A simulated foot gets a burst in every swing, at currents that change at random. The simulated
+walker goes at 0.1 to 1.4 m/s, and has no sideways cues. The real feet include stairs and
+treadmills.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,7 +20,7 @@ from random import Random
 
 import numpy as np
 
-from benchmarks.common import print_table
+from benchmarks.common import parser, print_table
 from benchmarks.trials import Trial, foot_walks, trials
 from devices.recordings import Recording
 from devices.simulated import body
@@ -107,8 +119,8 @@ def configured(side: Side, leg: str = "mild", speed_m_s: float | None = None) ->
     return config.model_copy(update={"side": side, "walker": walker})
 
 
-def simulated_feet() -> Iterator[Seen]:
-    for seed, (speed_m_s, leg, side) in enumerate(product(SPEEDS_M_S, ("mild", "wide"), SIDES)):
+def simulated_feet(speeds_m_s: Sequence[float]) -> Iterator[Seen]:
+    for seed, (speed_m_s, leg, side) in enumerate(product(speeds_m_s, ("mild", "wide"), SIDES)):
         walker = make_walker(configured(side, leg, speed_m_s), seed)
         for fidget in (WeightShift(6, 1.5, 20), Tapping(6, 1, 25), Tremor(6)):
             for turn_deg in (0, 0, 0, 0, 0, 0, 45, 45):
@@ -145,8 +157,10 @@ def weights_without_each(feet: Sequence[Seen]) -> dict[str | None, Vector]:
 
 def report_side(feet: Sequence[Seen], played: Sequence[Seen], made_up: Sequence[Seen]) -> None:
     weights = weights_without_each(feet)
-    print(f"Weights fitted to {len(weights) - 1} people: {np.round(weights[None], 3).tolist()}")
-    print(f"Weights in use: {list(WEIGHTS)}\n")
+    print(
+        f"The weights fitted to {len(weights) - 1} people are "
+        f"{np.round(weights[None], 3).tolist()}, and those in use are {list(WEIGHTS)}.\n"
+    )
     rows = []
     for name, group in (
         ("Real feet, each person held out", feet),
@@ -163,8 +177,20 @@ def report_side(feet: Sequence[Seen], played: Sequence[Seen], made_up: Sequence[
         counts = [(odds < 1).sum(), (odds <= 1 / 3).sum(), (odds >= 3).sum()]
         spread = [f"{value:.2f}" for value in np.percentile(odds, (0, 50, 100))]
         rows.append((name, len(odds), *counts, *spread))
-    heading = ("Walks", "Under 1", "1/3 or less", "3 or more", "Least", "Median", "Greatest")
-    print_table(("Odds for the other side, `side` being right", *heading), rows)
+    print_table(
+        (
+            "Gait",
+            "Walks",
+            "Odds under 1",
+            "1/3 or less",
+            "3 or more",
+            "Least",
+            "Median",
+            "Greatest",
+        ),
+        rows,
+        "**Which foot.** Walks are counted by their odds for the other side.",
+    )
 
 
 def limit_without(person: str, feet: Sequence[Seen]) -> float:
@@ -180,8 +206,6 @@ def limit_without(person: str, feet: Sequence[Seen]) -> float:
 def report_shank(groups: dict[str, list[Seen]], feet: Sequence[Seen]) -> None:
     people = {seen.person for group in groups.values() for seen in group}
     limits = {person: limit_without(person, feet) for person in people}
-    print(f"Limit on the roll in use: {LEAST_MID_STANCE_ROLL}. With one person held out:")
-    print(f"{min(limits.values()):.2f} to {max(limits.values()):.2f}\n")
     rows = []
     for name, group in groups.items():
         named = [at for seen in group if (at := seen.placement.named_at())]
@@ -190,13 +214,18 @@ def report_shank(groups: dict[str, list[Seen]], feet: Sequence[Seen]) -> None:
         highest = max(max(seen.placement.tallies()) for seen in group)
         early = sum(at <= 15 for at in named)
         rows.append((name, len(group), len(named), held_out, early, median, highest))
-    heading = ("Walks", "Named", "Named, held out", "Within 15 stances", "Median stances")
-    print_table(("The shank", *heading, "Highest tally"), rows)
+    heading = ("Named as a shank", "The same, held out", "Within 15 stances")
+    print_table(
+        ("Sensor", "Walks", *heading, "Stances until named, median", "Highest tally"),
+        rows,
+        f"**On the shank.** The limit on the roll is {LEAST_MID_STANCE_ROLL}. With one person held "
+        f"out, it is chosen as {min(limits.values()):.2f} to {max(limits.values()):.2f}.",
+    )
 
 
 def report_strides(groups: dict[str, list[Seen]]) -> None:
     print_table(
-        ("On the shank", "Stances", "Heel-offs", "Strides", "Valid"),
+        ("Sensor", "Stances", "Heel-offs", "Strides", "Valid strides"),
         [
             (
                 name,
@@ -207,6 +236,7 @@ def report_strides(groups: dict[str, list[Seen]]) -> None:
             )
             for name, group in groups.items()
         ],
+        "**What the estimator makes of a shank.**",
     )
 
 
@@ -217,11 +247,14 @@ def played_foot(seed: int, trial: Trial) -> Seen:
 
 
 def main() -> None:
-    strokes = trials("foot/stroke_overground", "foot/stroke_treadmill", "foot/stroke_hard")
-    every = foot_walks()
+    quick = parser(__doc__).parse_args().quick
+    sets = ("foot/stroke_overground", "foot/stroke_treadmill", "foot/stroke_hard")
+    strokes = trials(*sets, quick=quick)
+    every = strokes if quick else foot_walks()
+    speeds_m_s = SPEEDS_M_S[-1:] if quick else SPEEDS_M_S
     feet = [watch(samples_of(trial.recording), trial.side, trial.person) for trial in every]
     played = [played_foot(seed, trial) for seed, trial in enumerate(strokes)]
-    made_up = list(simulated_feet())
+    made_up = list(simulated_feet(speeds_m_s))
     sided = [
         seen
         for seen, trial in zip(feet, every, strict=True)
@@ -232,15 +265,15 @@ def main() -> None:
     shanks = {
         "Real shanks after stroke, on a treadmill": [
             watch(samples_of(trial.recording), trial.side, trial.folder.name.split("_")[0])
-            for trial in trials("shank/stroke_treadmill")
+            for trial in trials("shank/stroke_treadmill", quick=quick)
         ],
         "Real shanks, a 5 m walk played three times": [
             watch(samples_of(trial.recording, SHORT_WALK_REPEATS), trial.side)
-            for trial in trials("shank/foot_switch")
+            for trial in trials("shank/foot_switch", quick=quick)
         ],
         "Simulated shank": [
             watch(islice(on_the_shank(walker, "left", seed), 4000), "left")
-            for seed, speed_m_s in enumerate(SPEEDS_M_S)
+            for seed, speed_m_s in enumerate(speeds_m_s)
             for walker in [make_walker(configured("left", speed_m_s=speed_m_s), seed)]
         ],
     }

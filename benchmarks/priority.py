@@ -1,4 +1,11 @@
-"""Pulses missed beside busy programs, with and without real-time priority. Linux only."""
+"""Pulses that are missed with and without [real-time priority](speed.md#real-time-priority). It
+runs only on Linux.
+
+The real command walks 40 strides with the emulators of
+[the live loop](validation.md#the-live-loop), beside other processes that do nothing but keep the
+processor busy. The emulators run at priority 20, since real devices would not be slowed by a busy
+computer.
+"""
 
 import os
 import subprocess
@@ -8,12 +15,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.common import print_table
+from benchmarks.common import cannot_run_here, parser, print_table
 from benchmarks.live import RATE_HZ, jitter_s
 from tests.emulators.lab import Lab
 from tuner.sessions.reader import open_session
 
-STRIDES, BUSY = 80, 6
+STRIDES, BUSY = 40, 6
 _EMULATOR_PRIORITY = 20
 PROGRAMS = {
     "refused": (
@@ -31,9 +38,9 @@ def schedule_emulators(policy: int, priority: int) -> None:
         os.sched_setscheduler(thread.native_id or 0, policy, os.sched_param(priority))
 
 
-def walk(busy: int, priority: str) -> tuple[object, ...]:
+def walk(busy: int, priority: str, strides: int) -> tuple[object, ...]:
     with TemporaryDirectory() as folder, Lab(folder, "ximu3", "p24", RATE_HZ) as lab:
-        process = lab.start("--arm", "--strides", STRIDES, program=PROGRAMS[priority])
+        process = lab.start("--arm", "--strides", strides, program=PROGRAMS[priority])
         lab.wait_for(lambda: lab.stimulator.pulses)
         for _ in range(busy):
             spinner = lab.enter_context(subprocess.Popen([sys.executable, "-c", "while True: 0"]))
@@ -57,14 +64,22 @@ def walk(busy: int, priority: str) -> tuple[object, ...]:
 
 
 def main() -> None:
+    quick = parser(__doc__).parse_args().quick
+    if sys.platform != "linux":
+        cannot_run_here("It sets Linux's scheduling, so run it on Linux.")
     sys.setswitchinterval(0.0002)  # the emulators are threads of this process
     try:
         schedule_emulators(os.SCHED_RR, _EMULATOR_PRIORITY)
         schedule_emulators(os.SCHED_OTHER, 0)
     except PermissionError:
-        raise SystemExit(f"This needs rtprio {_EMULATOR_PRIORITY}: see docs/speed.md.") from None
+        cannot_run_here(
+            f"It needs rtprio {_EMULATOR_PRIORITY}. docs/speed.md says how to allow it."
+        )
     heading = ("Busy processes", "Priority", "Pulses missed", "Strides that lost any")
-    rows = [walk(busy, priority) for busy in (0, BUSY) for priority in PROGRAMS]
+    if quick:
+        rows = [walk(0, "refused", 2), walk(1, "real-time", 2)]
+    else:
+        rows = [walk(busy, priority, STRIDES) for busy in (0, BUSY) for priority in PROGRAMS]
     print_table((*heading, "Jitter, 99th percentile"), rows)
 
 

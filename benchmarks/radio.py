@@ -1,11 +1,22 @@
-"""The stroke recordings through a simulated radio, into the live loop on a simulated clock."""
+"""The stroke recordings are played through a [simulated radio](wireless.md) into the real live
+loop, on a simulated clock. The [clear swings](validation.md#bursts-and-strides) are model-labelled.
+
+Each walk is armed once, with `resume_within_s = 1.0`. "60 ms bunches" means that a bunch is due
+every 60 ms, and each comes up to 5 ms late. Samples are lost singly and at random, unless the row
+says otherwise. Each walk's mean angles are compared with those of the untouched recording, and the
+table uses whichever of the two angles changed more. "Valid strides kept" is relative to a cable at
+100 Hz.
+
+A delay that all samples share makes every burst late by the same time. The second table adds such a
+delay to three of the links.
+"""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import on_all_cores, print_table
+from benchmarks.common import on_all_cores, parser, print_table
 from benchmarks.robustness import difference, resampled
 from benchmarks.trials import Trial, trials
 from estimation.gait import Array, Stride
@@ -95,11 +106,14 @@ def on_shares(walks: list[Score]) -> list[str]:
     return [f"{100 * share:.2f} %" for share in shares]
 
 
-def main(radios: tuple[Radio, ...] = RADIOS) -> None:
-    by_walk = on_all_cores(partial(scores, radios), trials(*SETS))
+def main() -> None:
+    quick = parser(__doc__).parse_args().quick
+    radios = (CABLE, RADIOS[4]) if quick else RADIOS
+    chosen = trials(SETS[0], quick=True) if quick else trials(*SETS)
+    by_walk = on_all_cores(partial(scores, radios), chosen)
     results = {case: [walk[case] for walk in by_walk] for case in by_walk[0]}
     wired = results[100, radios[0]]
-    print(f"{len(wired)} walks, with {sum(walk.clear for walk in wired)} clear swings.\n")
+    print(f"There are {len(wired)} walks, with {sum(walk.clear for walk in wired)} clear swings.\n")
     rows = []
     for (rate_hz, radio), walks in results.items():
         angles_deg = np.array([walk.mean_deg for walk in walks])
@@ -119,14 +133,15 @@ def main(radios: tuple[Radio, ...] = RADIOS) -> None:
         )
     angles = ("Mean angle: median change", "Worst walk", "Walks over 1°")
     ends = ("Valid strides kept", "Pauses", "Walks stopped")
-    print_table(("Rate", "Link", "On at mid-swing", *angles, *ends), rows)
+    print_table(("Rate", "Link", "On at mid-swing", *angles, *ends), rows, "**Bunches and loss.**")
     print_table(
-        ("Rate", "On at mid-swing, with a further delay of", *(f"{ms} ms" for ms in DELAYS_MS)),
+        ("Rate", "Link", *(f"{ms} ms" for ms in DELAYS_MS)),
         [
             (f"{rate_hz} Hz", radio.name, *on_shares(walks))
             for (rate_hz, radio), walks in results.items()
             if radio in (CABLE, RADIOS[2], RADIOS[4])
         ],
+        "**A further delay.** The share of clear swings with current on at mid-swing.",
     )
 
 

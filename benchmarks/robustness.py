@@ -1,4 +1,9 @@
-"""Every foot recording again: turned, mirrored, slower, biased and with samples lost."""
+"""Every foot recording is run again with one change, and the two runs are compared.
+
+A stride is gained or lost if it is 0.25 m or longer and only one of the runs found it. The change
+of a recording's mean angle is that of its valid strides, for whichever of the two angles changed
+more. The lower rate is made with no filter first, so that the impacts alias as in a cheap sensor.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from benchmarks.common import on_all_cores, print_table
+from benchmarks.common import on_all_cores, parser, print_table
 from benchmarks.trials import Trial, foot_walks
 from devices.recordings import Recording
 from estimation.gait import Side, Stride
@@ -94,7 +99,7 @@ def compare(trial: Trial) -> list[Difference]:
 
 
 def main() -> None:
-    chosen = foot_walks()
+    chosen = foot_walks(parser(__doc__).parse_args().quick)
     rows = []
     for name, results in zip(
         CHANGES, zip(*on_all_cores(compare, chosen), strict=True), strict=True
@@ -111,8 +116,8 @@ def main() -> None:
                 f"{largest_deg.max():.2f}°" if name in list(CHANGES)[:2] else "",
             )
         )
-    heading = ("Strides gained or lost", "Mean angle: median change", "Worst", "Over 1°")
-    print_table(("Change", *heading, "Worst single stride"), rows)
+    heading = ("Strides gained or lost", "Change of the mean angle: median", "Worst")
+    print_table(("Change", *heading, "Recordings over 1°", "Worst single stride"), rows)
 
 
 if __name__ == "__main__":

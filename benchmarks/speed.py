@@ -1,7 +1,11 @@
-"""Time per sample beside ahrs, the slowest step, the start-up time, and memory over hours."""
+"""The time that the controller takes over a fifth of the stroke recordings, at about 100 Hz.
 
-import argparse
-import gc
+All three [options of the target](targets.md) are on: following stride length, the floor and the
+foot's frame. For scale, one update of the Madgwick orientation filter in the `ahrs` library is
+timed too. The work at the end of a stride is spread over two samples, and the table gives the
+second, which is the slower.
+"""
+
 import subprocess
 import sys
 from time import perf_counter
@@ -9,20 +13,19 @@ from time import perf_counter
 import numpy as np
 from ahrs.filters import Madgwick
 
-from benchmarks.common import print_table, with_target
+from benchmarks.common import parser, print_table, with_target
+from benchmarks.memory import print_memory
 from benchmarks.trials import trials
-from devices.simulated.motions import Stand
 from tuner import Controller, load_config
-from tuner.simulation import make_walker
 
 ALL_AIMS = {"at_stride_m": 0.8, "frame": "foot", "least_mid_swing_pitch_deg": -20.0}
 
 
-def time_steps() -> None:
+def time_steps(quick: bool) -> None:
     """The two take turns on each recording, so that a busy moment slows both."""
     config = with_target(load_config(), **ALL_AIMS)
     ours_s, theirs_s, stride_ends_s = [], [], []
-    for trial in trials("foot/stroke_overground", "foot/stroke_treadmill")[::5]:
+    for trial in trials("foot/stroke_overground", "foot/stroke_treadmill", quick=quick)[::5]:
         recording, controller = (
             trial.recording,
             Controller(config.model_copy(update={"side": trial.side})),
@@ -41,7 +44,7 @@ def time_steps() -> None:
             quaternion = madgwick.updateIMU(quaternion, gyr, acc, dt=0.01)
             theirs_s.append(perf_counter() - began_s)
     help_s = []
-    for _ in range(9):
+    for _ in range(1 if quick else 9):
         began_s = perf_counter()
         subprocess.run([sys.executable, "-m", "tuner", "--help"], capture_output=True, check=True)
         help_s.append(perf_counter() - began_s)
@@ -52,7 +55,7 @@ def time_steps() -> None:
             ("One ahrs Madgwick update", f"{1e6 * np.mean(theirs_s):.0f} µs"),
             ("Their ratio", f"{np.mean(ours_s) / np.mean(theirs_s):.2f}"),
             (
-                "The step that ends a stride: median, 99th percentile",
+                "The sample that ends a stride: median, 99th percentile",
                 "{:.1f} ms, {:.1f} ms".format(*1e3 * np.percentile(stride_ends_s, (50, 99))),
             ),
             ("`tuner --help`, median", f"{np.median(help_s):.2f} s"),
@@ -60,49 +63,11 @@ def time_steps() -> None:
     )
 
 
-def size_kb(root: object) -> float:
-    """Everything that `root` holds, but for classes, modules and functions."""
-    seen, waiting, total = set(), [root], 0
-    while waiting:
-        item = waiting.pop()
-        if id(item) not in seen and not callable(item) and not isinstance(item, type(sys)):
-            seen.add(id(item))
-            total += sys.getsizeof(item)
-            waiting += gc.get_referents(item)
-    return total / 1000
-
-
-def memory_kb(hours: float, standing: bool) -> list[str]:
-    """The controller's largest size in each quarter of the time."""
-    walker, controller = make_walker(load_config(), 0), Controller(load_config())
-    controller.arm()
-    if standing:
-        walker.queue(Stand(3600 * hours))
-    currents_ma, peaks_kb = (0.0, 0.0), []
-    for _ in range(4):
-        peak_kb = 0.0
-        for sample in range(round(hours * 90_000)):
-            output = controller.step(*walker.step(*currents_ma))
-            currents_ma = (output.deep_ma, output.superficial_ma)
-            if sample % 1009 == 0:
-                peak_kb = max(peak_kb, size_kb(controller))
-        peaks_kb.append(f"{peak_kb:.0f} kB")
-    return peaks_kb
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--memory", action="store_true", help="measure memory; takes minutes")
-    if parser.parse_args().memory:
-        print_table(
-            ("Largest size of the controller", "First quarter", "Second", "Third", "Last"),
-            [
-                ("8 simulated hours of walking", *memory_kb(8, standing=False)),
-                ("1 simulated hour of standing", *memory_kb(1, standing=True)),
-            ],
-        )
-    else:
-        time_steps()
+    flags = parser(__doc__)
+    flags.add_argument("--memory", action="store_true", help="run `benchmarks.memory` instead")
+    options = flags.parse_args()
+    (print_memory if options.memory else time_steps)(options.quick)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,25 @@
-"""Bursts and strides against the labelled swings of the stroke and MS recordings."""
+"""The stroke and MS recordings go through `Controller.step` with default settings, and its bursts
+and strides are compared with reference swings. Those are model-labelled, by a rough offline
+integration of the same samples. The first two swings of each recording are left out. The method was
+developed on these same recordings.
+
+| Column | Meaning |
+|---|---|
+| Clear swings | Labelled swings that are at least 0.25 m long |
+| On at mid-swing | The share of those in which current was flowing at mid-swing |
+| Exactly one stride | The share for which the estimator reported exactly one stride |
+| Valid | The share for which that stride was not [doubtful](estimation.md#doubtful-strides) |
+| With no movement | Bursts that began with the foot under 30 deg/s for 0.3 s either side |
+| While standing | The same, for 1.5 s before and after |
+| Outside labelled swings | Bursts that began in no labelled swing |
+| On at mid-stance | Stances with the last swing's burst still on, half-way to the next swing |
+"""
 
 from collections import Counter, defaultdict
 
 import numpy as np
 
-from benchmarks.common import on_all_cores, print_table
+from benchmarks.common import on_all_cores, parser, print_table
 from benchmarks.trials import Run, Trial, run, trials
 from devices.recordings import Recording
 from estimation.gait import Array, Doubt
@@ -81,7 +96,7 @@ def extreme_row(
 
 
 def main() -> None:
-    chosen = trials(*SETS)
+    chosen = trials(*SETS, quick=parser(__doc__).parse_args().quick)
     by_set, by_person, by_walk = defaultdict(Counter), defaultdict(Counter), {}
     for trial, counts in zip(chosen, on_all_cores(score, chosen), strict=True):
         by_set[trial.folder.parent.name].update(counts)
@@ -91,16 +106,19 @@ def main() -> None:
         "Clear swings", "On at mid-swing", "Exactly one stride", "Valid", "Bursts",
         "With no movement", "While standing", "Outside labelled swings", "On at mid-stance",
     )  # fmt: skip
-    rows = [row(name, counts) for name, counts in by_set.items()]
-    print_table(("Set", *heading), [*rows, row("All", sum(by_set.values(), Counter()))])
+    rows = [row(f"`{name}`", counts) for name, counts in by_set.items()]
+    print_table(
+        ("Set", *heading), [*rows, row("All", sum(by_set.values(), Counter()))], "**Each set.**"
+    )
     print_table(
         ("Measure", "All", "Worst"),
         [
             extreme_row(
-                "Level strides marked `stairs`, by walk", by_walk, "stairs", "strides", True
+                "Strides wrongly marked `stairs`, by walk", by_walk, "stairs", "strides", True
             ),
             extreme_row("Clear swings with current, by person", by_person, "on", "clear", False),
         ],
+        "**The worst walk and the worst person.** All these walks are on flat ground.",
     )
     print_table(
         ("Person", *heading[:4]),
@@ -110,6 +128,8 @@ def main() -> None:
             if min(counts["on"], counts["one"]) < counts["clear"]
             or counts["valid"] < 0.8 * counts["clear"]
         ],
+        "**Each person** who had a swing without current or without exactly one stride, or whose "
+        "strides were under 80 % valid.",
     )
 
 

@@ -1,7 +1,22 @@
-"""Toe-out and both frames: against markers, after stroke, and under simulated current.
+"""The estimate of [toe-out](toe-out.md), and the angles in both frames. The method was chosen on
+these same recordings.
 
-The markers are the only truth. After stroke there is none, so there the estimate can only be
-checked against itself.
+**The markers** are the only truth. The `tan` walks last about 10 s each, and are by about five
+people with no stated impairment. The `kiel` walks are fast, have about five strides, and have
+markers that are good only for the sagittal angle. An error is given as the mean absolute error of
+the valid strides, and then the mean signed error. "Same instant" reads the markers at the moment
+when we read the foot. "Own foot-strike" reads them 20 ms before the peak of their own sagittal
+angle, so it also includes any error in our timing.
+
+**After stroke** there are no markers, so those recordings show only whether the estimate repeats.
+A foot's strides are divided into groups, and the groups' median readings are compared.
+
+**Stimulation** is simulated in two ways, in the first 60 s of each stroke walk. A
+[simulated leg](simulation.md#on-your-own-recording) turns the foot only in the air, so it says
+nothing about a real push-off. An artificial eversion from heel-off to toe-off shows what happens if
+current turns the foot while it still bears weight. The wholly simulated people point their feet
+from 15° inward to 35° outward. Their heels rise exactly about the crosswise axis, so they check
+only the geometry.
 """
 
 from collections import defaultdict
@@ -14,7 +29,7 @@ from unittest.mock import patch
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from benchmarks.common import print_table
+from benchmarks.common import parser, print_table
 from benchmarks.trials import Trial, trials
 from devices.recordings import Recording
 from devices.simulated.played import PlayedWalker
@@ -100,19 +115,24 @@ def print_markers() -> None:
             cells[1::2] = [""] * 3
         else:
             entered = walk(frame="foot", toe_out_deg=true_deg)
-            pooled["travel", "travel"].append(marker_errors_deg(trial, travel, "travel"))
-            pooled["travel", "foot"].append(before)
-            pooled["foot, estimated", "foot"].append(after)
-            pooled["foot, true toe-out entered", "foot"].append(marker_errors_deg(trial, entered))
-        found = f"{foot[-1].toe_out_deg:.1f}°"
+            pooled["`travel`", "Travel"].append(marker_errors_deg(trial, travel, "travel"))
+            pooled["`travel`", "Foot"].append(before)
+            pooled["`foot`, estimated", "Foot"].append(after)
+            pooled["`foot`, true toe-out entered", "Foot"].append(marker_errors_deg(trial, entered))
+        found = "none" if isnan(foot[-1].toe_out_deg) else f"{foot[-1].toe_out_deg:.1f}°"
         rows.append((trial.folder.name, len(after), f"{true_deg:.1f}°", found, *cells))
-    names = ("Sagittal", "Coronal", "Sagittal, own contact", "Coronal, own contact")
-    print("Mean absolute error of valid strides (and the signed mean), about the foot's axis.\n")
-    frames = [f"Travel: {name}" for name in names[:2]] + [f"Foot: {name}" for name in names]
-    print_table(("Walk", "Strides", "Toe-out", "Estimate", *frames), rows)
+    names = ("Sagittal", "Coronal", "Sagittal, own foot-strike", "Coronal, own foot-strike")
     print_table(
-        ("Tan walks: our frame", "The markers'", "Strides", *names),
+        ("Our frame", "The markers' frame", "Strides", *names),
         [(*key, len(np.vstack(e)), *error_cells(np.vstack(e))) for key, e in pooled.items()],
+        "**Errors against markers**, over all `tan` walks. They are at the same instant, unless "
+        "the column says otherwise.",
+    )
+    frames = [f"`travel`: {n.lower()}" for n in names[:2]] + [f"`foot`: {n.lower()}" for n in names]
+    print_table(
+        ("Walk", "Strides", "Toe-out by markers", "The last estimate", *frames),
+        rows,
+        "**Each walk**, in our two frames, against the markers in the foot's frame.",
     )
 
 
@@ -169,36 +189,46 @@ def print_methods(stroke: list[tuple[Trial, Readings]]) -> None:
     rows = []
     for name, errors in zip(METHODS, errors_deg, strict=True):
         repeats = repeatability_deg([(trial, found[name]) for trial, found in stroke])
-        cells = (f"{np.mean(apart):.1f}° / {np.max(apart):.1f}°" for apart in repeats)
-        rows.append((name, f"{np.abs(errors).mean():.1f}° ({errors.mean():+.1f}°)", *cells))
-    print("Medians of the strides' readings. After stroke: the mean and the worst difference.\n")
-    print_table(("Method", "Against markers", "Halves", "Odd and even", "Other walks"), rows)
+        cells = (f"{np.mean(a):.1f}°, {np.max(a):.1f}°" if a else "" for a in repeats)
+        label = f"**{name}**" if name == OURS else name
+        rows.append((label, f"{np.abs(errors).mean():.1f}° ({errors.mean():+.1f}°)", *cells))
+    groups = ("Halves of a walk", "Odd and even strides", "One foot's treadmill walks")
+    print_table(
+        ("Axis read over", "Error of toe-out against markers", *groups),
+        rows,
+        "**Which part of the heel's rise to read.** The one in bold is used. The last three "
+        "columns are of the stroke walks: the mean difference between groups, and then the worst.",
+    )
 
     people = np.array([trial.folder.name[len("tan_")] for trial in tan])  # C1 and C2 are one
     best = [np.abs(errors_deg[:, people != person]).mean(axis=1).argmin() for person in people]
     held_out_deg = np.abs(errors_deg[best, range(len(tan))]).mean()
     chosen = ", ".join(sorted({list(METHODS)[index] for index in best}))
-    print(f"Chosen without the person scored ({chosen}): {held_out_deg:.1f}°.\n")
+    print(
+        f"When that part is chosen without the person who is scored ({chosen.lower()}), "
+        f"the error against markers is {held_out_deg:.1f}°.\n"
+    )
 
 
 def print_steadiness(walks: list[tuple[Trial, list[Stride]]]) -> None:
     running = [np.array([s.toe_out_deg for s in strides]) for _, strides in walks]
     never = [t.folder.name for (t, _), r in zip(walks, running, strict=True) if np.isnan(r).all()]
-    print(f"Too little push-off in {len(never)} of {len(walks)} stroke walks: {', '.join(never)}.")
     waits = np.percentile([np.isnan(r).sum() for r in running if np.isfinite(r).any()], (50, 100))
-    print(
-        f"In the rest, the strides without an estimate: median {waits[0]:.0f}, most {waits[1]:.0f}."
-    )
     known = [r[np.isfinite(r)] for r in running if np.isfinite(r).sum() > 10]
     low, middle, high = np.percentile([r[-1] for r in known], (0, 50, 100))
-    print(f"Last estimates: median {middle:.0f}°, from {low:.0f}° to {high:.0f}°.\n")
+    print(
+        f"**After stroke**, {len(never)} of {len(walks)} walks have too little push-off to give "
+        f"an estimate ({', '.join(never)}). In the rest, the first estimate comes after "
+        f"{waits[0]:.0f} strides without one (median), and after {waits[1]:.0f} at most. The last "
+        f"estimates run from {low:.0f}° to {high:.0f}°, with a median of {middle:.0f}°.\n"
+    )
     print_table(
-        (f"The running estimate, {len(known)} walks", "Median", "90th percentile", "Worst"),
+        (f"Change of the estimate, in {len(known)} walks", "Median", "90th percentile", "Worst"),
         [
-            ("First against last", *spread(r[0] - r[-1] for r in known)),
-            ("Tenth against last", *spread(r[9] - r[-1] for r in known)),
-            ("Largest step", *spread(np.abs(np.diff(r)).max() for r in known)),
-            ("Largest step after the tenth", *spread(np.abs(np.diff(r[9:])).max() for r in known)),
+            ("From the first to the last", *spread(r[0] - r[-1] for r in known)),
+            ("From the tenth to the last", *spread(r[9] - r[-1] for r in known)),
+            ("Largest in one stride", *spread(np.abs(np.diff(r)).max() for r in known)),
+            ("The same, after the tenth", *spread(np.abs(np.diff(r[9:])).max() for r in known)),
         ],
     )
 
@@ -257,11 +287,15 @@ def print_stimulation(stroke: list[Trial]) -> None:
         moved = (after - before)[np.isfinite(after - before)]
         changed = (np.isnan(before) != np.isnan(after)).sum()
         rows.append((name, len(moved), f"{moved.mean():+.1f}°", *spread(moved), changed))
-    sizes = ("Mean", "Size: median", "90th percentile", "Worst")
-    print_table(("Change of the estimate", "Walks", *sizes, "Known in only one"), rows)
+    sizes = ("Signed mean", "Size: median", "90th percentile", "Worst")
+    print_table(
+        ("Change of the estimate", "Walks", *sizes, "Known in only one"),
+        rows,
+        "**Simulated stimulation** of the stroke walks.",
+    )
 
 
-def print_simulated(people: int = 40) -> None:
+def print_simulated(people: int) -> None:
     errors_deg = []
     for seed, true_deg in enumerate(np.linspace(-15, 35, people).tolist()):
         config = load_config().model_copy(update={"side": "left" if seed % 2 else "right"})
@@ -271,19 +305,21 @@ def print_simulated(people: int = 40) -> None:
         errors_deg.append(walk_with(walker, config.side, burst_ma, 15)[-1].toe_out_deg - true_deg)
     told = [error for error in errors_deg if not isnan(error)]
     print_table(
-        ("Simulated people at full current", "Told", "Median error", "90th percentile", "Worst"),
+        ("People", "With an estimate", "Median error", "90th percentile", "Worst"),
         [(people, len(told), *spread(told))],
+        "**Wholly simulated people**, at full current.",
     )
 
 
 def main() -> None:
+    quick = parser(__doc__).parse_args().quick
     print_markers()
-    stroke = trials(*STROKE)
+    stroke = trials(STROKE[0], quick=True) if quick else trials(*STROKE)
     readings, strides = zip(*map(read_by_every_method, stroke), strict=True)
     print_methods(list(zip(stroke, readings, strict=True)))
     print_steadiness(list(zip(stroke, strides, strict=True)))
-    print_simulated()
     print_stimulation(stroke)
+    print_simulated(2 if quick else 40)
 
 
 if __name__ == "__main__":

@@ -48,14 +48,18 @@ class Trial:
         return events["time_s"][events["event"] == name]
 
 
-def trials(*sets: str) -> list[Trial]:
+def trials(*sets: str, quick: bool = False) -> list[Trial]:
+    """If `quick`, only the first of each set."""
     if not DATA.is_dir():
         raise SystemExit(f"The recordings are not in {DATA}. Name their folder in TUNER_DATA.")
-    return [Trial(folder) for name in sets for folder in sorted((DATA / name).iterdir())]
+    most = 1 if quick else None
+    return [Trial(folder) for name in sets for folder in sorted((DATA / name).iterdir())[:most]]
 
 
-def foot_walks() -> list[Trial]:
-    """Of the foot, less the two sets that are left to `benchmarks.visit`."""
+def foot_walks(quick: bool = False) -> list[Trial]:
+    """Of the foot, less the two sets that are left to `benchmarks.visit`. If `quick`, just one."""
+    if quick:
+        return trials("foot/stroke_overground", quick=True)
     folders = sorted((DATA / "foot").glob("*"))
     return trials(*(f"foot/{f.name}" for f in folders if f.name not in ("activities", "brisk")))
 

@@ -1,4 +1,10 @@
-"""Real walks with one fault of the sensor put in: what is said, and what stays wrong yet valid."""
+"""One simulated [fault of the sensor](troubles.md) is put into the busiest 40 s of each real foot
+recording. The limits were chosen with these recordings in view.
+
+A walk is **wrong in silence** if nothing is said, and yet the mean of its valid strides is off by
+over 2° in either angle, or by over 5 % in length. The tables count walks, except in the columns of
+strides.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from benchmarks.common import on_all_cores, print_table
+from benchmarks.common import on_all_cores, parser, print_table
 from benchmarks.trials import Trial, foot_walks
 from devices.axes import parse_axes
 from devices.recordings import Recording
@@ -121,9 +127,10 @@ def _silent(outcome: Outcome) -> bool:
 
 
 def main() -> None:
-    every = foot_walks()
+    every = foot_walks(parser(__doc__).parse_args().quick)
     walks = on_all_cores(outcomes, enumerate(every))
-    print(f"{len(walks)} walks, with {sum(w['None'].valid for w in walks)} valid strides\n")
+    valid = sum(walk["None"].valid for walk in walks)
+    print(f"There are {len(walks)} walks. Untouched, they have {valid} valid strides.\n")
 
     def total(name: str, of: Callable[[Outcome], int]) -> int:
         return sum(of(walk[name]) for walk in walks)
@@ -136,7 +143,7 @@ def main() -> None:
         "Strides valid before it is seen": lambda o: o.valid,
     }
     rows = ([name, *(total(name, of) for of in columns.values())] for name in AXES)
-    print_table(["Fault", *columns], rows)
+    print_table(["Fault", *columns], rows, "**Wrong axes.**")
     columns = {
         "Refused": lambda o: o.refused,
         "Warned of a fault": lambda o: o.fault,
@@ -145,7 +152,7 @@ def main() -> None:
         "Wrong in silence": _silent,
     }
     rows = ([name, *(total(name, of) for of in columns.values())] for name in OTHERS)
-    print_table(["Fault", *columns], rows)
+    print_table(["Fault", *columns], rows, "**Other faults.**")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,30 @@
-"""What a visit holds besides a straight walk, on real recordings and on altered ones.
+"""How well the [activities](estimation.md#activities) are told apart, in what a visit holds besides
+a straight walk.
 
-The limits were chosen on every second person, in the order of their codes. The others are unseen.
+**The real walks** include brisk U-turns, sensors that ring, tight circles, stairs and freezing of
+gait. The side steps and backward steps are of one healthy person, and are model-labelled. Seven
+recordings of `activities` are not scored. Six are snippets of ramps, stairs and exercises, with
+gaps between them. One includes running, in which the gait is
+[lost](safety.md#when-the-gait-is-lost).
+
+**The real movement without stepping** is of two healthy people. All of it was in view when the
+method was chosen. The heel raises were published as separate repetitions, and are joined here.
+
+No recording has clonus, or backward steps after stroke. So
+[the stroke and MS walks](validation.md#bursts-and-strides) are **altered** in these ways:
+
+- **Backward steps.** After 20 strides, the last 10 are played backward in time, and then forward
+  again. The mean angles of those 10 are compared with their first reading.
+- **Clonus.** The heel beats through every stance, by 2 to 6° at 4 to 8 Hz. Half of the walks get
+  6°.
+- **A knock.** In every sixth stride the gyroscope reports a turn of 15 to 60° that never was, so
+  that the estimator loses its place.
+- **After movement without stepping.** At every stance the activity is forced to `moving`, so that
+  each step must show by itself that it is one.
+
+The limits were chosen on every second person, in the order of their codes, and the rest are held
+out. The rules for a foot with no push-off, and for forgetting a wobble, were changed after the
+held-out people had been scored.
 """
 
 from collections import Counter
@@ -10,7 +34,7 @@ from itertools import pairwise
 import numpy as np
 
 from benchmarks.alterations import knocked, there_and_back, with_clonus
-from benchmarks.common import on_all_cores, print_table
+from benchmarks.common import on_all_cores, parser, print_table
 from benchmarks.timing import SETS
 from benchmarks.trials import DATA, Run, Trial, foot_walks, run, trials
 from devices.recordings import Recording
@@ -133,6 +157,8 @@ def altered_column(results: list[tuple[Counter[str], float | None, list[float]]]
     changes_deg = np.abs(np.concatenate([result[2] for result in results]))
 
     def share(part: str, whole: str) -> str:
+        if not counts[whole]:
+            return ""
         return f"{100 * counts[part] / counts[whole]:.1f} % of {counts[whole]}"
 
     return {
@@ -212,30 +238,42 @@ def total(work: Callable[[Trial], Counter[str]], chosen: list[Trial]) -> Counter
 
 
 def main() -> None:
-    chosen = trials(*SETS)
+    quick = parser(__doc__).parse_args().quick
+    most = 1 if quick else None
+    chosen = trials(*SETS[:2], quick=True) if quick else trials(*SETS)
     unseen = set(sorted({trial.person for trial in chosen})[1::2])
     results = list(zip(chosen, on_all_cores(altered, enumerate(chosen)), strict=True))
+    still = on_all_cores(activity_row, [*activities("cycling", "heel_raises", "sit_stand")][:most])
+    side = total(real_side_steps, [*activities("pyshoe_side")][:most])
+    walks = [*foot_walks(), *trials("foot/brisk"), *activities("freezing", "circles", "xio")]
+    seen = total(troubles, walks[:most])
+    print_table(
+        ("Measure", "Count"),
+        [
+            ("Recordings of walking", seen["walks"]),
+            ("Those with a sensor's fault", seen["faults"]),
+            ("Those in which the gait was lost", seen["lost"]),
+            ("Bursts in them that ran to their limit", seen["stuck"]),
+            ("Side steps and backward steps, in further recordings", side["steps"]),
+            ("Those with current at their middle", side["on"]),
+            ("Those that were learnt from", side["valid"]),
+        ],
+        "**Real walks.**",
+    )
+    print_table(
+        ("Recording", "Length", "Bursts", "Longest burst", "Time with current"),
+        still,
+        "**Real movement without stepping.**",
+    )
     columns = [
         altered_column([result for trial, result in results if (trial.person in unseen) == new])
         for new in (True, False)
     ]
     print_table(
-        ("Measure", f"{len(unseen)} unseen people", "The others"),
+        ("Measure", f"{len(unseen)} held-out people", "The others"),
         [(name, figure, columns[1][name]) for name, figure in columns[0].items()],
+        "**Real walks with a simulated change.**",
     )
-    still = list(activities("cycling", "heel_raises", "sit_stand"))
-    print_table(
-        ("Recording", "Length", "Bursts", "Longest", "Time with current"),
-        on_all_cores(activity_row, still),
-    )
-    side = total(real_side_steps, list(activities("pyshoe_side")))
-    print(f"Real side and backward steps: {side['steps']}, {side['on']} with current at their")
-    print(f"middle, {side['valid']} learnt from.")
-    seen = total(
-        troubles, [*foot_walks(), *trials("foot/brisk"), *activities("freezing", "circles", "xio")]
-    )
-    print(f"Real walks: {seen['walks']}. With a fault: {seen['faults']}. In which the gait was")
-    print(f"lost: {seen['lost']}. Bursts that ran to their limit: {seen['stuck']}.")
 
 
 if __name__ == "__main__":
