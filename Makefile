@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint lowest mutants
+.PHONY: demo test lint lowest mutants figures figures-quick
 
 demo: $(VENV)/installed
 	$(BIN)/tuner run --headless --strides 30
@@ -27,6 +27,12 @@ lowest:
 mutants: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[mutants]"
 	$(BIN)/python -m tests.mutants
+
+figures: $(VENV)/installed
+	$(BIN)/python -m benchmarks.figures $(ONLY)
+
+figures-quick: $(VENV)/installed
+	$(BIN)/python -m benchmarks.figures --quick $(ONLY)
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
