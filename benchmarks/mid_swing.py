@@ -31,7 +31,7 @@ from devices.simulated.reaching import currents_for
 from devices.simulated.walker import Walker
 from estimation.gait import Array
 from tuner import Balancer, Controller
-from tuner.balancing.planner import Plan
+from tuner.balancing.plan import Plan
 
 STRIDES, SCORED_FROM, DROPS_AT = 120, 20, 80
 ABOVE_DEG, DROP_DEG, UNDER_DEG = 4.0, 3.0, 1.0

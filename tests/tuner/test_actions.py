@@ -5,10 +5,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from benchmarks.common import settled_at
 from benchmarks.second_day import second_day
 from tests.support import ROOT, Walk, configured
 from tuner import InputError
+from tuner.cohort.scores import score
 from tuner.sessions.learnt import start_from
 from tuner.sessions.reader import open_session
 
@@ -109,7 +109,7 @@ def test_the_sweep_can_be_skipped():
 
 
 def test_a_second_day_settles_sooner():
-    assert np.median([settled_at(second_day(seed)[0]) for seed in range(11)]) <= 3
+    assert np.median([score(second_day(seed)[0]).settles_at for seed in range(11)]) <= 3
 
 
 def test_run_from_a_session_keeps_to_todays_limits_and_side(tuner, tmp_path):

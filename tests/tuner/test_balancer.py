@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.balancing import SHIFT_AFTER, rms_deg, with_balancer
-from benchmarks.common import settled_at
+from benchmarks.balancing import SHIFT_AFTER, with_balancer
 from tests.support import configured
 from tuner import Balancer, load_config
 from tuner.balancing.identification import ResponseMap
+from tuner.cohort.scores import rms_deg, score
 
 
 def linear(deep, superficial):
@@ -27,9 +27,10 @@ def walk(leg, strides, balancer=None, applied_ma=(10, 10), sd_deg=0.0):
 
 def test_simulated_people_settle_hold_and_recover():
     runs = [with_balancer(seed) for seed in range(15)]
-    assert np.median([settled_at(run) for run in runs]) <= 6
-    assert rms_deg(runs) <= 0.5
-    assert np.median([settled_at(run[SHIFT_AFTER:]) - 1 for run in runs]) <= 7
+    scores = [score(run[:SHIFT_AFTER]) for run in runs]
+    assert np.median([each.settles_at for each in scores]) <= 6
+    assert rms_deg(scores) <= 0.5
+    assert np.median([score(run[SHIFT_AFTER:]).settles_at - 1 for run in runs]) <= 7
 
 
 def test_a_decision_carries_its_prediction_and_reason():
