@@ -46,6 +46,7 @@ SWAPPED = [  # for another sensor
     ARM, ("strides", 4), ("gap", 2.5), ("axes", "x,y,z,x,y,-z"), ("walk", 0.5), ARM, ("walk", 9),
     ARM, ("walk", 2),
 ]  # fmt: skip
+INTEGRAL = [ARM, ("set_target", 40, 20), ("strides", 4), ("set_target", -10, 0), ("strides", 4)]
 VISIT = [
     ("assess", 5), ("strides", 7), ARM, ("strides", 3), ("walk", 0.5), ("note", ""),
     ("set_burst", 0.25, 0.0, 0.2), ("strides", 12), ("stand", 2), ("note", "softer now", 1),
@@ -58,10 +59,10 @@ DETOURS = [
 ]  # fmt: skip
 
 
-def record(path, config, script, seed=4):
+def record(path, config, script, seed=4, law="adaptive"):
     wired = configured_walker(config, seed)
-    with SessionWriter(path, config, {"source": wired.identity}) as writer:
-        recorder = Recorder(Controller(config), writer.add_patiently, config.trigger.instep)
+    with SessionWriter(path, config, {"source": wired.identity, "law": law}) as writer:
+        recorder = Recorder(Controller(config, law), writer.add_patiently, config.trigger.instep)
         currents_ma, axes = (0.0, 0.0), AS_THEY_ARE
 
         def step(spoilt=False):
@@ -111,6 +112,7 @@ def record_all(folder):
     record(
         folder / "sweep", plain, [("sweep",), ARM, ("strides", 9), ("sweep", False), ("strides", 3)]
     )
+    record(folder / "integral", plain, INTEGRAL, law="integral")
     record(folder / "by-hand", configured(walker=WALKER, stimulator=BENCH), BY_HAND)
     resumed, known = start_from(folder / "plain", plain)
     record(folder / "from", resumed, [("resume", known), ARM, ("strides", 4)])

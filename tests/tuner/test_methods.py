@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from tests.support import ROOT, SAMPLES, unpacked
+from tuner.balancing.built_in import BUILT_IN
 from tuner.offline.departure import departure
 from tuner.sessions.reader import open_session
 from tuner.sessions.versions import RELEASES, THIS
@@ -27,7 +28,7 @@ def test_the_method_is_unchanged(tuner, tmp_path, sample):
 @each(f"method-{THIS.method}")
 def test_a_method_does_not_depart_from_itself(tmp_path, sample):
     with open_session(unpacked(sample, tmp_path)) as session:
-        found = departure(session)
+        found = departure(session, BUILT_IN[session.law])
     assert found.found_again == found.strides and (found.choices or not found.strides)
     assert found.new_strides == found.rejudged == found.retimed_samples == found.other_reasons == 0
     assert all(abs(change.largest) < 1e-6 for change in found.changes)

@@ -1,6 +1,7 @@
 """How a law can fail, and what is kept of it."""
 
 from collections.abc import Sequence
+from itertools import dropwhile
 from traceback import FrameSummary, extract_tb, format_exception, format_exception_only
 from typing import NamedTuple
 
@@ -40,8 +41,9 @@ def in_short(error: BaseException) -> str:
 
 
 def where(frames: Sequence[FrameSummary]) -> str:
-    """The last line of the first file that is not ours: deeper ones are those of libraries."""
-    theirs = [frame for frame in frames if not frame.filename.startswith(_OUR_FOLDER)]
+    """The last line reached in the file that we called. Deeper files are those of libraries."""
+    called = dropwhile(lambda frame: not frame.filename.startswith(_OUR_FOLDER), frames)
+    theirs = [frame for frame in called if not frame.filename.startswith(_OUR_FOLDER)]
     if not theirs:
         return ""
     last = [frame for frame in theirs if frame.filename == theirs[0].filename][-1]

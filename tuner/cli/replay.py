@@ -83,7 +83,7 @@ def _law_for(
             f"from a session. If you have that file and trust it, add --law {session.law}. "
             "--watch, export and report work without it."
         )
-    source = read_law(option or session.law, settings)
+    source = read_law(session.law if option is None else option, settings)
     make = source.maker(OFFLINE_S)
     own = source.name == session.law
     if source.path and make:  # its file may have been renamed, or changed

@@ -90,7 +90,7 @@ def run(
         if not settings.trigger.instep:
             raise InputError("An assessment measures the foot, so it needs an instep sensor.")
         first.append(Request("assess", (assess_strides or USUAL_STRIDES,)))
-    if law and not settings.trigger.instep:
+    if law is not None and not settings.trigger.instep:
         raise InputError("A law needs the foot's angles. Add an instep sensor, or leave out --law.")
     source = read_law(law, settings)
     path = out or unused_name(Path(f"session-{datetime.now():%Y%m%d-%H%M%S}"))
@@ -108,11 +108,14 @@ def run(
 
 
 def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
+    from tuner.balancing.built_in import ADAPTIVE
     from tuner.cli.printing import Printer
     from tuner.live.headless import Headless
     from tuner.live.operator import Request
 
     show = Printer().show
+    if job.law.name != ADAPTIVE:
+        print(f"Law: {job.law.name}")
     if job.config.target.floor_toes_up:
         print(f"WARNING: {with_cure('floor_toes_up')}")
     assessed = next((asked.arguments[0] for asked in job.first if asked.name == "assess"), 0)

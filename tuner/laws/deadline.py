@@ -41,7 +41,7 @@ class Timed:
         # Compiled code can hold the interpreter past the deadline, and so seem to be in time.
         if not outcome or outcome[0][1] > self._within_s:
             stack = _end(thread)
-            late = TooSlow(f"it took over {1e3 * self._within_s:g} ms{where(stack[2:])}")
+            late = TooSlow(f"it took over {1e3 * self._within_s:g} ms{where(stack)}")
             if stack:
                 late.add_note("It had come to here:\n" + "".join(stack.format()))
             raise late
