@@ -97,6 +97,7 @@ def test_a_walk_with_no_strides_ends():
         (("--csv", "there"), "never overwritten"),
         (("--plot", "p.gif"), ".png"),
         (("--plot", "p.png", "--csv", "p.png"), "the same file"),
+        (("--csv", "there/c.csv"), "there"),
         (("--law", "pid"), "Give --law"),
         (("--people", 0), "--people"),
     ],

@@ -63,6 +63,8 @@ MALFORMED = [
     ("hold", "deep", "no"),
     ("note", "words", 7),
     ("resume", {"noise_deg": [1, 1], "places": [3]}),
+    ("report_missed_pulses", 10**30),
+    ("fail", "x\udc80"),
     ("alarm", "text"),
     ("_start", "auto", True),
     (None,),
@@ -78,6 +80,12 @@ def test_a_malformed_request_is_refused_and_the_walk_goes_on(tuner, tmp_path):
     assert "in set_ceiling, current_ma should be a valid number" in run.notices[0].message
     assert run.stimulator.pulses == ClockedRun(CONFIG, GAIT).at(0.5, "arm").run().stimulator.pulses
     assert tuner("replay", "s").returncode == 0 == tuner("export", "s", "--to", "t").returncode
+
+
+def test_a_row_that_cannot_be_stored_is_a_failure_of_the_writer(tmp_path):
+    with SessionWriter(tmp_path / "s", CONFIG, {}) as writer:
+        writer.add([("faults", (10**30, 0.0, "x"))])
+    assert writer.failure
 
 
 def test_a_stop_is_never_refused():
@@ -100,12 +108,12 @@ def test_a_crash_replays_with_its_traceback(tuner, tmp_path, monkeypatch, method
         broken(method, patch)
         stored(run, tmp_path / "s")
         result = tuner("replay", "s")
+        assert tuner("report", "s", "--out", "r.html").returncode == 0
     assert result.returncode == 0 and result.stdout.count("IndexError: a bug of ours") == 2
     assert "The replay crashes there too" in result.stdout
     mended = tuner("replay", "s")
     assert mended.returncode == 0 and "does not recur" in mended.stdout
     assert mended.stdout.count("IndexError: a bug of ours") == 1
-    assert tuner("report", "s", "--out", "r.html").returncode == 0
     with open_session(tmp_path / "s") as session:
         assert [fault.cause for fault in session.faults()] == ["internal_error"]
 

@@ -13,10 +13,10 @@ import pytest
 
 from tests.emulators.lab import Lab
 from tests.emulators.wires import needs_terminal
-from tests.support import ROOT, change
-from tuner import load_config
+from tests.support import ROOT, Walk, change
+from tuner import Controller, load_config
 from tuner.balancing.failures import TooSlow
-from tuner.laws.deadline import Timed
+from tuner.laws.deadline import Timed, in_a_walk
 from tuner.offline import prediction
 from tuner.sessions.reader import open_session
 
@@ -104,6 +104,8 @@ def test_a_replay_tells_of_a_changed_or_another_law(tuner, tmp_path):
         result = tuner("replay", "s", "--law", other)
         assert result.returncode == 1 and "WHAT IF" in result.stdout
         assert "the law raised" not in result.stdout
+    law_file(tmp_path, "1 / 0")
+    assert "ZeroDivisionError" in tuner("replay", "s", "--law", law).stdout
 
 
 def test_a_built_in_law_replays_with_no_flag(tuner):
@@ -117,6 +119,7 @@ def test_a_built_in_law_replays_with_no_flag(tuner):
 FAILURES = [
     ("1 / 0", "law_error", "ZeroDivisionError: division by zero (mine.py, line 9)"),
     ("raise SystemExit('\\udc80')", "law_error", "SystemExit"),
+    ("raise GeneratorExit", "law_error", "GeneratorExit (mine.py, line 9)"),
     ("return 'more'", "law_nonsense", "it returned 'more'"),
     ("time.sleep(0.06)", "law_slow", "it took over 50 ms (mine.py, line 9)"),
     ("while True: time.sleep(1)", "law_slow", "it took over 50 ms (mine.py, line 9)"),
@@ -159,6 +162,36 @@ def test_a_simulated_run_ends_at_a_failure_too(tuner, tmp_path):
         assert len(list(session.strides())) < 6
 
 
+@on_the_clock
+def test_a_law_that_is_made_again_in_a_walk_has_a_deadline_for_that():
+    class SlowToStart:
+        def __init__(self, config):
+            time.sleep(3)
+
+        def update(self, seen):
+            raise ValueError
+
+    controller = Controller(load_config(), in_a_walk(SlowToStart))
+    walk, began_s = Walk(controller=controller), time.perf_counter()
+    for fault in ("law_error", "law_slow"):
+        controller.arm()
+        assert walk.until(lambda output: output.fault).outputs[-1].fault == fault
+    assert time.perf_counter() - began_s < 0.1
+
+
+@on_the_clock
+def test_what_a_file_keeps_outside_its_class_does_not_spoil_a_replay(tuner):
+    Path("a.py").write_text(
+        "import random\nrng = random.Random(0)\nclass A:\n"
+        " def __init__(self, config): self.ma = rng.uniform(11, 13)\n"
+        " def update(self, seen): return self.ma, rng.uniform(11, 13)\n",
+        encoding="utf-8",
+    )
+    assert (
+        run(tuner, "a.py:A").returncode == tuner("replay", "s", "--law", "a.py:A").returncode == 0
+    )
+
+
 def test_an_endless_loop_is_ended():
     """In real time, since it never waits. A slow machine can only make this take longer."""
 
@@ -172,7 +205,7 @@ def test_an_endless_loop_is_ended():
 
     others = set(threading.enumerate())
     with pytest.raises(TooSlow):
-        Timed(Endless, 0.05, load_config()).update(None)
+        Timed(Endless(load_config()), 0.05).update(None)
     for thread in set(threading.enumerate()) - others:
         thread.join(120)
         assert not thread.is_alive()
@@ -184,7 +217,9 @@ def test_the_console_names_the_law_and_goes_on_by_hand_after_it_fails(tuner, tmp
     from tests.emulators.keyboard import OnTerminal  # which needs termios
 
     with Lab(tmp_path) as lab:
-        law = law_file(tmp_path, "print('SPOILT', flush=True); 1 / 0")
+        law = law_file(
+            tmp_path, "import warnings; print('SPOILT', flush=True); warnings.warn('SPOILT'); 1 / 0"
+        )
         keyboard = OnTerminal(
             lab, "run", "--config", lab.config, "--out", lab.session, "--law", law
         )

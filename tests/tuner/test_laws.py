@@ -51,7 +51,7 @@ def test_a_law_sees_each_stride_that_teaches_and_sets_the_next():
     learnt = [(s, d) for s, d in zip(walk.strides, walk.decisions, strict=True) if d.learnt]
     assert len(law.seen) == len(learnt) < len(walk.strides) and law.made == [CONFIG]
     for seen, (stride, decision) in zip(law.seen, learnt, strict=True):
-        assert seen.stride is stride and seen.applied_ma == decision.delivered_ma
+        assert seen.stride == stride and seen.applied_ma == decision.delivered_ma
         assert seen.measured_deg == (stride.sagittal_deg, stride.coronal_deg)
         assert seen.target_deg == (12, 0) and seen.in_charge
     assert walk.decisions[-1].delivered_ma == (13, 12) and walk.decisions[-1].plan.reason == "law"
@@ -73,6 +73,11 @@ def test_it_is_told_what_the_operator_has_set_and_cannot_undo_it():
     walk.take(3)
     assert not law.seen[-1].in_charge and walk.controller.fault is None
     assert walk.decisions[-1].delivered_ma == (12, 11)
+
+
+def test_a_law_cannot_spoil_the_curves_that_are_stored():
+    walk = walking(law_of(lambda seen: seen.stride.curves.lift_m.fill(99) or (12, 12))).take(2)
+    assert walk.decisions[-1].learnt and walk.strides[-1].curves.lift_m.max() < 1
 
 
 def test_a_sweep_comes_before_any_law():

@@ -36,8 +36,7 @@ def failure_of(error: BaseException) -> LawFailure:
 
 def in_short(error: BaseException) -> str:
     """What went wrong in a user's code, and on which of its lines."""
-    what = format_exception_only(error)[-1]
-    return _one_line(what) + where(extract_tb(error.__traceback__))
+    return _one_line(format_exception_only(error)[0]) + where(extract_tb(error.__traceback__))
 
 
 def where(frames: Sequence[FrameSummary]) -> str:

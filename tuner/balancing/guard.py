@@ -1,6 +1,7 @@
 """Holds any law but the adaptive one to the limits that the adaptive one plans within."""
 
 import reprlib
+from copy import deepcopy
 from dataclasses import replace
 from math import ceil, floor, isfinite
 from numbers import Real
@@ -55,9 +56,11 @@ class Guard:
             try:
                 if self._law is None:
                     self._law = self._make(self._config)
-                answer = self._law.update(seen)
+                answer = self._law.update(_with_own_curves(seen))
                 return _as_plan(answer) if seen.in_charge else Plan(seen.applied_ma)
-            except (Exception, SystemExit) as error:
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:
                 self._law, self.failure = None, failure_of(error)
         return Plan((0.0, 0.0), self.failure.fault)
 
@@ -91,6 +94,13 @@ class Guard:
             elif cut_ma > self._config.amplitude_step_ma / 2 + _SAME_MA:
                 names.append(f"{CHANNELS[c]}_limited")
         return (*names, "mid_swing_short") if last.under_floor else tuple(names)
+
+
+def _with_own_curves(seen: Seen) -> Seen:
+    """A law may work on them in place, and the session stores them afterwards."""
+    if seen.stride is None:
+        return seen
+    return replace(seen, stride=replace(seen.stride, curves=deepcopy(seen.stride.curves)))
 
 
 def _as_plan(answer: Any) -> Plan:

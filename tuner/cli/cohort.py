@@ -51,7 +51,7 @@ def cohort(
     from tuner.cohort.trial import simulated
     from tuner.config.loading import load_config
     from tuner.offline.strips import picture_kind
-    from tuner.text.tables import refuse_existing, write_csv
+    from tuner.text.tables import new_file, refuse_existing, write_csv
 
     refuse_existing([plot], "--plot")
     refuse_existing([csv], "--csv")
@@ -59,6 +59,10 @@ def cohort(
         picture_kind(plot)
     if plot and plot == csv:
         raise InputError("--plot and --csv name the same file. Give each its own.")
+    for path in filter(None, (csv, plot)):
+        with new_file(path):  # better to find now that it cannot be written
+            pass
+        path.unlink()
     given = load_config(config)
     if given.walker.recording:
         raise InputError(f"A cohort needs gait of its own. Remove walker.recording from {config}.")

@@ -71,20 +71,21 @@ def _law_for(
 ) -> tuple["MakeLaw | None", bool]:
     """And whether it is the session's own. A session can choose a built-in law, and no other."""
     from tuner.balancing.built_in import BUILT_IN
-    from tuner.laws.deadline import OFFLINE_S
+    from tuner.laws.deadline import offline
     from tuner.laws.source import read_law
     from tuner.sessions.replay import as_slow_as_recorded
 
     if option is None and session.law not in BUILT_IN:
         if ":" not in session.law:
             raise session.not_understood(f"the law {session.law}")
+        option = f'"{session.law}"' if " " in session.law else session.law
         raise InputError(
             f"{session.path} was walked under the law {session.law}, and code is never loaded "
-            f"from a session. If you have that file and trust it, add --law {session.law}. "
+            f"from a session. If you have that file and trust it, add --law {option}. "
             "--watch, export and report work without it."
         )
     source = read_law(session.law if option is None else option, settings)
-    make = source.maker(OFFLINE_S)
+    make = source.maker(offline)
     own = source.name == session.law
     if source.path and make:  # its file may have been renamed, or changed
         same_class = source.name.rpartition(":")[2] == session.law.rpartition(":")[2]
@@ -123,7 +124,8 @@ def _verify(session: "Session", settings: "Config", law: "MakeLaw | None", other
     from tuner.sessions.tracebacks import crashed_at
 
     here, origin = recorded_here(session), session.origin
-    verdict = verify(session, Controller(settings, law), 0.0 if here else TOLERANCE_ELSEWHERE)
+    controller = Controller(settings, law)
+    verdict = verify(session, controller, 0.0 if here else TOLERANCE_ELSEWHERE)
     if verdict.crash:
         print("The replay crashes there too:", verdict.crash, sep="\n")
     elif crashed_at(session.meta) < inf and not verdict.difference:
@@ -143,6 +145,8 @@ def _verify(session: "Session", settings: "Config", law: "MakeLaw | None", other
         print(elsewhere)
     if other:
         _what_if(session, settings, law)
+    if failure := controller.law_failure:
+        print("The law failed in this replay:", failure.traceback, sep="\n")
     print(f"The replay differs, first at {verdict.difference}.")
     return False
 

@@ -17,7 +17,7 @@ from tuner.cohort.scores import Score, score
 from tuner.cohort.walks import Landing, landings
 from tuner.config.schema import Config, Trigger
 from tuner.control.controller import Controller
-from tuner.laws.deadline import OFFLINE_S
+from tuner.laws.deadline import offline
 from tuner.laws.source import LawSource
 from tuner.simulation import make_walker
 
@@ -54,6 +54,8 @@ def trial(
             "`tuner run --headless --law`; if memory ran out, close other programs."
         ) from None
     finally:
+        for worker in multiprocessing.active_children():  # after Ctrl-C, no walk is waited for
+            worker.terminate()
         pool.shutdown(cancel_futures=True)
 
 
@@ -65,7 +67,7 @@ def _under_each_law(
 
 
 def _walked(config: Config, law: LawSource, strides: int, seed: int) -> Result:
-    controller = Controller(config, law.maker(OFFLINE_S))
+    controller = Controller(config, law.maker(offline))
     walk = list(islice(landings(make_walker(config, seed), controller, config), strides))
     if controller.law_failure is None and len(walk) == strides:
         return Result(seed, walk, score(walk), None)

@@ -14,18 +14,24 @@ from tuner.control.outputs import Output
 
 _Channel = Literal["deep", "superficial"]
 _Vector = Annotated[Sequence[float], Field(min_length=3, max_length=3)]
-_Count = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
+_Count = Annotated[int, Field(gt=-(10**12), lt=10**12)]  # so that sums of them can be stored
 
 
 class Malformed(ValueError):
     """No command has this name and these arguments."""
 
 
+def _a_code(text: str) -> str:
+    if not (text and text.isprintable()):
+        raise ValueError("should be printable text")
+    return text
+
+
 def _a_map(earlier: dict[str, Any]) -> dict[str, Any]:
     try:
         ResponseMap().restore(earlier)
     except (TypeError, ArithmeticError) as error:
-        raise ValueError(f"not a map: {error}") from None
+        raise ValueError(f"is not a map: {error}") from None
     return earlier
 
 
@@ -66,7 +72,7 @@ class EndPause(_Command):
 
 class Fail(_Command):
     NAME = "fail"
-    cause: str
+    cause: Annotated[str, AfterValidator(_a_code)]
     gently: bool = False
     age_s: float = 0.0
 
@@ -171,7 +177,7 @@ class StepTrigger(_Command):
 
 class ReportMissedPulses(_Command):
     NAME = "report_missed_pulses"
-    count: int = 1
+    count: _Count = 1
 
 
 class ReportClipping(_Command):
@@ -199,7 +205,12 @@ def parse(name: object, arguments: object = ()) -> Command:
         return kind.model_validate(dict(zip(names, arguments, strict=False)))
     except ValidationError as error:
         problem = error.errors()[0]
-        words = problem["msg"].removeprefix("Input ").replace("Field required", "is missing")
+        words = (
+            problem["msg"]
+            .removeprefix("Input ")
+            .removeprefix("Value error, ")
+            .replace("Field required", "is missing")
+        )
         raise Malformed(f"in {name}, {problem['loc'][0]} {words}") from None
 
 

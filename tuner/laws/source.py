@@ -1,6 +1,7 @@
 """Reads what `--law` names. This is the only place that runs code from outside the package."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from hashlib import sha256
@@ -14,7 +15,6 @@ from tuner.balancing.built_in import ADAPTIVE, BUILT_IN
 from tuner.balancing.failures import in_short
 from tuner.balancing.law import Law, MakeLaw
 from tuner.config.schema import Config
-from tuner.laws.deadline import Timed
 
 _FORM = f"Give --law {', '.join(BUILT_IN)}, or a file and its class, as my_law.py:MyLaw."
 
@@ -37,11 +37,9 @@ class LawSource:
     def meta(self) -> dict[str, str]:
         return {"law": self.name, "law_sha256": self.checksum}
 
-    def maker(self, within_s: float) -> MakeLaw | None:
-        """For `law=`. `within_s` is the time that one update may take."""
-        if self.path is None:
-            return BUILT_IN[self.name]
-        return partial(Timed, partial(_made, self), within_s)
+    def maker(self, timed: Callable[[MakeLaw], MakeLaw]) -> MakeLaw | None:
+        """For `law=`. `timed` is one of the two in `deadline`; our own laws need neither."""
+        return timed(partial(_made, self)) if self.path else BUILT_IN[self.name]
 
 
 def read_law(option: str | None, config: Config) -> LawSource:
@@ -85,9 +83,11 @@ def _is_law(kind: object) -> bool:
     return isinstance(kind, type) and hasattr(kind, "update") and kind.__module__ != "builtins"
 
 
-@cache
 def _module(source: LawSource) -> ModuleType:
-    """Under a name of its own, so that a file called `devices.py` hides nothing."""
+    """Run afresh for each instance, so that no walk depends on what an earlier one left in it.
+
+    It has a name of its own, so that a file called `devices.py` hides nothing.
+    """
     assert source.path
     module = ModuleType(f"_law_{source.checksum[:12]}")
     module.__file__ = str(source.path)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from devices.simulated.wiring import WiredWalker
 from tuner.control.commands import StepTrigger, Stop
 from tuner.control.controller import GAIT_LOST, Controller
-from tuner.laws.deadline import IN_A_WALK_S
+from tuner.laws.deadline import in_a_walk
 from tuner.live.advice import Adviser
 from tuner.live.operator import (
     QUIT,
@@ -28,7 +28,7 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
     """Returns why it ended."""
     config = job.config
     wired = configured_walker(config, job.seed)
-    controller = Controller(config, job.law.maker(IN_A_WALK_S))
+    controller = Controller(config, job.law.maker(in_a_walk))
     about = {"source": wired.identity, **job.law.meta, **job.about}
     with SessionWriter(job.path, config, about) as writer:
         show(Notice("started", f"{wired.identity}.", alarm=False))

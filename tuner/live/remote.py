@@ -9,7 +9,7 @@ import os
 import signal
 import sys
 import threading
-from contextlib import suppress
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass
 from math import inf
 from queue import SimpleQueue
@@ -130,10 +130,15 @@ def _serve(job: Job, pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # until the loop runs, the other end handles it
     from tuner.live.session import run_live
 
-    sys.stdout = open(os.devnull, "w")  # noqa: SIM115  # a law's prints would spoil the console
     operator = PipeOperator(pipe, job.first)
     try:
-        ended = Ended(run_live(job, operator, stays_up=True), recorded=True)
+        # What a law prints, or NumPy warns it of, would spoil the console.
+        with (
+            open(os.devnull, "w", encoding="utf-8", errors="ignore") as nowhere,
+            redirect_stdout(nowhere),
+            redirect_stderr(nowhere),
+        ):
+            ended = Ended(run_live(job, operator, stays_up=True), recorded=True)
     except (DeviceError, InputError, OSError) as error:
         ended = Ended(Notice("start", str(error)), recorded=False)
     operator.finish(ended)

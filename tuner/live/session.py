@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 from devices.stimulators.interface import replies_of
 from tuner.control.controller import Controller
-from tuner.laws.deadline import IN_A_WALK_S
+from tuner.laws.deadline import in_a_walk
 from tuner.live import priority
 from tuner.live.interrupts import ConsoleWatch, on_signals
 from tuner.live.loop import LiveLoop
@@ -17,7 +17,7 @@ from tuner.sessions.writer import SessionWriter
 def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
     """Returns why it ended. No file is made if the devices do not open."""
     config = job.config
-    controller = Controller(config, job.law.maker(IN_A_WALK_S))
+    controller = Controller(config, job.law.maker(in_a_walk))
     with ConsoleWatch() as console, ExitStack() as stack:
         rig = open_rig(config, job.seed, job.seated)
         stack.callback(rig.close)

@@ -13,6 +13,7 @@ from tuner.control.follower import Follower
 from tuner.control.outputs import Mode, Status
 from tuner.sessions.reader import Action, ActivityChange, AlertChange, Fault, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
+from tuner.sessions.tracebacks import crashed_at
 
 _ACTIVITIES = {activity.value: activity for activity in Activity}
 
@@ -76,8 +77,6 @@ class Settings:
             controller.trip(happening.cause, happening.sample in self._gaps or controller.in_gap)
         elif isinstance(happening, PauseChange) and happening.change != "began":
             controller.end_gap(resumed=happening.change == "resumed")
-        elif isinstance(happening, StrideRecord) and happening.slope_deg_m is None:
-            controller.set_target(*happening.target_deg)
         elif isinstance(happening, ActivityChange):
             self._activity = _ACTIVITIES.get(happening.activity)
         elif isinstance(happening, AlertChange):
@@ -88,7 +87,11 @@ class Settings:
         command, controller = self._session.command(action), self.controller
         if command and not isinstance(command, FromDevices):
             was_stopped = controller.mode is Mode.STOPPED
-            apply(command, controller)
+            try:
+                apply(command, controller)
+            except Exception:
+                if action.sample < crashed_at(self._session.meta):  # or else it is that crash
+                    raise
             self.starts += was_stopped and controller.mode is not Mode.STOPPED
         return command
 

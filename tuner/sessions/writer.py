@@ -80,9 +80,9 @@ class SessionWriter:
                         marks = ", ".join("?" * len(rows[0]))
                         self._db.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
                 tables.clear()
-            except sqlite3.Error as error:
+            except Exception as error:  # any, or the walk would go on with nothing recorded
                 # Busy means that someone is reading the file; the rows wait for the next round.
-                if closing or error.sqlite_errorname != "SQLITE_BUSY":
+                if closing or getattr(error, "sqlite_errorname", "") != "SQLITE_BUSY":
                     self.failure = str(error)
                     return
             if closing:
