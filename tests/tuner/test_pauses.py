@@ -188,3 +188,13 @@ def test_the_shanks_tilt_is_found_again_wherever_a_gap_ends():
     for first in range(2040, 2160, 10):
         controller = deepcopy(calibrated)
         assert any(controller.step(*row).deep_ma for row in rows[first : first + 280]), first
+
+
+@pytest.mark.xfail(strict=True, reason="a known fault: see docs/safety.md, after a gap")
+def test_steps_with_no_clear_foot_strike_are_lifted_again_after_a_gap():
+    sensor = {"kind": "generic", "port": "udp://127.0.0.1:9", "resume_within_s": 1.5}
+    walk = Walk(configured(sensor=sensor, walker={"rate_hz": 60}), seed=4, speed_m_s=1.2)
+    walk.wait(1).into_swing()
+    for _ in range(18):  # 0.3 s of the first swing are lost
+        walk.sample()
+    assert len(walk.wait(10).bursts()) >= len(walk.walker.truth) - 2

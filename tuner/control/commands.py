@@ -3,17 +3,17 @@
 A session stores a command as its `NAME` and `arguments`, and an operator sends it in that form.
 """
 
-from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Literal, assert_never, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, Strict, ValidationError
 
 from tuner.balancing.identification import ResponseMap
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
 
 _Channel = Literal["deep", "superficial"]
-_Vector = Annotated[Sequence[float], Field(min_length=3, max_length=3)]
+_Numbers = Annotated[tuple[float, ...], Strict(False)]  # JSON makes a list of them
+_Vector = Annotated[_Numbers, Field(min_length=3, max_length=3)]
 _Count = Annotated[int, Field(gt=-(10**12), lt=10**12)]  # so that sums of them can be stored
 
 
@@ -172,7 +172,7 @@ class StepTrigger(_Command):
     time_s: float
     acc: _Vector
     gyr: _Vector
-    extra: Sequence[float] = ()
+    extra: _Numbers = ()
 
 
 class ReportMissedPulses(_Command):
