@@ -3,7 +3,7 @@
 from tuner.balancing.law import Seen
 from tuner.config.schema import Config, Pair
 
-# Levels per degree, deep first. Of the grid in `benchmarks.myoleg`, these settle soonest.
+# Levels per degree, deep first. On MyoLeg they settle as soon as any in `benchmarks.myoleg`.
 _GAINS = (0.005, 0.005)
 
 
