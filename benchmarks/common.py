@@ -4,9 +4,8 @@ import argparse
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from math import inf
 from typing import NoReturn, TypeVar
-
-import numpy as np
 
 from estimation.gait import Array
 from tuner.config.schema import Config
@@ -15,7 +14,7 @@ from tuner.offline import summary
 T = TypeVar("T")
 R = TypeVar("R")
 
-NEVER = 999
+NEVER = inf  # as a stride's number
 CANNOT_RUN_HERE = 77  # an exit status, which `benchmarks.figures --quick` takes for a skip
 LEG_NAMES = {"mild": "Mild leg", "wide": "Wide leg", "myoleg": "MyoLeg"}
 
@@ -55,10 +54,5 @@ def with_target(config: Config, **keys: object) -> Config:
     return config.model_copy(update={"target": config.target.model_copy(update=keys)})
 
 
-def settled_at(errors_deg: Array) -> int:
+def settled_at(errors_deg: Array) -> float:
     return summary.settled_at(errors_deg) or NEVER
-
-
-def stride_percentile(strides: Iterable[int], percent: float) -> str:
-    value = np.percentile(list(strides), percent, method="higher")
-    return "never" if value >= NEVER - 1 else str(value)

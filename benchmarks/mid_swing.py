@@ -23,7 +23,6 @@ from benchmarks.common import (
     on_all_cores,
     parser,
     print_table,
-    stride_percentile,
     with_target,
 )
 from benchmarks.myoleg import configured, drawn
@@ -32,6 +31,7 @@ from devices.simulated.walker import Walker
 from estimation.gait import Array
 from tuner import Balancer, Controller
 from tuner.balancing.plan import Plan
+from tuner.cohort.scores import stride_percentile
 
 STRIDES, SCORED_FROM, DROPS_AT = 120, 20, 80
 ABOVE_DEG, DROP_DEG, UNDER_DEG = 4.0, 3.0, 1.0

@@ -36,7 +36,6 @@ from benchmarks.common import (
     parser,
     print_table,
     settled_at,
-    stride_percentile,
     with_target,
 )
 from benchmarks.mishap_walks import on_real_gait
@@ -48,6 +47,7 @@ from devices.simulated.walker import Walker
 from estimation.gait import Array
 from estimation.instep import survey
 from tuner import Balancer, Controller
+from tuner.cohort.scores import stride_percentile
 from tuner.simulation import make_played_walker
 
 AT_M, SHORT_M, LONG_M = 0.8, 0.55, 1.15
