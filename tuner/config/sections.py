@@ -3,7 +3,15 @@
 from math import floor
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
 
 from devices.axes import Axes, parse_axes
 from devices.stimulators.ratings import LOWEST_PULSE_HZ, RATINGS, USUAL_PULSE_HZ, USUAL_PULSE_US
@@ -18,6 +26,7 @@ BURST_S = ((0.01, 0.3), (0.0, 0.3), (0.01, 0.3))  # the range of rise, extension
 HIGHEST_MA = 130.0
 _DOT_HZ = 60.0
 _LONGEST_CODE = 40
+_SEATED_DEG = (-10.0, 180.0)  # noise can make a foot that stayed still read a little under zero
 
 Current = Annotated[float, Field(ge=0, le=HIGHEST_MA)]
 Pair = tuple[float, float]
@@ -35,6 +44,21 @@ def _beside_config(path: str, info: ValidationInfo) -> str:
 
 # A file's name. A relative one starts from the folder of the configuration.
 File = Annotated[str, Field(min_length=1), AfterValidator(_beside_config)]
+
+
+def _seated_curve(points: object) -> object:
+    if points is None:
+        return None
+    cure = "give pairs of mA and degrees, such as [[10, 1.1], [14, 4.2], [18, 13.0]]"
+    if not (isinstance(points, list | tuple) and points):
+        raise ValueError(f"{cure}, or remove it")
+    for point in points:
+        is_pair = isinstance(point, list | tuple) and len(point) == 2
+        if not (is_pair and all(type(x) is not bool and isinstance(x, int | float) for x in point)):
+            raise ValueError(f"{cure}, not {point!r}")
+        if not (0 <= point[0] <= HIGHEST_MA and _SEATED_DEG[0] <= point[1] <= _SEATED_DEG[1]):
+            raise ValueError(f"{list(point)} is impossible: correct it, or run `tuner setup` again")
+    return tuple(map(tuple, points))
 
 
 def person_code(text: str) -> str:
@@ -78,6 +102,8 @@ class Channel(Section):
     threshold_ma: Current
     max_ma: Current
     start_ma: Current
+    # Currents, and the degrees by which each turned the seated foot.
+    seated: Annotated[tuple[Pair, ...] | None, BeforeValidator(_seated_curve)] = None
 
     @model_validator(mode="before")
     @classmethod
