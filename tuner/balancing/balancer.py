@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite, isnan
 
+from tuner.balancing.built_in import ADAPTIVE
 from tuner.balancing.failures import LawFailure
 from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
@@ -27,8 +28,13 @@ class Balancer:
         self._loop = StrideLoop(config, law)
         self._channels, self._target = config.channels, config.target
         self.target_deg = self._loop.target_for(None)
-        start_ma = (config.deep.start_ma, config.superficial.start_ma)
-        self.plan: Plan = self._loop.keep(start_ma, Reason.APPROACHING)
+        self._start_ma = (
+            _on_a_step(config, config.deep.start_ma),
+            _on_a_step(config, config.superficial.start_ma),
+        )
+        # With a law of one's own, or thresholds of zero, no current is a choice like any other.
+        self._rests = law in (None, ADAPTIVE) and any(c.threshold_ma for c in config.channels)
+        self.plan: Plan = self._loop.keep(self._start_ma, Reason.APPROACHING)
 
     @property
     def law_failure(self) -> LawFailure | None:
@@ -51,7 +57,7 @@ class Balancer:
 
         `at_stride_m` needs the length, and `least_mid_swing_pitch_deg` the pitch.
         NaN there counts as not given. Other numbers that cannot be true teach nothing,
-        and nothing rises.
+        and nothing rises. A stride with no current shows the resting landing, and `start_ma` follows.
         """
         deep_ma, superficial_ma = map(float, applied_ma)
         sagittal_deg, coronal_deg = map(float, measured_deg)
@@ -73,12 +79,21 @@ class Balancer:
                 min(max(deep_ma, 0.0), deep.max_ma),
                 min(max(superficial_ma, 0.0), superficial.max_ma),
             )
-            self.plan = loop.step(given_ma, measured if credible else None, held_ma)
+            if credible and self._rests and given_ma == (0.0, 0.0):
+                loop.rest(measured)
+                self.plan = loop.step(given_ma, measured, self._start_ma, Reason.APPROACHING)
+            else:
+                self.plan = loop.step(given_ma, measured if credible else None, held_ma)
         else:
             self.plan = loop.keep(self.plan.amplitudes_ma, Reason.DOUBTFUL_STRIDE)
         if failure := loop.failure:  # here there is no gate to close, and no other way to be heard
             self.plan = replace(self.plan, alerts=(*self.plan.alerts, failure.fault))
         return self.plan.amplitudes_ma
+
+
+def _on_a_step(config: Config, current_ma: float) -> float:
+    """As the gate would give it."""
+    return config.highest_step_ma(current_ma) if config.amplitude_step_ma else current_ma
 
 
 def _given(value: float | None) -> float | None:

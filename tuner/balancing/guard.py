@@ -1,19 +1,20 @@
-"""Holds any law but the adaptive one to the limits that the adaptive one plans within."""
+"""Asks any law but the adaptive one, and survives whatever it answers."""
 
 import reprlib
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
-from math import ceil, floor, isfinite
+from math import isfinite
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from tuner.balancing.aim import CLOSE_ENOUGH_DEG
 from tuner.balancing.failures import LawFailure, Nonsense, failure_of
 from tuner.balancing.law import Law, MakeLaw, Seen
-from tuner.balancing.model import Model
-from tuner.balancing.plan import LARGEST_FALL, Plan, Reason
+from tuner.balancing.limits import Span
+from tuner.balancing.plan import Plan, Reason
+from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG, Judged
 from tuner.config.schema import CHANNELS, Config, Pair
 from tuner.text.words import printable
 
@@ -29,29 +30,21 @@ class Guard:
     Once `failure` has been cleared, a new instance of the law takes over.
     """
 
-    def __init__(self, make: MakeLaw, config: Config, model: Model) -> None:
+    def __init__(self, make: MakeLaw, config: Config) -> None:
         self.failure: LawFailure | None = None
-        self._make, self._config, self._model = make, config, model
+        self._make, self._config = make, config
         self._law: Law | None = make(config)
         if not callable(getattr(self._law, "update", None)):
             raise TypeError("a law needs a method update(self, seen)")
 
-    def update(self, seen: Seen) -> Plan:
-        asked = self._ask(seen)
-        deep_ma, superficial_ma = (self._limited(c, asked.amplitudes_ma[c], seen) for c in (0, 1))
+    def plan(self, seen: Seen, spans: Sequence[Span], last: Judged) -> Plan:
+        asked = self.ask(seen)
+        deep_ma, superficial_ma = map(Span.nearest_ma, spans, asked.amplitudes_ma)
         next_ma = (deep_ma, superficial_ma)
-        plan = self._model.plan_for(next_ma, asked.reason)
-        return plan if self.failure else replace(plan, at_limit=self._limits(asked, next_ma, seen))
+        at_limit = () if self.failure else self._limits(asked, next_ma, seen, last)
+        return Plan(next_ma, asked.reason, at_limit=at_limit)
 
-    def under_alerts(self, given_ma: Pair, waiting_ma: Pair) -> Pair:
-        """After a stride that teaches nothing: a rise that was waiting is withdrawn."""
-        deep_ma, superficial_ma = (
-            min(waiting_ma[c], max(given_ma[c], 0.0)) if self._alerted(c) else waiting_ma[c]
-            for c in (0, 1)
-        )
-        return deep_ma, superficial_ma
-
-    def _ask(self, seen: Seen) -> Plan:
+    def ask(self, seen: Seen) -> Plan:
         if self.failure is None:
             try:
                 if self._law is None:
@@ -64,27 +57,9 @@ class Guard:
                 self._law, self.failure = None, failure_of(error)
         return Plan((0.0, 0.0), self.failure.fault)
 
-    def _alerted(self, channel: int) -> bool:
-        return self._model.supervisor.retreat(channel) is not None
-
-    def _limited(self, c: int, asked_ma: float, seen: Seen) -> float:
-        """Where the limits conflict, the lower current wins."""
-        channel, applied_ma = self._config.channels[c], max(seen.applied_ma[c], 0.0)
-        now_ma = min(max(applied_ma, channel.threshold_ma), channel.max_ma)
-        least_ma, most_ma = seen.limits_ma[c]
-        most_ma = min(most_ma, now_ma + self._config.safety.rise_per_stride * channel.range_ma)
-        if self._alerted(c) or self._model.last.overshot(c):
-            most_ma = min(most_ma, applied_ma)
-        least_ma = min(max(least_ma, now_ma - LARGEST_FALL * channel.range_ma), most_ma)
-        next_ma = min(max(asked_ma, least_ma), most_ma)
-        if step_ma := self._config.amplitude_step_ma:  # the nearest step that keeps to them too
-            lowest, highest = ceil(least_ma / step_ma - 1e-6), floor(most_ma / step_ma + 1e-6)
-            next_ma = min(step_ma * min(max(round(next_ma / step_ma), lowest), highest), most_ma)
-        return next_ma
-
-    def _limits(self, asked: Plan, next_ma: Pair, seen: Seen) -> tuple[str, ...]:
+    def _limits(self, asked: Plan, next_ma: Pair, seen: Seen, last: Judged) -> tuple[str, ...]:
         """What the operator should know, and a law cannot be relied on to tell."""
-        last, names = self._model.last, []
+        names = []
         for c, (least_ma, most_ma) in enumerate(seen.limits_ma):
             if least_ma == most_ma:
                 continue

@@ -1,102 +1,61 @@
-"""What the strides have shown of the leg. It is kept under any law, since the alerts rest on it."""
+"""The one model of the leg: from the state and two currents to the foot's angles.
 
-from collections.abc import Mapping
-from math import radians, sin
-from typing import Any
+    z = (current + cross_talk * strength' * current' - middle) / width     for each nerve
+    landing = rest + gain @ (strength * logistic(z))
 
-from tuner.balancing.aim import Aim
-from tuner.balancing.foot_first import Judged
-from tuner.balancing.identification import ResponseMap
-from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
-from tuner.balancing.plan import Plan
-from tuner.balancing.supervision.alerts import Alert
-from tuner.balancing.supervision.supervisor import Supervisor
-from tuner.config.schema import Config, Pair
+A prime marks the other channel. Arrays run over [filter, point, ...].
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from estimation.gait import Array
+
+# The state. A slice of two holds sagittal and coronal, or deep and superficial.
+REST = slice(0, 2)  # degrees
+GAIN = slice(2, 6)  # degrees, by angle and then by nerve
+MIDDLE, LOG_WIDTH, CROSS_TALK = slice(6, 8), slice(8, 10), slice(10, 12)  # mA, log mA, shares
+STRENGTH, FATIGUE = slice(12, 14), slice(14, 16)  # 1 when rested; its loss in a stride
+SLOPE = 16  # of the sagittal angle with stride length, in degrees per metre
+SIZE = 17
+
+_NERVES = np.arange(2)
 
 
-class Model:
-    """The supervisor sees each response before the map does.
+class Linearised(NamedTuple):
+    angles_deg: Array  # [filter, point, angle]
+    jacobian: Array  # [filter, point, angle, state]
+    leftover: Array  # [filter, point, angle, angle]: the covariance that a line cannot explain
 
-    `map`, `aim` and `supervisor` are for this package alone.
-    """
 
-    def __init__(self, config: Config) -> None:
-        self.map, self.aim = ResponseMap(config.target.at_stride_m), Aim(config.target)
-        self.supervisor = Supervisor(self.map, config.channels)
-        self.last = Judged((0.0, 0.0), self.aim.target_deg, self.aim.target_deg)  # learnt from
-        self._toe_out_deg: float | None = None  # of that stride
-        self._config = config
+def linearise(means: Array, covariances: Array, currents_ma: Array) -> Linearised:
+    """Over each filter's uncertainty, and not only at its mean: a dead zone has no slope there."""
+    x = means[:, None]
+    other_ma, strength = currents_ma[:, ::-1], x[..., STRENGTH]
+    per_ma, crossed_ma = np.exp(-x[..., LOG_WIDTH]), strength[..., ::-1] * other_ma
+    z = (currents_ma + x[..., CROSS_TALK] * crossed_ma - x[..., MIDDLE]) * per_ma
+    dz = np.zeros((*z.shape, SIZE))
+    dz[..., _NERVES, MIDDLE.start + _NERVES] = -per_ma
+    dz[..., _NERVES, LOG_WIDTH.start + _NERVES] = -z
+    dz[..., _NERVES, CROSS_TALK.start + _NERVES] = crossed_ma * per_ma
+    flat = dz.reshape(len(means), -1, SIZE)
+    z_variance = ((flat @ covariances) * flat).sum(axis=-1).reshape(z.shape)
 
-    @property
-    def alerts(self) -> tuple[str, ...]:
-        return tuple(alert.value for alert in self.supervisor.alerts)
+    # The mean, slope and variance of the logistic of a normal variable (MacKay's approximation).
+    blur = 1 / np.sqrt(1 + np.pi / 8 * np.abs(z_variance))
+    recruited = 0.5 + 0.5 * np.tanh(blur * z / 2)
+    bell = recruited * (1 - recruited)
+    unexplained = np.maximum(bell * (1 - blur) - (bell * blur) ** 2 * z_variance, 0.0)
 
-    @property
-    def known(self) -> ResponseMap:
-        """What has been learnt of the leg, without the strides of any mishap."""
-        return self.supervisor.trusted or self.map
-
-    @property
-    def strides_set_aside(self) -> int:
-        return self.supervisor.strides_set_aside
-
-    @property
-    def slope_deg_m(self) -> float | None:
-        """By which the target follows stride length, if it does."""
-        return self.map.slope_deg_m if self._config.target.at_stride_m else None
-
-    def resume(self, earlier: Mapping[str, Any]) -> None:
-        """Begin from an earlier session's map. Raises `ValueError` if it is anything else."""
-        self.map.restore(earlier)
-        self.supervisor = Supervisor(self.map, self._config.channels)
-
-    def end_alerts(self) -> None:
-        self.map = self.supervisor.start_again(self.map)
-
-    def declare(self, alert: Alert) -> None:
-        self.map = self.supervisor.declare(self.map, alert)
-
-    def hint(self, other_side_odds: float) -> None:
-        self.supervisor.hint(other_side_odds)
-
-    def judge(self, applied_ma: Pair, measured: Measured) -> Judged:
-        return self.aim.judge(self.map, self._config.levels(applied_ma), measured)
-
-    def watch(self, applied_ma: Pair, measured: Measured, sweeping: bool) -> None:
-        """Look for a mishap in the stride, and then learn from it."""
-        judged = self.judge(applied_ma, measured)
-        if sd_deg := self._reframed_deg(measured):  # that is no mishap
-            self.supervisor.expect_a_shift(sd_deg)
-        self.map = self.supervisor.watch(self.map, judged, sweeping)
-        self.learn(applied_ma, measured)
-
-    def learn(self, applied_ma: Pair, measured: Measured) -> None:
-        """From a stride that is known to be of no mishap, or has been watched."""
-        self.last = self.judge(applied_ma, measured)
-        if sd_deg := self._reframed_deg(measured):
-            self.map.expect_a_shift(sd_deg)
-        self._toe_out_deg = measured.toe_out_deg
-        self.map.learn(
-            self.last.levels, measured.angles_deg, measured.length_m, measured.mid_swing_deg
-        )
-
-    def plan_for(
-        self, amplitudes_ma: Pair, reason: str, mapped: tuple[Pair, Pair] | None = None
-    ) -> Plan:
-        """With what is expected of a stride of the usual length. `mapped` spares a prediction."""
-        mapped_deg, sd_deg = mapped or self.map.predict(self._config.levels(amplitudes_ma))
-        return Plan(
-            amplitudes_ma,
-            reason,
-            predicted_deg=(mapped_deg[0] + self.map.by_pace_deg(), mapped_deg[1]),
-            predicted_sd_deg=sd_deg,
-            predicted_mid_swing_deg=self.map.mid_swing_deg(mapped_deg[0]),
-        )
-
-    def _reframed_deg(self, measured: Measured) -> Pair | None:
-        """How far the angles may have jumped, if their axis is not that of the stride before."""
-        turned_deg = 0.0 if self._toe_out_deg is None else measured.toe_out_deg - self._toe_out_deg
-        if abs(turned_deg) < OTHER_AXIS_DEG:
-            return None
-        share, (sagittal_deg, coronal_deg) = sin(radians(turned_deg)), measured.angles_deg
-        return abs(share * coronal_deg), abs(share * sagittal_deg)  # each leaks into the other
+    gain = x[..., GAIN].reshape(-1, 1, 2, 2)
+    acting = gain * strength[..., None, :]
+    jacobian = (acting * (bell * blur)[..., None, :]) @ dz
+    jacobian[..., 0, 0] = jacobian[..., 1, 1] = 1.0
+    jacobian[..., 0, 2:4] = jacobian[..., 1, 4:6] = strength * recruited
+    jacobian[..., STRENGTH] = gain * recruited[..., None, :]
+    return Linearised(
+        x[..., REST] + (acting * recruited[..., None, :]).sum(axis=-1),
+        jacobian,
+        (acting * unexplained[..., None, :]) @ acting.swapaxes(-1, -2),
+    )

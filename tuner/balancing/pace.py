@@ -3,39 +3,35 @@
 A longer stride tilts the shank further at contact, so the same ankle lands with the toes higher.
 """
 
-from dataclasses import dataclass, replace
+from statistics import median
+from typing import NamedTuple
 
-# Within a person after stroke, in the public recordings: mean and SD. See docs/targets.md.
-SLOPE_DEG_M = (22.0, 7.0)
-# Nine in ten have over the lower bound. Less is taken for lift that is lost with speed.
-SLOPE_RANGE_DEG_M = (10.0, 45.0)
-
-_MEMORY_STRIDES = 3
-_LEAP_M = 0.2  # four times the usual change from one stride to the next
+from tuner.balancing.tuning import TUNING
 
 
-@dataclass(frozen=True, slots=True)
-class Pace:
-    """The map and the target hold for strides of `at_m`. Without it, length plays no part."""
+class Pace(NamedTuple):
+    """The model and the target hold for strides of `at_m`. Without it, length plays no part."""
 
     at_m: float | None = None
-    usual_m: float | None = None  # of the last few strides
-    last_m: float | None = None
+    last_m: tuple[float, ...] = ()  # three lengths, so that one wrong one does not count
+    mean_m: float = 0.0
+    strides: int = 0  # in that mean
+    # The slope's regressor. It stands still at a steady pace, where nothing can show a slope.
+    held_m: float | None = None
     missed: int = 0  # strides running that came with no length
 
-    def believed_m(self, length_m: float | None) -> float | None:
-        """None for a leap, which may be half a stride or two in one, until the next confirms it."""
-        if length_m is None or self.usual_m is None or self.last_m is None:
-            return length_m
-        leap_m = min(abs(length_m - self.usual_m), abs(length_m - self.last_m))
-        return length_m if leap_m < _LEAP_M else None
+    @property
+    def usual_m(self) -> float | None:
+        return median(self.last_m) if self.last_m else None
 
     def after(self, length_m: float | None) -> "Pace":
         if length_m is None:
-            return replace(self, missed=self.missed + 1)
-        usual_m = self.usual_m or length_m
-        usual_m += ((self.believed_m(length_m) or usual_m) - usual_m) / _MEMORY_STRIDES
-        return Pace(self.at_m, usual_m, length_m)
+            return self._replace(missed=self.missed + 1)
+        usual_m = median(last_m := (*self.last_m[-2:], length_m))
+        strides = min(self.strides + 1, TUNING.pace_memory_strides)
+        mean_m = self.mean_m + (usual_m - self.mean_m) / strides
+        changing = self.held_m is None or abs(usual_m - mean_m) > TUNING.pace_change_m
+        return Pace(self.at_m, last_m, mean_m, strides, usual_m if changing else self.held_m)
 
     def beyond_m(self, length_m: float | None = None) -> float:
         """How much longer than `at_m` this stride is; with none, the usual stride."""

@@ -21,7 +21,8 @@ class Reason(StrEnum):
     DOUBTFUL_STRIDE = "doubtful_stride"
     PARTIAL_BURST = "partial_burst"
     MISSED_PULSES = "missed_pulses"
-    CHECKING = "checking"
+    CHECKING = "checking"  # only in sessions of earlier methods
+    SUSPECT = "suspect"
     ALERT = "alert"
     SWEEP = "sweep"
     MANUAL = "manual"

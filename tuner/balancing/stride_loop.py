@@ -1,60 +1,43 @@
 """All that happens between two strides: live, in `Balancer` and offline, and under any law."""
 
+from collections import deque
 from dataclasses import replace
 
+from tuner.balancing.alerts import MISPLACED, NO_RESPONSE
 from tuner.balancing.built_in import law_maker
 from tuner.balancing.failures import LawFailure
-from tuner.balancing.foot_first import without_rises
+from tuner.balancing.fallback import as_good_ma
 from tuner.balancing.guard import Guard
+from tuner.balancing.identification import Identification
 from tuner.balancing.law import MakeLaw, Seen
+from tuner.balancing.limits import Situation, Span, constraints, span_of
 from tuner.balancing.measured import Measured
-from tuner.balancing.model import Model
 from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.planner import Planner
-from tuner.balancing.solve import Span, spans_of
+from tuner.balancing.setpoint import Judged, Setpoint
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import Config, Pair
 
 _AT_POINT_LEVEL = 0.02
+_REMEMBERED_STRIDES = 60
 
 
 class StrideLoop:
-    """It holds the operator's settings, and keeps the law's choice within them."""
+    """It holds the operator's settings, and keeps the law's choice within the constraints."""
 
-    def __init__(
-        self, config: Config, law: MakeLaw | str | None = None, wide: Config | None = None
-    ) -> None:
-        """`wide` gives the model wider ranges, to learn from currents that may not be chosen."""
+    def __init__(self, config: Config, law: MakeLaw | str | None = None) -> None:
+        target = config.target
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.held = [False, False]  # by the operator's hand
         self.sweep: Sweep | None = None
-        self._thresholds_ma = [channel.threshold_ma for channel in config.channels]
-        self._config = modelled = wide or config
-        rise = config.safety.rise_per_stride
-        self._rises = [
-            rise * allowed.range_ma / channel.range_ma if wide else rise
-            for allowed, channel in zip(config.channels, modelled.channels, strict=True)
-        ]
-        self.model = Model(modelled)
-        self._guard = Guard(make, config, self.model) if (make := law_maker(law)) else None
-        self._law = self._guard or Planner(modelled, self.model, self._rises)
-
-    @property
-    def target_deg(self) -> Pair:
-        """As set, which is for strides of `at_stride_m`."""
-        return self.model.aim.target_deg
-
-    @target_deg.setter
-    def target_deg(self, angles_deg: Pair) -> None:
-        self.model.aim.target_deg = angles_deg
-
-    @property
-    def floor_deg(self) -> float | None:
-        return self.model.aim.floor_deg
-
-    @floor_deg.setter
-    def floor_deg(self, pitch_deg: float | None) -> None:
-        self.model.aim.floor_deg = pitch_deg
+        self.setpoint = Setpoint(
+            (target.sagittal_deg, target.coronal_deg), target.least_mid_swing_pitch_deg
+        )
+        self.leg = Identification(config)
+        self._config = config
+        self._strides: deque[Judged] = deque(maxlen=_REMEMBERED_STRIDES)
+        self._guard = Guard(make, config) if (make := law_maker(law)) else None
+        self._planner = Planner(config, self.leg, self.setpoint)
 
     @property
     def failure(self) -> LawFailure | None:
@@ -62,13 +45,19 @@ class StrideLoop:
 
     def target_for(self, length_m: float | None) -> Pair:
         """The target that applies to a stride of this length, before it is learnt from."""
-        return self.model.aim.for_stride(self.model.map, length_m)
+        return self.setpoint.for_stride(self.leg.map.by_pace_deg(length_m))
 
     def arm(self) -> None:
         """The operator has had the chance to mend things, so the alerts and any failure end."""
-        self.model.end_alerts()
+        if self.leg.alerts:
+            self._strides.clear()
+        self.leg.end_alerts()
         if self._guard:
             self._guard.failure = None
+
+    def rest(self, measured: Measured) -> None:
+        """Take in a stride that had no current. No law is asked."""
+        self.leg.learn((0.0, 0.0), measured)
 
     def step(
         self,
@@ -80,70 +69,110 @@ class StrideLoop:
     ) -> Plan:
         """Take in one stride, and plan the next, which would otherwise get `waiting_ma`.
 
-        `unlearnt` says why this one teaches nothing, and `overruled` why the law is not in charge.
+        `unlearnt` says why it is excluded from identification, and `overruled` why the law is not
+        in charge.
         """
-        if unlearnt or measured is None:
-            if not (overruled or self.sweep):
-                waiting_ma = self._withdrawn(given_ma, measured, waiting_ma)
+        last = measured and self.setpoint.judge(
+            given_ma, measured, self.leg.map.by_pace_deg(measured.length_m)
+        )
+        if unlearnt or measured is None or last is None:
+            if not (overruled or self.sweep):  # it can still forbid a rise that was waiting
+                spans = self._spans(given_ma, waiting_ma, last, learnt=False)
+                waiting_ma = _within(spans, waiting_ma)
             return self.keep(waiting_ma, overruled or unlearnt or Reason.DOUBTFUL_STRIDE)
 
         target_deg = self.target_for(measured.length_m)
-        self.model.watch(given_ma, measured, sweeping=bool(self.sweep))
-        limits_ma = self._limits_ma(0, waiting_ma), self._limits_ma(1, waiting_ma)
-        swept = None if overruled else self._sweep_on(given_ma, limits_ma)
-        in_charge = not (overruled or swept)
-        plan = self._law.update(
-            Seen(given_ma, measured.angles_deg, target_deg, limits_ma, in_charge, measured.stride)
+        self.leg.learn(given_ma, measured, (last.short_deg(0), last.short_deg(1)))
+        if any(given_ma):
+            self._strides.append(last)
+        swept_ma = None if overruled else self._sweep_on(given_ma, waiting_ma)
+        limits_ma = self._operator_ma(0, waiting_ma), self._operator_ma(1, waiting_ma)
+        in_charge = not (overruled or swept_ma)
+        seen = Seen(
+            given_ma, measured.angles_deg, target_deg, limits_ma, in_charge, measured.stride
         )
-        if overruled:
-            return self.keep(waiting_ma, overruled)
-        if swept:  # the operator's protocol, which goes on however the foot lands
-            plan, next_ma = swept, swept.amplitudes_ma
-        else:
-            next_ma = without_rises(self.model.last, given_ma, plan.amplitudes_ma)
-        next_ma = min(next_ma[0], self.ceilings_ma[0]), min(next_ma[1], self.ceilings_ma[1])
-        next_ma = self._unless_held(next_ma, waiting_ma)
-        return replace(plan, amplitudes_ma=next_ma, alerts=self.model.alerts)
+        if not in_charge:
+            if self._guard:
+                self._guard.ask(seen)
+            return self.keep(swept_ma or waiting_ma, overruled or Reason.SWEEP)
+        spans = self._spans(given_ma, waiting_ma, last, learnt=True)
+        if self._guard:
+            plan = self._guard.plan(seen, spans, last)
+            return replace(self.keep(plan.amplitudes_ma, plan.reason), at_limit=plan.at_limit)
+        return replace(self._planner.plan(seen, spans), alerts=self.leg.alerts)
 
     def keep(self, amplitudes_ma: Pair, reason: str) -> Plan:
-        """A plan that the law did not choose."""
-        return replace(self.model.plan_for(amplitudes_ma, reason), alerts=self.model.alerts)
+        """A plan for these currents, with what is expected of a stride of the usual length."""
+        known = self.leg.map
+        (sagittal_deg, coronal_deg), sd_deg = known.predict(amplitudes_ma)
+        return Plan(
+            amplitudes_ma,
+            reason,
+            predicted_deg=(sagittal_deg + known.by_pace_deg(), coronal_deg),
+            predicted_sd_deg=sd_deg,
+            predicted_mid_swing_deg=known.mid_swing_deg(sagittal_deg),
+            alerts=self.leg.alerts,
+        )
 
-    def _withdrawn(self, given_ma: Pair, measured: Measured | None, waiting_ma: Pair) -> Pair:
-        """A stride that teaches nothing can still forbid a rise that was waiting."""
-        next_ma = waiting_ma
-        if measured:
-            next_ma = without_rises(self.model.judge(given_ma, measured), given_ma, next_ma)
-        return self._unless_held(self._law.under_alerts(given_ma, next_ma), waiting_ma)
+    def _spans(
+        self, given_ma: Pair, waiting_ma: Pair, last: Judged | None, learnt: bool
+    ) -> list[Span]:
+        alerts, config = self.leg.diagnosis.alerts, self._config
+        both = self.leg.diagnosis.awaits_the_operator
+        alerted = [c for c in (0, 1) if both or NO_RESPONSE[c] in alerts]
+        fallback_ma, keeps_lift_ma = None, 0.0
+        if not self._guard:
+            since = list(self._strides)[-max(self.leg.strides_set_aside, 1) :]
+            if alerted and since and not any(alert in MISPLACED for alert in alerts):
+                fallback_ma = as_good_ma(since, config.channels, alerted)[0].tolist()
+            elif alerted:  # what is measured is not the foot
+                fallback_ma = given_ma
+            if 0 not in alerted and learnt and last and last.lacks_lift and any(given_ma):
+                keeps_lift_ma = float(as_good_ma(self._strides, config.channels, [0])[:, 0].min())
+        spans = []
+        for c in (0, 1):
+            now = Situation(given_ma[c], self._operator_ma(c, waiting_ma), last, c in alerted)
+            if not learnt:
+                now = now._replace(waiting_ma=waiting_ma[c])
+            if fallback_ma and c in alerted:
+                now = now._replace(fallback_ma=fallback_ma[c])
+            if c == 0:
+                now = now._replace(keeps_lift_ma=keeps_lift_ma)
+            spans.append(self._span(c, now))
+        return spans
 
-    def _unless_held(self, next_ma: Pair, waiting_ma: Pair) -> Pair:
-        deep_ma, superficial_ma = ((waiting_ma if self.held[c] else next_ma)[c] for c in (0, 1))
-        return deep_ma, superficial_ma
+    def _span(self, c: int, now: Situation) -> Span:
+        if self.held[c]:  # only the gate binds the operator's hand
+            return Span(*now.operator_ma)
+        return span_of(constraints(self._config, c, now), self._config.amplitude_step_ma)
 
-    def _limits_ma(self, channel: int, waiting_ma: Pair) -> Pair:
+    def _operator_ma(self, channel: int, waiting_ma: Pair) -> Pair:
         most_ma = self._config.highest_step_ma(self.ceilings_ma[channel])
         if self.held[channel]:
             most_ma = min(waiting_ma[channel], most_ma)
             return most_ma, most_ma
-        return min(self._thresholds_ma[channel], most_ma), most_ma
+        return min(self._config.channels[channel].threshold_ma, most_ma), most_ma
 
-    def _sweep_on(self, given_ma: Pair, limits_ma: tuple[Pair, Pair]) -> Plan | None:
-        if self.model.alerts:
+    def _sweep_on(self, given_ma: Pair, waiting_ma: Pair) -> Pair | None:
+        """The operator's protocol, which goes on however the foot lands."""
+        if self.leg.alerts:
             self.sweep = None
         if self.sweep is None:
             return None
-        channels, now = self._config.channels, self._config.levels(given_ma)
-        spans, step_ma = spans_of(channels, limits_ma), self._config.amplitude_step_ma
+        channels, step_ma = self._config.channels, self._config.amplitude_step_ma
+        limits_ma = [self._operator_ma(c, waiting_ma) for c in (0, 1)]
+        point_ma = _within([Span(*each) for each in limits_ma], self.sweep.currents_ma(channels))
         if all(
-            abs(now[c] - spans[c].clip(wanted)) <= _AT_POINT_LEVEL + step_ma / channels[c].range_ma
-            for c, wanted in enumerate(self.sweep.levels)
+            abs(given_ma[c] - point_ma[c]) <= _AT_POINT_LEVEL * channels[c].range_ma + step_ma
+            for c in (0, 1)
         ):
             self.sweep.count_stride()
         if self.sweep.finished:
             self.sweep = None
             return None
-        deep_ma, superficial_ma = (
-            channels[c].current_ma(Span(level, level).in_a_stride(now[c], self._rises[c]).highest)
-            for c, level in enumerate(map(Span.clip, spans, self.sweep.levels))
-        )
-        return self.model.plan_for((deep_ma, superficial_ma), Reason.SWEEP)
+        spans = [self._span(c, Situation(given_ma[c], limits_ma[c])) for c in (0, 1)]
+        return _within(spans, self.sweep.currents_ma(channels))
+
+
+def _within(spans: list[Span], currents_ma: Pair) -> Pair:
+    return spans[0].nearest_ma(currents_ma[0]), spans[1].nearest_ma(currents_ma[1])

@@ -1,6 +1,8 @@
 """The protocol of Veltink 2003: 0, 50 and 100 % on both channels, a few strides each."""
 
-from tuner.config.schema import Pair
+from collections.abc import Sequence
+
+from tuner.config.schema import Channel, Pair
 
 # Deep, then superficial. Back and forth, so that only one channel moves at a time.
 POINTS: tuple[Pair, ...] = (
@@ -18,9 +20,9 @@ class Sweep:
     def finished(self) -> bool:
         return self.point == len(POINTS)
 
-    @property
-    def levels(self) -> Pair:
-        return POINTS[self.point]
+    def currents_ma(self, channels: Sequence[Channel]) -> Pair:
+        deep_ma, superficial_ma = map(Channel.current_ma, channels, POINTS[self.point])
+        return deep_ma, superficial_ma
 
     def count_stride(self) -> None:
         """One more stride was measured at the present point."""

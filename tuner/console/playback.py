@@ -12,7 +12,7 @@ from tuner.control.outputs import Status
 from tuner.live.operator import Notice
 from tuner.sessions.alerts import set_aside
 from tuner.sessions.history import Settings, Tick, history
-from tuner.sessions.learnt import first_model
+from tuner.sessions.learnt import first_model, identifies
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import Action, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
@@ -62,7 +62,7 @@ class Reel:
         elif isinstance(happening, StrideRecord):
             self.strides += 1
             self._bursts.peak_ma = happening.delivered_ma
-            if happening.learnt and happening.stride not in self._set_aside:
+            if identifies(happening, self._set_aside):
                 self._model.learn(happening.delivered_ma, Measured.of(happening))
 
     def frame(self) -> Frame:
@@ -71,7 +71,7 @@ class Reel:
             self._settings.status,
             phase=self._phase(),
             next_ma=bursts.peak_ma,
-            effects_deg=known.whole_effects_deg(),
+            effects_deg=known.whole_effects_deg,
             strides_learnt=known.strides,
             fatigue=self.records[self.strides - 1].fatigue if self.strides else 0.0,
             sweep_point=None,

@@ -6,11 +6,11 @@ from math import isfinite
 
 from estimation.gait import Stride
 from estimation.instep.placement import Placement
+from tuner.balancing.alerts import Alert
 from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
 from tuner.balancing.plan import Reason
 from tuner.balancing.stride_loop import StrideLoop
-from tuner.balancing.supervision.alerts import Alert
 from tuner.config.schema import BURST_S, CORONAL_DEG, SAGITTAL_DEG, Burst, Config, Pair
 from tuner.control.delivery import Delivery
 from tuner.control.outputs import Decision, Mode
@@ -69,13 +69,16 @@ class Chooser:
         given, self.delivery = self.delivery, self.delivery.following(stride)
         covered, unlearnt = given.covers(stride), None
         loop, measured = self.loop, Measured.of(stride)
-        target_deg, slope_deg_m = loop.target_for(measured.length_m), loop.model.slope_deg_m
+        target_deg = loop.target_for(measured.length_m)
+        slope_deg_m = loop.leg.map.slope_deg_m if self._target.at_stride_m else None
         if not (may_learn and stride.valid):
             unlearnt = Reason.DOUBTFUL_STRIDE
         elif given.missed_pulses:
             unlearnt = Reason.MISSED_PULSES
         elif not covered or (given.came_late(stride) and self._lifts(given.peak_ma)):
             unlearnt = Reason.PARTIAL_BURST
+        if unlearnt and stride.valid and not any(given.peak_ma):
+            loop.rest(measured)
         given_ma = given.peak_ma if covered else self.burst_ma
         waiting_ma = (0.0, 0.0) if mode is Mode.STOPPED else self._next_ma
         plan = loop.step(given_ma, measured, waiting_ma, unlearnt, OVERRULED.get(mode))
@@ -89,27 +92,27 @@ class Chooser:
             limit=given.limit,
             learnt=unlearnt is None,
             target_deg=target_deg,
-            fatigue=loop.model.known.fatigue,
+            fatigue=loop.leg.known.fatigue,
             plan=plan,
             slope_deg_m=slope_deg_m,
-            least_mid_swing_pitch_deg=loop.floor_deg,
+            least_mid_swing_pitch_deg=loop.setpoint.floor_deg,
             missed_pulses=given.missed_pulses,
         )
 
     def heed(self, placement: Placement) -> None:
         """The gait's hint of the side counts once, so that the operator can overrule it."""
         if placement.on_shank and not self.on_shank:
-            self.loop.model.declare(Alert.SENSOR_ON_SHANK)
+            self.loop.leg.declare(Alert.SENSOR_ON_SHANK)
             self._hinted = True  # a shank's strides say nothing of the side
         elif placement.other_side_odds != 1 and not self._hinted:
-            self.loop.model.hint(placement.other_side_odds)
+            self.loop.leg.hint(placement.other_side_odds)
             self._hinted = True
         self.on_shank = placement.on_shank
 
     def heed_wrong_axes(self) -> None:
         """A shank can look like that too, and is the better explanation."""
         if not self.on_shank:
-            self.loop.model.declare(Alert.SENSOR_AXES)
+            self.loop.leg.declare(Alert.SENSOR_AXES)
 
     def by_hand(self, channel: int, mode: Mode) -> bool:
         return mode is Mode.MANUAL or (mode is Mode.AUTO and self.loop.held[channel])
@@ -136,7 +139,7 @@ class Chooser:
         self.ask(channel, min(self._next_ma[channel], ceiling_ma))
 
     def set_target(self, sagittal_deg: float, coronal_deg: float) -> None:
-        self.loop.target_deg = (
+        self.loop.setpoint.target_deg = (
             _in_range(sagittal_deg, SAGITTAL_DEG),
             _in_range(coronal_deg, CORONAL_DEG),
         )
@@ -166,7 +169,7 @@ class Chooser:
         The law's rises were for a stride that never came. After a rest so were its falls, unless
         an alert asked for them.
         """
-        afresh = rested and not self.loop.model.alerts
+        afresh = rested and not self.loop.leg.alerts
         deep_ma, superficial_ma = (
             next_ma if self.by_hand(c, mode) else given_ma if afresh else min(next_ma, given_ma)
             for c, (next_ma, given_ma) in enumerate(zip(self._next_ma, last_ma, strict=True))

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, assert_never, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, Strict, ValidationError
 
-from tuner.balancing.identification import ResponseMap
+from tuner.balancing.carry_over import Earlier
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
 
@@ -29,9 +29,9 @@ def _a_code(text: str) -> str:
 
 def _a_map(earlier: dict[str, Any]) -> dict[str, Any]:
     try:
-        ResponseMap().restore(earlier)
-    except (TypeError, ArithmeticError) as error:
-        raise ValueError(f"is not a map: {error}") from None
+        Earlier.model_validate(earlier)
+    except ValidationError:
+        raise ValueError("is not a map") from None
     return earlier
 
 

@@ -10,9 +10,9 @@ from estimation.instep import InstepEstimator
 from estimation.instep.agreement.check import Discord
 from estimation.triggers import make_trigger
 from estimation.triggers.interface import KINDS, Trigger
+from tuner.balancing.alerts import MISPLACED
 from tuner.balancing.failures import LawFailure
 from tuner.balancing.law import MakeLaw
-from tuner.balancing.supervision.alerts import MISPLACED
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, Config, Pair
 from tuner.control.choice import Chooser, burst_in_range, changed_setting
@@ -293,7 +293,9 @@ class Controller:
 
     def set_mid_swing_floor(self, pitch_deg: float | None) -> None:
         """Change `least_mid_swing_pitch_deg`. None removes it."""
-        self._loop.floor_deg = changed_setting(self._loop.floor_deg, pitch_deg, MID_SWING_DEG)
+        self._loop.setpoint.floor_deg = changed_setting(
+            self._loop.setpoint.floor_deg, pitch_deg, MID_SWING_DEG
+        )
 
     def set_toe_out(self, toe_out_deg: float | None) -> None:
         """Use this angle in place of the estimate. None returns to the estimate."""
@@ -341,7 +343,7 @@ class Controller:
 
     def _start_from(self, earlier: Mapping[str, Any]) -> None:
         """Begin from an earlier session's map."""
-        self._loop.model.resume(earlier)
+        self._loop.leg.resume(earlier)
 
     def _start(self, mode: Mode, walking: bool) -> None:
         self.resume()
@@ -404,7 +406,7 @@ class Controller:
     @property
     def alerts(self) -> tuple[str, ...]:
         """The codes that stand now. One can begin between strides, as a shank may give none."""
-        alerts = self._loop.model.alerts
+        alerts = self._loop.leg.alerts
         lost = self.activity is Activity.UNKNOWN and self.mode is not Mode.STOPPED
         if lost and not self.resting and not any(alert in MISPLACED for alert in alerts):
             return (*alerts, GAIT_LOST)
@@ -418,7 +420,7 @@ class Controller:
 
     def status(self) -> Status:
         chooser, loop = self._chooser, self._loop
-        known, mode = loop.model.known, self._gates.chosen_mode
+        known, mode = loop.leg.known, self._gates.chosen_mode
         restarting = mode is Mode.STOPPED or self._gates.rested_too_long(self._watch.now_s)
         next_ma, most_ma = chooser.next_burst_ma(restarting), chooser.most_ma(restarting)
         if self.paused and not restarting and (last_ma := self._gates.lift.last_whole_ma):
@@ -432,8 +434,8 @@ class Controller:
             next_ma=next_ma,
             ceilings_ma=(loop.ceilings_ma[0], loop.ceilings_ma[1]),
             held=(loop.held[0], loop.held[1]),
-            target_deg=loop.target_deg,
-            effects_deg=known.whole_effects_deg(),
+            target_deg=loop.setpoint.target_deg,
+            effects_deg=known.whole_effects_deg,
             strides_learnt=known.strides,
             fatigue=known.fatigue,
             sweep_point=loop.sweep.point if loop.sweep else None,
@@ -443,8 +445,8 @@ class Controller:
             test_movement_deg=self._tests.movement_deg,
             test_tilt=self._tests.tilt,
             alerts=self.alerts,
-            strides_set_aside=loop.model.strides_set_aside,
-            least_mid_swing_pitch_deg=loop.floor_deg,
+            strides_set_aside=loop.leg.strides_set_aside,
+            least_mid_swing_pitch_deg=loop.setpoint.floor_deg,
             entered_toe_out_deg=self._toe_out_deg,
             paused=self.paused,
             most_ma=most_ma,

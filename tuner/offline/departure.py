@@ -89,6 +89,8 @@ def _chosen_again(session: Session, law: MakeLaw | None) -> Pairs:
     settings, strides, pairs = Settings(session, law), session.whole_strides(session.strides()), []
     for then in history(session, ticks=False):
         settings.take(then)
+        if isinstance(then, StrideRecord) and then.unaided:
+            settings.controller.loop.rest(Measured.of(then))
         if not (isinstance(then, StrideRecord) and then.learnt):
             continue
         measured, overruled = Measured.of(strides[then.stride]), OVERRULED.get(then.decision)

@@ -5,7 +5,7 @@ from enum import StrEnum
 from itertools import takewhile
 from operator import le
 
-from tuner.balancing.supervision.alerts import MISPLACED
+from tuner.balancing.alerts import MISPLACED
 from tuner.sessions.strides import StrideRecord
 
 SETTLING_STRIDES = 10  # from threshold the loop needs about six

@@ -44,10 +44,9 @@ def predict(session: Session, other: Config, law: MakeLaw | None = None) -> Pred
     if mismatch := other_frame(rows[-1], other.target):
         raise InputError(f"{session.path} {mismatch}.")
     deep, superficial = session.config.channels
-    levels = session.config.levels
-    tried = [levels(row.delivered_ma) for row in rows]
+    tried_ma = np.array([row.delivered_ma for row in rows])
     residuals_deg = np.array([row.angles_deg for row in rows])
-    residuals_deg -= [known.predict(each)[0] for each in tried]
+    residuals_deg -= known.over(tried_ma)[0]
     residuals_deg[:, 0] -= [known.by_pace_deg(row.stride_length_m) for row in rows]
     residuals_deg -= residuals_deg.mean(axis=0)
     pitches_deg = column(rows, "mid_swing_pitch_deg")[-_FINAL_STRIDES:]
@@ -61,7 +60,7 @@ def predict(session: Session, other: Config, law: MakeLaw | None = None) -> Pred
         loop, run = StrideLoop(other, law), []
         applied_ma = (other.deep.start_ma, other.superficial.start_ma)
         for sagittal_deg, coronal_deg in residuals_deg[drawn].tolist():
-            (lift_deg, turn_deg), _ = known.predict(levels(applied_ma))
+            (lift_deg, turn_deg), _ = known.predict(applied_ma)
             pitch_deg = known.mid_swing_deg(lift_deg) or 0.0
             pitch_deg += pitches_deg[len(run) % len(pitches_deg)] - pitches_deg.mean()
             lift_deg += known.by_pace_deg()
@@ -79,12 +78,11 @@ def predict(session: Session, other: Config, law: MakeLaw | None = None) -> Pred
     final = table[:, -_FINAL_STRIDES:].mean(axis=1)
     deep_ma, superficial_ma = final[:, :2].mean(axis=0).tolist()
     ranges_ma = np.array([deep.range_ma, superficial.range_ma])
-    tried_ma = np.array([row.delivered_ma for row in rows])
     nearest = (np.abs(tried_ma - (deep_ma, superficial_ma)) / ranges_ma).max(axis=1).min()
     return Prediction(
         settled_at=[settled_at(run[:, 2:4] - run[:, 4:]) for run in table],
         final_ma=final[:, :2],
         final_deg=final[:, 2:4],
-        map_sd_deg=known.predict(levels((deep_ma, superficial_ma)))[1],
+        map_sd_deg=known.predict((deep_ma, superficial_ma))[1],
         beyond_the_session=bool(nearest > _NEAR_LEVEL),
     )

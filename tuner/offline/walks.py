@@ -8,7 +8,7 @@ from devices.errors import InputError
 from devices.recordings import Hints, read_signals
 from estimation.gait import Curves, Frame, Side
 from tuner.balancing.built_in import ADAPTIVE
-from tuner.balancing.identification import ResponseMap
+from tuner.balancing.response_map import ResponseMap
 from tuner.config.schema import Config
 from tuner.offline.analysis import find_records, in_frame
 from tuner.offline.causes import likely_cause

@@ -3,12 +3,12 @@
 from math import nan
 from typing import NamedTuple
 
+from tuner.balancing.alerts import Alert
 from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
 from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.stride_loop import StrideLoop
-from tuner.balancing.supervision.alerts import Alert
-from tuner.config.schema import CHANNELS, Channel, Config
+from tuner.config.schema import Config
 from tuner.offline.remeasuring import remeasure
 from tuner.sessions.reader import Session
 from tuner.sessions.strides import StrideRecord
@@ -21,7 +21,7 @@ class Alternative(NamedTuple):
 
 def what_if(session: Session, other: Config, law: MakeLaw | None = None) -> list[Alternative]:
     """It learns from the amplitudes really delivered: a recording cannot react to other ones."""
-    loop = StrideLoop(other, law, _widened(other, session.config))
+    loop = StrideLoop(other, law)
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
     armed_at = [action.sample for action in session.actions("arm")]
@@ -35,7 +35,9 @@ def what_if(session: Session, other: Config, law: MakeLaw | None = None) -> list
             del armed_at[0]
             loop.arm()
         for alert in told_by_gait.intersection(row.alerts.split()):
-            loop.model.declare(Alert(alert))
+            loop.leg.declare(Alert(alert))
+        if row.unaided:
+            loop.rest(Measured.of(row))
         if not row.learnt:
             plan = loop.keep(next_ma, _why_unlearnt(row))
         else:
@@ -56,17 +58,6 @@ def _why_unlearnt(row: StrideRecord) -> Reason:
     if not row.valid:
         return Reason.DOUBTFUL_STRIDE
     return Reason.MISSED_PULSES if row.missed_pulses else Reason.PARTIAL_BURST
-
-
-def _widened(other: Config, real: Config) -> Config:
-    """Its levels span both ranges."""
-    wide = {}
-    for name, ours, theirs in zip(CHANNELS, real.channels, other.channels, strict=True):
-        low_ma = min(ours.threshold_ma, theirs.threshold_ma)
-        wide[name] = Channel(
-            threshold_ma=low_ma, max_ma=max(ours.max_ma, theirs.max_ma), start_ma=low_ma
-        )
-    return other.model_copy(update=wide)
 
 
 def measures_otherwise(real: Config, other: Config) -> bool:

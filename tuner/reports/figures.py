@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from tuner.balancing.identification import ResponseMap
+from tuner.balancing.response_map import ResponseMap
 from tuner.config.schema import CHANNELS, Config
 from tuner.offline.effect import OffAndOn
 from tuner.offline.walks import Walk
@@ -59,8 +59,8 @@ def over_the_stride(walk: Walk, strides: OffAndOn) -> Figure:
 def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
     """Each angle against each channel, with the other channel at its last current."""
     rows = walk.mapped
-    levels = np.array([config.levels(row.delivered_ma) for row in rows])
-    fitted_deg, _ = known.over(levels.T)
+    given_ma = np.array([row.delivered_ma for row in rows])
+    fitted_deg, _ = known.over(given_ma)
     by_pace_deg = [known.by_pace_deg(row.stride_length_m) for row in rows]
     target_deg = np.subtract(rows[-1].target_deg, (by_pace_deg[-1], 0.0))
     figure, grid = new_figure(2.4), np.linspace(0, 1, 41)
@@ -68,15 +68,17 @@ def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:
     for by_deep, by_superficial in panels:
         by_superficial.sharey(by_deep)
     for own, (name, channel) in enumerate(zip(CHANNELS, config.channels, strict=True)):
-        other = levels[-1, 1 - own]
-        along, moved = np.full((2, len(grid)), other), levels.T.copy()
-        along[own], moved[1 - own] = grid, other
-        means, sds = known.over(along)
-        moved_deg = known.over(moved)[0] - fitted_deg  # takes each stride to that current
+        other_ma, currents_ma = (
+            given_ma[-1, 1 - own],
+            channel.threshold_ma + grid * channel.range_ma,
+        )
+        along_ma, moved_ma = np.full((len(grid), 2), other_ma), given_ma.copy()
+        along_ma[:, own], moved_ma[:, 1 - own] = currents_ma, other_ma
+        means, sds = (each.T for each in known.over(along_ma))
+        moved_deg = (known.over(moved_ma)[0] - fitted_deg).T  # takes each stride to that current
         moved_deg[0] -= by_pace_deg
         for angle, (key, label) in enumerate(ANGLES):
             axes, mean, sd = panels[angle, own], means[angle], sds[angle]
-            currents_ma = channel.threshold_ma + grid * channel.range_ma
             axes.fill_between(
                 currents_ma,
                 mean - 2 * sd,

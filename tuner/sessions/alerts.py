@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tuner.balancing.supervision.alerts import SPOIL_THE_MAP
+from tuner.balancing.alerts import SPOIL_THE_MAP
 from tuner.sessions.reader import AlertChange, Session
 
 

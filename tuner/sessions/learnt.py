@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from devices.errors import InputError
+from tuner.balancing.alerts import Alert
 from tuner.balancing.carry_over import carry_over
-from tuner.balancing.identification import ResponseMap
+from tuner.balancing.identification import Identification
 from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
-from tuner.balancing.model import Model
-from tuner.balancing.supervision.alerts import Alert
+from tuner.balancing.response_map import ResponseMap
 from tuner.config.schema import CHANNELS, Config, Pair, Target, same_person
 from tuner.control.commands import StartFrom
 from tuner.sessions.alerts import set_aside, spells
@@ -26,9 +26,9 @@ class Learnt(NamedTuple):
     set_aside: set[int]  # the strides of mishaps, by number
 
 
-def first_model(session: Session) -> Model:
+def first_model(session: Session) -> Identification:
     """This release's model as the session began: with the map that it resumed, if that fits."""
-    model = Model(session.config)
+    model = Identification(session.config, watching=False)
     for action in session.actions(StartFrom.NAME):
         if isinstance(command := session.command(action), StartFrom):
             model.resume(command.earlier)
@@ -38,10 +38,14 @@ def first_model(session: Session) -> Model:
 def learnt_map(session: Session) -> Learnt:
     """The session's own alerts say which strides were of a mishap. None is judged again."""
     model, aside = first_model(session), set_aside(session)
-    rows = [row for row in session.strides() if row.learnt and row.stride not in aside]
+    rows = [row for row in session.strides() if identifies(row, aside)]
     for row in rows:
         model.learn(row.delivered_ma, Measured.of(row))
-    return Learnt(model.known, rows, aside)
+    return Learnt(model.known, [row for row in rows if row.learnt], aside)
+
+
+def identifies(row: StrideRecord, aside: set[int]) -> bool:
+    return (row.learnt and row.stride not in aside) or (row.unaided and not row.alerts)
 
 
 def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
@@ -93,7 +97,8 @@ def _start_from(session: Session, today: Config) -> tuple[Config, dict[str, Any]
         raise InputError(f"{path} has no stimulated stride to learn from. Leave out --from.")
     if mismatch := other_frame(rows[-1], today.target):
         raise InputError(f"{path} {mismatch}, or leave out --from.")
-    return starting_at(today, rows[-1].delivered_ma), carry_over(known, then, today)
+    tried_ma = [row.delivered_ma for row in rows]
+    return starting_at(today, tried_ma[-1]), carry_over(known, tried_ma, today)
 
 
 def other_frame(row: StrideRecord, target: Target) -> str | None:

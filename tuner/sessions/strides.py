@@ -130,6 +130,11 @@ class StrideRecord(NamedTuple):
         return self.deep_ma, self.superficial_ma
 
     @property
+    def unaided(self) -> bool:
+        """It shows how the foot lands with no current."""
+        return self.valid and not (self.learnt or any(self.delivered_ma))
+
+    @property
     def next_ma(self) -> Pair:
         return self.next_deep_ma, self.next_superficial_ma
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from devices.errors import InputError
 from devices.recordings import read_recording
 from estimation.gait import Side
-from tuner.balancing.pace import SLOPE_DEG_M
+from tuner.balancing.tuning import TUNING
 from tuner.config.schema import CORONAL_DEG, MID_SWING_DEG, SAGITTAL_DEG, STRIDE_M
 from tuner.setup.questions import agreed, number, number_or_none, text
 
@@ -33,7 +33,7 @@ class OtherFoot(NamedTuple):
 
 def suited_deg(length_m: float) -> float:
     """The sagittal angle at which a foot usually lands, in strides of this length."""
-    return min(_USUAL_DEG + SLOPE_DEG_M[0] * (length_m - _USUAL_M), _HIGHEST_DEG)
+    return min(_USUAL_DEG + TUNING.slope_deg_m[0] * (length_m - _USUAL_M), _HIGHEST_DEG)
 
 
 def doubts(length_m: float, sagittal_deg: float, coronal_deg: float) -> list[str]:

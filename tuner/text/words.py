@@ -20,6 +20,7 @@ _WORDS = {
     "partial_burst": "no change: the burst did not cover this stride",
     "missed_pulses": "no change: some pulses were not delivered",
     "checking": "trying a small step, to check the foot's response",
+    "suspect": "the foot responds oddly; stop, and try each channel with a test burst",
     "alert": "held back by the alert",
     "sweep": "sweeping through the levels",
     "manual": "set by hand",

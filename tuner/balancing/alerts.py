@@ -1,4 +1,4 @@
-"""The mishaps that the supervisor can name."""
+"""The mishaps that can be named."""
 
 from enum import StrEnum
 

@@ -1,0 +1,42 @@
+"""From the probabilities of the mishaps to the alerts that stand, by a cumulative sum (CUSUM)."""
+
+from collections.abc import Mapping
+
+from tuner.balancing.alerts import NO_RESPONSE, Alert
+from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG
+from tuner.balancing.tuning import TUNING
+from tuner.config.schema import Pair
+
+
+class Diagnosis:
+    def __init__(self) -> None:
+        self.alerts: tuple[Alert, ...] = ()
+        self._sums: dict[Alert, float] = {}
+
+    @property
+    def suspicious(self) -> bool:
+        """A mishap is half-way to being named, which is worth telling the operator."""
+        return any(x > TUNING.named_at / 2 and a not in self.alerts for a, x in self._sums.items())
+
+    @property
+    def awaits_the_operator(self) -> bool:
+        """Only a lost response can be seen to come back."""
+        return any(alert not in NO_RESPONSE for alert in self.alerts)
+
+    def take(self, probabilities: Mapping[Alert, float], short_deg: Pair) -> None:
+        """`short_deg` is how far the stride's two angles fell short of their targets."""
+        if self.awaits_the_operator:
+            return
+        # The measured foot outranks the model: a stride that lands well shows no lost response.
+        excused = {a for a, x in zip(NO_RESPONSE, short_deg, strict=True) if x < CLOSE_ENOUGH_DEG}
+        for alert in {*self._sums, *probabilities}:
+            counts = alert in self.alerts or alert not in excused
+            more = counts * probabilities.get(alert, 0.0) - TUNING.suspected
+            self._sums[alert] = min(max(self._sums.get(alert, 0.0) + more, 0.0), TUNING.named_at)
+        self.alerts = tuple(
+            alert
+            for alert in Alert
+            if self._sums.get(alert, 0.0) >= TUNING.named_at / (2 if alert in self.alerts else 1)
+        )
+        if self.awaits_the_operator:  # it explains a lack of response too
+            self.alerts = self.alerts[-1:]

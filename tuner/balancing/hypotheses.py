@@ -1,0 +1,65 @@
+"""Shifts and mishaps. Each is a jump of the model's state, with a chance and its alerts."""
+
+from functools import cache
+
+from tuner.balancing import model
+from tuner.balancing.alerts import NO_RESPONSE, Alert
+from tuner.balancing.filters import Jumps
+from tuner.balancing.tuning import TUNING
+
+Mishap = tuple[Alert, ...]  # the alerts that name it; none for a sound leg
+
+_ANGLES = (model.REST.start, model.REST.start + 1)
+_CORONAL = (_ANGLES[1], model.GAIN.start + 2, model.GAIN.start + 3)
+_STRENGTH = (model.STRENGTH.start, model.STRENGTH.start + 1)
+_FATIGUE = (model.FATIGUE.start, model.FATIGUE.start + 1)
+_OF_THE_NERVES = (model.GAIN, model.MIDDLE, model.LOG_WIDTH, model.CROSS_TALK, model.STRENGTH)
+_SWAPPED = (Alert.LEADS_SWAPPED,)
+
+
+def _dead(*channels: int) -> dict[int, tuple[float, float, float]]:
+    return {term: (0, 0, 0) for c in channels for term in (_STRENGTH[c], _FATIGUE[c])}
+
+
+def at_arming(side_odds: float) -> list[tuple[Mishap, Jumps]]:
+    """What may be wrong before the first stride."""
+    other_foot = {term: (0, *TUNING.sound_foot_deg[a]) for a, term in enumerate(_ANGLES)}
+    mirrored = dict.fromkeys(_CORONAL, (-1, 0, 0))
+    return [
+        (NO_RESPONSE[:1], Jumps.setting(TUNING.dead_chance, _dead(0))),
+        (NO_RESPONSE[1:], Jumps.setting(TUNING.dead_chance, _dead(1))),
+        (NO_RESPONSE, Jumps.setting(TUNING.dead_chance / 4, _dead(0, 1))),
+        # Since the set-up, or already during it: then each curve is right, and its direction not.
+        (_SWAPPED, Jumps.exchanging(TUNING.swapped_chance, *_OF_THE_NERVES)),
+        (_SWAPPED, Jumps.exchanging(TUNING.swapped_chance, model.GAIN)),
+        ((Alert.SIDE_WRONG,), Jumps.setting(TUNING.side_chance * side_odds, mirrored)),
+        (
+            (Alert.SENSOR_ON_OTHER_FOOT,),
+            Jumps.setting(TUNING.other_foot_chance, other_foot | _dead(0, 1)),
+        ),
+    ]
+
+
+@cache
+def in_a_stride(mishap: Mishap) -> tuple[list[Mishap], Jumps]:
+    """What may have just happened to a leg that had this mishap. The first is a shift."""
+    shift = dict.fromkeys(_ANGLES, (1, 0, TUNING.shift_deg))
+    found = [(mishap, Jumps.setting(TUNING.shift_chance, shift))]
+    for c, alert in enumerate(NO_RESPONSE if set(mishap) <= set(NO_RESPONSE) else ()):
+        then = tuple(each for each in NO_RESPONSE if (each in mishap) != (each is alert))
+        if alert in mishap:
+            mended = {_STRENGTH[c]: (0, 1, 0.1), _FATIGUE[c]: (0, *TUNING.fatigue_per_stride)}
+            found.append((then, Jumps.setting(TUNING.mend_chance, mended)))
+            continue
+        # Where each current reaches both nerves, a peel shifts the other angle too.
+        peeled = {
+            _STRENGTH[c]: (0, *TUNING.peeled_strength),
+            _ANGLES[1 - c]: (1, 0, TUNING.peel_other_deg),
+        }
+        fading = {_FATIGUE[c]: (0, *TUNING.fade_per_stride)}
+        found.append((then, Jumps.setting(TUNING.peel_chance, peeled)))
+        if not mishap:
+            found.append((then, Jumps.setting(TUNING.fade_chance, fading)))
+    if not mishap:
+        found.append((_SWAPPED, Jumps.exchanging(TUNING.swap_chance, *_OF_THE_NERVES)))
+    return [then for then, _ in found], Jumps.joined([jump for _, jump in found])

@@ -1,0 +1,66 @@
+"""The constraints on the next stride's currents, in order of priority, under any law."""
+
+from collections.abc import Iterable, Iterator
+from math import ceil, floor, inf
+from typing import NamedTuple
+
+from tuner.balancing.plan import LARGEST_FALL
+from tuner.balancing.setpoint import Judged
+from tuner.config.schema import Config, Pair
+
+
+class Span(NamedTuple):
+    """The currents that a channel may take. On a stimulator with steps, both ends are steps."""
+
+    least_ma: float
+    most_ma: float
+    step_ma: float = 0.0
+
+    def nearest_ma(self, current_ma: float) -> float:
+        if self.step_ma:
+            current_ma = self.step_ma * round(
+                min(max(current_ma, 0.0), self.most_ma) / self.step_ma
+            )
+        return min(max(current_ma, self.least_ma), self.most_ma)
+
+
+class Situation(NamedTuple):
+    """Of one channel."""
+
+    given_ma: float  # in the last stride
+    operator_ma: Pair  # from its threshold to its ceiling, or where it is held
+    last: Judged | None = None  # that stride, if its angles count
+    alerted: bool = False
+    waiting_ma: float = inf  # if that stride was excluded from identification: what was planned
+    # These two bind only the adaptive law.
+    fallback_ma: float | None = None  # under an alert
+    keeps_lift_ma: float = 0.0  # if the foot lacked lift
+
+
+def constraints(config: Config, c: int, now: Situation) -> Iterator[Pair]:
+    """Each is the least and the most current. Where two conflict, the earlier wins."""
+    channel, given_ma = config.channels[c], max(now.given_ma, 0.0)
+    from_ma = min(max(given_ma, channel.threshold_ma), channel.max_ma)
+    rise_to_ma = from_ma + config.safety.rise_per_stride * channel.range_ma
+    yield 0.0, now.operator_ma[1]
+    yield 0.0, rise_to_ma if given_ma else max(rise_to_ma, channel.start_ma)
+    yield 0.0, now.waiting_ma
+    if now.alerted or (now.last and now.last.overshot(c)):
+        yield 0.0, given_ma
+    yield from_ma - LARGEST_FALL * channel.range_ma, inf
+    yield now.operator_ma[0], inf
+    yield now.keeps_lift_ma, inf
+    if now.fallback_ma is not None:
+        yield now.fallback_ma, now.fallback_ma
+
+
+def span_of(ordered: Iterable[Pair], step_ma: float) -> Span:
+    least_ma, most_ma = 0.0, inf
+    for low_ma, high_ma in ordered:
+        if step_ma:
+            low_ma = step_ma * ceil(low_ma / step_ma - 1e-6)
+            if high_ma < inf:
+                high_ma = min(step_ma * floor(high_ma / step_ma + 1e-6), high_ma)
+        most_ma = max(min(most_ma, high_ma), least_ma)
+        least_ma = min(max(least_ma, low_ma), most_ma)
+    return Span(least_ma, most_ma, step_ma)

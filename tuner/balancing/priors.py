@@ -1,0 +1,109 @@
+"""What is believed of a leg before its first stride: from the seated curves, or from nothing."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from tuner.balancing import model
+from tuner.balancing.filters import Filters, Jumps
+from tuner.balancing.tuning import TUNING, Normal, Prior
+from tuner.config.schema import Channel
+
+
+class Curve(NamedTuple):
+    """One nerve's recruitment."""
+
+    size_deg: Normal
+    middle_ma: Normal
+    log_width: Normal
+
+
+def priors(channels: Sequence[Channel]) -> Filters:
+    """A filter for each kind of leg. With seated curves, those stay only in case these mislead."""
+    if not any(channel.seated for channel in channels):
+        return Filters.joined([_filter(prior, _blind(prior, channels)) for prior in TUNING.priors])
+    usual = _blind(TUNING.priors[0], channels)
+    curves = [_fitted(c) if c.seated else blind for c, blind in zip(channels, usual, strict=True)]
+    parts = [
+        _filter(
+            prior._replace(share=share, rest_deg=TUNING.seated_rest_deg, cross_talk=cross), curves
+        )
+        for prior in TUNING.priors[:1]
+        for share, cross in TUNING.seated_cross_talk
+    ]
+    parts += [
+        _filter(prior._replace(share=prior.share * TUNING.seated_wrong), _blind(prior, channels))
+        for prior in TUNING.priors[:3]
+    ]
+    return Filters.joined(parts).only(range(len(parts)))
+
+
+def anchored(filters: Filters, beyond_m: float) -> Filters:
+    """At the first stride's pace: how far the foot drops there must say nothing of the slope."""
+    slope_deg_m = float(filters.means[0, model.SLOPE])
+    jump = Jumps.setting(1.0, {model.REST.start: (1, beyond_m * slope_deg_m, 0)})
+    jump.matrices[0, model.REST.start, model.SLOPE] = -beyond_m
+    return filters.after(jump)
+
+
+@lru_cache(maxsize=8)
+def _fitted(channel: Channel) -> Curve:
+    """The logistic curve that is nearest to the seated movements, by a search over a grid."""
+    currents_ma, moved_deg = np.transpose(channel.seated or ())
+    span_ma = max(channel.max_ma, currents_ma.max()) - channel.threshold_ma
+    grid = np.meshgrid(np.sinh(np.linspace(-0.2, 2.2, 121)), np.geomspace(0.03, 1.5, 32))
+    middles, widths = (each.ravel() for each in grid)
+    levels = (currents_ma - channel.threshold_ma) / span_ma
+    shapes = 0.5 + 0.5 * np.tanh((levels - middles[:, None]) / widths[:, None] / 2)
+    # Where the points leave it open, as under a low maximum, the curve goes on to a usual size.
+    usual_deg, sd_deg = TUNING.seated_size_deg
+    sizes_deg = (shapes @ moved_deg + usual_deg / sd_deg**2) / (
+        (shapes**2).sum(axis=1) + sd_deg**-2
+    )
+    misfit = ((sizes_deg[:, None] * shapes - moved_deg) ** 2).sum(axis=1)
+    misfit += ((sizes_deg - usual_deg) / sd_deg) ** 2 + np.log(middles.clip(0.5) / widths / 4) ** 2
+    best = misfit.argmin()
+    size_deg, width_ma = max(sizes_deg[best], 0.0), widths[best] * span_ma
+    return Curve(
+        (size_deg, TUNING.seated_size * size_deg + 0.5),
+        (
+            channel.threshold_ma + middles[best] * span_ma,
+            TUNING.seated_position * max(span_ma, 5 * width_ma),
+        ),
+        (log(width_ma), TUNING.seated_width),
+    )
+
+
+def _blind(prior: Prior, channels: Sequence[Channel]) -> list[Curve]:
+    sizes_deg = prior.lift_deg, prior.eversion_deg
+    return [
+        Curve(
+            size_deg,
+            (c.threshold_ma + middle * c.range_ma, middle_sd * c.range_ma),
+            (log(width * c.range_ma), TUNING.width_sd),
+        )
+        for c, size_deg, (middle, middle_sd), width in zip(
+            channels, sizes_deg, prior.middles, prior.widths, strict=True
+        )
+    ]
+
+
+def _filter(prior: Prior, curves: Sequence[Curve]) -> Filters:
+    deep, superficial = curves
+    terms = np.empty((model.SIZE, 2))
+    terms[model.REST] = prior.rest_deg
+    terms[model.GAIN] = (
+        deep.size_deg,
+        np.multiply(TUNING.superficial_lift, superficial.size_deg[0]),
+        np.multiply(TUNING.deep_eversion, deep.size_deg[0]),
+        superficial.size_deg,
+    )
+    terms[model.MIDDLE] = deep.middle_ma, superficial.middle_ma
+    terms[model.LOG_WIDTH] = deep.log_width, superficial.log_width
+    terms[model.CROSS_TALK] = prior.cross_talk
+    terms[model.STRENGTH], terms[model.FATIGUE] = (1.0, 0.0), TUNING.fatigue_per_stride
+    terms[model.SLOPE] = TUNING.slope_deg_m
+    return Filters(np.array([prior.share]), terms[None, :, 0], np.diag(terms[:, 1] ** 2)[None])
