@@ -1,10 +1,10 @@
 """A configuration as commented TOML."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from tuner.config.schema import CHANNELS, Config
+from tuner.config.schema import CHANNELS, Config, Pair
 
 _COMMENTS = {
     "person": "a code, never a name",
@@ -19,12 +19,15 @@ _COMMENTS = {
     "superficial": "the superficial branch turns it outward",
     "threshold_ma": "the least current that moves the foot",
     "max_ma": "the most that is comfortable; never exceeded",
+    "start_ma": "the first burst of a walk",
+    "seated": "mA, and the degrees by which the seated foot turned",
     "calf": "the set-up does not calibrate this current",
     "port": "`tuner devices` lists the ports",
     "resume_within_s": "after a shorter gap, stimulation comes back by itself",
     "fine_steps": "currents between the stimulator's steps",
     "pulse_width_us": "the currents above hold for this width only",
 }
+_PAIRS_IN_A_LINE = 5
 
 
 def as_toml(config: Config, heading: str) -> str:
@@ -40,10 +43,21 @@ def as_toml(config: Config, heading: str) -> str:
 def _table(values: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
     """Plain keys come first: after a heading they would belong to that section."""
     sections = {key: value for key, value in values.items() if isinstance(value, dict)}
-    yield from (_line(key, value) for key, value in values.items() if key not in sections)
+    for key, value in values.items():
+        if key == "seated":
+            yield from _pairs(key, value)
+        elif key not in sections:
+            yield _line(key, value)
     for name, section in sections.items():
         yield from ("", _commented(f"[{prefix}{name}]", name))
         yield from _table(section, f"{prefix}{name}.")
+
+
+def _pairs(key: str, pairs: Sequence[Pair]) -> Iterator[str]:
+    yield _commented(f"{key} = [", key)
+    for first in range(0, len(pairs), _PAIRS_IN_A_LINE):
+        yield f"    {', '.join(map(json.dumps, pairs[first : first + _PAIRS_IN_A_LINE]))},"
+    yield "]"
 
 
 def as_lines(values: Mapping[str, object]) -> list[str]:
