@@ -89,8 +89,11 @@ def test_steps_suit_the_limit_and_the_device(limit_ma, device_ma, step_ma):
 
 def test_a_written_configuration_reads_back(tmp_path):
     config = configured(
-        sensor={"kind": "xsens", "port": '\\\\.\\COM"10\x7f'}, deep={"start_ma": 12}
+        sensor={"kind": "xsens", "port": '\\\\.\\COM"10\x7f'},
+        deep={"start_ma": 12},
+        superficial={"seated": [[100.125 + ma, 100.5] for ma in range(12)]},
     )
+    assert max(map(len, as_toml(config, "").splitlines())) <= 100
     (tmp_path / "c.toml").write_text(as_toml(config, "Two\nlines"), encoding="utf-8")
     assert load_config(tmp_path / "c.toml") == config
 
@@ -140,6 +143,24 @@ def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
         assert not any(row[8] and row[9] for row in session.samples())  # one channel at a time
     assert tuner("replay", "person-setup.sqlite").returncode == 0
     assert tuner("setup", "--out", "person.toml").returncode == 2
+
+
+@pytest.mark.usefixtures("simulated_time")
+def test_the_start_that_is_written_was_the_last_burst_given(tuner, tmp_path, monkeypatch):
+    marks = [*[""] * 5, "t", *[""] * 7, "m"]
+    answer(monkeypatch, "left", "", "", "", "", "60", *marks, *marks, *[""] * 15)
+    result = tuner("setup", "--out", "person.toml")
+    assert result.returncode == 0 and "a few strides before you arm" in result.stdout
+    config = load_config("person.toml")
+    for channel in config.channels:
+        assert [ma for ma, _ in channel.seated] == [*range(2, 26, 2)]
+        assert channel.seated[0][1] < 1 < channel.seated[-1][1]
+    with open_session(tmp_path / "person-setup.sqlite") as session:
+        given_ma = [(row[8], row[9]) for row in session.samples() if row[8] or row[9]]
+    start_ma = config.deep.start_ma, config.superficial.start_ma
+    assert given_ma[-50] == max(ma for ma in given_ma if all(ma)) == pytest.approx(start_ma)
+    assert config.deep.start_ma > config.deep.threshold_ma
+    assert tuner("replay", "person-setup.sqlite").returncode == 0
 
 
 @pytest.mark.parametrize(

@@ -196,3 +196,24 @@ def test_setup_on_a_terminal_that_is_lost_stops_and_keeps_a_draft(lab, loss):
     assert desk.in_mid_burst("Enter gives 6 mA", lose) < 0.15
     assert desk.process.wait(30) != 0 and not lab.stimulator.active
     assert json.loads(desk.draft.read_text())["limit_ma"] == 30
+
+
+@needs_terminal
+def test_both_channels_together_stop_at_a_key_and_at_ctrl_c(lab):
+    desk = Desk(lab)
+    for _ in range(2):
+        for line in [*[""] * 5, "t", *[""] * 5, "m"]:
+            desk.answer("Enter gives", f"{line}\n")
+    desk.answer("The person's code", "\n")
+    desk.answer("Try both together?", "\n")
+    desk.answer("Enter gives 6 mA deep and 6 mA superficial", "\n")
+    assert desk.in_mid_burst("Enter gives", lambda: desk.type(PAGE_DOWN)) < 0.1
+    desk.answer("STOPPED")
+    desk.answer("Enter gives", "a\n")
+    desk.answer("Only a whole burst")
+    assert desk.in_mid_burst("Enter gives", lambda: desk.type("\x03")) < 0.1
+    assert desk.process.wait(30) == 1 and not lab.stimulator.active
+    assert desk.terminal.in_line_mode()
+    kept = json.loads(desk.draft.read_text())
+    assert kept["marks"] == {"deep": [10, 24], "superficial": [10, 24]}
+    assert [len(responses) for responses in kept["responses"].values()] == [10, 10]

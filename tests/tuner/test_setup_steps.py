@@ -24,11 +24,14 @@ class Chair:
         lasts = dict.fromkeys(CHANNELS, last) if last else {}
         answers = {"side": "left", "target": {"sagittal_deg": 12, "coronal_deg": 0}}
         self.draft = Draft(name="a", settings=answers | devices, last=lasts)
+        self.threshold_ma, self.peaks_ma, self.stop_after_s = threshold_ma, [], None
+        self.open(limit_ma)
+
+    def open(self, limit_ma):
         self.trial = trial_for(self.draft, limit_ma)
         self.controller = Controller(self.trial.config)
         self.walker = configured_walker(self.trial.config, 0, seated=True).walker
         self.brake = Brake(lambda name, *arguments: apply(parse(name, arguments), self.controller))
-        self.threshold_ma, self.peaks_ma, self.stop_after_s = threshold_ma, [], None
         self._pass(1.0)
 
     def begin(self, channel, gate_unused=True):

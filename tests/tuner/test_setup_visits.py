@@ -11,7 +11,7 @@ from devices.errors import DeviceError
 from tests.support import configured
 from tuner import load_config
 from tuner.config.writing import as_toml
-from tuner.setup.brake import Brake
+from tuner.setup.brake import Brake, Stopped
 from tuner.setup.interruption import LoopEnded
 
 FIRST = ["left", "", "", "", "", "30"]  # side, stride, two targets, simulator, limit
@@ -23,6 +23,7 @@ TILTS = {"deep": ((0, 0, 1), (0.28, 0, 0.96)), "superficial": ((0, 0, 1), (0, 0.
 def seat(monkeypatch):
     class Seat:
         jobs, notes, bursts, mishaps = [], [], [], {}
+        pairs, ceilings, tilts, deg_per_ma = [], {}, dict(TILTS), 0.0
 
         def __init__(self, job):
             self.jobs.append(job)
@@ -34,8 +35,16 @@ def seat(monkeypatch):
         def burst(self, channel, current_ma):
             self.mishaps.pop(len(self.bursts), int)()
             self.bursts.append((channel, current_ma))
-            self.largest_tilts[channel] = TILTS[channel]
-            return current_ma, 0.0
+            self.largest_tilts[channel] = self.tilts[channel]
+            return current_ma, self.deg_per_ma * current_ma
+
+        def burst_together(self, currents_ma):
+            self.mishaps.pop(("together", len(self.pairs)), int)()
+            self.pairs.append(currents_ma)
+            return currents_ma, 5.0
+
+        def set_ceiling(self, channel, ceiling_ma):
+            self.ceilings[channel] = ceiling_ma
 
         def close(self):
             self.mishaps.pop("closing", int)()
@@ -148,6 +157,7 @@ def test_a_limit_that_the_stimulator_cannot_step_to_is_asked_again(setup, seat):
     result = setup(["left", "", "", "", "3", "30", "", "t", "", "m"], *arguments)
     assert "too coarse" in result.stdout and "mark the deep channel again" in result.stdout
     assert json.loads(Path("today-draft.json").read_text())["marks"] == {}
+    assert json.loads(Path("today-draft.json").read_text())["responses"] == {}
 
 
 @pytest.fixture
@@ -208,6 +218,10 @@ def test_a_damaged_or_foreign_draft_is_refused_with_a_cure(setup, seat, draft):
         {"tilts": dict.fromkeys(TILTS, ((0, 0, 0),) * 2)},
         {"marks": {"deep": [12, 10]}},
         {"marks": {"deep": "x"}},
+        {"responses": {"calf": [[1, 2]]}},
+        {"responses": {"superficial": [[31, 2]]}},
+        {"responses": {"superficial": [[1, -2]]}},
+        {"responses": {"deep": [[1]]}},
         {"last": {"calf": [1, 2]}},
         {"settings": whole["settings"] | {"side": "up"}},
         {"name": "../elsewhere.toml"},
@@ -268,3 +282,112 @@ def test_marks_are_shown_if_no_draft_can_be_written(setup, monkeypatch):
 
     monkeypatch.setattr("tuner.setup.draft.new_file", full)
     assert "Note these down:\nThe deep channel's threshold is 1" in setup(FIRST + MARKS).stderr
+
+
+WIDE = ["", "", "t", *[""] * 10, "m"]  # 2 and 12 mA
+CURVE = tuple((ma, ma) for ma in range(1, 13))
+
+
+@pytest.fixture
+def moving(seat, monkeypatch):
+    """A foot that turns by a degree for each mA, with a proposal of 6 mA."""
+    seat.deg_per_ma = 1.0
+    monkeypatch.setattr("tuner.setup.climb.proposed_start_ma", lambda channel: 6.0)
+
+
+def starts():
+    return tuple(channel.start_ma for channel in load_config("today.toml").channels)
+
+
+def curves():
+    return [channel.seated for channel in load_config("today.toml").channels]
+
+
+def test_whole_bursts_make_the_curve_with_repeats_averaged(setup, seat):
+    def stronger():
+        seat.deg_per_ma = 1.11
+
+    seat.mishaps |= {2: stronger, 5: raising(Stopped())}
+    setup([*FIRST, "", "t", "", "r", "", "b", "", "", "", "m", *MARKS])
+    assert curves() == [((1, 0.6), (2, 1.7), (3, 3.3)), ((1, 1.1), (2, 2.2))]
+
+
+def test_enter_alone_writes_the_pair_that_was_felt_last(setup, seat, moving):
+    result = setup([*FIRST, *WIDE * 2, *[""] * 6])
+    assert result.returncode == 0 and seat.pairs == [(2, 2), (4, 4), (6, 6)]
+    assert starts() == (6, 6) and curves() == [CURVE] * 2
+    assert seat.ceilings == {"deep": 12, "superficial": 12} and len(seat.jobs) == 1
+
+
+@pytest.mark.parametrize(
+    ("end", "options", "person"),
+    [
+        ([], [], None),
+        ([""], [], None),
+        (["P07"], [], "P07"),
+        (["yes"], [], "yes"),
+        (["P07", ""], [], "P07"),
+        ([], ["--person", "P08"], "P08"),
+        ([""], ["--person", "P08"], "P08"),
+        (["P08"], ["--person", "P08"], "P08"),
+    ],
+)
+def test_a_script_that_ends_with_the_code_gets_no_more_bursts(
+    setup, seat, moving, end, options, person
+):
+    result = setup([*FIRST, *WIDE * 2, *end], *options)
+    assert result.returncode == 0 and (len(seat.bursts), seat.pairs) == (24, [])
+    assert marks() == [(2, 12)] * 2 and curves() == [CURVE] * 2
+    assert load_config("today.toml").person == person
+    assert "start_ma" not in Path("today.toml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("lines", [["no"], ["", "", "", "s"], ["", "", "", ""]])
+def test_a_pair_that_is_not_accepted_is_not_written(setup, moving, lines):
+    result = setup([*FIRST, *WIDE * 2, "P07", *lines])
+    assert starts() == (2, 2) and "starts at the thresholds" in result.stdout
+
+
+@pytest.mark.parametrize("superficial", [(0, -0.28, 0.96), (0, 0, 1), (0.28, 0, 0.96)])
+def test_after_a_warning_the_channels_are_not_given_together(setup, seat, moving, superficial):
+    seat.tilts["superficial"] = ((0, 0, 1), superficial)
+    result = setup([*FIRST, *WIDE * 2, *[""] * 9])
+    assert "WARNING" in result.stdout and seat.pairs == [] and starts() == (2, 2)
+
+
+@pytest.mark.parametrize(
+    ("when", "mishap", "code"),
+    [
+        (("together", 2), ctrl_c, 1),
+        (("together", 2), raising(LoopEnded("died", "It died.")), 2),
+        ("closing", ctrl_c, 1),
+    ],
+)
+@pytest.mark.parametrize(("lines", "start_ma"), [([], 2), (["", "", "", "a"], 3)])
+def test_an_interruption_keeps_marks_and_curves_but_no_start(
+    setup, seat, moving, when, mishap, code, lines, start_ma
+):
+    seat.mishaps[when] = mishap
+    assert setup([*FIRST, *WIDE * 2, "P07", *[""] * 5]).returncode == code
+    assert setup(["yes", *lines], "--resume", "today-draft.json").returncode == 0
+    assert marks() == [(2, 12)] * 2 and curves() == [CURVE] * 2
+    assert starts() == (start_ma, start_ma) and len(seat.jobs) == 1 + bool(lines)
+
+
+def test_a_draft_of_an_earlier_release_gives_no_curve_for_its_channel(setup, draft):
+    older = json.loads(draft.read_text()) | {"kind": "a draft of `tuner setup`, format 1"}
+    del older["responses"]
+    draft.write_text(json.dumps(older))
+    assert setup(["yes", *[""] * 4, "m"], "--resume", draft).returncode == 0
+    assert curves() == [None, ((3, 0), (4, 0), (5, 0), (6, 0))]
+
+
+def test_curves_go_with_marks_that_no_longer_hold(setup, draft):
+    setup(["no", *MARKS * 2], "--resume", draft)
+    assert curves() == [((6, 0), (7, 0)), ((3, 0), (4, 0))]
+
+
+def test_a_return_visit_carries_over_no_curve_and_no_start(setup):
+    arguments = last(person="P07", deep={"start_ma": 18, "seated": [[10, 1], [30, 20]]})
+    setup(["", "", *MARKS * 2], *arguments)
+    assert curves() == [((6, 0), (7, 0))] * 2 and starts() == (6, 6)

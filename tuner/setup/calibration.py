@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from math import ceil
 
-from devices.errors import DeviceError
 from tuner.live.stop_keys import holds_a_stop
-from tuner.setup.brake import Brake, Stopped
+from tuner.setup.attempt import NO_STOPS, STOPS, WEAKER, attempt
+from tuner.setup.brake import Brake
 from tuner.setup.clicker import try_clicker
-from tuner.setup.interruption import LoopEnded
 from tuner.setup.keyboard import Keyboard, ask_line, open_keyboard
 from tuner.setup.ladder import Ladder
 
@@ -16,11 +15,7 @@ Burst = Callable[[str, float], tuple[float, float | None]]
 _STEPS_TO_LIMIT = 30
 _MOVED_DEG = 1.0
 _HELP = "Enter: next step   r: repeat   b: back   t: mark threshold   m: mark maximum"
-_STOPS = (
-    "Space, Esc, Page Up or Page Down stops a burst. Ctrl-C ends, and keeps a draft.\n"
-    "p: try a presenter's clicker first, with no current."
-)
-_NO_STOPS = "The answers do not come from a terminal, so only Ctrl-C stops a burst."
+_STOPS = f"{STOPS}\np: try a presenter's clicker first, with no current."
 _AGAIN = "Nothing to mark: the current starts low again."
 
 
@@ -51,7 +46,7 @@ class Calibration:
     def run(self, brake: Brake) -> tuple[float, float]:
         """The threshold and the maximum."""
         with open_keyboard(brake) as keyboard:
-            self._introduce(_STOPS if keyboard else _NO_STOPS)
+            self._introduce(_STOPS if keyboard else NO_STOPS)
             ask = keyboard.ask if keyboard else ask_line
             while not (marks := self.obey(ask(self.offer()), keyboard)):
                 pass
@@ -80,7 +75,7 @@ class Calibration:
         elif answer == "p" and keyboard:
             try_clicker(keyboard.key)
         elif answer == "p":
-            print(f"  {_NO_STOPS}")
+            print(f"  {NO_STOPS}")
         elif holds_a_stop(typed):
             print("  A stop key was pressed, so no burst was given.")
         elif asked_ma:
@@ -111,24 +106,16 @@ class Calibration:
 
     def _give(self, asked_ma: float) -> None:
         ladder = self._ladder
-        try:
-            given_ma, moved_deg = self._burst(self._channel, asked_ma)
-        except LoopEnded:
-            raise
-        except Stopped:
-            moved_deg, trouble = None, "STOPPED, with no reading."
-        except DeviceError as error:
-            moved_deg, trouble = None, f"{error} Then try again, or end with Ctrl-C.\n "
-        else:
-            trouble = "The burst was cut short."
-        if moved_deg is None:
+        outcome = attempt(lambda: self._burst(self._channel, asked_ma))
+        if isinstance(outcome, str):
             ladder.stopped(asked_ma)
-            print(f"  {trouble} {_AGAIN}")
+            print(f"  {outcome} {_AGAIN}")
             return
+        given_ma, moved_deg = outcome
         ladder.gave(asked_ma, round(given_ma, 6))
         print(f"  {ladder.felt_ma:g} mA: the foot moved {moved_deg:.1f}°.")
         if ladder.felt_ma < asked_ma:
-            print("  That is less than was offered: after a fault, the current starts low again.")
+            print(f"  {WEAKER}")
         if ladder.threshold_ma is None:
             self._advise_on_threshold(moved_deg)
         if ladder.last and ladder.at_last_maximum:

@@ -5,8 +5,10 @@ The file is JSON, which is never valid TOML, so it cannot be taken for a configu
 
 import json
 from datetime import date
+from itertools import chain
 from math import hypot
 from pathlib import Path
+from statistics import fmean
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -14,13 +16,14 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from devices.errors import InputError
 from devices.text import read_text
 from tuner.config.loading import parse_config
-from tuner.config.schema import CHANNELS, HIGHEST_MA, Config
+from tuner.config.schema import CHANNELS, HIGHEST_MA, Config, Pair
 from tuner.setup.directions import Tilt
 from tuner.setup.ladder import Marks
 from tuner.text.tables import new_file, unused_name
 
 LIMIT_MA = (0.1, HIGHEST_MA)
-_KIND = "a draft of `tuner setup`, format 1"
+_KIND = "a draft of `tuner setup`, format 2"
+_READABLE = ("a draft of `tuner setup`, format 1", _KIND)  # the first has no `responses`
 _LARGEST_BYTES = 1_000_000
 _CURE = "Give the -draft.json file that `tuner setup` named, or start again without --resume."
 # Stand-ins for what is not known yet, so that the rest can be checked.
@@ -43,10 +46,11 @@ class Draft(BaseModel):
     last: dict[str, Marks] = {}
     marks: dict[str, Marks] = {}
     tilts: dict[str, Tilt] = {}
+    responses: dict[str, list[Pair]] = {}  # of each whole burst: mA given, and degrees moved
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
-        if not {*self.last, *self.marks, *self.tilts} <= {*CHANNELS}:
+        if not {*self.last, *self.marks, *self.tilts, *self.responses} <= {*CHANNELS}:
             raise ValueError("it names an unknown channel")
         if self.settings.keys() & {*CHANNELS} or Path(self.name).name != self.name:
             raise ValueError("its answers were changed")
@@ -58,6 +62,9 @@ class Draft(BaseModel):
             raise ValueError("its marks are out of order, or above the limit")
         if any(abs(hypot(*up) - 1) > 0.01 for tilt in self.tilts.values() for up in tilt):
             raise ValueError("its tilts are impossible")
+        for current_ma, moved_deg in chain(*self.responses.values()):
+            if not (0 <= current_ma <= (self.limit_ma or 0.0) + 1e-6 and 0 <= moved_deg <= 180):
+                raise ValueError("its responses are impossible")
         return self
 
     @property
@@ -70,9 +77,17 @@ class Draft(BaseModel):
     def unfinished(self) -> list[str]:
         return [c for c in CHANNELS if c not in self.marks or self.marks[c].max_ma is None]
 
-    def config(self, source: str) -> Config:
-        """Raises `InputError`. It is fit to walk with only once nothing is `unfinished`."""
+    def config(self, source: str, start_ma: Pair | None = None) -> Config:
+        """Raises `InputError`. It is fit to walk with only once nothing is `unfinished`.
+
+        A draft never holds `start_ma`, which must have been felt just now.
+        """
         finished = {c: self.marks[c]._asdict() for c in CHANNELS if c not in self.unfinished}
+        for channel, section in finished.items():
+            if responses := self.responses.get(channel):
+                section["seated"] = _curve(responses)
+            if start_ma:
+                section["start_ma"] = start_ma[CHANNELS.index(channel)]
         return parse_config(_UNKNOWN | self.settings | finished, source)
 
     def demote_marks(self) -> None:
@@ -82,7 +97,15 @@ class Draft(BaseModel):
             if max_ma is None and older_ma and older_ma > threshold_ma:
                 max_ma = older_ma
             self.last[channel] = Marks(threshold_ma, max_ma)
-        self.marks, self.tilts = {}, {}
+        self.marks, self.tilts, self.responses = {}, {}, {}
+
+
+def _curve(responses: list[Pair]) -> list[Pair]:
+    """By current, with repeats averaged."""
+    return [
+        (current_ma, round(fmean(deg for ma, deg in responses if ma == current_ma), 1))
+        for current_ma in sorted({ma for ma, _ in responses})
+    ]
 
 
 def _in_order(marks: Marks, limit_ma: float) -> bool:
@@ -109,10 +132,10 @@ def load_draft(path: Path) -> Draft:
     try:
         data = json.loads(text)
     except (ValueError, RecursionError):
-        if _KIND in text:
+        if any(kind in text for kind in _READABLE):
             raise InputError(f"{path} is damaged: it is cut off or garbled. {_CURE}") from None
         data = None
-    if not isinstance(data, dict) or data.pop("kind", None) != _KIND:
+    if not isinstance(data, dict) or data.pop("kind", None) not in _READABLE:
         raise InputError(
             f"{path} is not a draft that this release can read. {_CURE} "
             "A configuration goes with --config."

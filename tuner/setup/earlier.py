@@ -84,7 +84,7 @@ class LastConfig:
         if others:
             said.append(f"So are these settings: {', '.join(others)}.")
         if any(channel.start_ma != channel.threshold_ma for channel in config.channels):
-            said.append("start_ma is dropped, so the walk starts at the new thresholds.")
+            said.append("Last time's start_ma is dropped: it must be felt again today.")
         if config.calf:
             said.append(
                 f"The calf current of {config.calf.current_ma:g} mA is kept and NOT calibrated: "

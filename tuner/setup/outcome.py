@@ -7,22 +7,32 @@ from pathlib import Path
 from subprocess import list2cmdline
 from textwrap import fill
 
+from tuner.config.schema import Pair
 from tuner.config.writing import as_toml
 from tuner.setup import directions
 from tuner.setup.draft import Draft, in_words, save_draft
 from tuner.setup.earlier import SET_UP_ON, SIMULATED
+from tuner.setup.together import start_in_words
 from tuner.text.tables import new_file
 
+_WALK_FIRST = (
+    "If they safely can, let the person walk a few strides before you arm: strides without "
+    "current tell the software how the foot lands by itself."
+)
 
-def write_configuration(draft: Draft, path: Path, record: Path | None) -> str:
+
+def write_configuration(
+    draft: Draft, path: Path, record: Path | None, start_ma: Pair | None = None
+) -> str:
     """Returns what to tell the operator."""
     assert draft.answered and not draft.unfinished
-    config = draft.config("The set-up")
+    config = draft.config("The set-up", start_ma)
     warned = [fill(f"WARNING: {w}", 78) for w in directions.warnings(config.side, draft.tilts)]
     heading = [f"{SET_UP_ON} {date.today()}.", *[SIMULATED] * (not config.uses_hardware), *warned]
     with new_file(path) as file:
         file.write(as_toml(config, "\n".join(heading)))
     said = [f"\nSaved as {path}" + (f"; the bursts are recorded in {record}." if record else ".")]
+    said.append(start_in_words(start_ma))
     if warned:
         said += [
             "",
@@ -36,7 +46,7 @@ def write_configuration(draft: Draft, path: Path, record: Path | None) -> str:
     said.append(f"To walk: tuner run --config {_quoted(path)}{seed}")
     if draft.return_visit:
         said.append("To begin from what the last walk learnt, add --from and that session's file.")
-    return "\n".join(said)
+    return "\n".join([*said, fill(_WALK_FIRST, 78)])
 
 
 def keep_draft(draft: Draft, folder: Path, saved_as: Path | None = None) -> str:

@@ -79,17 +79,26 @@ def _understood(answer: str, bounds: tuple[float, float]) -> float | None:
     return None
 
 
+@contextmanager
+def until_input_ends() -> Iterator[None]:
+    """For questions that a script of answers may leave out. Ctrl-C still ends the set-up."""
+    try:
+        yield
+    except typer.Abort as abort:
+        if not isinstance(abort.__context__, EOFError):
+            raise
+        print()
+
+
 def ask_person() -> str | None:
     """The end of input means none, so a script of answers need not hold this one."""
     while True:
-        try:
+        answer = None
+        with until_input_ends():
             answer = text(
                 "The person's code, such as P07: a code, never a name (Enter for none)", ""
             )
-        except typer.Abort as abort:
-            if not isinstance(abort.__context__, EOFError):
-                raise
-            print()
+        if answer is None:
             return None
         try:
             return person_code(answer) if answer else None

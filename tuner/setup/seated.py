@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from devices.errors import DeviceError
-from tuner.config.schema import CHANNELS
+from tuner.config.schema import CHANNELS, Pair
 from tuner.control.outputs import Status
 from tuner.live.operator import Job, Notice, Snapshot
 from tuner.live.remote import HEARTBEAT_S, RemoteLoop
@@ -41,24 +41,33 @@ class Seated:
 
         Raises `Stopped` or `DeviceError`, and the current is off by then.
         """
-        self._alarm = None
-        with self.brake.burst():
-            allowed_ma, after = self._give(channel, current_ma)
+        index = CHANNELS.index(channel)
+        allowed_ma, after = self._give((0.0, current_ma) if index else (current_ma, 0.0))
         if tilt := after.test_tilt:
             largest = self.largest_tilts.get(channel, tilt)
             self.largest_tilts[channel] = max(largest, tilt, key=movement_deg)
+        return allowed_ma[index], after.test_movement_deg
+
+    def burst_together(self, currents_ma: Pair) -> tuple[Pair, float | None]:
+        """The same on both channels at once, which tells nothing of either one's direction."""
+        allowed_ma, after = self._give(currents_ma)
         return allowed_ma, after.test_movement_deg
 
-    def _give(self, channel: str, current_ma: float) -> tuple[float, Status]:
-        self._wait_for(lambda status: status.phase == "rest")
-        self.brake.start("manual", False)
-        for name in CHANNELS:
-            self._loop.send("set_amplitude", name, current_ma if name == channel else 0.0)
-        time.sleep(0.35)  # the rest between bursts, and time for a fresh status
-        before = self._wait_for(lambda status: True)
-        self.brake.start("test_burst")
-        after = self._wait_for(lambda status: status.tests_done > before.tests_done)
-        return before.next_ma[CHANNELS.index(channel)], after
+    def set_ceiling(self, channel: str, ceiling_ma: float) -> None:
+        self._loop.send("set_ceiling", channel, ceiling_ma)
+
+    def _give(self, currents_ma: Pair) -> tuple[Pair, Status]:
+        self._alarm = None
+        with self.brake.burst():
+            self._wait_for(lambda status: status.phase == "rest")
+            self.brake.start("manual", False)
+            for channel, current_ma in zip(CHANNELS, currents_ma, strict=True):
+                self._loop.send("set_amplitude", channel, current_ma)
+            time.sleep(0.35)  # the rest between bursts, and time for a fresh status
+            before = self._wait_for(lambda status: True)
+            self.brake.start("test_burst")
+            after = self._wait_for(lambda status: status.tests_done > before.tests_done)
+        return before.next_ma, after
 
     def note(self, text: str) -> None:
         self._loop.send("note", text)

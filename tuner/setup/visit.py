@@ -1,19 +1,20 @@
 """A set-up from its first question to its last, which loses nothing if it is broken off."""
 
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import typer
 
+from tuner.config.schema import Pair
 from tuner.setup import questions
 from tuner.setup.draft import Draft, load_draft
 from tuner.setup.earlier import LastConfig, name_the_person, take_up
 from tuner.setup.intake import ask_the_rest
 from tuner.setup.interruption import Interrupted, Signals
 from tuner.setup.outcome import keep_draft, write_configuration
-from tuner.setup.sitting import calibrate_the_rest
-from tuner.text.tables import refuse_existing, unused_name
+from tuner.setup.sitting import Sitting
+from tuner.text.tables import refuse_existing
 
 _USUAL_PATH = Path("person.toml")
 _ENDS = (Interrupted, KeyboardInterrupt, EOFError, typer.Abort)
@@ -49,10 +50,10 @@ class Visit:
         with signals.caught():
             try:
                 try:
-                    path, record = self._find()
+                    path, record, start_ma = self._find()
                 finally:
                     signals.hold()
-                said = write_configuration(self._draft, path, record)
+                said = write_configuration(self._draft, path, record, start_ma)
             except _ENDS as end:
                 why = str(end) if isinstance(end, Interrupted) else _why(end)
                 self._keep(f"{why} No current flows.")
@@ -63,8 +64,9 @@ class Visit:
         print(said)
         return True
 
-    def _find(self) -> tuple[Path, Path | None]:
-        draft, record = self._draft, None
+    def _find(self) -> tuple[Path, Path | None, Pair | None]:
+        """Where the configuration goes, where the bursts are recorded, and `start_ma`."""
+        draft = self._draft
         if not self._resumed:
             print("Seat the person: heel on the floor, electrodes on, and sensor on the shoe.")
         path = self._path = self._path or _ask_path()
@@ -74,11 +76,13 @@ class Visit:
         elif self._last:
             self._last.lend_to(draft)
         ask_the_rest(draft)
-        if draft.unfinished:
-            calibrate_the_rest(draft, record := unused_name(path.parent / f"{path.stem}-setup"))
-        if not draft.settings.get("person") and (code := questions.ask_person()):
-            draft.settings["person"] = code
-        return path, record
+        with closing(Sitting(draft, path.parent / f"{path.stem}-setup")) as sitting:
+            sitting.calibrate_the_rest()
+            # The code follows the marks at once, since scripts of answers have it there.
+            if not draft.settings.get("person") and (code := questions.ask_person()):
+                draft.settings["person"] = code
+            start_ma = sitting.find_start()
+        return path, sitting.record, start_ma
 
     def _keep(self, why: str) -> None:
         if self._path is None or "side" not in self._draft.settings:
