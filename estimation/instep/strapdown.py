@@ -31,19 +31,8 @@ class Strapdown:
         self._velocity = self._position = self._fast = self._faster = _ZERO
         self.turning_dps = self.shake_m_s2 = self.jolt_m_s2 = self.push_m_s2 = 0.0
         self.speed_m_s = 0.0  # horizontal
+        self.distance_m = self.height_m = 0.0  # from the last stance: horizontal, and above it
         self._held = self.quaternion
-
-    @property
-    def height_m(self) -> float:
-        """Above the last stance."""
-        (x, y, z), (gx, gy, gz) = self._position, self.gravity
-        return (x * gx + y * gy + z * gz) / (hypot(gx, gy, gz) or 1.0)
-
-    @property
-    def distance_m(self) -> float:
-        """Horizontal, from the last stance."""
-        (x, y, z), (gx, gy, gz) = self._position, self.gravity
-        return hypot(y * gz - z * gy, z * gx - x * gz, x * gy - y * gx) / (hypot(gx, gy, gz) or 1.0)
 
     def forward_m_s(self, left_axis: Vector) -> float:
         (x, y, z), (gx, gy, gz) = _rotate(self.quaternion, left_axis), self.gravity
@@ -135,16 +124,19 @@ class Strapdown:
             b + ((fy + py) * 0.5 - gy) * dt_s,
             c + ((fz + pz) * 0.5 - gz) * dt_s,
         )
-        self._position = (x + a * dt_s, y + b * dt_s, z + c * dt_s)
-        across = hypot(b * gz - c * gy, c * gx - a * gz, a * gy - b * gx)
-        self.speed_m_s = across / (hypot(gx, gy, gz) or 1.0)
+        x, y, z = self._position = (x + a * dt_s, y + b * dt_s, z + c * dt_s)
+        size = hypot(gx, gy, gz) or 1.0
+        self.speed_m_s = hypot(b * gz - c * gy, c * gx - a * gz, a * gy - b * gx) / size
+        self.distance_m = hypot(y * gz - z * gy, z * gx - x * gz, x * gy - y * gx) / size
+        self.height_m = (x * gx + y * gy + z * gz) / size
 
     def hold(self, share: float, force: Vector | None = None) -> None:
         """The foot is on the floor: zero the velocity, and move gravity towards the reading."""
         (gx, gy, gz), (fx, fy, fz) = self.gravity, force or self.force
         self.gravity = (gx + share * (fx - gx), gy + share * (fy - gy), gz + share * (fz - gz))
         self._velocity = self._position = _ZERO
-        self.speed_m_s, self._held = 0.0, self.quaternion
+        self.speed_m_s = self.distance_m = self.height_m = 0.0
+        self._held = self.quaternion
 
     def leak(self, dt_s: float) -> None:
         """The foot moves but stays put: let the velocity and gravity settle on their averages."""
@@ -154,6 +146,7 @@ class Strapdown:
         self.gravity = (gx + pull * vx, gy + pull * vy, gz + pull * vz)
         self._velocity = (keep * vx, keep * vy, keep * vz)
         self._position = _ZERO
+        self.distance_m = self.height_m = 0.0
 
 
 def _rotate(quaternion: tuple[float, float, float, float], vector: Vector) -> Vector:

@@ -179,10 +179,17 @@ class Controller:
             self._end_test()
         if gates.fault:
             self._heed_stop()
-        estimator = self._estimator
-        state = gates.mode, estimator.phase, gates.lift.limit, gates.fault
         return Output(
-            deep_ma, superficial_ma, *state, stride, decision, calf_ma, estimator.activity
+            deep_ma,
+            superficial_ma,
+            gates.mode,
+            self._estimator.phase,
+            gates.lift.limit,
+            gates.fault,
+            stride,
+            decision,
+            calf_ma,
+            self._estimator.activity,
         )
 
     def _heed_stop(self) -> None:
