@@ -100,7 +100,8 @@ def unit(vector: Array) -> Array:
 
 
 def norms(rows: Array) -> Array:
-    return np.asarray(np.sqrt((rows * rows).sum(axis=1)))
+    squares = np.square(rows.T, order="C")  # NumPy adds long rows far quicker than short ones
+    return np.asarray(np.sqrt(squares.sum(axis=0)))
 
 
 def cross(a: Array, b: Array) -> Array:

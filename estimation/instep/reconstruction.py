@@ -59,12 +59,12 @@ def _products_to_matrix() -> Array:
     return table.reshape(16, 9)
 
 
-_PRODUCTS_TO_MATRIX = _products_to_matrix()
+PRODUCTS_TO_MATRIX = _products_to_matrix()
 
 
 def matrices(quaternions: Array) -> Array:
     products = (quaternions[:, :, None] * quaternions[:, None, :]).reshape(-1, 16)
-    return (products @ _PRODUCTS_TO_MATRIX).reshape(-1, 3, 3)
+    return (products @ PRODUCTS_TO_MATRIX).reshape(-1, 3, 3)
 
 
 class Rocked(NamedTuple):

@@ -48,14 +48,13 @@ def movements(
     turning_dps = _smoothed(norms(gyr), span)
     if len(time_s) < 20 or (peak_dps := turning_dps.max()) < _SLOWEST_PEAK_DPS:
         return
-    change = norms(acc - np.column_stack([_smoothed(axis, span) for axis in acc.T]))
+    change = norms(acc - np.array([_smoothed(axis, span) for axis in acc.T]).T)
     shake_m_s2 = _smoothed(change + np.abs(norms(acc) - GRAVITY_M_S2), span)
     limit_dps = max(_STILL_DPS, _STILL_SHARE_OF_PEAK * peak_dps)
     limit_m_s2 = _STILL_M_S2 + _STILL_M_S2_PER_DPS * limit_dps
     still = (turning_dps < limit_dps) & (shake_m_s2 < limit_m_s2)
     rests = _rests(still, step_s, in_stance)
     used = round(_REST_USED_S / step_s)
-    stillness = (1 + (turning_dps / 8) ** 2 + (shake_m_s2 / 0.3) ** 2) ** -2
     for (first, start), (stop, end) in pairwise(rests):
         first, end = max(first, start - used), min(end, stop + used)
         if (
@@ -64,18 +63,20 @@ def movements(
             and turning_dps[start:stop].max() > _SLOWEST_PEAK_DPS
             and np.diff(time_s[first:end]).max() < GAP_S
         ):
-            weights = np.zeros((2, end - first))
-            weights[0, : start - first] = stillness[first:start]
-            weights[1, stop - first :] = stillness[stop:end]
-            weights /= weights.sum(axis=1, keepdims=True)
             rows = slice(first, end)
+            stillness = (1 + (turning_dps[rows] / 8) ** 2 + (shake_m_s2[rows] / 0.3) ** 2) ** -2
+            weights = np.zeros((2, end - first))
+            weights[0, : start - first] = stillness[: start - first]
+            weights[1, stop - first :] = stillness[stop - first :]
+            weights /= weights.sum(axis=1, keepdims=True)
             if dist(*(weights @ acc[rows]).tolist()) < _ALIKE_M_S2:
                 yield Movement(time_s[rows], acc[rows], gyr[rows], weights, float(time_s[start]))
 
 
 def _rests(still: NDArray[np.bool_], step_s: float, in_stance: bool) -> list[list[int]]:
     """The first row of each, and the row after its last."""
-    runs = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2).tolist()
+    padded = np.concatenate([[False], still, [False]])
+    runs = (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()
     runs = [run for run in runs if (run[1] - run[0]) * step_s >= _SHORTEST_REST_S]
     rests: list[list[int]] = []
     for run in runs:
