@@ -10,6 +10,7 @@ STRIKE_M_S2 = 8.0  # of jolt: most foot-strikes pass it, and a pedal on a road d
 # and twice that where it starts so gently that some of its way is not seen.
 _PUSH_OFF_DEG, _PUSH_OFF_DEG_M, _PUSH_OFF_DPS = 5.0, 300.0, 60.0
 _SWING_DPS = 250.0  # faster than a pedal turns the foot
+SLOWED_SHARE = 0.4  # of the peak speed: a foot that has landed seems to keep less
 _SINKS_M = 0.01  # a pedal can go down from where it stood, and a foot on the floor cannot
 _LEAST_TILT_DEG = 3.0
 _ALIKE_DEG = 25.0  # a ramp, or a heel left up, tilts one stance from the last by less
@@ -52,6 +53,7 @@ class Movement:
         self.struck = False  # the foot swung, and hit the floor
         self._tilted = self._turned_back = False
         self._distance_m = self._farthest_m = self._height_m = self._highest_m = 0.0
+        self._peak_m_s = 0.0
 
     def follow(self) -> None:
         """Call it for each sample."""
@@ -63,6 +65,8 @@ class Movement:
             self._turned_back = True
         if height_m > self._highest_m:
             self._highest_m = height_m
+        if motion.speed_m_s > self._peak_m_s:
+            self._peak_m_s = motion.speed_m_s
         if not (self.pushed_off or self._turned_back):
             self._tilted = self._tilted or motion.tilt_deg(self._up) > _LEAST_TILT_DEG
             self.pushed_off = pushing_off(motion, self._farthest_m)
@@ -82,6 +86,14 @@ class Movement:
         """It has lost half of the way that it had made. After a push-off that is only drift."""
         return self._turned_back and not self.pushed_off
 
+    @property
+    def _slowed(self) -> bool:
+        """Of a still foot, this shows that it was still when it set out too, and was followed.
+
+        A pedal can seem still while it is under way, but the speed then does not come out.
+        """
+        return self._motion.speed_m_s < SLOWED_SHARE * self._peak_m_s
+
     def strayed(self, time_s: float) -> bool:
         """It can no longer be a step, or no longer be followed."""
         return (
@@ -95,9 +107,12 @@ class Movement:
         far = self._farthest_m > _SPOT_M
         if self.struck or (far and self.pushed_off and self.from_floor):
             return True  # however badly it was measured
-        if not (stopped or self.from_floor) or self._motion.tilt_deg(self._up) > _ALIKE_DEG:
-            return False
         began_as_one = self.pushed_off or self.dropped
+        # Either end can show the floor. The stances of a brisk walk are too brief to, so without
+        # the landing only a step could make the floor firm, and only a firm floor a step.
+        onto_floor = stopped or (began_as_one and self._slowed)
+        if not (self.from_floor or onto_floor) or self._motion.tilt_deg(self._up) > _ALIKE_DEG:
+            return False
         if self._turned_back or self._distance_m < SMALLEST_STEP_M:
             # It marched on the spot, or was dragged so slowly that drift undid its way.
             return began_as_one and (self._turned_back or self._highest_m > SMALLEST_STEP_M)

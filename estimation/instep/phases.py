@@ -11,7 +11,7 @@ from math import inf, radians
 
 from estimation.activity import ActivityTracker, Onset
 from estimation.gait import CONTACT, FOOT_FLAT, HEEL_OFF, MID_STANCE, REST, TOE_OFF, Phase, Vector
-from estimation.instep.movement import SMALLEST_STEP_M, STRIKE_M_S2, Movement, lifted
+from estimation.instep.movement import SLOWED_SHARE, SMALLEST_STEP_M, STRIKE_M_S2, Movement, lifted
 from estimation.instep.stance import Stance
 from estimation.instep.strapdown import Strapdown
 
@@ -276,7 +276,7 @@ class PhaseDetector:
         if not stance.flat or motion.turning_dps > _SETTLED_DPS:
             return stance.calm_s >= _WHILE_IT_MAY_HOVER_S
         low = motion.height_m < _HOVER_M + _HEIGHT_DRIFT_SHARE * motion.distance_m
-        if low and motion.speed_m_s < 0.4 * self._peak_m_s:
+        if low and motion.speed_m_s < SLOWED_SHARE * self._peak_m_s:
             return stance.still_s >= min(_AFTER_SOFT_LANDING_S, self._flat_time_s / 3)
         return stance.still_s >= _WHILE_IT_MAY_HOVER_S / 2
 
@@ -285,7 +285,7 @@ class PhaseDetector:
         rocking = self.stance.rocking
         if self.phase is CONTACT:
             return rocking.beat or time_s - self._contact_s > _FOREFOOT_DOWN_S
-        slow = self._motion.speed_m_s < 0.4 * self._peak_m_s and not self._toes_caught()
+        slow = self._motion.speed_m_s < SLOWED_SHARE * self._peak_m_s and not self._toes_caught()
         return (
             slow and rocking.beat and rocking.for_s > 0
         ) or rocking.for_s >= _WHILE_IT_MAY_HOVER_S

@@ -190,11 +190,26 @@ def test_the_shanks_tilt_is_found_again_wherever_a_gap_ends():
         assert any(controller.step(*row).deep_ma for row in rows[first : first + 280]), first
 
 
-@pytest.mark.xfail(strict=True, reason="a known fault: see docs/safety.md, after a gap")
+def lose(walk, duration_s, rate_hz):
+    for _ in range(round(duration_s * rate_hz)):
+        walk.sample()
+
+
 def test_steps_with_no_clear_foot_strike_are_lifted_again_after_a_gap():
     sensor = {"kind": "generic", "port": "udp://127.0.0.1:9", "resume_within_s": 1.5}
     walk = Walk(configured(sensor=sensor, walker={"rate_hz": 60}), seed=4, speed_m_s=1.2)
-    walk.wait(1).into_swing()
-    for _ in range(18):  # 0.3 s of the first swing are lost
-        walk.sample()
+    lose(walk.wait(1).into_swing(), 0.3, 60)
     assert len(walk.wait(10).bursts()) >= len(walk.walker.truth) - 2
+
+
+@pytest.mark.parametrize("strides", [0, 4])
+@pytest.mark.parametrize("speed_m_s", [0.9, 1.4])
+@pytest.mark.parametrize("rate_hz", [50, 60, 100])
+def test_stances_too_brief_to_show_a_floor_do_not_cost_the_lift(rate_hz, speed_m_s, strides):
+    walk = Walk(configured(sensor=RADIO, walker={"rate_hz": rate_hz}), 1, speed_m_s)
+    lose(walk.take(strides).into_swing(), 0.4, rate_hz)
+    seen = len(walk.walker.truth)
+    bursts = walk.wait(8).bursts()
+    middles_s = [(true.toe_off_s + true.contact_s) / 2 for true in walk.walker.truth][seen + 2 :]
+    assert len(middles_s) > 3
+    assert all(any(on_s < s < off_s for on_s, off_s in bursts) for s in middles_s)
