@@ -68,7 +68,7 @@ class ActivityTracker:
             self._become(Activity.MOVING)
 
     def missed_a_step(self) -> None:
-        """The foot struck the floor as it does in a step, and no stride came of it."""
+        """The foot swung or struck the floor as it does in a step, and no stride came of it."""
         self._missed += 1
         self.steps_missed += 1
         if self._missed >= _MISSED_STEPS:

@@ -9,7 +9,7 @@ STRIKE_M_S2 = 8.0  # of jolt: most foot-strikes pass it, and a pedal on a road d
 # An ankle tilts the foot far for little travel. A pedal or a swinging shank gives about 130°/m,
 # and twice that where it starts so gently that some of its way is not seen.
 _PUSH_OFF_DEG, _PUSH_OFF_DEG_M, _PUSH_OFF_DPS = 5.0, 300.0, 60.0
-_SWING_DPS = 250.0  # faster than a pedal turns the foot
+SWING_DPS = 250.0  # faster than a pedal turns the foot
 SLOWED_SHARE = 0.4  # of the peak speed: a foot that has landed seems to keep less
 _SINKS_M = 0.01  # a pedal can go down from where it stood, and a foot on the floor cannot
 _LEAST_TILT_DEG = 3.0
@@ -51,7 +51,7 @@ class Movement:
         self.pushed_off = pushed_off  # often before it is seen to leave
         self.dropped = False  # or else it set out along the floor, toes down
         self.struck = False  # the foot swung, and hit the floor
-        self._tilted = self._turned_back = False
+        self._tilted = self._turned_back = self._swung = False
         self._distance_m = self._farthest_m = self._height_m = self._highest_m = 0.0
         self._peak_m_s = 0.0
 
@@ -71,8 +71,11 @@ class Movement:
             self._tilted = self._tilted or motion.tilt_deg(self._up) > _LEAST_TILT_DEG
             self.pushed_off = pushing_off(motion, self._farthest_m)
             self.dropped = self.dropped or self._drops()
-        if motion.jolt_m_s2 > STRIKE_M_S2 and self._farthest_m > _SPOT_M:
-            self.struck |= self.pushed_off or motion.turning_dps > _SWING_DPS
+        if self._farthest_m > _SPOT_M:
+            swinging = motion.turning_dps > SWING_DPS
+            self._swung |= swinging
+            if motion.jolt_m_s2 > STRIKE_M_S2:
+                self.struck |= self.pushed_off or swinging
 
     def _drops(self) -> bool:
         """With no push-off, a weak foot still hangs toes down as it sets out."""
@@ -101,6 +104,10 @@ class Movement:
             or abs(self._height_m) > _HIGHEST_M
             or time_s - self._began_s > _LONGEST_S
         )
+
+    def in_doubt(self, time_s: float) -> bool:
+        """The foot swung as in a step, and its path is too wrong to tell whether it was one."""
+        return self._swung and (self.strayed(time_s) or not self._slowed)
 
     def was_a_step(self, stopped: bool) -> bool:
         """Now that the foot is still. It `stopped` if it was seen to land, and lose its speed."""

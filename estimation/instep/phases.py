@@ -11,7 +11,14 @@ from math import inf, radians
 
 from estimation.activity import ActivityTracker, Onset
 from estimation.gait import CONTACT, FOOT_FLAT, HEEL_OFF, MID_STANCE, REST, TOE_OFF, Phase, Vector
-from estimation.instep.movement import SLOWED_SHARE, SMALLEST_STEP_M, STRIKE_M_S2, Movement, lifted
+from estimation.instep.movement import (
+    SLOWED_SHARE,
+    SMALLEST_STEP_M,
+    STRIKE_M_S2,
+    SWING_DPS,
+    Movement,
+    lifted,
+)
 from estimation.instep.stance import Stance
 from estimation.instep.strapdown import Strapdown
 
@@ -51,7 +58,7 @@ _SCUFF_RINGS_S = 0.08  # the jolt takes this long to die away
 
 _SHORT_BURST_S = 0.8  # covers the swing of a flat-footed first step, which shows no push-off
 _LOST_FOR_S = 2.0  # longer than any swing, so a stance has been missed
-_STRIKES_APART_S = 0.5
+_STRIKES_APART_S, _SWINGS_APART_S = 0.5, 0.9  # so that one step is counted once
 _CUT_WALK_S = 6.0  # a walk that a gap has cut may go on this long after its last heel-off
 
 
@@ -95,8 +102,8 @@ class PhaseDetector:
         self._heel_deg = self._travel_m = 0.0
         self._peak_m_s = self._slowest_m_s = 0.0
         self._last_stride_m = 0.0
-        self._impact_s = self._checked_s = self._scuff_s = self._contact_s = self._strike_s = -inf
-        self._walking_until_s = -inf
+        self._impact_s = self._checked_s = self._scuff_s = self._contact_s = -inf
+        self._walking_until_s = self._counted_until_s = -inf
 
     @property
     def on_floor(self) -> bool:
@@ -135,8 +142,9 @@ class PhaseDetector:
         self._lost_s += dt_s
         if self._lost_s > _LOST_FOR_S:
             self.activity.found_no_stance()
-        if motion.jolt_m_s2 > STRIKE_M_S2 and time_s - self._strike_s > _STRIKES_APART_S:
-            self._strike_s = time_s
+        struck = motion.jolt_m_s2 > STRIKE_M_S2
+        if (struck or motion.turning_dps > SWING_DPS) and time_s > self._counted_until_s:
+            self._counted_until_s = time_s + (_STRIKES_APART_S if struck else _SWINGS_APART_S)
             self.activity.missed_a_step()
         if stance.still_s >= 2 * _AFTER_IMPACT_S or (
             stance.rocking.swept and stance.rocking.lately
@@ -268,6 +276,8 @@ class PhaseDetector:
             self.activity.missed_a_step()
         else:
             self.activity.moved_without_stepping()
+            if movement.in_doubt(time_s):  # it earns no more current, but the operator is told
+                self.activity.missed_a_step()
 
     def _has_landed(self, time_s: float) -> bool:
         motion, stance = self._motion, self.stance

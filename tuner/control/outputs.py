@@ -82,7 +82,7 @@ class Status:
     burst_s: tuple[float, float, float] = Burst().times_s  # rise, extension and fall
     activity: Activity | None = None  # an earlier release's session does not hold it
     resting: bool = False  # the pause is the operator's
-    steps_missed: int = 0  # foot-strikes that gave no stride
+    steps_missed: int = 0  # foot-strikes and swings that gave no stride
     goal_ma: tuple[float | None, float | None] = (None, None)  # as set by hand; it climbs to that
 
     @property
