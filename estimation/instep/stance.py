@@ -97,7 +97,13 @@ class Stance:
         self._gravity_agrees = False
         if not self.still_s or self.shaken:
             # No one reading of a rocking foot is gravity.
-            motion.hold(0.0 if lost else _CYCLE_SHARE, motion.mean_force(since_s))
+            cycle = self.rocking.gravity
+            if not lost:
+                motion.hold(_CYCLE_SHARE, motion.mean_force(since_s))
+            elif cycle and abs(hypot(*cycle) - GRAVITY_M_S2) < _WRONG_GRAVITY_M_S2:
+                motion.hold(1.0, cycle)  # what it has may be one reading from mid-swing
+            else:
+                motion.hold(0.0)
             x, y, z = motion.held_up
             self._flat_acc = (GRAVITY_M_S2 * x, GRAVITY_M_S2 * y, GRAVITY_M_S2 * z)
         else:
