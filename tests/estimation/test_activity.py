@@ -12,7 +12,9 @@ from devices.simulated.motions import Stand
 from estimation.activity import Activity, ActivityTracker
 from estimation.instep.alignment import Alignment
 from estimation.instep.heading import Heading
-from tests.support import Walk, record, steady_walker, write_recording
+from estimation.instep.movement import Movement
+from estimation.instep.strapdown import Strapdown
+from tests.support import Walk, configured, record, steady_walker, write_recording
 from tuner.offline.analysis import find_strides
 
 
@@ -185,6 +187,54 @@ def test_steps_that_cannot_be_followed_raise_an_alert_that_ends_by_itself():
     assert walk.controller.activity == "unknown" and walk.controller.mode == "auto"
     assert not any(output.deep_ma for output in walk.outputs[-150:])
     assert not walk.take(2).controller.alerts and all(lifted(walk.take(1))[-2:])
+
+
+@pytest.mark.parametrize(
+    "gait",
+    [
+        {"length_m": 0.6, "drag": True, "clearance_m": 0.0},
+        {"length_m": 0.4, "push_off_deg": 4},
+        {"length_m": 0.5, "direction_deg": 180},
+        {"length_m": 0.4, "direction_deg": 90},
+        {"length_m": 0.55, "rise_m": 0.34, "stride_time_s": 1.1},
+    ],
+    ids=str,
+)
+def test_quick_soft_steps_are_lifted_though_the_foot_was_never_seen_to_stand(gait):
+    walk = Walk(configured(walker={"rate_hz": 50}), speed_m_s=1.0)
+    walk.walker.route = iter([{"stride_time_s": 1.0} | gait] * 9)
+    while not walk.walker.truth:
+        walk.sample()
+    assert all(lifted(walk.until(lambda _: len(walk.walker.truth) == 8))[2:])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_walk_with_clonus_is_found_from_mid_swing(seed):
+    walk = Walk(seed=seed, speed_m_s=1.0)
+    walk.walker.route = iter([{"clonus_deg": 4}] * 9)
+    while np.linalg.norm(walk.sample()[1]) < 25:
+        pass
+    assert all(lifted(walk.until(lambda _: len(walk.walker.truth) == 8))[2:])
+
+
+def test_soft_steps_that_were_never_followed_raise_the_alert():
+    walk = Walk(configured(walker={"rate_hz": 50}), speed_m_s=1.2)
+    up = np.array(walk.sample()[1]) / 9.81
+    while len(walk.walker.truth) < 4:
+        time_s, acc, gyr = walk.sample()
+        if walk.walker.truth:
+            walk.feed(time_s, acc, gyr + 150 * up)
+    assert walk.controller.alerts == ("gait_lost",)
+
+
+@pytest.mark.parametrize(("gained_m_s", "in_doubt"), [(0.0, False), (3.0, True)])
+def test_a_swing_is_in_doubt_only_if_its_speed_does_not_come_out(gained_m_s, in_doubt):
+    motion = Strapdown()
+    movement = Movement(motion, 0.0, from_floor=False, pushed_off=True)
+    motion.distance_m, motion.speed_m_s, motion.turning_dps = 0.6, 4.0, 300.0
+    movement.follow()
+    motion.speed_m_s, motion.turning_dps = gained_m_s, 0.0
+    assert movement.in_doubt(0.6) == in_doubt != movement.was_a_step(stopped=False)
 
 
 def test_analyze_says_that_it_has_left_steps_out(tuner, tmp_path):
