@@ -42,19 +42,21 @@ SHIFT_AFTER, STRIDES, SHIFT_DEG = 150, 190, 4.0
 GAINS = (0.002, 0.003, 0.0045, 0.007, 0.01, 0.015, 0.022)  # of integral control
 
 
-def shift(leg: Leg, seed: int) -> None:
+def shift(leg: Leg, seed: int, max_ma: Pair) -> None:
     """In a direction that leaves the target within reach, where there is one."""
     rng, (sagittal_deg, coronal_deg) = Random(f"shift {seed}"), leg.drop_deg
     for _ in range(50):
         angle = rng.uniform(0, tau)
         leg.drop_deg = (sagittal_deg + SHIFT_DEG * cos(angle), coronal_deg + SHIFT_DEG * sin(angle))
-        if leg.reaches(TARGET_DEG, tuple(MAX_MA)):
+        if leg.reaches(TARGET_DEG, max_ma):
             return
 
 
-def through_a_shift(walk: Iterator[Landing], leg: Leg, seed: int) -> Walk:
+def through_a_shift(
+    walk: Iterator[Landing], leg: Leg, seed: int, max_ma: Pair = (*MAX_MA,)
+) -> Walk:
     before = list(islice(walk, SHIFT_AFTER))
-    shift(leg, seed)
+    shift(leg, seed, max_ma)
     return [*before, *islice(walk, STRIDES - SHIFT_AFTER)]
 
 
@@ -114,7 +116,7 @@ def main() -> None:
         (*stride_level.HEADINGS, "Strides to settle after a shift"),
         [
             # The median lies close to the step from 5 to 6, so it takes more people to tell.
-            row("`Balancer`", on_all_cores(with_balancer, range(5 * people))),
+            row("`Balancer`", on_all_cores(with_balancer, range(3 * people))),
             *(row(name, on_all_cores(walk, range(people))) for name, walk in laws.items()),
         ],
     )

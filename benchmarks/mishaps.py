@@ -1,25 +1,24 @@
 """How soon each [mishap](safety.md#mishaps) is named, and how often a sound leg raises an alert.
 The muscles and the mishaps are always [simulated](simulation.md). It needs the `myoleg` extra.
 
-Each person starts at the thresholds, with a target that does not follow stride length. A dead
-channel does nothing from the first stride. An electrode that peels does so after 30 strides, and
-keeps 15 % of its effect. A **sound leg** is one with no mishap. It walks 200 strides, with its dead
+A dead channel does nothing from the first stride, and leads are swapped after the set-up. An
+electrode that peels does so after 30 strides, and keeps 15 % of its effect. One that fades loses
+90 % over the next 40. A **sound leg** is one with no mishap. It walks 200 strides, with its dead
 zones, fatigue and stumbles, and its landing shifts suddenly by 4° on two occasions. These people
-were drawn so that they can reach the target. A maximum that is too low brings
-[far more false alerts](validation.md#balancing-on-other-legs).
+were drawn so that they can reach the target. Low maxima have
+[a table of their own](#a-target-out-of-reach).
 
-Where a cell holds two results, the first is through `Balancer`, which is given each stride's
-angles. The second is through the whole loop, which measures the angles from the sensor's samples.
-Only the whole loop can have its sensor on the shank.
+Where a cell holds two results, the first is with [the set-up's file](#with-and-without-the-set-up),
+and the second is without `seated`, from the thresholds.
 
-- None of the people on the three **simulated legs** was used in tuning the software.
-- The **given maps** are 20 legs from
-  [another set-up of MyoLeg](validation.md#balancing-on-other-legs). They run through `Balancer`
-  only.
-- **Real gait** is the [recordings after stroke](validation.md#the-loop-closed-on-real-gait), with
-  the mild leg's simulated muscles and no added shifts. These recordings were consulted in tuning.
-  For `Balancer`, each recording's own scatter from stride to stride is repeated until it fills 200
-  strides. The whole loop plays the recording once, which gives 55 strides (median).
+- The three **simulated legs** and the [**given maps**](#balancing-on-other-legs) run through
+  `Balancer`, which is given each stride's angles. None of the simulated people was used in tuning.
+- The **whole loop** measures the angles from the sensor's samples, on the three legs in turn. Only
+  it can have its sensor on the shank.
+- **Real gait** is the [recordings after stroke](validation.md#the-loop-closed-on-real-gait), played
+  once through the whole loop, which gives 55 strides (median). They have the mild leg's simulated
+  muscles and no added shifts, and were consulted in tuning. The set-up's file has `at_stride_m`, at
+  the walk's mean stride length. No other walk here follows stride length.
 
 The **seated check** gives a test burst at each channel's maximum.
 """
@@ -32,16 +31,24 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.common import LEG_NAMES, on_all_cores, parser, print_table
-from benchmarks.mishap_walks import Step, at_stride_level, on_real_gait, outfit, through_the_loop
+from benchmarks.mishap_walks import (
+    FADES,
+    Step,
+    at_stride_level,
+    on_real_gait,
+    outfit,
+    through_the_loop,
+)
 from benchmarks.myoleg import MAPS
+from benchmarks.set_up import RESTING_STRIDES
 from benchmarks.trials import Trial, run, trials
 from devices.simulated.walker import Walker
 from tuner import Controller
-from tuner.config.schema import CHANNELS
+from tuner.config.schema import CHANNELS, STRIDE_M
 from tuner.setup import directions
 from tuner.simulation.mishaps import sensor_side
 
-SOUND_STRIDES, FEWEST_REAL_STRIDES = 200, 20
+SOUND_STRIDES = 200
 
 
 class Mishap(NamedTuple):
@@ -53,6 +60,7 @@ class Mishap(NamedTuple):
 MISHAPS = {
     "deep_dead": Mishap("deep_no_response", 12),
     "deep_peels": Mishap("deep_no_response", 10, after=30),
+    FADES: Mishap("deep_no_response", 45, after=30),
     "leads_swapped": Mishap("leads_swapped", 15),
     "side_wrong": Mishap("side_wrong", 20),
     "superficial_dead": Mishap("superficial_no_response", 20),
@@ -60,7 +68,7 @@ MISHAPS = {
     "sensor_on_other_foot": Mishap("sensor_on_other_foot", 20),
     "sensor_on_shank": Mishap("sensor_on_shank", 20),
 }
-COLUMNS = LEG_NAMES | {"given": "Given maps", "real": "Real gait"}
+COLUMNS = LEG_NAMES | {"given": "Given maps", "loop": "Whole loop", "real": "Real gait"}
 Results = dict[str, object]  # by mishap, and "sound"
 
 
@@ -74,46 +82,44 @@ class Outcome(NamedTuple):
 def outcome(steps: Iterable[Step], name: str) -> Outcome | None:
     """None if the walk ends before the time is up."""
     (alert, within, after), channel = MISHAPS[name], int(name.startswith("superficial"))
-    steps = list(islice(steps, after + within))[after:]
-    if len(steps) < within:
-        return None
-    named = [n for n, step in enumerate(steps, 1) if alert in step.alerts]
-    levels = [step.levels[channel] for step in steps[: min(named, default=within)]]
-    others = any(set(step.alerts) - {alert} for step in steps)
-    return Outcome(bool(named), min(named, default=within), max(levels) - levels[0], others)
+    levels, others = [], False
+    for step in islice(steps, after, after + within):
+        levels.append(step.levels[channel])
+        others |= bool(set(step.alerts) - {alert})
+        if (named := alert in step.alerts) or len(levels) == within:
+            return Outcome(named, len(levels), max(levels) - levels[0], others)
+    return None
 
 
 def alerted(steps: Iterator[Step]) -> bool:
     return any(step.alerts for step in islice(steps, SOUND_STRIDES))
 
 
-def simulated(seed: int, leg: str, in_the_loop: range) -> tuple[Results, Results]:
-    """At stride level, and through the whole loop."""
-    results: tuple[Results, Results] = ({}, {})
-    for found, walk in zip(results, (at_stride_level, through_the_loop), strict=True):
-        if walk is at_stride_level or seed in in_the_loop:
-            found["sound"] = alerted(walk(seed, leg, None))
-            names = [n for n in MISHAPS if walk is through_the_loop or n != "sensor_on_shank"]
-            found |= {name: outcome(walk(seed, leg, name), name) for name in names}
-    return results
+def each_mishap(walk: Callable[[str | None], Iterator[Step]], names: Iterable[str]) -> Results:
+    return {"sound": alerted(walk(None))} | {name: outcome(walk(name), name) for name in names}
 
 
-def real(job: tuple[int, Trial], leg: str) -> tuple[Results, Results]:
-    """The recording's scatter at stride level, and its gait through the whole loop."""
-    (seed, trial), scattered = job, {}
-    strides = run(trial.recording, trial.side).strides
-    angles_deg = np.array([(s.sagittal_deg, s.coronal_deg) for s in strides if s.valid])
-    if len(angles_deg) >= FEWEST_REAL_STRIDES:
-        walk = partial(at_stride_level, seed, leg, variation_deg=angles_deg - angles_deg.mean(0))
-        scattered = {"sound": alerted(walk(None))}
-        scattered |= {n: outcome(walk(n), n) for n in MISHAPS if n != "sensor_on_shank"}
-    walk = partial(on_real_gait, seed, trial, leg)
-    long_enough = [
+def simulated(seed: int, leg: str) -> list[Results]:
+    """With the set-up's file, and without."""
+    walk, names = at_stride_level, [name for name in MISHAPS if name != "sensor_on_shank"]
+    if leg == "loop":
+        walk, leg = through_the_loop, list(LEG_NAMES)[seed % len(LEG_NAMES)]
+        names = [name for name in MISHAPS if name != FADES]
+    return [each_mishap(partial(walk, seed, leg, set_up=it), names) for it in (True, False)]
+
+
+def real(job: tuple[int, Trial]) -> list[Results]:
+    seed, trial = job
+    lengths_m = [s.stride_length_m for s in run(trial.recording, trial.side).strides if s.valid]
+    names = [
         name
         for name, mishap in MISHAPS.items()
-        if mishap.after + mishap.within <= len(strides) and name != "sensor_on_shank"
+        if RESTING_STRIDES + mishap.after + mishap.within <= len(lengths_m)
+        and name not in ("sensor_on_shank", FADES)
     ]
-    return scattered, {"sound": alerted(walk(None))} | {n: outcome(walk(n), n) for n in long_enough}
+    walk = partial(on_real_gait, seed, trial, "mild")
+    at_m = float(np.clip(np.mean(lengths_m or [0.8]), *STRIDE_M))
+    return [each_mishap(partial(walk, set_up=True, at_m=at_m), names), each_mishap(walk, names)]
 
 
 def seated(seed: int, leg: str) -> dict[str | None, bool]:
@@ -144,7 +150,7 @@ def share(flags: list[bool]) -> str:
     return f"{100 * np.mean(flags):.0f} %"
 
 
-def print_results(legs: dict[str, list[tuple[Results, Results]]]) -> None:
+def print_results(legs: dict[str, list[list[Results]]]) -> None:
     def cells(name: str, measure: Callable[[list], object]) -> Iterator[str]:
         for results in legs.values():
             both = (
@@ -195,22 +201,20 @@ def print_seated(legs: dict[str, list[dict[str | None, bool]]]) -> None:
 
 def main() -> None:
     flags = parser(__doc__)
-    flags.add_argument("--people", type=int, help="100 by default; thrice as many at stride level")
+    flags.add_argument("--people", type=int, help="150 by default; 60 through the whole loop")
     flags.add_argument("--first-seed", type=int, default=0)
     flags.add_argument("--legs", nargs="+", choices=COLUMNS)
     options = flags.parse_args()
-    first, people = options.first_seed, options.people or (1 if options.quick else 100)
-    few = range(first, first + people)
-    many = few if options.quick else range(first, first + 3 * people)
+    first, people = options.first_seed, options.people or (1 if options.quick else 150)
+    many, few = range(first, first + people), range(first, first + max(2 * people // 5, 1))
     walked, warned = {}, {}
-    for leg in options.legs or (("mild", "given", "real") if options.quick else COLUMNS):
+    for leg in options.legs or (("mild", "given", "loop", "real") if options.quick else COLUMNS):
         if leg == "real":
             sets = ("foot/stroke_overground", "foot/stroke_treadmill")
             chosen = trials(sets[0], quick=True) if options.quick else trials(*sets)
-            walked[leg] = on_all_cores(partial(real, leg="mild"), enumerate(chosen, first))
+            walked[leg] = on_all_cores(real, enumerate(chosen, first))
         elif leg != "given" or MAPS.exists():
-            in_the_loop = range(0) if leg == "given" else few
-            walked[leg] = on_all_cores(partial(simulated, leg=leg, in_the_loop=in_the_loop), many)
+            walked[leg] = on_all_cores(partial(simulated, leg=leg), few if leg == "loop" else many)
         if leg in LEG_NAMES:
             warned[leg] = on_all_cores(partial(seated, leg=leg), few)
     print_results(walked)

@@ -1,22 +1,17 @@
-"""The adaptive law on legs that it does not model: MyoLeg, and the wide built-in leg.
+"""The adaptive law on MyoLeg, which it does not model.
 
 Each person starts at threshold and walks 150 strides. The rows and figures mean what they do for
-[the built-in leg](#balancing-on-the-built-in-leg). They are of MyoLeg people, each with their own
-thresholds and maxima, unless they name another leg. None of these people was used to fit or tune
-the law. The gains of integral control are the best of a 5 × 5 grid, on 20 other people.
+[the built-in leg](#balancing-on-the-built-in-leg). Each person has their own thresholds and maxima,
+and no `seated`. None of them was used to fit or tune the law.
+ The gains of integral control are the best of a 5 × 5 grid, on 20 other people.
 
-The 20 **given maps** are tables of the two angles against the two currents, from another set-up of
+The 20 **given maps**, which other sections use, are tables of the two angles against the two currents, from another set-up of
 the same model. They were consulted in designing the law.
 
 Rows with 0.5 mA or 2 mA are on a stimulator with steps of that size. People whose range is too
 narrow for those steps are refused, and are not counted. With `fine_steps`, the pulses are simulated
 one by one, at 40 Hz. The last column counts the times that either channel's current rose after its
 angle had been measured over 5° too high.
-
-For the second table, the deep channel's maximum is lowered until, even at that current, the foot
-lands 6° below its target. The law should then stay at the maximum. The **lift given away** is how
-much higher the foot would have landed at the maximum than it did at the current that the law
-chose. It is taken in the worst of strides 11 to 60.
 """
 
 from dataclasses import replace
@@ -28,15 +23,14 @@ import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
 from benchmarks import stride_level
-from benchmarks.balancing import CONFIG, TARGET_DEG
-from benchmarks.common import LEG_NAMES, on_all_cores, parser, print_table
+from benchmarks.balancing import CONFIG
+from benchmarks.common import on_all_cores, parser, print_table
 from benchmarks.pulsed import pulsed_response
 from benchmarks.stride_level import Response, Walk, best_gains, integral
 from benchmarks.trials import DATA
 from devices.simulated.ankle import Pair
 from devices.simulated.myoleg.leg import MyoLeg
 from devices.simulated.person import Person
-from devices.simulated.reaching import currents_for
 from devices.simulated.walker import Walker
 from estimation.gait import Array
 from tuner import Balancer, Controller, InputError
@@ -45,7 +39,7 @@ from tuner.config.loading import parse_config
 from tuner.config.schema import CHANNELS, Config
 from tuner.simulation import make_person
 
-STRIDES, SHORT_DEG = 150, 6.0
+STRIDES = 150
 GAINS = (0.0015, 0.003, 0.005, 0.008, 0.012)  # of integral control
 STEPS = {"0.5": "p24", "2": "rehastim2"}
 MAPS = DATA / "myoleg" / "maps.npz"
@@ -75,8 +69,8 @@ def walk(seed: int, person: Person, config: Config, law=None, response=None, str
     return list(islice(stride_level.landings(person, balancer, config, rng, response), strides))
 
 
-def with_balancer(seed: int, leg: str = "myoleg", law=None) -> Walk:
-    person, limits_ma = drawn(seed, leg)
+def with_balancer(seed: int, law=None) -> Walk:
+    person, limits_ma = drawn(seed)
     return walk(seed, person, configured(limits_ma), law)
 
 
@@ -95,12 +89,6 @@ def given_map(seed: int) -> tuple[Array, tuple[Pair, Pair]]:
         leg = seed % len(maps["angles"])
         limits_ma = tuple(zip(maps["threshold_ma"][leg], maps["max_ma"][leg], strict=True))
         return maps["angles"][leg], limits_ma
-
-
-def with_given_map(seed: int) -> Walk:
-    angles_deg, limits_ma = given_map(seed)
-    response = splined(angles_deg, limits_ma)
-    return walk(seed, make_person(CONFIG, seed), configured(limits_ma), response=response)
 
 
 def splined(angles_deg: Array, limits_ma: tuple[Pair, Pair]) -> Response:
@@ -133,30 +121,6 @@ def with_whole_loop(seed: int, kind: str | None = None) -> Walk:
     return list(islice(landings(walker, Controller(config), config), STRIDES))
 
 
-def out_of_reach(seed: int, leg: str) -> tuple[float, bool]:
-    """The deep maximum is cut short.
-
-    Returns what it would have added, at worst, in strides 11 to 60, and whether an alert came.
-    """
-    person, ((deep_ma, deep_max_ma), superficial_ma) = drawn(seed, leg)
-    person.leg.strides, response_deg = 0, person.leg.response_deg
-    short_deg = (TARGET_DEG[0] - SHORT_DEG, TARGET_DEG[1])
-    ceiling_ma = currents_for(response_deg, short_deg, (deep_max_ma, superficial_ma[1]))[0]
-    ceiling_ma = max(ceiling_ma, deep_ma + 0.1 * (deep_max_ma - deep_ma))
-    run = walk(seed, person, configured(((deep_ma, ceiling_ma), superficial_ma)), strides=60)
-    given_away_deg = max(
-        response_deg(ceiling_ma, x.applied_ma[1])[0] - response_deg(*x.applied_ma)[0]
-        for x in run[10:]
-    )
-    return given_away_deg, any(landing.alerts for landing in run)
-
-
-def out_of_reach_row(leg: str, results: list[tuple[float, bool]]) -> list[object]:
-    given_away_deg, alerted = zip(*results, strict=True)
-    percentiles_deg = np.percentile(given_away_deg, (50, 90, 100))
-    return [LEG_NAMES[leg], len(results), *(f"{x:.1f}°" for x in percentiles_deg), sum(alerted)]
-
-
 def rises_after_overshoot(run: Walk) -> int:
     rose = np.diff([landing.applied_ma for landing in run], axis=0) > 1e-9
     return int((rose & np.greater([landing.measured_error_deg for landing in run[:-1]], 5)).sum())
@@ -180,33 +144,21 @@ def everything(seed: int, people: int, tuned: dict[str, Pair]) -> dict[str, obje
         results[f"The whole loop, {step} mA, `fine_steps`"] = with_whole_loop(seed, kind)
     results["`integral`, as built in"] = with_balancer(seed, law="integral")
     results |= {name: with_balancer(seed, law=integral(gains)) for name, gains in tuned.items()}
-    return results | {"away": out_of_reach(seed, "myoleg")}
+    return results
 
 
 def main() -> None:
     flags = parser(__doc__)
-    flags.add_argument("--people", type=int, default=100)
+    flags.add_argument("--people", type=int, default=50)
     options = flags.parse_args()
     seeds = range(people := 1 if options.quick else options.people)
     tuned = best_gains(with_gains, GAINS[:1] if options.quick else GAINS, min(people, 20))
     # Settling lies close to the steps from 6 to 7 and from 10 to 11, so it takes more people.
-    more_seeds = seeds if options.quick else range(3 * people)
+    more_seeds = seeds if options.quick else range(4 * people)
     results = on_all_cores(partial(everything, people=people, tuned=tuned), more_seeds)
     runs = {name: [each[name] for each in results if name in each] for name in results[0]}
-    cut_short = {"myoleg": runs.pop("away")}
-    if MAPS.exists():
-        runs["`Balancer`, on 20 given maps"] = on_all_cores(with_given_map, more_seeds)
-    runs["`Balancer`, wide built-in leg"] = on_all_cores(partial(with_balancer, leg="wide"), seeds)
     print_table(
         (*stride_level.HEADINGS, "Rises after an overshoot"), [row(*item) for item in runs.items()]
-    )
-    for leg in ("mild", "wide"):
-        cut_short[leg] = on_all_cores(partial(out_of_reach, leg=leg), seeds)
-    given_away = ("Lift given away, median", "90th percentile", "Worst")
-    print_table(
-        ("Leg", "People", *given_away, "Walks with a false alert"),
-        [out_of_reach_row(*item) for item in cut_short.items()],
-        "### A target out of reach",
     )
 
 

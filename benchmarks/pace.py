@@ -13,6 +13,9 @@ row names the [leg](simulation.md), the pace, and whether the target follows str
 fixed. The rows are of `Balancer` unless they say otherwise, and a walk settles as it does on
 [the built-in leg](validation.md#balancing-on-the-built-in-leg).
 
+The target's **wander** is the range, over 180 strides, of the target for a stride of 0.8 m. The
+people have the mild leg, and keep to that length, with 0.05 m of scatter.
+
 The **real treadmill recordings** after stroke are played with a
 [simulated leg](simulation.md#on-your-own-recording), through the whole loop. These recordings were
 consulted in tuning. `at_stride_m` is each walk's mean stride length. The strides after the tenth
@@ -51,6 +54,7 @@ from tuner.cohort.scores import stride_percentile
 from tuner.simulation import make_played_walker
 
 AT_M, SHORT_M, LONG_M = 0.8, 0.55, 1.15
+FAR_M = (0.35, 1.2)
 STRIDES, SCORED_FROM = 180, 30
 JITTER_M = 0.05  # the median SD from one stride to the next, in the stroke recordings
 AFTER_STRIDES = 10  # on a treadmill, whose belt speeds up for 5 to 40 strides
@@ -115,6 +119,23 @@ def simulated_row(name: str, runs: list[tuple[Array, bool]]) -> list[object]:
     ]
 
 
+def wander_deg(seed: int, at_m: float) -> float:
+    """How far the target for the person's own stride length ranges, at a steady pace."""
+    (person, limits_ma), rng = drawn(seed, "mild"), Random(f"noise {seed}")
+    config = with_target(configured(limits_ma), at_stride_m=at_m)
+    person.usual_m, person.leg.strides = at_m, 0
+    balancer, targets_deg = Balancer(config), []
+    for _ in range(STRIDES):
+        applied_ma, length_m = balancer.plan.amplitudes_ma, rng.gauss(AT_M, JITTER_M)
+        landed_deg = np.add(person.leg.response_deg(*applied_ma), person.draw_variation(rng)[0])
+        landed_deg[0] += person.by_pace_deg(length_m)
+        person.leg.strides += 1
+        balancer.update(applied_ma, landed_deg, stride_length_m=length_m)
+        slope_deg_m = (balancer.target_deg[0] - TARGET_DEG[0]) / (length_m - at_m)
+        targets_deg.append(slope_deg_m * (AT_M - at_m))
+    return float(np.ptp(targets_deg))
+
+
 def on_a_treadmill(job: tuple[int, Trial], leg: str, follows: bool) -> tuple[float, ...]:
     """The ankle's RMS error, the most lift withdrawn, any false alert, and each mishap named."""
     seed, trial = job
@@ -171,15 +192,24 @@ def every_case(seed: int, quick: bool) -> dict[str, tuple[Array, bool]]:
 
 def main() -> None:
     flags = parser(__doc__)
-    flags.add_argument("--people", type=int, help="100 by default")
+    flags.add_argument("--people", type=int, help="60 by default")
     options = flags.parse_args()
     quick = options.quick
-    people = options.people or (1 if quick else 100)
+    people = options.people or (1 if quick else 60)
     results = on_all_cores(partial(every_case, quick=quick), range(people))
     print_table(
         ("Leg, pace and target", "RMS", "Most lift withdrawn", "Settles by stride", "False alerts"),
         [simulated_row(name, [each[name] for each in results]) for name in results[0]],
         f"**{people} simulated people.**",
+    )
+    rows = []
+    for at_m in FAR_M:
+        wanders_deg = on_all_cores(partial(wander_deg, at_m=at_m), range(people))
+        rows.append([at_m, *(f"{x:.1f}°" for x in np.percentile(wanders_deg, (50, 90, 100)))])
+    print_table(
+        ("`at_stride_m`", "The target's wander, median", "90th percentile", "Worst"),
+        rows,
+        "**A steady pace, far from `at_stride_m`.**",
     )
     if DATA.is_dir():
         cases = (("mild", True), ("mild", False), ("myoleg", True))

@@ -28,15 +28,15 @@ def second_day(seed: int) -> tuple[Walk, Walk]:
     def walk(balancer: Balancer, strides: int = SECOND_DAY_STRIDES) -> Walk:
         return list(islice(landings(person, balancer, CONFIG, rng), strides))
 
-    last_ma = walk(yesterday := Balancer(CONFIG), FIRST_DAY_STRIDES)[-1].applied_ma
+    tried_ma = [each.applied_ma for each in walk(yesterday := Balancer(CONFIG), FIRST_DAY_STRIDES)]
     for name in ("deep", "superficial"):
         nerve, gain = getattr(person.leg, name), rng.choice((0.85, 1.15))
         changed = replace(
             nerve, lift_deg=gain * nerve.lift_deg, eversion_deg=gain * nerve.eversion_deg
         )
         setattr(person.leg, name, changed)
-    today = Balancer(starting_at(CONFIG, last_ma))
-    today._loop.model.resume(carry_over(yesterday._loop.model.known, CONFIG, CONFIG))
+    today = Balancer(starting_at(CONFIG, tried_ma[-1]))
+    today._loop.leg.resume(carry_over(yesterday._loop.leg.known, tried_ma, CONFIG))
     return walk(today), walk(Balancer(CONFIG))
 
 

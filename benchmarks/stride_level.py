@@ -10,6 +10,7 @@ from random import Random
 from statistics import fmean
 
 from benchmarks.common import on_all_cores
+from benchmarks.set_up import RESTING_STRIDES
 from devices.simulated.person import Person
 from tuner import Balancer
 from tuner.balancing.integral import Integral
@@ -32,7 +33,9 @@ def landings(
     response: Response | None = None,
 ) -> Iterator[Landing]:
     """From a rested leg. `response` takes the place of the leg's own."""
-    person.leg.strides, applied_ma = 0, balancer.plan.amplitudes_ma
+    person.leg.strides = 0
+    walk_unaided(person, balancer, config, rng)
+    applied_ma = balancer.plan.amplitudes_ma
     while True:
         true_deg = (response or person.leg.response_deg)(*applied_ma)
         (lift_deg, turn_deg), _ = person.draw_variation(rng)
@@ -42,6 +45,16 @@ def landings(
         errors_deg = off_target(true_deg, config), off_target(measured_deg, config)
         yield Landing(*errors_deg, applied_ma, alerts=balancer.plan.alerts)
         applied_ma = next_ma
+
+
+def walk_unaided(person: Person, balancer: Balancer, config: Config, rng: Random) -> None:
+    """As the set-up advises."""
+    for _ in range(RESTING_STRIDES if config.deep.seated else 0):
+        (drop, inversion), (lift, turn) = (
+            person.leg.response_deg(0.0, 0.0),
+            person.draw_variation(rng)[0],
+        )
+        balancer.update((0.0, 0.0), (drop + lift, inversion + turn))
 
 
 def integral(gains: Pair) -> Callable[[Config], Integral]:

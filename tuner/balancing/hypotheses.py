@@ -28,7 +28,7 @@ def at_arming(side_odds: float) -> list[tuple[Mishap, Jumps]]:
     return [
         (NO_RESPONSE[:1], Jumps.setting(TUNING.dead_chance, _dead(0))),
         (NO_RESPONSE[1:], Jumps.setting(TUNING.dead_chance, _dead(1))),
-        (NO_RESPONSE, Jumps.setting(TUNING.dead_chance / 4, _dead(0, 1))),
+        (NO_RESPONSE, Jumps.setting(TUNING.both_dead_chance, _dead(0, 1))),
         # Since the set-up, or already during it: then each curve is right, and its direction not.
         (_SWAPPED, Jumps.exchanging(TUNING.swapped_chance, *_OF_THE_NERVES)),
         (_SWAPPED, Jumps.exchanging(TUNING.swapped_chance, model.GAIN)),
@@ -48,10 +48,12 @@ def in_a_stride(mishap: Mishap) -> tuple[list[Mishap], Jumps]:
     for c, alert in enumerate(NO_RESPONSE if set(mishap) <= set(NO_RESPONSE) else ()):
         then = tuple(each for each in NO_RESPONSE if (each in mishap) != (each is alert))
         if alert in mishap:
-            mended = {_STRENGTH[c]: (0, 1, 0.1), _FATIGUE[c]: (0, *TUNING.fatigue_per_stride)}
+            mended = {
+                _STRENGTH[c]: (0, *TUNING.mended_strength),
+                _FATIGUE[c]: (0, *TUNING.fatigue_per_stride),
+            }
             found.append((then, Jumps.setting(TUNING.mend_chance, mended)))
             continue
-        # Where each current reaches both nerves, a peel shifts the other angle too.
         peeled = {
             _STRENGTH[c]: (0, *TUNING.peeled_strength),
             _ANGLES[1 - c]: (1, 0, TUNING.peel_other_deg),

@@ -23,21 +23,12 @@ class Curve(NamedTuple):
 
 def priors(channels: Sequence[Channel]) -> Filters:
     """A filter for each kind of leg. With seated curves, those stay only in case these mislead."""
-    if not any(channel.seated for channel in channels):
-        return Filters.joined([_filter(prior, _blind(prior, channels)) for prior in TUNING.priors])
-    usual = _blind(TUNING.priors[0], channels)
-    curves = [_fitted(c) if c.seated else blind for c, blind in zip(channels, usual, strict=True)]
-    parts = [
-        _filter(
-            prior._replace(share=share, rest_deg=TUNING.seated_rest_deg, cross_talk=cross), curves
-        )
-        for prior in TUNING.priors[:1]
-        for share, cross in TUNING.seated_cross_talk
-    ]
-    parts += [
-        _filter(prior._replace(share=prior.share * TUNING.seated_wrong), _blind(prior, channels))
-        for prior in TUNING.priors[:3]
-    ]
+    if any(channel.seated for channel in channels):
+        parts = [_filter(prior, channels, measured=True) for prior in TUNING.seated_legs]
+        blind = [p._replace(share=p.share * TUNING.seated_wrong) for p in TUNING.usual_legs]
+    else:
+        parts, blind = [], [*TUNING.usual_legs, *TUNING.unusual_legs]
+    parts += [_filter(prior, channels, measured=False) for prior in blind]
     return Filters.joined(parts).only(range(len(parts)))
 
 
@@ -59,7 +50,7 @@ def _fitted(channel: Channel) -> Curve:
     levels = (currents_ma - channel.threshold_ma) / span_ma
     shapes = 0.5 + 0.5 * np.tanh((levels - middles[:, None]) / widths[:, None] / 2)
     # Where the points leave it open, as under a low maximum, the curve goes on to a usual size.
-    usual_deg, sd_deg = TUNING.seated_size_deg
+    usual_deg, sd_deg = TUNING.seated_legs[0].sizes_deg[0]
     sizes_deg = (shapes @ moved_deg + usual_deg / sd_deg**2) / (
         (shapes**2).sum(axis=1) + sd_deg**-2
     )
@@ -77,22 +68,20 @@ def _fitted(channel: Channel) -> Curve:
     )
 
 
-def _blind(prior: Prior, channels: Sequence[Channel]) -> list[Curve]:
-    sizes_deg = prior.lift_deg, prior.eversion_deg
-    return [
-        Curve(
-            size_deg,
-            (c.threshold_ma + middle * c.range_ma, middle_sd * c.range_ma),
-            (log(width * c.range_ma), TUNING.width_sd),
-        )
-        for c, size_deg, (middle, middle_sd), width in zip(
-            channels, sizes_deg, prior.middles, prior.widths, strict=True
-        )
-    ]
+def _guessed(prior: Prior, c: int, channel: Channel) -> Curve:
+    middle, middle_sd = prior.middles[c]
+    return Curve(
+        prior.sizes_deg[c],
+        (channel.threshold_ma + middle * channel.range_ma, middle_sd * channel.range_ma),
+        (log(prior.widths[c] * channel.range_ma), TUNING.width_sd),
+    )
 
 
-def _filter(prior: Prior, curves: Sequence[Curve]) -> Filters:
-    deep, superficial = curves
+def _filter(prior: Prior, channels: Sequence[Channel], measured: bool) -> Filters:
+    deep, superficial = (
+        _fitted(channel) if measured and channel.seated else _guessed(prior, c, channel)
+        for c, channel in enumerate(channels)
+    )
     terms = np.empty((model.SIZE, 2))
     terms[model.REST] = prior.rest_deg
     terms[model.GAIN] = (

@@ -7,77 +7,40 @@ Normal = tuple[float, float]  # a mean and its SD
 
 
 class Prior(NamedTuple):
-    """One kind of leg. Positions and widths are in levels."""
+    """One kind of leg. A pair is of the two angles, or of the two nerves."""
 
     share: float  # of people
-    lift_deg: Normal  # by the deep nerve, fully recruited
-    eversion_deg: Normal  # by the superficial nerve
     rest_deg: tuple[Normal, Normal]  # the landing with no current
-    middles: tuple[
-        Normal, Normal
-    ]  # where half of the deep and of the superficial nerve is recruited
-    widths: tuple[float, float]  # of the deep and of the superficial curve
     cross_talk: Normal  # the share of each current that reaches the other nerve
+    # The nerves of a channel with no seated curve.
+    sizes_deg: tuple[Normal, Normal] = ((25, 12), (20, 10))  # lift and eversion, fully recruited
+    middles: tuple[Normal, Normal] = ((0.55, 0.15), (0.55, 0.15))  # the levels that recruit half
+    widths: tuple[float, float] = (0.13, 0.16)  # in levels
 
 
 @dataclass(frozen=True)
 class Tuning:
-    # Legs with no seated curve: gentle, steep, steep with cross-talk, and weak
-    priors: tuple[Prior, ...] = (
-        Prior(
-            0.42,
-            (25, 7),
-            (16, 5),
-            ((-3, 6), (-11, 5)),
-            ((0.48, 0.1), (0.5, 0.1)),
-            (0.15, 0.15),
-            (0, 0.003),
-        ),
-        Prior(
-            0.22,
-            (44, 9),
-            (27, 8),
-            ((-15, 6), (-18, 5)),
-            ((0.58, 0.14), (0.6, 0.14)),
-            (0.1, 0.17),
-            (0, 0.01),
-        ),
-        Prior(
-            0.2,
-            (46, 8),
-            (30, 7),
-            ((-15, 6), (-18, 5)),
-            ((0.65, 0.14), (0.65, 0.14)),
-            (0.1, 0.17),
-            (0.2, 0.08),
-        ),
-        Prior(
-            0.06,
-            (11, 5),
-            (16, 9),
-            ((-8, 8), (-11, 7)),
-            ((0.22, 0.1), (0.45, 0.2)),
-            (0.07, 0.17),
-            (0, 0.003),
-        ),
-        Prior(
-            0.05,
-            (40, 12),
-            (22, 10),
-            ((-12, 9), (-16, 8)),
-            ((1.05, 0.15), (0.6, 0.2)),
-            (0.15, 0.17),
-            (0, 0.01),
-        ),
-        Prior(
-            0.05,
-            (6, 5),
-            (16, 9),
-            ((2, 5), (-11, 8)),
-            ((0.75, 0.2), (0.5, 0.2)),
-            (0.2, 0.17),
-            (0, 0.003),
-        ),
+    # fmt: off
+    usual_legs: tuple[Prior, ...] = (
+        Prior(0.37, ((-3, 6), (-11, 5)), (0, 0.003),  # gentle, after Veltink 2003, figure 8
+              ((25, 7), (16, 5)), ((0.48, 0.1), (0.5, 0.1)), (0.15, 0.15)),
+        Prior(0.22, ((-15, 6), (-18, 5)), (0, 0.01),  # steep, as a musculoskeletal model is
+              ((44, 9), (27, 8)), ((0.58, 0.14), (0.6, 0.14)), (0.1, 0.17)),
+        Prior(0.2, ((-15, 6), (-18, 5)), (0.2, 0.08),  # the same with cross-talk
+              ((46, 8), (30, 7)), ((0.65, 0.14), (0.65, 0.14)), (0.1, 0.17)),
+    )
+    unusual_legs: tuple[Prior, ...] = (  # a seated curve would show these
+        Prior(0.06, ((-8, 8), (-11, 7)), (0, 0.003),  # an early plateau
+              ((11, 5), (16, 9)), ((0.22, 0.1), (0.45, 0.2)), (0.07, 0.17)),
+        Prior(0.05, ((-12, 9), (-16, 8)), (0, 0.01),  # a maximum that cuts the curve short
+              ((40, 12), (22, 10)), ((1.05, 0.15), (0.6, 0.2)), (0.15, 0.17)),
+        Prior(0.1, ((3, 3), (-11, 8)), (0, 0.003),  # a slight drop, and a weak lift
+              ((6, 5), (16, 9)), ((0.75, 0.2), (0.5, 0.2)), (0.2, 0.17)),
+    )
+    # fmt: on
+    seated_legs: tuple[Prior, ...] = (
+        Prior(0.65, ((-8, 9), (-14, 7)), (0, 0.005)),
+        Prior(0.35, ((-8, 9), (-14, 7)), (0.2, 0.09)),
     )
     width_sd: float = 0.3  # as a share of the width
     deep_eversion: Normal = (0.14, 0.16)  # for each degree of its lift
@@ -85,17 +48,14 @@ class Tuning:
     fatigue_per_stride: Normal = (0.0003, 0.0004)  # of a channel's strength
 
     # Walking against sitting, and today against an earlier day. All but the first are SDs.
-    seated_wrong: float = 0.05  # the chance that the curves say nothing of the walk
-    seated_rest_deg: tuple[Normal, Normal] = ((-8, 9), (-14, 7))
-    seated_cross_talk: tuple[tuple[float, Normal], ...] = ((0.65, (0, 0.005)), (0.35, (0.2, 0.09)))
-    seated_size_deg: Normal = (25, 12)
+    seated_wrong: float = 0.05  # the weight left to `usual_legs`, in case the curves mislead
     seated_size: float = 0.2  # as a share
     seated_position: float = 0.07  # in levels
     seated_width: float = 0.2  # as a share
-    overnight_size: float = 0.17
+    carried_deg: float = 0.7  # the least error of an earlier day's angles
+    overnight_size: float = 0.17  # as a share
     overnight_deg: float = 1.2
     overnight_slope_deg_m: float = 5.0
-    carried_deg: float = 0.7  # the least error of an earlier day's angles
 
     # Stride length and mid-swing, from the public recordings after stroke
     slope_deg_m: Normal = (22.0, 7.0)
@@ -108,10 +68,9 @@ class Tuning:
 
     # Process noise, as SDs in one stride. More follows a change sooner, and follows noise more.
     drift_deg: float = 0.02
-    fatigue_drift: float = 3e-5
     pitch_drift_deg: float = 0.5
     misfit_deg_per_level: float = 1.5  # no curve is exact, so a move brings what none predicts
-    new_point_level: float = 0.1
+    fatigue_drift: float = 3e-5
     fatigue_memory_strides: int = 500
 
     # Measurement noise, as SDs
@@ -119,22 +78,25 @@ class Tuning:
     least_scatter_deg: float = 0.5
     scatter_memory_strides: int = 60
     pitch_scatter_deg: float = 2.5
+    new_point_level: float = 0.3  # after a move so large, all the error of linearising is new
 
-    # Events, with their chances in one stride
+    # Events, with their chances in one stride. More names them sooner, and more often falsely.
     stumble_chance: float = 0.04
     stumble_deg: float = 9.0  # SD
     shift_chance: float = 0.012
     shift_deg: float = 4.0  # SD
     peel_chance: float = 1.5e-3
     peeled_strength: Normal = (0.15, 0.12)  # the share that is left
-    peel_other_deg: float = 2.0
-    fade_chance: float = 2e-4
+    peel_other_deg: float = 2.0  # SD; through cross-talk, it moves the other angle too
+    fade_chance: float = 5e-4
     fade_per_stride: Normal = (0.025, 0.01)  # of the strength of an electrode that peels slowly
     mend_chance: float = 0.02
+    mended_strength: Normal = (1.0, 0.1)
     swap_chance: float = 1e-5
 
     # The chances of mishaps that are there from the first stride
     dead_chance: float = 0.04
+    both_dead_chance: float = 0.01
     swapped_chance: float = 0.05
     side_chance: float = 0.06
     overruled_odds: float = 0.05  # of a wrong side, once the operator has said that it is right
@@ -144,9 +106,9 @@ class Tuning:
     # The bank, and its alerts
     sound_kept: int = 6  # filters
     mishap_kept: int = 2  # for each mishap
-    negligible: float = 1e-4  # a filter that is less probable is dropped
+    negligible: float = 3e-4  # a filter that is less probable is dropped
     suspected: float = 0.4  # a mishap's probability above this is summed over the strides
-    named_at: float = 1.4  # that sum
+    named_at: float = 1.4  # that sum: three strides of certainty reach it
 
     # The cost
     lift_weight: float = 3.0  # of a degree of lift, against one of eversion

@@ -10,7 +10,8 @@ from tuner.config.schema import Config, Pair
 from tuner.setup.intake import Trial
 from tuner.setup.start import proposed_start_ma
 
-FAR_ENOUGH_DEG = 25.0  # the two currents can reinforce each other, which neither curve shows
+# A slight drop needs no more, and the two currents can reinforce each other, which no curve shows.
+FAR_ENOUGH_DEG = 17.0
 _DIGITS = 6
 
 
@@ -56,7 +57,7 @@ class Climb:
             )
         )
         up_ma = _lesser(self.goal_ma, reach_ma)
-        return None if _within(up_ma, self.felt_ma) else up_ma
+        return None if up_ma == self.felt_ma else up_ma
 
     @property
     def down_ma(self) -> Pair | None:
@@ -73,13 +74,16 @@ class Climb:
         self.felt_ma = felt_ma = _pair(given_ma)
         self._whole_ma = [*(ma for ma in self._whole_ma if _below(ma, felt_ma)), felt_ma]
         if moved_deg > FAR_ENOUGH_DEG:
-            self.goal_ma = _lesser(self.goal_ma, felt_ma)
+            self._end_under(felt_ma)
 
     def stopped(self, asked_ma: Pair) -> None:
         """A burst that was stopped or cut short. It may have hurt, so the climb ends under it."""
-        borne_ma = self._under(asked_ma) or self.thresholds_ma
-        self.goal_ma = _lesser(self.goal_ma, map(max, borne_ma, self.thresholds_ma))
+        self._end_under(asked_ma)
         self.felt_ma, self._first_ma = None, self._restart_ma
+
+    def _end_under(self, currents_ma: Pair) -> None:
+        borne_ma = self._under(currents_ma) or self.thresholds_ma
+        self.goal_ma = _lesser(self.goal_ma, map(max, borne_ma, self.thresholds_ma))
 
     def _under(self, currents_ma: Pair) -> Pair | None:
         return next((ma for ma in reversed(self._whole_ma) if _below(ma, currents_ma)), None)

@@ -4,8 +4,8 @@ import numpy as np
 
 from tuner.config.schema import Channel
 
-SHARE_OF_MOVEMENT = 0.4  # of the movement at `max_ma`
-HIGHEST_LEVEL = 0.6
+SHARE_OF_MOVEMENT = 0.35  # of the movement at `max_ma`
+HIGHEST_LEVEL = 0.8
 LEAST_MOVEMENT_DEG = 2.0  # under this, the curve's shape is the sway of a foot at rest
 
 

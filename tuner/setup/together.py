@@ -90,7 +90,9 @@ class Together:
         if climb.felt_ma != asked_ma:
             print(f"  {WEAKER}")
         if moved_deg > FAR_ENOUGH_DEG:
-            print(f"  That is over {FAR_ENOUGH_DEG:g}°, so the climb ends here. b goes back.")
+            print(
+                f"  That is over {FAR_ENOUGH_DEG:g}°, which may be too much for the first stride."
+            )
 
 
 def _in_words(currents_ma: Pair) -> str:

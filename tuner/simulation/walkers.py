@@ -11,6 +11,7 @@ from devices.simulated.cuff import cuff
 from devices.simulated.person import Person
 from devices.simulated.played import PlayedWalker, Swing
 from devices.simulated.routes import corridor
+from devices.simulated.seated import SeatedLeg
 from devices.simulated.walker import Walker
 from devices.simulated.wiring import WiredWalker, Wiring
 from estimation.instep import survey
@@ -38,8 +39,12 @@ def make_person(config: Config, seed: int) -> Person:
     return person
 
 
-def make_walker(config: Config, seed: int) -> Walker:
-    walker = Walker(make_person(config, seed), sensor_side(config), seed, config.walker.rate_hz)
+def make_walker(config: Config, seed: int, seated: bool = False) -> Walker:
+    person = make_person(config, seed)
+    if seated:
+        ranges_ma = (config.deep.range_ma, config.superficial.range_ma)
+        person.leg = SeatedLeg(person.leg, seed, ranges_ma)
+    walker = Walker(person, sensor_side(config), seed, config.walker.rate_hz)
     walker.second_speed_m_s = config.walker.second_speed_m_s
     if config.walker.route == "corridor":
         walker.route = corridor(walker.person)
@@ -68,7 +73,7 @@ def configured_walker(config: Config, seed: int, seated: bool = False) -> WiredW
     if seated:
         # While setting up the limits are unknown, so it is the default configuration's person.
         ours = {"side": config.side, "walker": config.walker}
-        walker = make_walker(load_config().model_copy(update=ours), seed)
+        walker = make_walker(load_config().model_copy(update=ours), seed, seated=True)
         walker.standing = True
         return WiredWalker(walker, f"Simulated person {seed}, seated")
     if path := config.walker.recording:
