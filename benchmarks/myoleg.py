@@ -1,12 +1,12 @@
 """The adaptive law on MyoLeg, which it does not model.
 
-Each person starts at threshold and walks 150 strides. The rows and figures mean what they do for
-[the built-in leg](#balancing-on-the-built-in-leg). Each person has their own thresholds and maxima,
-and no `seated`. None of them was used to fit or tune the law.
- The gains of integral control are the best of a 5 × 5 grid, on 20 other people.
+Each person starts at threshold, with no `seated`, and walks 150 strides. The rows and figures mean
+what they do for [the built-in leg](#balancing-on-the-built-in-leg). Each person has their own
+thresholds and maxima, and none was used to fit or tune the law. The gains of integral control are
+the best of a 5 × 5 grid, on 20 other people.
 
-The 20 **given maps**, which other sections use, are tables of the two angles against the two currents, from another set-up of
-the same model. They were consulted in designing the law.
+Other sections also use 20 **given maps**. These are tables of the two angles against the two
+currents, from another set-up of the same model, and were consulted in designing the law.
 
 Rows with 0.5 mA or 2 mA are on a stimulator with steps of that size. People whose range is too
 narrow for those steps are refused, and are not counted. With `fine_steps`, the pulses are simulated

@@ -28,7 +28,8 @@ def second_day(seed: int) -> tuple[Walk, Walk]:
     def walk(balancer: Balancer, strides: int = SECOND_DAY_STRIDES) -> Walk:
         return list(islice(landings(person, balancer, CONFIG, rng), strides))
 
-    tried_ma = [each.applied_ma for each in walk(yesterday := Balancer(CONFIG), FIRST_DAY_STRIDES)]
+    yesterday = Balancer(CONFIG)
+    tried_ma = [each.applied_ma for each in walk(yesterday, FIRST_DAY_STRIDES)]
     for name in ("deep", "superficial"):
         nerve, gain = getattr(person.leg, name), rng.choice((0.85, 1.15))
         changed = replace(

@@ -1,4 +1,4 @@
-"""The file that `tuner setup` would write for a simulated leg, without its dialogue or its sensor."""
+"""The file that `tuner setup` would write for a simulated leg, without a dialogue or a sensor."""
 
 from collections.abc import Callable
 from math import hypot

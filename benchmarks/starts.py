@@ -1,5 +1,5 @@
-"""What the file from `tuner setup` is worth, on each kind of [simulated leg](simulation.md). It needs
-the `myoleg` extra. None of these people was used in tuning. The 20
+"""What the file from `tuner setup` is worth, on each kind of [simulated leg](simulation.md). It
+needs the `myoleg` extra. None of these people was used in tuning. The 20
 [given maps](#balancing-on-other-legs) were, with other scatter and other seated curves.
 
 The **set-up's file** has each channel's `seated`, measured in steps of 1 mA with 0.4° of noise, and
@@ -75,7 +75,7 @@ def start_row(leg: str, start: str, results: list[tuple[Walk, float]]) -> list[o
     return [
         NAMES[leg],
         start,
-        f"{100 * np.median(first_lifts):.0f} %",
+        f"{100 * np.median(first_lifts):z.0f} %",
         *scores.cells([scores.score(strides[:SHIFT_AFTER]) for strides in walks]),
         scores.stride_percentile(away, 50),
         sum(any(stride.alerts for stride in strides) for strides in walks),

@@ -57,7 +57,8 @@ class Balancer:
 
         `at_stride_m` needs the length, and `least_mid_swing_pitch_deg` the pitch.
         NaN there counts as not given. Other numbers that cannot be true teach nothing,
-        and nothing rises. A stride with no current shows the resting landing, and `start_ma` follows.
+        and nothing rises. A stride with no current shows the resting landing, and is followed
+        by `start_ma`.
         """
         deep_ma, superficial_ma = map(float, applied_ma)
         sagittal_deg, coronal_deg = map(float, measured_deg)

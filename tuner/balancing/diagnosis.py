@@ -12,6 +12,7 @@ class Diagnosis:
     def __init__(self) -> None:
         self.alerts: tuple[Alert, ...] = ()
         self._sums: dict[Alert, float] = {}
+        self._probabilities: Mapping[Alert, float] = {}
 
     @property
     def suspicious(self) -> bool:
@@ -23,10 +24,19 @@ class Diagnosis:
         """Only a lost response can be seen to come back."""
         return any(alert not in NO_RESPONSE for alert in self.alerts)
 
+    @property
+    def channels(self) -> list[int]:
+        """That the alerts bind."""
+        return [c for c in (0, 1) if self.awaits_the_operator or NO_RESPONSE[c] in self.alerts]
+
+    def doubts(self, channel: int) -> bool:
+        return self._probabilities.get(NO_RESPONSE[channel], 0.0) > TUNING.doubted
+
     def take(self, probabilities: Mapping[Alert, float], short_deg: Pair) -> None:
         """`short_deg` is how far the stride's two angles fell short of their targets."""
         if self.awaits_the_operator:
             return
+        self._probabilities = probabilities
         # The measured foot outranks the model: a stride that lands well shows no lost response.
         excused = {a for a, x in zip(NO_RESPONSE, short_deg, strict=True) if x < CLOSE_ENOUGH_DEG}
         for alert in {*self._sums, *probabilities}:

@@ -6,13 +6,25 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.balancing.setpoint import Judged
-from tuner.config.schema import Channel
+from tuner.config.schema import Channel, Pair
 
 _NEAR_LEVEL = 0.05  # strides this close are of one operating point
 _AS_WELL_DEG = 0.5
 
 
-def as_good_ma(strides: Sequence[Judged], channels: Sequence[Channel], lowered: list[int]) -> Array:
+def least_ma(strides: Sequence[Judged], channels: Sequence[Channel]) -> float:
+    """Of the deep channel."""
+    return float(_as_good_ma(strides, channels, [0])[:, 0].min())
+
+
+def earliest_ma(strides: Sequence[Judged], channels: Sequence[Channel], lowered: list[int]) -> Pair:
+    deep_ma, superficial_ma = _as_good_ma(strides, channels, lowered)[0].tolist()
+    return deep_ma, superficial_ma
+
+
+def _as_good_ma(
+    strides: Sequence[Judged], channels: Sequence[Channel], lowered: list[int]
+) -> Array:
     """The currents of those strides, in their order, that are no higher in the `lowered` channels
     than the last one's, and whose operating points landed as well. The last is among them.
 

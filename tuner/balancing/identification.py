@@ -77,7 +77,7 @@ class Identification:
         self._bank.favour(_OTHER_SIDE, other_side_odds)
 
     def learn(self, given_ma: Pair, measured: Measured, short_deg: Pair | None = None) -> None:
-        """With no current, it shows the resting landing. With `short_deg`, it can bring an alert."""
+        """With no current it shows the resting landing. Only with `short_deg` is it diagnosed."""
         pace = self._pace = self._pace.after(measured.length_m)
         if self._bank.strides == 0 and pace.strides == 1 and not self._before:
             self._start(Checkpoint(anchored(self._bank.given(()), pace.beyond_m()), 0))

@@ -60,7 +60,7 @@ def predicted(filters: Filters, seen: Observation) -> Filters:
 
 
 def innovations(filters: Filters, seen: Observation) -> Innovations:
-    expected_deg, jacobians, leftover = (
+    expected_deg, jacobians, leftover, _ = (
         each[:, 0]
         for each in model.linearise(filters.means, filters.covariances, seen.currents_ma[None])
     )

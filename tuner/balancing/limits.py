@@ -5,7 +5,6 @@ from math import ceil, floor, inf
 from typing import NamedTuple
 
 from tuner.balancing.plan import LARGEST_FALL
-from tuner.balancing.setpoint import Judged
 from tuner.config.schema import Config, Pair
 
 
@@ -25,33 +24,36 @@ class Span(NamedTuple):
 
 
 class Situation(NamedTuple):
-    """Of one channel."""
+    """Of one channel. All but the first two are left out where they do not apply."""
 
     given_ma: float  # in the last stride
-    operator_ma: Pair  # from its threshold to its ceiling, or where it is held
-    last: Judged | None = None  # that stride, if its angles count
-    alerted: bool = False
+    operator_ma: Pair  # from its threshold to its ceiling
     waiting_ma: float = inf  # if that stride was excluded from identification: what was planned
-    # These two bind only the adaptive law.
+    overshot: bool = False
+    alerted: bool = False
+    # These bind only the adaptive law.
+    doubted: bool = False  # its electrode has probably come loose
+    keeps_lift_ma: float = 0.0  # if the foot lacked lift: the least that was measured to do as well
     fallback_ma: float | None = None  # under an alert
-    keeps_lift_ma: float = 0.0  # if the foot lacked lift
 
 
 def constraints(config: Config, c: int, now: Situation) -> Iterator[Pair]:
     """Each is the least and the most current. Where two conflict, the earlier wins."""
     channel, given_ma = config.channels[c], max(now.given_ma, 0.0)
-    from_ma = min(max(given_ma, channel.threshold_ma), channel.max_ma)
-    rise_to_ma = from_ma + config.safety.rise_per_stride * channel.range_ma
+    from_ma = channel.current_ma(channel.level(given_ma))
+    rise_ma = config.safety.rise_per_stride * channel.range_ma
     yield 0.0, now.operator_ma[1]
-    yield 0.0, rise_to_ma if given_ma else max(rise_to_ma, channel.start_ma)
+    yield 0.0, max(from_ma + rise_ma, 0.0 if given_ma else channel.start_ma)
     yield 0.0, now.waiting_ma
-    if now.alerted or (now.last and now.last.overshot(c)):
+    if now.overshot or now.alerted:
         yield 0.0, given_ma
     yield from_ma - LARGEST_FALL * channel.range_ma, inf
     yield now.operator_ma[0], inf
     yield now.keeps_lift_ma, inf
     if now.fallback_ma is not None:
         yield now.fallback_ma, now.fallback_ma
+    if now.doubted:
+        yield 0.0, from_ma + max(rise_ma / 2, config.amplitude_step_ma)
 
 
 def span_of(ordered: Iterable[Pair], step_ma: float) -> Span:

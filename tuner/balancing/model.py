@@ -27,6 +27,7 @@ class Linearised(NamedTuple):
     angles_deg: Array  # [filter, point, angle]
     jacobian: Array  # [filter, point, angle, state]
     leftover: Array  # [filter, point, angle, angle]: the covariance that a line cannot explain
+    recruited: Array  # [filter, point, nerve]
 
 
 def linearise(means: Array, covariances: Array, currents_ma: Array) -> Linearised:
@@ -58,4 +59,5 @@ def linearise(means: Array, covariances: Array, currents_ma: Array) -> Linearise
         x[..., REST] + (acting * recruited[..., None, :]).sum(axis=-1),
         jacobian,
         (acting * unexplained[..., None, :]) @ acting.swapaxes(-1, -2),
+        recruited,
     )

@@ -9,7 +9,7 @@ from tuner.balancing.limits import Span
 from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG, LACKING_DEG, Setpoint
 from tuner.balancing.tuning import TUNING
-from tuner.config.schema import CHANNELS, Config, Pair
+from tuner.config.schema import CHANNELS, Config
 from tuner.text.words import ON_TARGET_DEG
 
 _DEEP_SETTLED_STRIDES = 3
@@ -26,30 +26,23 @@ class Planner:
         self._deep_first_strides = _DEEP_SETTLED_STRIDES if config.strategy == "sequential" else 0
 
     def plan(self, seen: Seen, spans: Sequence[Span]) -> Plan:
-        known, floor_deg, channels = self._leg.map, self._setpoint.floor_deg, self._config.channels
-        now_ma = _pair([c.current_ma(c.level(ma)) for c, ma in zip(channels, seen.applied_ma)])
+        known, (deep, superficial) = self._leg.map, self._config.channels
+        levels = self._config.levels(seen.applied_ma)
+        now_ma = deep.current_ma(levels[0]), superficial.current_ma(levels[1])
         if self._deep_first_strides:
             waiting_ma = spans[1].nearest_ma(now_ma[1])
             spans = (spans[0], spans[1]._replace(least_ma=waiting_ma, most_ma=waiting_ma))
         by_pace_deg = known.by_pace_deg()
         target_deg = self._setpoint.without_pace(by_pace_deg)
-        choice = cheapest(known, channels, now_ma, spans, target_deg, floor_deg)
+        choice = cheapest(known, now_ma, spans, target_deg, self._setpoint.floor_deg)
 
-        lift_deg = choice.predicted_deg[0]
-        short_deg = [want - has for want, has in zip(target_deg, choice.predicted_deg, strict=True)]
-        pitch_deg, floor = known.mid_swing_deg(lift_deg), []
-        if floor_deg is not None and pitch_deg is not None:
-            under_deg = floor_deg + TUNING.floor_margin_deg - pitch_deg
-            if short_deg[0] < -CLOSE_ENOUGH_DEG and under_deg > -TUNING.floor_margin_deg:
-                floor, short_deg[0] = ["mid_swing_floor"], 0.0
-            if under_deg > TUNING.floor_margin_deg + CLOSE_ENOUGH_DEG:
-                short_deg[0] = max(short_deg[0], under_deg)
+        # The rest only says why.
+        lift_deg, coronal_deg = choice.predicted_deg
+        rises = choice.currents_ma[0] > now_ma[0] + _AT_LEVEL * deep.range_ma
+        pitch_deg = known.mid_swing_deg(lift_deg)
+        floor, lift_short_deg = self._floor(pitch_deg, target_deg[0] - lift_deg, rises)
+        short_deg = lift_short_deg, target_deg[1] - coronal_deg
         limits = self._limits(seen, spans, choice, short_deg)
-        if floor_deg is not None:
-            if pitch_deg is None or known.mid_swing.missed >= _MISSED_STRIDES:
-                floor = ["mid_swing_unmeasured"]
-            elif pitch_deg < floor_deg - CLOSE_ENOUGH_DEG and not self._rises(choice, now_ma):
-                floor = ["mid_swing_short"]
         reason = self._reason(max(map(abs, short_deg)), limits, floor)
         if self._deep_first_strides:
             moved_deg = choice.slopes_deg_ma[0, 0] * (choice.currents_ma[0] - now_ma[0])
@@ -60,14 +53,26 @@ class Planner:
         return Plan(
             choice.currents_ma,
             reason,
-            predicted_deg=(lift_deg + by_pace_deg, choice.predicted_deg[1]),
+            predicted_deg=(lift_deg + by_pace_deg, coronal_deg),
             predicted_sd_deg=choice.predicted_sd_deg,
             predicted_mid_swing_deg=pitch_deg,
             at_limit=(*limits, *floor, *self._advice(choice)),
+            alerts=self._leg.alerts,
         )
 
-    def _rises(self, choice: Choice, now_ma: Pair) -> bool:
-        return choice.currents_ma[0] > now_ma[0] + _AT_LEVEL * self._config.deep.range_ma
+    def _floor(
+        self, pitch_deg: float | None, short_deg: float, rises: bool
+    ) -> tuple[list[str], float]:
+        """What to tell of it, and how far the lift falls short once it is counted."""
+        if (floor_deg := self._setpoint.floor_deg) is None:
+            return [], short_deg
+        if pitch_deg is None or self._leg.map.mid_swing.missed >= _MISSED_STRIDES:
+            return ["mid_swing_unmeasured"], short_deg
+        if (under_deg := floor_deg - pitch_deg) > CLOSE_ENOUGH_DEG:
+            return [] if rises else ["mid_swing_short"], max(short_deg, under_deg)
+        if short_deg < -CLOSE_ENOUGH_DEG and under_deg > -2 * TUNING.floor_margin_deg:
+            return ["mid_swing_floor"], 0.0
+        return [], short_deg
 
     def _limits(
         self, seen: Seen, spans: Sequence[Span], choice: Choice, short_deg: Sequence[float]
@@ -114,7 +119,3 @@ class Planner:
         if self._leg.shifted:
             return Reason.SHIFT
         return Reason.ON_TARGET if off_deg < CLOSE_ENOUGH_DEG else Reason.APPROACHING
-
-
-def _pair(values: Sequence[float]) -> Pair:
-    return values[0], values[1]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,15 @@ from tuner.balancing.filters import Filters
 from tuner.balancing.mid_swing import MidSwing
 from tuner.balancing.pace import Pace
 from tuner.config.schema import Channel, Pair
+
+
+class Around(NamedTuple):
+    """Of points round one from which a move would start."""
+
+    angles_deg: Array
+    sd_deg: Array
+    change_sd_deg: Array  # of the change from that one
+    recruited: Array  # the share of each nerve, at that one
 
 
 @dataclass(frozen=True)
@@ -28,7 +38,7 @@ class ResponseMap:
 
     def over(self, currents_ma: ArrayLike) -> tuple[Array, Array]:
         """The angles expected, and the SD of that expectation."""
-        return self._pooled(*self._linearised(np.array(currents_ma, float)))
+        return self._pooled(*self._linearised(np.array(currents_ma, float))[:2])
 
     def predict(self, currents_ma: Pair) -> tuple[Pair, Pair]:
         (sagittal, coronal), (sagittal_sd, coronal_sd) = (
@@ -36,14 +46,13 @@ class ResponseMap:
         )
         return (sagittal, coronal), (sagittal_sd, coronal_sd)
 
-    def around(self, currents_ma: Array, start: int) -> tuple[Array, Array, Array, Array]:
-        """The angles at one of the points; the change to each, and its SD; and each one's SD."""
-        each_deg, jacobian = self._linearised(currents_ma)
-        mean_deg, sd_deg = self._pooled(each_deg, jacobian)
-        change_deg, change_sd_deg = self._pooled(
+    def around(self, currents_ma: Array, start: int) -> Around:
+        each_deg, jacobian, _, recruited = self._linearised(currents_ma)
+        _, change_sd_deg = self._pooled(
             each_deg - each_deg[:, start, None], jacobian - jacobian[:, start, None]
         )
-        return mean_deg[start], change_deg, change_sd_deg, sd_deg
+        mean_deg, sd_deg = self._pooled(each_deg, jacobian)
+        return Around(mean_deg, sd_deg, change_sd_deg, self.filters.weights @ recruited[:, start])
 
     def by_pace_deg(self, length_m: float | None = None) -> float:
         """The lift that a stride of this length adds to the map's; with none, the usual stride."""
@@ -75,8 +84,8 @@ class ResponseMap:
     def _mean(self) -> list[float]:
         return list((self.filters.weights @ self.filters.means).tolist())
 
-    def _linearised(self, currents_ma: Array) -> tuple[Array, Array]:
-        return model.linearise(self.filters.means, self.filters.covariances, currents_ma)[:2]
+    def _linearised(self, currents_ma: Array) -> model.Linearised:
+        return model.linearise(self.filters.means, self.filters.covariances, currents_ma)
 
     def _pooled(self, each_deg: Array, jacobian: Array) -> tuple[Array, Array]:
         """The mean and the SD over all filters."""

@@ -2,11 +2,12 @@
 
 from collections import deque
 from dataclasses import replace
+from math import inf
 
-from tuner.balancing.alerts import MISPLACED, NO_RESPONSE
+from tuner.balancing.alerts import MISPLACED
 from tuner.balancing.built_in import law_maker
 from tuner.balancing.failures import LawFailure
-from tuner.balancing.fallback import as_good_ma
+from tuner.balancing.fallback import earliest_ma, least_ma
 from tuner.balancing.guard import Guard
 from tuner.balancing.identification import Identification
 from tuner.balancing.law import MakeLaw, Seen
@@ -83,8 +84,7 @@ class StrideLoop:
 
         target_deg = self.target_for(measured.length_m)
         self.leg.learn(given_ma, measured, (last.short_deg(0), last.short_deg(1)))
-        if any(given_ma):
-            self._strides.append(last)
+        self._strides.append(last)
         swept_ma = None if overruled else self._sweep_on(given_ma, waiting_ma)
         limits_ma = self._operator_ma(0, waiting_ma), self._operator_ma(1, waiting_ma)
         in_charge = not (overruled or swept_ma)
@@ -99,7 +99,7 @@ class StrideLoop:
         if self._guard:
             plan = self._guard.plan(seen, spans, last)
             return replace(self.keep(plan.amplitudes_ma, plan.reason), at_limit=plan.at_limit)
-        return replace(self._planner.plan(seen, spans), alerts=self.leg.alerts)
+        return self._planner.plan(seen, spans)
 
     def keep(self, amplitudes_ma: Pair, reason: str) -> Plan:
         """A plan for these currents, with what is expected of a stride of the usual length."""
@@ -117,29 +117,31 @@ class StrideLoop:
     def _spans(
         self, given_ma: Pair, waiting_ma: Pair, last: Judged | None, learnt: bool
     ) -> list[Span]:
-        alerts, config = self.leg.diagnosis.alerts, self._config
-        both = self.leg.diagnosis.awaits_the_operator
-        alerted = [c for c in (0, 1) if both or NO_RESPONSE[c] in alerts]
-        fallback_ma, keeps_lift_ma = None, 0.0
-        if not self._guard:
-            since = list(self._strides)[-max(self.leg.strides_set_aside, 1) :]
-            if alerted and since and not any(alert in MISPLACED for alert in alerts):
-                fallback_ma = as_good_ma(since, config.channels, alerted)[0].tolist()
-            elif alerted:  # what is measured is not the foot
-                fallback_ma = given_ma
-            if 0 not in alerted and learnt and last and last.lacks_lift and any(given_ma):
-                keeps_lift_ma = float(as_good_ma(self._strides, config.channels, [0])[:, 0].min())
-        spans = []
+        diagnosis, adaptive, spans = self.leg.diagnosis, not self._guard, []
+        channels = self._config.channels
+        fallback_ma = self._fallback_ma(given_ma) if adaptive and diagnosis.alerts else None
         for c in (0, 1):
-            now = Situation(given_ma[c], self._operator_ma(c, waiting_ma), last, c in alerted)
-            if not learnt:
-                now = now._replace(waiting_ma=waiting_ma[c])
-            if fallback_ma and c in alerted:
-                now = now._replace(fallback_ma=fallback_ma[c])
-            if c == 0:
-                now = now._replace(keeps_lift_ma=keeps_lift_ma)
+            alerted = c in diagnosis.channels
+            keeps_lift = adaptive and learnt and c == 0 and last and last.lacks_lift and not alerted
+            now = Situation(
+                given_ma[c],
+                self._operator_ma(c, waiting_ma),
+                waiting_ma=inf if learnt else waiting_ma[c],
+                overshot=bool(last and last.overshot(c)),
+                alerted=alerted,
+                doubted=adaptive and learnt and diagnosis.doubts(c),
+                keeps_lift_ma=least_ma(self._strides, channels) if keeps_lift else 0,
+                fallback_ma=fallback_ma[c] if fallback_ma and alerted else None,
+            )
             spans.append(self._span(c, now))
         return spans
+
+    def _fallback_ma(self, given_ma: Pair) -> Pair:
+        """The earliest currents since the mishap began that were measured to do as well."""
+        diagnosis, since = self.leg.diagnosis, max(self.leg.strides_set_aside, 1)
+        if not self._strides or any(alert in MISPLACED for alert in diagnosis.alerts):
+            return given_ma  # nothing has measured the foot
+        return earliest_ma(list(self._strides)[-since:], self._config.channels, diagnosis.channels)
 
     def _span(self, c: int, now: Situation) -> Span:
         if self.held[c]:  # only the gate binds the operator's hand

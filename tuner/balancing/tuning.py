@@ -48,7 +48,7 @@ class Tuning:
     fatigue_per_stride: Normal = (0.0003, 0.0004)  # of a channel's strength
 
     # Walking against sitting, and today against an earlier day. All but the first are SDs.
-    seated_wrong: float = 0.05  # the weight left to `usual_legs`, in case the curves mislead
+    seated_wrong: float = 0.15  # the weight left to `usual_legs`, in case the curves mislead
     seated_size: float = 0.2  # as a share
     seated_position: float = 0.07  # in levels
     seated_width: float = 0.2  # as a share
@@ -107,6 +107,7 @@ class Tuning:
     sound_kept: int = 6  # filters
     mishap_kept: int = 2  # for each mishap
     negligible: float = 3e-4  # a filter that is less probable is dropped
+    doubted: float = 0.7  # above this probability of a lost response, the channel rises slowly
     suspected: float = 0.4  # a mishap's probability above this is summed over the strides
     named_at: float = 1.4  # that sum: three strides of certainty reach it
 

@@ -90,9 +90,7 @@ class Together:
         if climb.felt_ma != asked_ma:
             print(f"  {WEAKER}")
         if moved_deg > FAR_ENOUGH_DEG:
-            print(
-                f"  That is over {FAR_ENOUGH_DEG:g}°, which may be too much for the first stride."
-            )
+            print(f"  That is over {FAR_ENOUGH_DEG:g}°, which may be too much to start with.")
 
 
 def _in_words(currents_ma: Pair) -> str:
