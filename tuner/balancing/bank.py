@@ -94,8 +94,10 @@ class Bank:
             )
             parts.append(parent.after(jumps))
             before = every[n].before or self.checkpoint()
-            every.append(every[n]._replace(shifted_at=self.strides))
-            every += [Hypothesis(then, before if then else None) for then in becomes[1:]]
+            shifted = every[n]._replace(shifted_at=self.strides)
+            every += [
+                shifted if m == mishap else Hypothesis(m, before if m else None) for m in becomes
+            ]
         filters = Filters.joined(parts)
         if not self._watching:
             filters.weights[[bool(h.mishap) for h in every]] = 0.0

@@ -78,7 +78,7 @@ def _options_ma(span: Span, now_ma: float, range_ma: float) -> Array:
     options_ma[[0, -1]] = span.least_ma, span.most_ma
     if span.step_ma:
         options_ma = span.step_ma * np.round(options_ma / span.step_ma)
-    return np.minimum(np.maximum(options_ma, span.least_ma), span.most_ma)
+    return np.asarray(options_ma.clip(span.least_ma, span.most_ma))
 
 
 def _interpolating(moves: Array) -> Array:

@@ -7,17 +7,20 @@ from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG
 from tuner.balancing.tuning import TUNING
 from tuner.config.schema import Pair
 
+_LONG_STRIDES = 5
+
 
 class Diagnosis:
     def __init__(self) -> None:
         self.alerts: tuple[Alert, ...] = ()
         self._sums: dict[Alert, float] = {}
+        self._plausible: dict[Alert, int] = {}  # for how many strides running
         self._probabilities: Mapping[Alert, float] = {}
 
     @property
     def suspicious(self) -> bool:
-        """A mishap is half-way to being named, which is worth telling the operator."""
-        return any(x > TUNING.named_at / 2 and a not in self.alerts for a, x in self._sums.items())
+        """A mishap has long been plausible, and a test burst would settle it."""
+        return any(n >= _LONG_STRIDES and a not in self.alerts for a, n in self._plausible.items())
 
     @property
     def awaits_the_operator(self) -> bool:
@@ -41,7 +44,10 @@ class Diagnosis:
         excused = {a for a, x in zip(NO_RESPONSE, short_deg, strict=True) if x < CLOSE_ENOUGH_DEG}
         for alert in {*self._sums, *probabilities}:
             counts = alert in self.alerts or alert not in excused
-            more = counts * probabilities.get(alert, 0.0) - TUNING.suspected
+            probability = counts * probabilities.get(alert, 0.0)
+            strides = self._plausible.get(alert, 0) + 1
+            self._plausible[alert] = strides if probability > TUNING.notice else 0
+            more = probability - TUNING.suspected
             self._sums[alert] = min(max(self._sums.get(alert, 0.0) + more, 0.0), TUNING.named_at)
         self.alerts = tuple(
             alert

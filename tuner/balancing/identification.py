@@ -13,7 +13,7 @@ from tuner.balancing.bank import Bank, Checkpoint
 from tuner.balancing.carry_over import Earlier, resumed
 from tuner.balancing.diagnosis import Diagnosis
 from tuner.balancing.filters import Filters
-from tuner.balancing.kalman import Observation
+from tuner.balancing.kalman import Observation, filterpy_update
 from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
 from tuner.balancing.mid_swing import MidSwing
 from tuner.balancing.pace import Pace
@@ -21,7 +21,7 @@ from tuner.balancing.priors import anchored, priors
 from tuner.balancing.response_map import ResponseMap
 from tuner.balancing.scatter import Scatter
 from tuner.balancing.tuning import TUNING
-from tuner.config.schema import Config, Pair
+from tuner.config.schema import HIGHEST_MA, Config, Pair
 
 _DECLARED_AFTER_STRIDES = 12  # the gait takes about this long to show the shank
 _NO_CURRENT = (-0.2, -0.2)  # in levels, for the size of a move
@@ -33,6 +33,7 @@ class Identification:
 
     def __init__(self, config: Config, watching: bool = True) -> None:
         """Without `watching`, every stride is known to be of no mishap."""
+        filterpy_update()  # now, and not between two strides
         self._config, self._watching = config, watching
         self._pace, self._mid_swing = Pace(config.target.at_stride_m), MidSwing()
         self._scatter, self._side_odds = Scatter(), 1.0
@@ -91,7 +92,7 @@ class Identification:
         self._recent.append(bank.checkpoint())
         shifted_at = bank.hypotheses[0].shifted_at
         seen = Observation(
-            np.array(given_ma, float),
+            np.array(given_ma, float).clip(0.0, HIGHEST_MA),
             np.array(measured.angles_deg, float),
             self._scatter.variances,
             dist(levels, levels_before),

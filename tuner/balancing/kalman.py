@@ -1,9 +1,10 @@
 """One stride of a set of filters: the time update, the likelihoods and the measurement update."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple, cast
 
 import numpy as np
-from filterpy.kalman import update
 
 from estimation.gait import Array
 from tuner.balancing import model
@@ -19,6 +20,7 @@ _TIRES.matrices[0, _STRENGTH, _FATIGUE] = -1.0
 # For an ordinary stride, and for a stumble.
 _CHANCES = np.array([1 - TUNING.stumble_chance, TUNING.stumble_chance])[:, None]
 _ADDED = np.array([0.0, TUNING.stumble_deg**2])[:, None, None, None] * np.eye(2)
+_LEAST_WEIGHT = 1e-12  # or else a sound leg could be ruled out for good
 _LOWEST, _HIGHEST = np.full((2, model.SIZE), [[-np.inf], [np.inf]])
 _LOWEST[model.CROSS_TALK] = _LOWEST[model.STRENGTH] = 0.0
 _LOWEST[model.SLOPE], _HIGHEST[model.SLOPE] = TUNING.slope_range_deg_m
@@ -50,6 +52,14 @@ class Innovations(NamedTuple):
     jacobians: Array
     model_covariances: Array  # the part of their covariance that is not measurement noise
     noises: Array  # the measurement's covariance: wider, the more it looks like a stumble
+
+
+@cache
+def filterpy_update() -> Callable[..., tuple[Array, Array]]:
+    """Importing it takes a second, which only those who identify a leg should spend."""
+    from filterpy.kalman import update
+
+    return cast(Callable[..., tuple[Array, Array]], update)
 
 
 def predicted(filters: Filters, seen: Observation) -> Filters:
@@ -86,6 +96,7 @@ def updated(
 ) -> tuple[Filters, Fit]:
     """The chosen filters with their posterior probabilities, and the fit to the first of them."""
     kept = filters._replace(weights=filters.weights * found.likelihoods).only(chosen)
+    update = filterpy_update()
     no_error = np.zeros(model.SIZE)  # each is linearised about its own mean
     errors, covariances = zip(
         *(
@@ -104,7 +115,8 @@ def updated(
     first = chosen[0]
     residual_deg = found.degrees[first] - found.jacobians[first] @ errors[0]
     unaided_deg = means[0, model.REST.start] + means[0, model.SLOPE] * seen.beyond_m
-    return Filters(kept.weights, means, np.array(covariances)), Fit(
+    weights = np.maximum(kept.weights, _LEAST_WEIGHT)
+    return Filters(weights, means, np.array(covariances)), Fit(
         found.degrees[first],
         found.model_covariances[first].diagonal(),
         residual_deg,

@@ -10,9 +10,9 @@ from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
-from filterpy.kalman import update
 
 from estimation.gait import Array
+from tuner.balancing.kalman import filterpy_update
 from tuner.balancing.tuning import TUNING
 
 _USUAL_M = 0.8  # lengths are counted from it
@@ -34,7 +34,7 @@ class MidSwing(NamedTuple):
         noise, expected_deg = TUNING.pitch_scatter_deg**2, float(self.means @ terms)
         most_deg = _STUMBLE_SDS * sqrt(terms @ covariance @ terms + noise)
         pitch_deg = min(max(pitch_deg, expected_deg - most_deg), expected_deg + most_deg)
-        means, covariance = update(self.means, covariance, pitch_deg, noise, terms[None])
+        means, covariance = filterpy_update()(self.means, covariance, pitch_deg, noise, terms[None])
         return MidSwing(means, covariance, measured=True)
 
     def expected_deg(self, lift_deg: float, length_m: float | None) -> float | None:

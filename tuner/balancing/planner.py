@@ -46,7 +46,8 @@ class Planner:
         reason = self._reason(max(map(abs, short_deg)), limits, floor)
         if self._deep_first_strides:
             moved_deg = choice.slopes_deg_ma[0, 0] * (choice.currents_ma[0] - now_ma[0])
-            settled = abs(moved_deg) < LACKING_DEG and (limits or abs(short_deg[0]) < LACKING_DEG)
+            near = abs(moved_deg) < LACKING_DEG and abs(short_deg[0]) < LACKING_DEG
+            settled = near or limits or choice.currents_ma[0] == now_ma[0]
             self._deep_first_strides = (
                 self._deep_first_strides - 1 if settled else _DEEP_SETTLED_STRIDES
             )

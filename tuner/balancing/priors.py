@@ -33,9 +33,8 @@ def priors(channels: Sequence[Channel]) -> Filters:
 
 
 def anchored(filters: Filters, beyond_m: float) -> Filters:
-    """At the first stride's pace: how far the foot drops there must say nothing of the slope."""
-    slope_deg_m = float(filters.means[0, model.SLOPE])
-    jump = Jumps.setting(1.0, {model.REST.start: (1, beyond_m * slope_deg_m, 0)})
+    """They hold at the first stride's pace: how the foot lands there says nothing of the slope."""
+    jump = Jumps.setting(1.0, {})
     jump.matrices[0, model.REST.start, model.SLOPE] = -beyond_m
     return filters.after(jump)
 

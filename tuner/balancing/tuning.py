@@ -22,7 +22,7 @@ class Prior(NamedTuple):
 class Tuning:
     # fmt: off
     usual_legs: tuple[Prior, ...] = (
-        Prior(0.37, ((-3, 6), (-11, 5)), (0, 0.003),  # gentle, after Veltink 2003, figure 8
+        Prior(0.33, ((-3, 6), (-11, 5)), (0, 0.003),  # gentle, after Veltink 2003, figure 8
               ((25, 7), (16, 5)), ((0.48, 0.1), (0.5, 0.1)), (0.15, 0.15)),
         Prior(0.22, ((-15, 6), (-18, 5)), (0, 0.01),  # steep, as a musculoskeletal model is
               ((44, 9), (27, 8)), ((0.58, 0.14), (0.6, 0.14)), (0.1, 0.17)),
@@ -30,9 +30,9 @@ class Tuning:
               ((46, 8), (30, 7)), ((0.65, 0.14), (0.65, 0.14)), (0.1, 0.17)),
     )
     unusual_legs: tuple[Prior, ...] = (  # a seated curve would show these
-        Prior(0.06, ((-8, 8), (-11, 7)), (0, 0.003),  # an early plateau
-              ((11, 5), (16, 9)), ((0.22, 0.1), (0.45, 0.2)), (0.07, 0.17)),
-        Prior(0.05, ((-12, 9), (-16, 8)), (0, 0.01),  # a maximum that cuts the curve short
+        Prior(0.08, ((-8, 8), (-11, 7)), (0, 0.003),  # an early plateau
+              ((10, 5), (16, 9)), ((0.18, 0.1), (0.45, 0.2)), (0.06, 0.17)),
+        Prior(0.07, ((-12, 9), (-16, 8)), (0, 0.01),  # a maximum that cuts the curve short
               ((40, 12), (22, 10)), ((1.05, 0.15), (0.6, 0.2)), (0.15, 0.17)),
         Prior(0.1, ((3, 3), (-11, 8)), (0, 0.003),  # a slight drop, and a weak lift
               ((6, 5), (16, 9)), ((0.75, 0.2), (0.5, 0.2)), (0.2, 0.17)),
@@ -85,6 +85,8 @@ class Tuning:
     stumble_deg: float = 9.0  # SD
     shift_chance: float = 0.012
     shift_deg: float = 4.0  # SD
+    large_shift_chance: float = 1e-3
+    large_shift_deg: float = 12.0  # SD of the sagittal angle, as when tone rises with speed
     peel_chance: float = 1.5e-3
     peeled_strength: Normal = (0.15, 0.12)  # the share that is left
     peel_other_deg: float = 2.0  # SD; through cross-talk, it moves the other angle too
@@ -109,13 +111,14 @@ class Tuning:
     negligible: float = 3e-4  # a filter that is less probable is dropped
     doubted: float = 0.7  # above this probability of a lost response, the channel rises slowly
     suspected: float = 0.4  # a mishap's probability above this is summed over the strides
+    notice: float = 0.2  # above this for five strides, the operator is asked for a test burst
     named_at: float = 1.4  # that sum: three strides of certainty reach it
 
     # The cost
     lift_weight: float = 3.0  # of a degree of lift, against one of eversion
     floor_weight: float = 3.3  # of a degree under the floor, against one of lift
     floor_margin_deg: float = 1.0
-    price_deg_per_level: float = 2.5  # current that buys less is not spent
+    price_deg_per_level: float = 4.0  # of a recruited nerve: current that buys less is not spent
     caution_sds: float = 1.1  # a move is taken to go this much further than predicted
 
 

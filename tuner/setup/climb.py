@@ -74,6 +74,7 @@ class Climb:
         self.felt_ma = felt_ma = _pair(given_ma)
         self._whole_ma = [*(ma for ma in self._whole_ma if _below(ma, felt_ma)), felt_ma]
         if moved_deg > FAR_ENOUGH_DEG:
+            self.goal_ma = _lesser(self.goal_ma, felt_ma)  # even if that is under a threshold
             self._end_under(felt_ma)
 
     def stopped(self, asked_ma: Pair) -> None:
