@@ -101,7 +101,7 @@ def row(name: str, walks: list[Walk]) -> list[str]:
 
 def main() -> None:
     flags = parser(__doc__)
-    flags.add_argument("--people", type=int, default=100)
+    flags.add_argument("--people", type=int, default=70)
     options = flags.parse_args()
     people = 1 if options.quick else options.people
     tuned = best_gains(with_gains, GAINS[:1] if options.quick else GAINS, min(people, 20))

@@ -119,9 +119,9 @@ def row(name: str, runs: list[Run]) -> list[object]:
 
 def main() -> None:
     flags = parser(__doc__)
-    flags.add_argument("--people", type=int, help="100 by default")
+    flags.add_argument("--people", type=int, help="50 by default")
     options = flags.parse_args()
-    people = options.people or (1 if options.quick else 100)
+    people = options.people or (1 if options.quick else 50)
     results = [each for each in on_all_cores(one_person, range(people)) if each]
     print(f"{len(results)} of {people} people can reach their floor.\n")
     if not results:

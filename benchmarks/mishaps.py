@@ -201,11 +201,11 @@ def print_seated(legs: dict[str, list[dict[str | None, bool]]]) -> None:
 
 def main() -> None:
     flags = parser(__doc__)
-    flags.add_argument("--people", type=int, help="150 by default; 60 through the whole loop")
+    flags.add_argument("--people", type=int, help="120 by default; 48 through the whole loop")
     flags.add_argument("--first-seed", type=int, default=0)
     flags.add_argument("--legs", nargs="+", choices=COLUMNS)
     options = flags.parse_args()
-    first, people = options.first_seed, options.people or (1 if options.quick else 150)
+    first, people = options.first_seed, options.people or (1 if options.quick else 120)
     many, few = range(first, first + people), range(first, first + max(2 * people // 5, 1))
     walked, warned = {}, {}
     for leg in options.legs or (("mild", "given", "loop", "real") if options.quick else COLUMNS):

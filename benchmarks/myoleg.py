@@ -149,7 +149,7 @@ def everything(seed: int, people: int, tuned: dict[str, Pair]) -> dict[str, obje
 
 def main() -> None:
     flags = parser(__doc__)
-    flags.add_argument("--people", type=int, default=50)
+    flags.add_argument("--people", type=int, default=40)
     options = flags.parse_args()
     seeds = range(people := 1 if options.quick else options.people)
     tuned = best_gains(with_gains, GAINS[:1] if options.quick else GAINS, min(people, 20))

@@ -192,10 +192,10 @@ def every_case(seed: int, quick: bool) -> dict[str, tuple[Array, bool]]:
 
 def main() -> None:
     flags = parser(__doc__)
-    flags.add_argument("--people", type=int, help="60 by default")
+    flags.add_argument("--people", type=int, help="50 by default")
     options = flags.parse_args()
     quick = options.quick
-    people = options.people or (1 if quick else 60)
+    people = options.people or (1 if quick else 50)
     results = on_all_cores(partial(every_case, quick=quick), range(people))
     print_table(
         ("Leg, pace and target", "RMS", "Most lift withdrawn", "Settles by stride", "False alerts"),

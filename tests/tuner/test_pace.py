@@ -161,6 +161,6 @@ def test_a_session_keeps_each_target_and_hands_on_the_slope(tuner):
         (player := Player(first)).step(30)
         assert player.frame.status.target_deg == (12, 0)
         known, slope_deg_m = first_model(second).known, float(rows[-1]["slope_deg_m"])
-        lift_deg = known.predict(second.config.levels([c.start_ma for c in second.config.channels]))
+        lift_deg = known.predict([c.start_ma for c in second.config.channels])
     assert known.slope_deg_m == pytest.approx(slope_deg_m, abs=1) and slope_deg_m > 26
     assert lift_deg[0][0] == pytest.approx(12 + 0.2 * slope_deg_m, abs=2)

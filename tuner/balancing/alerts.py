@@ -14,6 +14,7 @@ class Alert(StrEnum):
 
 
 NO_RESPONSE = (Alert.DEEP_NO_RESPONSE, Alert.SUPERFICIAL_NO_RESPONSE)  # by channel
+OTHER_SIDE = (Alert.SIDE_WRONG, Alert.SENSOR_ON_OTHER_FOOT)
 # With these, what is measured is not the foot.
 MISPLACED = (Alert.SENSOR_ON_OTHER_FOOT, Alert.SENSOR_ON_SHANK, Alert.SENSOR_AXES)
 # A wrong side is not mended within a session, so if that alert is ended it was false.

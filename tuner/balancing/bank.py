@@ -12,7 +12,7 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.balancing import hypotheses, kalman
-from tuner.balancing.alerts import Alert
+from tuner.balancing.alerts import OTHER_SIDE, Alert
 from tuner.balancing.filters import Filters
 from tuner.balancing.hypotheses import Mishap
 from tuner.balancing.tuning import TUNING
@@ -48,6 +48,9 @@ class Bank:
         ):
             for alert in mishap:
                 found[alert] += weight
+        # Each means that the side is not what it should be, so they must not split that evidence.
+        lesser, greater = sorted(OTHER_SIDE, key=found.__getitem__)
+        found[greater] += found.pop(lesser)
         return found
 
     def given(self, alerts: Collection[Alert]) -> Filters:
@@ -66,10 +69,10 @@ class Bank:
         """The leg before this mishap, where its most probable filter has it begin."""
         return next(each.before for each in self.hypotheses if alert in each.mishap)
 
-    def learn(self, seen: kalman.Observation) -> kalman.Fit:
+    def learn(self, seen: kalman.Observation, new_pace: bool) -> kalman.Fit:
         """Returns how the stride fits the most probable filter."""
         stimulated = bool(seen.currents_ma.any())
-        filters, every = self._branched()
+        filters, every = self._branched(new_pace)
         filters = kalman.predicted(filters, seen)
         innovations = kalman.innovations(filters, seen)
         chosen = _survivors(filters.weights * innovations.likelihoods, every)
@@ -78,7 +81,7 @@ class Bank:
         self.strides, self._fresh = self.strides + stimulated, False
         return fit
 
-    def _branched(self) -> tuple[Filters, list[Hypothesis]]:
+    def _branched(self, new_pace: bool) -> tuple[Filters, list[Hypothesis]]:
         if self._fresh:
             return self.filters, self.hypotheses
         parts, every = [self.filters], list(self.hypotheses)
@@ -88,7 +91,7 @@ class Bank:
             leaders.setdefault(every[n].mishap, n)
             totals[every[n].mishap] += weight
         for mishap, n in leaders.items():
-            becomes, jumps = hypotheses.in_a_stride(mishap)
+            becomes, jumps = hypotheses.in_a_stride(mishap, new_pace)
             parent = Filters(
                 np.array(totals[mishap]), self.filters.means[n], self.filters.covariances[n]
             )

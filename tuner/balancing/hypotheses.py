@@ -41,13 +41,15 @@ def at_arming(side_odds: float) -> list[tuple[Mishap, Jumps]]:
 
 
 @cache
-def in_a_stride(mishap: Mishap) -> tuple[list[Mishap], Jumps]:
+def in_a_stride(mishap: Mishap, new_pace: bool) -> tuple[list[Mishap], Jumps]:
     """What may have just happened to a leg that had this mishap. With the same, it is a shift."""
     shift = dict.fromkeys(_ANGLES, (1, 0, TUNING.shift_deg))
     found = [(mishap, Jumps.setting(TUNING.shift_chance, shift))]
     if not mishap:
         large = shift | {_ANGLES[0]: (1, 0, TUNING.large_shift_deg)}
-        found.append((mishap, Jumps.setting(TUNING.large_shift_chance, large)))
+        found.append((mishap, Jumps.setting(TUNING.large_shift_chances[new_pace], large)))
+        trend = {model.TREND: (0, 0, TUNING.trend_deg)}
+        found.append((mishap, Jumps.setting(TUNING.trend_chance, trend)))
     for c, alert in enumerate(NO_RESPONSE if set(mishap) <= set(NO_RESPONSE) else ()):
         then = tuple(each for each in NO_RESPONSE if (each in mishap) != (each is alert))
         if alert in mishap:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tuner.balancing import model
-from tuner.balancing.alerts import Alert
+from tuner.balancing.alerts import OTHER_SIDE, Alert
 from tuner.balancing.bank import Bank, Checkpoint
 from tuner.balancing.carry_over import Earlier, resumed
 from tuner.balancing.diagnosis import Diagnosis
@@ -25,7 +25,6 @@ from tuner.config.schema import HIGHEST_MA, Config, Pair
 
 _DECLARED_AFTER_STRIDES = 12  # the gait takes about this long to show the shank
 _NO_CURRENT = (-0.2, -0.2)  # in levels, for the size of a move
-_OTHER_SIDE = (Alert.SIDE_WRONG, Alert.SENSOR_ON_OTHER_FOOT)
 
 
 class Identification:
@@ -75,10 +74,11 @@ class Identification:
 
     def hint(self, other_side_odds: float) -> None:
         """From the gait: how much likelier it is to be the other foot's."""
-        self._bank.favour(_OTHER_SIDE, other_side_odds)
+        self._bank.favour(OTHER_SIDE, other_side_odds)
 
     def learn(self, given_ma: Pair, measured: Measured, short_deg: Pair | None = None) -> None:
         """With no current it shows the resting landing. Only with `short_deg` is it diagnosed."""
+        held_m = self._pace.held_m
         pace = self._pace = self._pace.after(measured.length_m)
         if self._bank.strides == 0 and pace.strides == 1 and not self._before:
             self._start(Checkpoint(anchored(self._bank.given(()), pace.beyond_m()), 0))
@@ -91,15 +91,17 @@ class Identification:
 
         self._recent.append(bank.checkpoint())
         shifted_at = bank.hypotheses[0].shifted_at
+        # A length that leaps may be half a stride, or two in one.
+        leap_deg = self.map.slope_deg_m * pace.leap_m(measured.length_m)
         seen = Observation(
             np.array(given_ma, float).clip(0.0, HIGHEST_MA),
             np.array(measured.angles_deg, float),
-            self._scatter.variances,
+            self._scatter.variances + np.square((leap_deg, 0.0)),
             dist(levels, levels_before),
             pace.beyond_m(measured.length_m),
             pace.beyond_m(pace.held_m),
         )
-        fit = bank.learn(seen)
+        fit = bank.learn(seen, new_pace=pace.at_m is not None and pace.held_m != held_m)
         self.shifted = bank.hypotheses[0].shifted_at > shifted_at
         self._scatter.follow(fit)
         self._mid_swing = self._mid_swing.after(

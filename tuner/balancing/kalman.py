@@ -12,11 +12,15 @@ from tuner.balancing.filters import Filters, Jumps
 from tuner.balancing.tuning import TUNING
 
 _STRENGTH, _FATIGUE = (np.arange(model.SIZE)[part] for part in (model.STRENGTH, model.FATIGUE))
-_TIRES = Jumps.setting(
+_A_STRIDE = Jumps.setting(
     1.0,
     dict.fromkeys(_FATIGUE, (1 - 1 / TUNING.fatigue_memory_strides, 0, TUNING.fatigue_drift)),
 )
-_TIRES.matrices[0, _STRENGTH, _FATIGUE] = -1.0
+_A_STRIDE.matrices[0, _STRENGTH, _FATIGUE] = -1.0
+_A_STRIDE.matrices[0, [model.REST.start, model.TREND], model.TREND] = (
+    1,
+    1 - 1 / TUNING.trend_memory_strides,
+)
 # For an ordinary stride, and for a stumble.
 _CHANCES = np.array([1 - TUNING.stumble_chance, TUNING.stumble_chance])[:, None]
 _ADDED = np.array([0.0, TUNING.stumble_deg**2])[:, None, None, None] * np.eye(2)
@@ -64,7 +68,7 @@ def filterpy_update() -> Callable[..., tuple[Array, Array]]:
 
 def predicted(filters: Filters, seen: Observation) -> Filters:
     rest_deg = np.hypot(TUNING.drift_deg, TUNING.misfit_deg_per_level * seen.moved_level)
-    return (filters.after(_TIRES) if seen.currents_ma.any() else filters).loosened(
+    return (filters.after(_A_STRIDE) if seen.currents_ma.any() else filters).loosened(
         model.REST, rest_deg
     )
 

@@ -18,7 +18,8 @@ GAIN = slice(2, 6)  # degrees, by angle and then by nerve
 MIDDLE, LOG_WIDTH, CROSS_TALK = slice(6, 8), slice(8, 10), slice(10, 12)  # mA, log mA, shares
 STRENGTH, FATIGUE = slice(12, 14), slice(14, 16)  # 1 when rested; its loss in a stride
 SLOPE = 16  # of the sagittal angle with stride length, in degrees per metre
-SIZE = 17
+TREND = 17  # the change of the sagittal rest in a stride
+SIZE = 18
 
 _NERVES = np.arange(2)
 

@@ -39,6 +39,10 @@ class Pace(NamedTuple):
             return 0.0
         return (length_m or self.usual_m or self.at_m) - self.at_m
 
+    def leap_m(self, length_m: float | None) -> float:
+        """How much further from the usual stride this one is than they scatter."""
+        return max(abs(self.beyond_m(length_m) - self.beyond_m()) - TUNING.pace_change_m, 0.0)
+
 
 def followed_deg(target_deg: float, by_pace_deg: float) -> float:
     """The sagittal target for a stride. However short that is, pace never aims the toes down."""

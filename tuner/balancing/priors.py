@@ -33,8 +33,12 @@ def priors(channels: Sequence[Channel]) -> Filters:
 
 
 def anchored(filters: Filters, beyond_m: float) -> Filters:
-    """They hold at the first stride's pace: how the foot lands there says nothing of the slope."""
-    jump = Jumps.setting(1.0, {})
+    """At the first stride's pace: how the foot lands there must say nothing of the slope.
+
+    The priors' resting landing is taken to hold half-way between that pace and `at_stride_m`.
+    """
+    halfway_deg = beyond_m * float(filters.means[0, model.SLOPE]) / 2
+    jump = Jumps.setting(1.0, {model.REST.start: (1, halfway_deg, halfway_deg)})
     jump.matrices[0, model.REST.start, model.SLOPE] = -beyond_m
     return filters.after(jump)
 
@@ -81,7 +85,7 @@ def _filter(prior: Prior, channels: Sequence[Channel], measured: bool) -> Filter
         _fitted(channel) if measured and channel.seated else _guessed(prior, c, channel)
         for c, channel in enumerate(channels)
     )
-    terms = np.empty((model.SIZE, 2))
+    terms = np.zeros((model.SIZE, 2))
     terms[model.REST] = prior.rest_deg
     terms[model.GAIN] = (
         deep.size_deg,

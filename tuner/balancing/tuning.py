@@ -60,7 +60,7 @@ class Tuning:
     # Stride length and mid-swing, from the public recordings after stroke
     slope_deg_m: Normal = (22.0, 7.0)
     slope_range_deg_m: tuple[float, float] = (10.0, 45.0)  # less is lift that is lost with speed
-    pace_change_m: float = 0.1  # twice the usual scatter of stride length
+    pace_change_m: float = 0.15  # three times the usual scatter of stride length
     pace_memory_strides: int = 15
     pitch_deg: Normal = (-25.0, 30.0)  # with no current
     pitch_share: Normal = (0.7, 0.3)  # of the landing's lift that is there by mid-swing
@@ -85,12 +85,15 @@ class Tuning:
     stumble_deg: float = 9.0  # SD
     shift_chance: float = 0.012
     shift_deg: float = 4.0  # SD
-    large_shift_chance: float = 1e-3
+    large_shift_chances: tuple[float, float] = (1e-3, 0.05)  # at a steady pace, and as it changes
     large_shift_deg: float = 12.0  # SD of the sagittal angle, as when tone rises with speed
+    trend_chance: float = 6e-3
+    trend_deg: float = 0.5  # SD, in each stride; as when the pace changes by degrees
+    trend_memory_strides: int = 15
     peel_chance: float = 1.5e-3
     peeled_strength: Normal = (0.15, 0.12)  # the share that is left
     peel_other_deg: float = 2.0  # SD; through cross-talk, it moves the other angle too
-    fade_chance: float = 5e-4
+    fade_chance: float = 3.5e-4
     fade_per_stride: Normal = (0.025, 0.01)  # of the strength of an electrode that peels slowly
     mend_chance: float = 0.02
     mended_strength: Normal = (1.0, 0.1)
@@ -100,9 +103,9 @@ class Tuning:
     dead_chance: float = 0.04
     both_dead_chance: float = 0.01
     swapped_chance: float = 0.05
-    side_chance: float = 0.06
+    side_chance: float = 0.08
     overruled_odds: float = 0.05  # of a wrong side, once the operator has said that it is right
-    other_foot_chance: float = 0.015
+    other_foot_chance: float = 0.025
     sound_foot_deg: tuple[Normal, Normal] = ((15.0, 8.0), (2.0, 6.0))  # read from the wrong side
 
     # The bank, and its alerts
