@@ -11,6 +11,7 @@ from math import nan
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.set_up import as_set_up
 from devices.axes import AS_THEY_ARE, parse_axes
 from devices.simulated.fidgets import KneeExtensions
 from devices.simulated.motions import Stand
@@ -20,7 +21,7 @@ from tuner import Controller
 from tuner.sessions.learnt import start_from
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
-from tuner.simulation import configured_walker
+from tuner.simulation import configured_walker, make_person
 
 WALKER = {"speed_m_s": 1.1, "rate_hz": 50.0}
 BENCH = {"kind": "p24", "port": "none", "bench": True}  # for its steps of 0.5 mA
@@ -118,6 +119,8 @@ def record_all(folder):
     record(folder / "from", resumed, [("resume", known), ARM, ("strides", 4)])
     record(folder / "gaps", configured(walker=WALKER, sensor=RADIO), GAPS)
     record(folder / "visit", configured(walker=WALKER, person="P07"), VISIT)
+    set_up = as_set_up(plain, make_person(plain, 4).leg, 4)
+    record(folder / "seated", set_up, [("strides", 3), ARM, ("strides", 8)])
     record(folder / "detours", plain, DETOURS)
     peels = {"mishap": "deep_peels", "mishap_after_strides": 9, "mishap_lasts_strides": 8}
     record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])

@@ -40,10 +40,11 @@ def test_the_controller_names_each_mishap_of_the_walker(name, code, side):
     assert walk.controller.status().alerts == ()
 
 
-def test_a_sensor_on_the_shank_is_named_and_the_currents_go_back():
+def test_a_sensor_on_the_shank_is_named_and_the_currents_stay():
     walk = Walk(mishap("sensor_on_shank"), seed=4, speed_m_s=0.5).wait(50)
     assert walk.controller.status().alerts == ("sensor_on_shank",)
-    assert walk.controller.status().next_ma == (10, 10)
+    held_ma = walk.controller.status().next_ma
+    assert walk.wait(10).controller.status().next_ma == held_ma
     walk.controller.arm()
     assert walk.wait(1).controller.alerts == ()
     assert walk.wait(40).controller.alerts == ("sensor_on_shank",)

@@ -87,16 +87,20 @@ def test_a_foot_that_lacks_lift_loses_none(drop_deg, lift_deg, bend, inversion_d
 
 @settings(max_examples=30)
 @given(st.floats(0.2, 0.5), st.floats(6, 14), st.floats(-15, -5))
-def test_current_that_moves_nothing_is_not_raised_further(knee, lift_deg, drop_deg):
-    rows, plan = walk(lambda d, s: (drop_deg + lift_deg * min(d / knee, 1), -8 + 16 * s), 40)
-    assert rows[:, 0].max() < 30 and (np.diff(rows[6:, 0]) <= 0).all()
-    assert (np.diff(rows[:, 2]) > -1).all() and "deep_plateau" in plan.at_limit
+def test_current_that_moves_nothing_is_given_up(knee, lift_deg, drop_deg):
+    rows, plan = walk(lambda d, s: (drop_deg + lift_deg * min(d / knee, 1), -8 + 16 * s), 60)
+    assert rows[-10:, 0].max() < 29 and "deep_plateau" in plan.at_limit
+    assert (np.maximum.accumulate(rows[:, 2]) - rows[:, 2]).max() <= 0.5
 
 
 @pytest.mark.parametrize("channel", [0, 1])
-def test_nor_is_a_channel_that_never_moves_the_foot(channel):
-    rows, plan = walk(lambda d, s: (-4 + 26 * d * channel, -9 + 16 * s * (1 - channel)), 30)
-    assert rows[:, channel].max() < 27
+@pytest.mark.parametrize("seated", [False, True])
+def test_so_is_a_channel_that_never_moves_the_foot(channel, seated):
+    """Only a seated curve tells it from a long dead zone before the top of the range."""
+    curve = {"seated": [[ma, 22 * s_curve(ma, 19, 2.5)] for ma in range(10, 31)]} if seated else {}
+    config = configured(deep=curve, superficial=curve)
+    rows, plan = walk(lambda d, s: (-6 + 26 * d * channel, -9 + 16 * s * (1 - channel)), 30, config)
+    assert rows[:, channel].max() < 30 or not seated
     assert plan.alerts == (("deep_no_response", "superficial_no_response")[channel],)
     assert rows[-1, channel] == 10
 
@@ -127,4 +131,4 @@ def test_noise_that_looks_like_a_plateau_is_only_a_pause(lift):
     for seed in range(6):
         noise_deg = np.random.default_rng(seed).normal(0, 2.5, (50, 2))
         rows, _ = walk(lambda d, s: (-8 + lift(d), -10 + 20 * s), 50, departures_deg=noise_deg)
-        assert np.median(rows[30:, 0]) > 28
+        assert np.median(rows[30:, 2] - noise_deg[30:, 0]) > min(-8 + lift(1), 12) - 1.5

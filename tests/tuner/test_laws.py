@@ -124,7 +124,8 @@ def test_a_fall_is_limited_in_a_walk_too():
 
 
 def test_an_alert_is_named_and_its_channel_does_not_rise():
-    config = configured(walker={"mishap": "deep_dead"})
+    seated = [[ma, 1.3 * (ma - 10)] for ma in range(10, 31, 4)]
+    config = configured(walker={"mishap": "deep_dead"}, deep={"seated": seated})
     law = law_of(lambda seen: (seen.applied_ma[0] + 0.7, 18))
     balancer, walker, applied_ma = Balancer(config, law=law), SimulatedWalker(config, 1), (10, 10)
     alerted_ma = []

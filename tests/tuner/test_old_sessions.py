@@ -41,16 +41,16 @@ def sample(name, folder):
 @pytest.fixture(scope="module")
 def foreign(tmp_path_factory):
     """By a method whose law aims 4° higher, and which measures 30 ms earlier."""
-    path, plan = tmp_path_factory.mktemp("foreign") / "walk.sqlite", Planner.update
+    path, plan = tmp_path_factory.mktemp("foreign") / "walk.sqlite", Planner.plan
 
     def aim_higher(planner, *arguments):
-        planner._model.aim.target_deg = (16.0, 0.0)
+        planner._setpoint.target_deg = (16.0, 0.0)
         chosen = plan(planner, *arguments)
-        planner._model.aim.target_deg = (12.0, 0.0)
+        planner._setpoint.target_deg = (12.0, 0.0)
         return chosen
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Planner, "update", aim_higher)
+        patch.setattr(Planner, "plan", aim_higher)
         config = configured(walker=samples.WALKER, target={"before_contact_s": 0.05})
         samples.record(path, config, [("arm",), ("strides", 14)])
     stored = "json_set(value, '$.target.before_contact_s', 0.02)"

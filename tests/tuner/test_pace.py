@@ -65,6 +65,21 @@ def test_the_depth_of_the_drop_does_not_move_the_target():
         assert balancer.target_deg[0] == pytest.approx(12 + 22 * 0.5, abs=0.01)
 
 
+@pytest.mark.parametrize("at_m", [0.4, 1.3])
+def test_the_target_does_not_wander_at_a_steady_pace(at_m):
+    """Nor does it undo the operator's change of it, whatever else surprises the model."""
+    balancer, rng = Balancer(configured(target={"at_stride_m": at_m})), np.random.default_rng(3)
+    for stride in range(120):
+        if stride == 80:
+            balancer._loop.setpoint.target_deg = (15.0, 0.0)
+        length_m, shift_deg = rng.normal(0.8, 0.05), 4 * (stride > 40)
+        landed_deg = rng.normal(ankle_deg(*balancer.plan.amplitudes_ma), 2)
+        landed_deg[0] += 30 * (length_m - 0.8) + 22 * (0.8 - at_m) - shift_deg
+        balancer.update(balancer.plan.amplitudes_ma, landed_deg, length_m)
+        wanted_deg = 12 + 3 * (stride >= 80) + 22 * (length_m - at_m)
+        assert balancer.target_deg[0] == pytest.approx(max(wanted_deg, 0), abs=0.5)
+
+
 def alerts_from_a_slow_start(landed_deg):
     """A belt that speeds up to `at_stride_m`."""
     balancer, alerts = Balancer(configured(target={"at_stride_m": 1.3})), set()

@@ -139,12 +139,20 @@ def test_after_a_fault_at_the_prompt_only_what_was_given_counts(capsys):
     assert chair.enter_to_the_end() == (20, 16) == chair.peaks_ma[-1]
 
 
-@pytest.mark.parametrize(("bursts", "start_ma"), [(0, None), (2, (14, 12.4))])
-def test_a_foot_that_turns_far_ends_the_climb(bursts, start_ma):
+def test_a_foot_that_turns_far_takes_the_climb_back_to_the_burst_before():
     chair = Both()
-    chair.type("x", *[""] * bursts)
+    chair.type("", "")
+    usual_deg, chair.moved_deg = chair.moved_deg, FAR_ENOUGH_DEG + 1
+    chair.type("")
+    chair.moved_deg = usual_deg
+    assert chair.enter_to_the_end() == chair.peaks_ma[1] == chair.peaks_ma[-1]
+    assert len(chair.peaks_ma) == 4
+
+
+def test_one_that_does_so_under_the_thresholds_gets_no_more():
+    chair = Both()
     chair.moved_deg = FAR_ENOUGH_DEG + 1
-    assert chair.enter_to_the_end() == start_ma and len(chair.peaks_ma) == bursts + 1
+    assert chair.enter_to_the_end() is None and len(chair.peaks_ma) == 1
 
 
 @settings(max_examples=40)

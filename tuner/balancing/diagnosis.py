@@ -1,9 +1,10 @@
 """From the probabilities of the mishaps to the alerts that stand, by a cumulative sum (CUSUM)."""
 
 from collections.abc import Mapping
+from math import inf
 
 from tuner.balancing.alerts import NO_RESPONSE, Alert
-from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG
+from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG, LACKING_DEG
 from tuner.balancing.tuning import TUNING
 from tuner.config.schema import Pair
 
@@ -40,15 +41,19 @@ class Diagnosis:
         if self.awaits_the_operator:
             return
         self._probabilities = probabilities
-        # The measured foot outranks the model: a stride that lands well shows no lost response.
-        excused = {a for a, x in zip(NO_RESPONSE, short_deg, strict=True) if x < CLOSE_ENOUGH_DEG}
+        short_of = dict(zip(NO_RESPONSE, short_deg, strict=True))
         for alert in {*self._sums, *probabilities}:
-            counts = alert in self.alerts or alert not in excused
-            probability = counts * probabilities.get(alert, 0.0)
+            probability, short = probabilities.get(alert, 0.0), short_of.get(alert, inf)
+            # The measured foot outranks the model: a lost response shows only in a stride that
+            # falls short, and its return only in one that does not.
+            if alert not in self.alerts and short < CLOSE_ENOUGH_DEG:
+                probability = 0.0
+            elif alert in self.alerts and short > LACKING_DEG:
+                probability = 1.0
             strides = self._plausible.get(alert, 0) + 1
             self._plausible[alert] = strides if probability > TUNING.notice else 0
-            more = probability - TUNING.suspected
-            self._sums[alert] = min(max(self._sums.get(alert, 0.0) + more, 0.0), TUNING.named_at)
+            total = self._sums.get(alert, 0.0) + probability - TUNING.suspected
+            self._sums[alert] = min(max(total, 0.0), TUNING.named_at)
         self.alerts = tuple(
             alert
             for alert in Alert

@@ -41,6 +41,7 @@ def linearise(means: Array, covariances: Array, currents_ma: Array) -> Linearise
     dz[..., _NERVES, MIDDLE.start + _NERVES] = -per_ma
     dz[..., _NERVES, LOG_WIDTH.start + _NERVES] = -z
     dz[..., _NERVES, CROSS_TALK.start + _NERVES] = crossed_ma * per_ma
+    dz[..., _NERVES, STRENGTH.stop - 1 - _NERVES] = x[..., CROSS_TALK] * other_ma * per_ma
     flat = dz.reshape(len(means), -1, SIZE)
     z_variance = ((flat @ covariances) * flat).sum(axis=-1).reshape(z.shape)
 
@@ -55,7 +56,7 @@ def linearise(means: Array, covariances: Array, currents_ma: Array) -> Linearise
     jacobian = (acting * (bell * blur)[..., None, :]) @ dz
     jacobian[..., 0, 0] = jacobian[..., 1, 1] = 1.0
     jacobian[..., 0, 2:4] = jacobian[..., 1, 4:6] = strength * recruited
-    jacobian[..., STRENGTH] = gain * recruited[..., None, :]
+    jacobian[..., STRENGTH] += gain * recruited[..., None, :]
     return Linearised(
         x[..., REST] + (acting * recruited[..., None, :]).sum(axis=-1),
         jacobian,

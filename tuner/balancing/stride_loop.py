@@ -118,7 +118,6 @@ class StrideLoop:
         self, given_ma: Pair, waiting_ma: Pair, last: Judged | None, learnt: bool
     ) -> list[Span]:
         diagnosis, adaptive, spans = self.leg.diagnosis, not self._guard, []
-        channels = self._config.channels
         fallback_ma = self._fallback_ma(given_ma) if adaptive and diagnosis.alerts else None
         for c in (0, 1):
             alerted = c in diagnosis.channels
@@ -130,7 +129,7 @@ class StrideLoop:
                 overshot=bool(last and last.overshot(c)),
                 alerted=alerted,
                 doubted=adaptive and learnt and diagnosis.doubts(c),
-                keeps_lift_ma=least_ma(self._strides, channels) if keeps_lift else 0,
+                keeps_lift_ma=least_ma(self._strides, self.leg.map) if keeps_lift else 0,
                 fallback_ma=fallback_ma[c] if fallback_ma and alerted else None,
             )
             spans.append(self._span(c, now))
@@ -141,7 +140,7 @@ class StrideLoop:
         diagnosis, since = self.leg.diagnosis, max(self.leg.strides_set_aside, 1)
         if not self._strides or any(alert in MISPLACED for alert in diagnosis.alerts):
             return given_ma  # nothing has measured the foot
-        return earliest_ma(list(self._strides)[-since:], self._config.channels, diagnosis.channels)
+        return earliest_ma(list(self._strides)[-since:], self.leg.map, diagnosis.channels)
 
     def _span(self, c: int, now: Situation) -> Span:
         if self.held[c]:  # only the gate binds the operator's hand
