@@ -121,7 +121,7 @@ def test_an_alert_is_an_alarm_with_its_cure_and_stays_in_view():
         assert "connect the deep" not in cleared and "ALERT: the leads seem" in cleared
         assert "ALERT" not in await press("space", "a")
 
-    drive(script, walker={"mishap": "leads_swapped"}, deep={"start_ma": 22})
+    drive(script, walker={"mishap": "leads_swapped"})
 
 
 def test_a_pause_is_shown_until_it_ends_and_warnings_until_arming():

@@ -28,7 +28,7 @@ class Balancer:
         self._loop = StrideLoop(config, law)
         self._channels, self._target = config.channels, config.target
         self.target_deg = self._loop.target_for(None)
-        self._start_ma = (
+        self._walking_ma = self._start_ma = (
             _on_a_step(config, config.deep.start_ma),
             _on_a_step(config, config.superficial.start_ma),
         )
@@ -81,15 +81,25 @@ class Balancer:
                 min(max(superficial_ma, 0.0), superficial.max_ma),
             )
             if credible and self._rests and given_ma == (0.0, 0.0):
-                loop.rest(measured)
-                self.plan = loop.step(given_ma, measured, self._start_ma, Reason.APPROACHING)
+                self.plan = self._after_rest(measured)
             else:
                 self.plan = loop.step(given_ma, measured if credible else None, held_ma)
+                self._walking_ma = self.plan.amplitudes_ma
         else:
             self.plan = loop.keep(self.plan.amplitudes_ma, Reason.DOUBTFUL_STRIDE)
         if failure := loop.failure:  # here there is no gate to close, and no other way to be heard
             self.plan = replace(self.plan, alerts=(*self.plan.alerts, failure.fault))
         return self.plan.amplitudes_ma
+
+    def _after_rest(self, measured: Measured) -> Plan:
+        """The climb begins again, as it does at the gate. An alert or an overshoot still binds."""
+        loop, last = self._loop, self._loop.judge((0.0, 0.0), measured)
+        loop.rest(measured)
+        most_ma = self._walking_ma if loop.leg.alerts else self._start_ma
+        deep_ma, superficial_ma = (
+            0.0 if last.overshot(c) else min(self._start_ma[c], most_ma[c]) for c in (0, 1)
+        )
+        return loop.keep((deep_ma, superficial_ma), Reason.APPROACHING)
 
 
 def _on_a_step(config: Config, current_ma: float) -> float:

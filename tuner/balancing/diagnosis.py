@@ -16,6 +16,7 @@ class Diagnosis:
         self.alerts: tuple[Alert, ...] = ()
         self._sums: dict[Alert, float] = {}
         self._plausible: dict[Alert, int] = {}  # for how many strides running
+        self._back_at_deg: dict[Alert, float] = {}
         self._probabilities: Mapping[Alert, float] = {}
 
     @property
@@ -45,10 +46,11 @@ class Diagnosis:
         for alert in {*self._sums, *probabilities}:
             probability, short = probabilities.get(alert, 0.0), short_of.get(alert, inf)
             # The measured foot outranks the model: a lost response shows only in a stride that
-            # falls short, and its return only in one that does not.
-            if alert not in self.alerts and short < CLOSE_ENOUGH_DEG:
-                probability = 0.0
-            elif alert in self.alerts and short > LACKING_DEG:
+            # falls short, and its return only in one that makes up half of that.
+            if alert not in self.alerts:
+                self._back_at_deg[alert] = max(short / 2, LACKING_DEG)
+                probability *= short >= CLOSE_ENOUGH_DEG
+            elif short > self._back_at_deg[alert]:
                 probability = 1.0
             strides = self._plausible.get(alert, 0) + 1
             self._plausible[alert] = strides if probability > TUNING.notice else 0

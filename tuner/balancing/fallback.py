@@ -1,4 +1,4 @@
-"""Lower currents that were measured to do as well as the present ones. No model has a say."""
+"""Lower currents that were measured to do as well as the present ones."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,15 @@ def least_ma(strides: Sequence[Judged], known: ResponseMap) -> float:
 
 
 def earliest_ma(strides: Sequence[Judged], known: ResponseMap, lowered: list[int]) -> Pair:
-    deep_ma, superficial_ma = _as_good_ma(strides, known, lowered)[0].tolist()
+    """The model must agree that it costs no lift, since the leg may have changed meanwhile."""
+    last, as_good_ma = strides[-1], _as_good_ma(strides, known, lowered)
+    points_ma = np.tile(last.given_ma, (len(as_good_ma) + 1, 1))
+    points_ma[:-1, lowered] = as_good_ma[:, lowered]
+    points_ma[-1, lowered] = np.max([stride.given_ma for stride in strides], axis=0)[lowered]
+    *lifts_deg, top_deg = known.over(points_ma)[0][:, 0].tolist()
+    least_deg = min(max(lifts_deg[-1], top_deg), last.target_deg[0]) - _AS_WELL_DEG[0]
+    first = next((n for n, lift_deg in enumerate(lifts_deg) if lift_deg >= least_deg), -1)
+    deep_ma, superficial_ma = as_good_ma[first].tolist()
     return deep_ma, superficial_ma
 
 
@@ -39,7 +47,7 @@ def _as_good_ma(strides: Sequence[Judged], known: ResponseMap, lowered: list[int
     levels = given_ma[:, lowered] / [known.channels[c].range_ma for c in lowered]
     near = (abs(levels[:, None] - levels) <= _NEAR_LEVEL).all(axis=-1)
     counts = near.sum(axis=1, keepdims=True)
-    short_deg = near @ [(stride.short_deg(0), stride.short_deg(1)) for stride in strides] / counts
+    short_deg = last.target_deg - near @ [stride.measured_deg for stride in strides] / counts
     # Against the highest currents too, or else small losses would add up on the way down.
     best_deg = np.minimum(short_deg[-1], short_deg[levels.sum(axis=1).argmax()])
     as_well = short_deg + known.noise_deg / np.sqrt(counts) <= best_deg.clip(0) + _AS_WELL_DEG

@@ -43,7 +43,7 @@ def constraints(config: Config, c: int, now: Situation) -> Iterator[Pair]:
     from_ma = channel.current_ma(channel.level(given_ma))
     rise_ma = config.safety.rise_per_stride * channel.range_ma
     yield 0.0, now.operator_ma[1]
-    yield 0.0, max(from_ma + rise_ma, 0.0 if given_ma else channel.start_ma)
+    yield 0.0, from_ma + rise_ma
     yield 0.0, now.waiting_ma
     if now.overshot or now.alerted:
         yield 0.0, given_ma

@@ -56,6 +56,9 @@ class StrideLoop:
         if self._guard:
             self._guard.failure = None
 
+    def judge(self, given_ma: Pair, measured: Measured) -> Judged:
+        return self.setpoint.judge(given_ma, measured, self.leg.map.by_pace_deg(measured.length_m))
+
     def rest(self, measured: Measured) -> None:
         """Take in a stride that had no current. No law is asked."""
         self.leg.learn((0.0, 0.0), measured)
@@ -73,9 +76,7 @@ class StrideLoop:
         `unlearnt` says why it is excluded from identification, and `overruled` why the law is not
         in charge.
         """
-        last = measured and self.setpoint.judge(
-            given_ma, measured, self.leg.map.by_pace_deg(measured.length_m)
-        )
+        last = measured and self.judge(given_ma, measured)
         if unlearnt or measured is None or last is None:
             if not (overruled or self.sweep):  # it can still forbid a rise that was waiting
                 spans = self._spans(given_ma, waiting_ma, last, learnt=False)
