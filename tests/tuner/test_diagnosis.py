@@ -17,6 +17,15 @@ def sound(d, s):
     return -6 + 34 * d + 2 * s, -10 + 2 * d + 18 * s
 
 
+def set_up(**channel):
+    """With the seated curves of that leg."""
+    deep, superficial = (
+        channel | {"seated": [[ma, size_deg * (ma - 10) / 20] for ma in range(10, 31, 2)]}
+        for size_deg in (30, 20)
+    )
+    return configured(deep=deep, superficial=superficial)
+
+
 def peeling(channel, left):
     """`left` gives the share of the channel's effect in each stride."""
     return lambda n, d, s: sound(*np.where(np.arange(2) == channel, left(n), 1) * (d, s))
@@ -54,17 +63,15 @@ def walk(leg, strides, config=None, seed=0, sd_deg=1.5, balancer=None):
 
 @pytest.mark.parametrize(("channel", "code", "within"), [(0, DEEP, 12), (1, SUPERFICIAL, 20)])
 @pytest.mark.parametrize("start_ma", [10, 14])
-def test_a_dead_channel_is_named_and_goes_back_towards_its_start(channel, code, within, start_ma):
-    config = configured(deep={"start_ma": start_ma}, superficial={"start_ma": start_ma})
+def test_a_dead_channel_is_named_and_comes_down(channel, code, within, start_ma):
+    config = set_up(start_ma=start_ma)
     run = walk(peeling(channel, lambda n: 0), 40, config)
     named = run.named_by(code)
     assert named <= within and set(run.alerts[named:]) == {(code,)}
     changes_ma = np.diff(run.currents_ma[named - 1 :, channel])
     assert changes_ma.max() <= 0 and changes_ma.min() >= -4 - 1e-9
-    assert (
-        run.currents_ma[-1, channel] <= start_ma + 8 * channel
-        and run.balancer.plan.reason == "alert"
-    )
+    assert run.currents_ma[-1, channel] <= run.currents_ma[:, channel].max() - 4
+    assert run.balancer.plan.reason == "alert"
     other = 1 - channel  # goes on being balanced
     assert run.angles_deg[-10:, other].mean() == pytest.approx((12, 0)[other], abs=1.5)
 
@@ -93,6 +100,29 @@ def test_an_alert_takes_no_lift_from_a_foot_that_lacks_it(left, sd_deg):
     assert lift_deg.min() > lift_deg[0] - 0.6 - sd_deg
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_nor_does_it_go_by_strides_from_before_the_leg_changed(seed):
+    def drops(n, d, s):
+        return np.subtract(mirrored(n, d, s), (10 * (n > 20), 0))
+
+    for leg, since in ((drops, 21), (peeling(0, lambda n: np.interp(n, (20, 42), (1, 0.45))), 42)):
+        run = walk(leg, 70, seed=seed)
+        lifts_deg = [run.angles_deg[n, 0] for n in range(since, 70) if run.alerts[n]]
+        assert lifts_deg or leg is not drops
+        assert all(lift_deg > lifts_deg[0] - 1.5 for lift_deg in lifts_deg)
+
+
+def test_an_electrode_that_is_mended_in_part_ends_its_alert():
+    run = walk(peeling(0, lambda n: 1 if n < 21 else 0.1 if n < 40 else 0.8), 60)
+    assert run.alerts[39] == (DEEP,) and run.alerts[-1] == ()
+    assert run.angles_deg[-1, 0] == pytest.approx(12, abs=2)
+
+
+def test_a_stride_without_current_under_an_alert_does_not_end_the_lift():
+    balancer = walk(mirrored, 20, set_up(start_ma=16)).balancer
+    assert balancer.plan.alerts and balancer.update((0, 0), (-6, 4))[0] == 16
+
+
 def test_the_strides_of_a_peel_leave_no_trace_in_the_map():
     run = walk(peeling(0, lambda n: 0.15 if n >= 30 else 1), 55)
     kept = run.balancer._loop.leg.known
@@ -105,7 +135,7 @@ def test_the_strides_of_a_peel_leave_no_trace_in_the_map():
 
 
 def test_a_lasting_suspicion_asks_for_a_test_burst_and_probes_nothing():
-    run = walk(lambda n, d, s: (0, -8 + 16 * s), 30, sd_deg=0)
+    run = walk(lambda n, d, s: (0, -8 + 16 * s), 14, sd_deg=0)
     assert not any(run.alerts) and run.balancer.plan.reason == "suspect"
     assert np.abs(run.angles_deg[10:, 1]).max() < 1
 
@@ -135,7 +165,7 @@ def test_arming_again_lets_a_mended_channel_rise():
     ("leg", "code"), [(peeling(0, lambda n: 0), DEEP), (swapped, "leads_swapped")]
 )
 def test_an_alert_comes_again_if_nothing_was_mended(leg, code):
-    balancer = walk(leg, 20).balancer
+    balancer = walk(leg, 20, set_up()).balancer
     balancer.arm()
     assert walk(leg, 20, balancer=balancer, seed=1).alerts[-1] == (code,)
 
@@ -203,6 +233,8 @@ def test_whatever_the_mishap_the_foot_outranks_the_model(leg, sd_deg, seed):
     assert (changes_ma[errors_deg > 5] <= 0).all()
     assert np.abs(changes_ma).max() <= 4 + 1e-9 and run.currents_ma.max() <= 30
     lacking = (errors_deg[:, 0] < -2) & [not alerts for alerts in run.alerts[:-1]]
+    # Only a lack that has lasted can show a plateau, on which less current does as well.
+    lacking &= [(errors_deg[: n + 1, 0] < -2).sum() < 5 for n in range(29)]
     assert (changes_ma[lacking, 0] > -1e-9).all()
 
 

@@ -22,6 +22,10 @@ def test_an_earlier_constraint_is_never_broken_for_a_later_one(ordered):
         assert low_ma <= least_ma and most_ma <= high_ma
 
 
+def test_a_channel_that_was_off_rises_from_its_threshold():
+    assert Balancer(configured(deep={"start_ma": 24})).update((0, 12), (-20, -5))[0] == 14
+
+
 def test_steps_round_inward_and_down_where_none_fits():
     assert span_of([(0, 25.9), (18.1, 99)], 2.0)[:2] == (20, 24)
     assert span_of([(0, 30), (21, 21)], 2.0)[:2] == (20, 20)
