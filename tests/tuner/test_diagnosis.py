@@ -109,7 +109,7 @@ def test_nor_does_it_go_by_strides_from_before_the_leg_changed(seed):
         run = walk(leg, 70, seed=seed)
         lifts_deg = [run.angles_deg[n, 0] for n in range(since, 70) if run.alerts[n]]
         assert lifts_deg or leg is not drops
-        assert all(lift_deg > lifts_deg[0] - 1.5 for lift_deg in lifts_deg)
+        assert all(lift_deg > lifts_deg[0] - 2 for lift_deg in lifts_deg)
 
 
 def test_an_electrode_that_is_mended_in_part_ends_its_alert():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from textwrap import wrap
 
 from tuner.balancing.built_in import ADAPTIVE
-from tuner.config.schema import Config
+from tuner.config.schema import CHANNELS, Config
 from tuner.control.outputs import Mode
 from tuner.live.operator import Event, Notice, Snapshot
 from tuner.sessions.assessment import Progress
@@ -15,6 +15,7 @@ from tuner.text.words import is_advice, with_cure
 
 _CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
 _PAUSED = with_cure("paused")  # the one alarm that ends by itself
+_AT_CEILING = {Notice.of(f"{channel}_max").message for channel in CHANNELS}
 _PAGE = (79, 6)  # of the briefing, in columns and lines
 
 
@@ -87,6 +88,8 @@ class Board:
             for code in event.status.alerts:
                 if code not in before:
                     self.take(Notice.of(code))
+                    # It may be why a channel is at its ceiling, and must not wait behind that.
+                    self.alarms.sort(key=_AT_CEILING.__contains__)
         elif isinstance(event, StrideRecord):
             self.strides, self.changed_mode = event.stride, False
             self.recent.append(event)
