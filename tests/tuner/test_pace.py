@@ -78,6 +78,7 @@ def test_the_target_does_not_wander_at_a_steady_pace(at_m):
         balancer.update(balancer.plan.amplitudes_ma, landed_deg, length_m)
         wanted_deg = 12 + 3 * (stride >= 80) + 22 * (length_m - at_m)
         assert balancer.target_deg[0] == pytest.approx(max(wanted_deg, 0), abs=0.5)
+    assert balancer.plan.predicted_sd_deg[0] < 1.5
 
 
 def alerts_from_a_slow_start(landed_deg):

@@ -85,7 +85,9 @@ class ResponseMap:
         return list((self.filters.weights @ self.filters.means).tolist())
 
     def _linearised(self, currents_ma: Array) -> model.Linearised:
-        return model.linearise(self.filters.means, self.filters.covariances, currents_ma)
+        found = model.linearise(self.filters.means, self.filters.covariances, currents_ma)
+        found.jacobian[..., 0, model.SLOPE] = self.pace.beyond_m()  # SDs are of the usual stride
+        return found
 
     def _pooled(self, each_deg: Array, jacobian: Array) -> tuple[Array, Array]:
         """The mean and the SD over all filters."""
