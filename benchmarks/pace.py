@@ -181,6 +181,7 @@ def every_case(seed: int, quick: bool) -> dict[str, tuple[Array, bool]]:
         *((at_stride_level, "mild", pace, at_m) for pace in PACES for at_m in (AT_M, None)),
         (at_stride_level, "wide", "sudden", AT_M),
         (at_stride_level, "myoleg", "sudden", AT_M),
+        (through_the_loop, "mild", "gradual", None),
         (through_the_loop, "mild", "sudden", AT_M),
     ]
     return {

@@ -9,6 +9,8 @@ import pytest
 
 from tests.support import Walk, configured
 from tuner import Balancer
+from tuner.balancing.identification import Identification
+from tuner.balancing.measured import Measured
 from tuner.config.writing import as_toml
 from tuner.console.playback import Player
 from tuner.sessions.learnt import first_model
@@ -180,3 +182,14 @@ def test_a_session_keeps_each_target_and_hands_on_the_slope(tuner):
         lift_deg = known.predict([c.start_ma for c in second.config.channels])
     assert known.slope_deg_m == pytest.approx(slope_deg_m, abs=1) and slope_deg_m > 26
     assert lift_deg[0][0] == pytest.approx(12 + 0.2 * slope_deg_m, abs=2)
+
+
+def test_with_a_fixed_target_a_change_of_pace_makes_the_landing_less_sure():
+    def sd_deg(lengths_m):
+        leg, rng = Identification(configured()), np.random.default_rng(2)
+        for length_m in lengths_m:
+            leg.learn((20, 20), Measured(tuple(rng.normal((12, 0), 1.5)), length_m))
+        return np.array(leg.map.predict((20, 20))[1])
+
+    ratios = sd_deg([1.1] * 30 + [0.7] * 2) / sd_deg([1.1] * 32)
+    assert ratios[0] > 2 and ratios[1] == pytest.approx(1, abs=0.2)

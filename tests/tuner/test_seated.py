@@ -6,6 +6,8 @@ from random import Random
 import numpy as np
 import pytest
 
+from benchmarks.myoleg import configured as ranged
+from benchmarks.myoleg import drawn
 from benchmarks.set_up import as_set_up, with_wrong_curves
 from benchmarks.starts import NO_CURVES, SET_UP, on_a_plateau, under_a_low_maximum
 from benchmarks.stride_level import landings
@@ -54,6 +56,16 @@ def test_a_plainly_wrong_curve_does_no_harm():
 def test_a_curve_that_promises_nothing_nearby_does_not_keep_the_current_low(moved_deg):
     seated = {"seated": [[ma, moved_deg(ma)] for ma in range(10, 31)]}
     assert scored(3, lambda *_: configured(deep=seated, superficial=seated)).settles_at < 15
+
+
+@pytest.mark.parametrize("seed", [10029, 10103])
+def test_a_steep_leg_whose_curve_was_flat_does_not_hunt(seed):
+    """Each move's surprise could pass for a shift, and the curve would then never be learnt."""
+    person, limits_ma = drawn(seed, "wide")
+    config = with_wrong_curves(as_set_up(ranged(limits_ma), person.leg, seed, start=False), seed)
+    assert max(moved_deg for _, moved_deg in config.deep.seated) < 1
+    walk = list(islice(landings(person, Balancer(config), config, Random(f"noise {seed}")), 40))
+    assert np.abs([stride.error_deg for stride in walk[20:]]).max() < 3
 
 
 def test_a_low_maximum_is_used_to_the_full_and_raises_no_alert():

@@ -63,6 +63,8 @@ class Balancer:
         deep_ma, superficial_ma = map(float, applied_ma)
         sagittal_deg, coronal_deg = map(float, measured_deg)
         stride_length_m, mid_swing_pitch_deg = _given(stride_length_m), _given(mid_swing_pitch_deg)
+        if self._target.at_stride_m is None and self._target.least_mid_swing_pitch_deg is None:
+            stride_length_m = None  # no key asks for it, so the caller has not vouched for it
         length_m = _within(stride_length_m, 0.0, _LONGEST_STRIDE_M)
         pitch_deg = _within(mid_swing_pitch_deg, -_LARGEST_ANGLE_DEG, _LARGEST_ANGLE_DEG)
         credible = (

@@ -16,6 +16,7 @@ from tuner.balancing.alerts import OTHER_SIDE, Alert
 from tuner.balancing.filters import Filters
 from tuner.balancing.hypotheses import Mishap
 from tuner.balancing.tuning import TUNING
+from tuner.config.schema import Channel
 
 
 class Checkpoint(NamedTuple):
@@ -32,11 +33,13 @@ class Hypothesis(NamedTuple):
 class Bank:
     """`filters` and their `hypotheses` are in order of probability."""
 
-    def __init__(self, start: Checkpoint, side_odds: float | None = 1.0) -> None:
+    def __init__(
+        self, start: Checkpoint, channels: tuple[Channel, ...], side_odds: float | None
+    ) -> None:
         """With `side_odds` of None it allows for no mishap."""
         self.filters, self.strides = start
         self.hypotheses = [Hypothesis()] * len(start.sound.weights)
-        self._watching, self._fresh = side_odds is not None, True
+        self._channels, self._watching, self._fresh = channels, side_odds is not None, True
         for mishap, jump in hypotheses.at_arming(side_odds) if side_odds else ():
             self.filters = Filters.joined([self.filters, start.sound.after(jump)])
             self.hypotheses += [Hypothesis(mishap, start)] * len(start.sound.weights)
@@ -91,7 +94,7 @@ class Bank:
             leaders.setdefault(every[n].mishap, n)
             totals[every[n].mishap] += weight
         for mishap, n in leaders.items():
-            becomes, jumps = hypotheses.in_a_stride(mishap, new_pace)
+            becomes, jumps = hypotheses.in_a_stride(mishap, new_pace, self._channels)
             parent = Filters(
                 np.array(totals[mishap]), self.filters.means[n], self.filters.covariances[n]
             )

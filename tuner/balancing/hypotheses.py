@@ -1,11 +1,13 @@
 """Shifts and mishaps. Each is a jump of the model's state, with a chance and its alerts."""
 
-from functools import cache
+from functools import lru_cache
 
 from tuner.balancing import model
 from tuner.balancing.alerts import NO_RESPONSE, Alert
 from tuner.balancing.filters import Jumps
+from tuner.balancing.priors import unknown_curves
 from tuner.balancing.tuning import TUNING
+from tuner.config.schema import Channel
 
 Mishap = tuple[Alert, ...]  # the alerts that name it; none for a sound leg
 
@@ -40,8 +42,10 @@ def at_arming(side_odds: float) -> list[tuple[Mishap, Jumps]]:
     ]
 
 
-@cache
-def in_a_stride(mishap: Mishap, new_pace: bool) -> tuple[list[Mishap], Jumps]:
+@lru_cache(maxsize=64)
+def in_a_stride(
+    mishap: Mishap, new_pace: bool, channels: tuple[Channel, ...]
+) -> tuple[list[Mishap], Jumps]:
     """What may have just happened to a leg that had this mishap. With the same, it is a shift."""
     shift = dict.fromkeys(_ANGLES, (1, 0, TUNING.shift_deg))
     found = [(mishap, Jumps.setting(TUNING.shift_chance, shift))]
@@ -50,6 +54,9 @@ def in_a_stride(mishap: Mishap, new_pace: bool) -> tuple[list[Mishap], Jumps]:
         found.append((mishap, Jumps.setting(TUNING.large_shift_chances[new_pace], large)))
         trend = {model.TREND: (0, 0, TUNING.trend_deg)}
         found.append((mishap, Jumps.setting(TUNING.trend_chance, trend)))
+        # Or else a wrong curve's errors would pass for a shift at every move, without end.
+        anew = {**shift, **unknown_curves(channels)}
+        found.append((mishap, Jumps.setting(TUNING.new_curves_chance, anew)))
     for c, alert in enumerate(NO_RESPONSE if set(mishap) <= set(NO_RESPONSE) else ()):
         then = tuple(each for each in NO_RESPONSE if (each in mishap) != (each is alert))
         if alert in mishap:

@@ -78,7 +78,6 @@ class Identification:
 
     def learn(self, given_ma: Pair, measured: Measured, short_deg: Pair | None = None) -> None:
         """With no current it shows the resting landing. Only with `short_deg` is it diagnosed."""
-        held_m = self._pace.held_m
         pace = self._pace = self._pace.after(measured.length_m)
         if self._bank.strides == 0 and pace.strides == 1 and not self._before:
             self._start(Checkpoint(anchored(self._bank.given(()), pace.beyond_m()), 0))
@@ -88,6 +87,9 @@ class Identification:
         if abs(turned_deg := measured.toe_out_deg - toe_out_deg) >= OTHER_AXIS_DEG:
             leak_deg = sin(radians(turned_deg)) * np.array(measured.angles_deg[::-1])
             bank.filters = bank.filters.loosened(model.REST, leak_deg)
+        if pace.at_m is None and pace.change_m:  # the model then has no term for its effect
+            by_pace_deg = TUNING.slope_deg_m[0] * pace.change_m
+            bank.filters = bank.filters.loosened(model.REST, (by_pace_deg, 0.0))
 
         self._recent.append(bank.checkpoint())
         shifted_at = bank.hypotheses[0].shifted_at
@@ -101,7 +103,7 @@ class Identification:
             pace.beyond_m(measured.length_m),
             pace.beyond_m(pace.held_m),
         )
-        fit = bank.learn(seen, new_pace=pace.at_m is not None and pace.held_m != held_m)
+        fit = bank.learn(seen, new_pace=pace.at_m is not None and pace.change_m != 0)
         self.shifted = bank.hypotheses[0].shifted_at > shifted_at
         self._scatter.follow(fit)
         self._mid_swing = self._mid_swing.after(
@@ -119,7 +121,7 @@ class Identification:
             self._before = self._bank.before(self.diagnosis.alerts[0])
 
     def _start(self, start: Checkpoint) -> None:
-        self._bank = Bank(start, self._side_odds if self._watching else None)
+        self._bank = Bank(start, self._config.channels, self._side_odds if self._watching else None)
         self._first, self._recent = start, deque([start], maxlen=_DECLARED_AFTER_STRIDES)
         self._before, self.diagnosis = None, Diagnosis()
         self._draw_maps()

@@ -10,7 +10,7 @@ from tuner.balancing.tuning import TUNING
 
 
 class Pace(NamedTuple):
-    """The model and the target hold for strides of `at_m`. Without it, length plays no part."""
+    """The model and the target hold for strides of `at_m`. Without it, neither has a slope."""
 
     at_m: float | None = None
     last_m: tuple[float, ...] = ()  # three lengths, so that one wrong one does not count
@@ -18,6 +18,7 @@ class Pace(NamedTuple):
     strides: int = 0  # in that mean
     # The slope's regressor. It stands still at a steady pace, where nothing can show a slope.
     held_m: float | None = None
+    change_m: float = 0.0  # of that, in the last stride
     missed: int = 0  # strides running that came with no length
 
     @property
@@ -26,12 +27,13 @@ class Pace(NamedTuple):
 
     def after(self, length_m: float | None) -> "Pace":
         if length_m is None:
-            return self._replace(missed=self.missed + 1)
+            return self._replace(change_m=0.0, missed=self.missed + 1)
         usual_m = median(last_m := (*self.last_m[-2:], length_m))
         strides = min(self.strides + 1, TUNING.pace_memory_strides)
         mean_m = self.mean_m + (usual_m - self.mean_m) / strides
-        changing = self.held_m is None or abs(usual_m - mean_m) > TUNING.pace_change_m
-        return Pace(self.at_m, last_m, mean_m, strides, usual_m if changing else self.held_m)
+        was_m = self.held_m or usual_m
+        held_m = usual_m if abs(usual_m - mean_m) > TUNING.pace_change_m else was_m
+        return Pace(self.at_m, last_m, mean_m, strides, held_m, held_m - was_m)
 
     def beyond_m(self, length_m: float | None = None) -> float:
         """How much longer than `at_m` this stride is; with none, the usual stride."""

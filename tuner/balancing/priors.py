@@ -43,6 +43,16 @@ def anchored(filters: Filters, beyond_m: float) -> Filters:
     return filters.after(jump)
 
 
+def unknown_curves(channels: Sequence[Channel]) -> dict[int, tuple[float, float, float]]:
+    """For `Jumps.setting`: all that was believed of each nerve's curve is forgotten."""
+    terms = {}
+    for c, channel in enumerate(channels):
+        places = model.GAIN.start + 3 * c, model.MIDDLE.start + c, model.LOG_WIDTH.start + c
+        for term, normal in zip(places, _guessed(TUNING.seated_legs[0], c, channel), strict=True):
+            terms[term] = (0.0, *normal)
+    return terms
+
+
 @lru_cache(maxsize=8)
 def _fitted(channel: Channel) -> Curve:
     """The logistic curve that is nearest to the seated movements, by a search over a grid."""
