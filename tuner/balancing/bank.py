@@ -75,7 +75,7 @@ class Bank:
     def learn(self, seen: kalman.Observation, new_pace: bool) -> kalman.Fit:
         """Returns how the stride fits the most probable filter."""
         stimulated = bool(seen.currents_ma.any())
-        filters, every = self._branched(new_pace)
+        filters, every = self._branched(new_pace, seen.moved_level > TUNING.telling_move_level)
         filters = kalman.predicted(filters, seen)
         innovations = kalman.innovations(filters, seen)
         chosen = _survivors(filters.weights * innovations.likelihoods, every)
@@ -84,7 +84,7 @@ class Bank:
         self.strides, self._fresh = self.strides + stimulated, False
         return fit
 
-    def _branched(self, new_pace: bool) -> tuple[Filters, list[Hypothesis]]:
+    def _branched(self, new_pace: bool, moved: bool) -> tuple[Filters, list[Hypothesis]]:
         if self._fresh:
             return self.filters, self.hypotheses
         parts, every = [self.filters], list(self.hypotheses)
@@ -94,7 +94,7 @@ class Bank:
             leaders.setdefault(every[n].mishap, n)
             totals[every[n].mishap] += weight
         for mishap, n in leaders.items():
-            becomes, jumps = hypotheses.in_a_stride(mishap, new_pace, self._channels)
+            becomes, jumps = hypotheses.in_a_stride(mishap, new_pace, moved, self._channels)
             parent = Filters(
                 np.array(totals[mishap]), self.filters.means[n], self.filters.covariances[n]
             )

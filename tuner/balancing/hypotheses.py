@@ -44,7 +44,7 @@ def at_arming(side_odds: float) -> list[tuple[Mishap, Jumps]]:
 
 @lru_cache(maxsize=64)
 def in_a_stride(
-    mishap: Mishap, new_pace: bool, channels: tuple[Channel, ...]
+    mishap: Mishap, new_pace: bool, moved: bool, channels: tuple[Channel, ...]
 ) -> tuple[list[Mishap], Jumps]:
     """What may have just happened to a leg that had this mishap. With the same, it is a shift."""
     shift = dict.fromkeys(_ANGLES, (1, 0, TUNING.shift_deg))
@@ -54,7 +54,7 @@ def in_a_stride(
         found.append((mishap, Jumps.setting(TUNING.large_shift_chances[new_pace], large)))
         trend = {model.TREND: (0, 0, TUNING.trend_deg)}
         found.append((mishap, Jumps.setting(TUNING.trend_chance, trend)))
-        # Or else a wrong curve's errors would pass for a shift at every move, without end.
+    if moved and not mishap:  # or else a wrong curve would pass for a shift at every move
         anew = {**shift, **unknown_curves(channels)}
         found.append((mishap, Jumps.setting(TUNING.new_curves_chance, anew)))
     for c, alert in enumerate(NO_RESPONSE if set(mishap) <= set(NO_RESPONSE) else ()):

@@ -91,6 +91,7 @@ class Tuning:
     trend_deg: float = 0.5  # SD, in each stride; as when the pace changes by degrees
     trend_memory_strides: int = 15
     new_curves_chance: float = 1e-4  # that the curves are not what was believed
+    telling_move_level: float = 0.1  # no smaller move of the currents can show that
     peel_chance: float = 1.5e-3
     peeled_strength: Normal = (0.15, 0.12)  # the share that is left
     peel_other_deg: float = 2.0  # SD; through cross-talk, it moves the other angle too
