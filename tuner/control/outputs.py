@@ -18,11 +18,22 @@ class Mode(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
+class GivenBurst:
+    """One stride's burst as it left the gate, against the foot's measured events."""
+
+    lead_s: float  # from its start to toe-off; negative if it began later
+    extension_s: float  # from contact until it began to fall; negative if that was sooner
+    rise_s: float
+    peak_ma: Pair
+    charge_mc: float  # of both channels, in one phase of the pulses
+
+
+@dataclass(frozen=True, slots=True)
 class Decision:
     """What one stride was given, and what was made of it."""
 
     mode: Mode
-    delivered_ma: Pair  # the peak of its burst
+    delivered_ma: Pair  # the amplitudes of its burst, which a profile may pass early in the swing
     limit: Limit | None  # what held that burst back
     learnt: bool
     target_deg: Pair  # that applied to it, at its length
@@ -31,6 +42,7 @@ class Decision:
     slope_deg_m: float | None = None  # by which that target followed stride length
     least_mid_swing_pitch_deg: float | None = None
     missed_pulses: int = 0  # that the stimulator did not give
+    burst: GivenBurst | None = None  # None if it had no current
 
 
 @dataclass(slots=True)
