@@ -79,6 +79,11 @@ class InstepEstimator:
         return self._phases.lift
 
     @property
+    def toe_off_in_s(self) -> float | None:
+        """The expected time until toe-off. None in doubt, and in any phase but `HEEL_OFF`."""
+        return None
+
+    @property
     def axes(self) -> Array | None:
         """Forward (of travel), left and up as rows in the sensor's frame, once they are known."""
         return self._measurer.axes
