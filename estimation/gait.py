@@ -16,6 +16,8 @@ Frame = Literal["travel", "foot"]
 
 GRAVITY_M_S2 = 9.81
 GAP_S = 0.05  # with more than this between two samples, a stride cannot be measured
+# Of the time from toe-off to contact. About here a dropped foot's toes pass nearest the floor.
+EARLY_SWING_SHARE = 0.3
 
 
 class Phase(StrEnum):
@@ -86,6 +88,11 @@ class Stride:
     # Positive outward. NaN while it is not known, which would make equal strides unequal.
     toe_out_deg: float = field(default=nan, compare=False)
     frame: Frame = "travel"  # that of the angles here: "foot" needs a known toe-out
+    # These too are NaN where they are not known, as in a session that is older than they are.
+    toe_off_pitch_deg: float = field(default=nan, compare=False)
+    early_swing_pitch_deg: float = field(default=nan, compare=False)  # at `EARLY_SWING_SHARE`
+    # From contact until the foot is 90 % of the way to flat. NaN unless it landed toes up.
+    lowering_time_s: float = field(default=nan, compare=False)
 
 
 def as_vector(values: Array) -> Vector:

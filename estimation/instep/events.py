@@ -1,6 +1,7 @@
-"""Toe-off and contact, found again with the whole stride in view."""
+"""Toe-off, contact and the foot's lowering, found with the whole stride in view."""
 
 from dataclasses import dataclass
+from math import nan
 
 import numpy as np
 
@@ -12,6 +13,7 @@ _IMPACT_ONSET_SHARES = (0.3, 0.7)
 _HEEL_FIRST_DEG = 4.0
 _FOREFOOT_FALL_DPS = (40.0, 130.0)  # for a foot that has stopped, and one that still moves
 _HEEL_LEADS_IMPACT_S = 0.06  # the heel pad takes the first tens of ms softly
+_LOWERED_SHARE = 0.1  # of the pitch at contact; the last of the way to flat is a slow creep
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +52,20 @@ def find_swing(path: Path, pitch_deg: Array) -> SwingTimes:
         toe_off = _first(speed > 0.3 * speed[fastest])
     toe_off_s = min(float(time_s[toe_off]), contact_s)
     return SwingTimes(toe_off_s, float(time_s[fastest]), contact_s, last_clean_s)
+
+
+def lowering_time_s(time_s: Array, pitch_deg: Array, contact_s: float, contact_deg: float) -> float:
+    """From contact until the foot is nearly flat. NaN for one that did not land toes up."""
+    if contact_deg < _HEEL_FIRST_DEG:
+        return nan
+    lowered_deg = _LOWERED_SHARE * contact_deg
+    first = int(time_s.searchsorted(contact_s))
+    down = first + _first(pitch_deg[first:] <= lowered_deg)
+    if pitch_deg[down] > lowered_deg:
+        return nan
+    across = slice(down - 1, down + 1)
+    (t0, t1), (a0, a1) = time_s[across].tolist(), pitch_deg[across].tolist()
+    return float(t0 + (t1 - t0) * (a0 - lowered_deg) / (a0 - a1) - contact_s)
 
 
 def _impact(path: Path, slowing: int, speed_share: Array) -> int | None:

@@ -5,10 +5,21 @@ from math import atan2, cos, degrees, hypot, isnan, radians, sin
 
 import numpy as np
 
-from estimation.gait import Array, Curves, Doubt, Frame, Side, Stride, Vector, as_vector, unit
+from estimation.gait import (
+    EARLY_SWING_SHARE,
+    Array,
+    Curves,
+    Doubt,
+    Frame,
+    Side,
+    Stride,
+    Vector,
+    as_vector,
+    unit,
+)
 from estimation.instep.alignment import Alignment, foot_axes
 from estimation.instep.doubts import doubt_path, stumbled
-from estimation.instep.events import find_swing
+from estimation.instep.events import find_swing, lowering_time_s
 from estimation.instep.heading import Heading, heading
 from estimation.instep.reconstruction import Path, matrices
 from estimation.instep.stride_time import StrideTimer
@@ -97,6 +108,10 @@ class StrideMeasurer:
         sagittal_deg, coronal_deg, *_, lift_m = read = [
             np.interp(times_s, path.time_s, curve) for curve in (*curves, position_m[:, 2])
         ]
+        early_s = swing.toe_off_s + EARLY_SWING_SHARE * swing_time_s
+        toe_off_deg, early_deg, contact_deg = np.interp(
+            (swing.toe_off_s, early_s, swing.contact_s), path.time_s, pitch_deg
+        ).tolist()
         return Stride(
             heel_off_s=heel_off_s,
             toe_off_s=swing.toe_off_s,
@@ -118,6 +133,9 @@ class StrideMeasurer:
             curves=Curves(times_s[:-2], *(curve[:-2] for curve in read)),
             toe_out_deg=toe_out_deg,
             frame=frame,
+            toe_off_pitch_deg=toe_off_deg,
+            early_swing_pitch_deg=early_deg,
+            lowering_time_s=lowering_time_s(path.time_s, pitch_deg, swing.contact_s, contact_deg),
         )
 
 

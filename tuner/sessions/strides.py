@@ -105,10 +105,10 @@ class StrideRecord(NamedTuple):
     def as_stride(self, curves: Curves) -> Stride:
         values: dict[str, Any] = self._asdict() | {
             "travel_m": (self.travel_x_m, self.travel_y_m, self.travel_z_m),
-            "toe_out_deg": nan if self.toe_out_deg is None else self.toe_out_deg,
             "curves": curves,
         }
-        return Stride(**{field.name: values[field.name] for field in fields(Stride)})
+        names = (field.name for field in fields(Stride))
+        return Stride(**{name: values[name] for name in names if values.get(name) is not None})
 
     @property
     def angles_deg(self) -> Pair:
