@@ -5,7 +5,7 @@ from math import atan2, cos, degrees, hypot, radians, sin
 
 import numpy as np
 
-from estimation.gait import Curves
+from estimation.gait import EARLY_SWING_SHARE, Curves
 from tuner.config.schema import Pair
 from tuner.sessions.strides import StrideRecord
 
@@ -27,14 +27,23 @@ def in_one_frame(rows: Sequence[StrideRecord], curves: Mapping[int, Curves]) -> 
 
 def _about_the_foot(row: StrideRecord, curves: Curves | None, toe_out_deg: float) -> StrideRecord:
     sagittal_deg, coronal_deg = _turned(row.angles_deg, toe_out_deg)
-    roll_deg = row.coronal_deg
-    if curves:
-        mid_swing_s = (row.toe_off_s + row.contact_s) / 2
-        roll_deg = float(np.interp(mid_swing_s, curves.time_s, curves.coronal_deg))
+
+    def turned_at(time_s: float, pitch_deg: float) -> float:
+        roll_deg = row.coronal_deg
+        if curves:
+            roll_deg = float(np.interp(time_s, curves.time_s, curves.coronal_deg))
+        return _turned((pitch_deg, roll_deg), toe_out_deg)[0]
+
+    if row.toe_off_pitch_deg is not None and row.early_swing_pitch_deg is not None:
+        early_s = row.toe_off_s + EARLY_SWING_SHARE * row.swing_time_s
+        row = row._replace(
+            toe_off_pitch_deg=turned_at(row.toe_off_s, row.toe_off_pitch_deg),
+            early_swing_pitch_deg=turned_at(early_s, row.early_swing_pitch_deg),
+        )
     return row._replace(
         sagittal_deg=sagittal_deg,
         coronal_deg=coronal_deg,
-        mid_swing_pitch_deg=_turned((row.mid_swing_pitch_deg, roll_deg), toe_out_deg)[0],
+        mid_swing_pitch_deg=turned_at((row.toe_off_s + row.contact_s) / 2, row.mid_swing_pitch_deg),
         toe_out_deg=toe_out_deg,
         frame="foot",
     )

@@ -36,7 +36,7 @@ CREATE TABLE strides (
     mid_swing_pitch_deg REAL, mid_swing_lift_m REAL, turn_deg REAL,
     heel_off_s REAL, toe_off_s REAL, mid_stance_s REAL,
     travel_x_m REAL, travel_y_m REAL, travel_z_m REAL, toe_out_deg REAL, frame TEXT,
-    activity TEXT);
+    activity TEXT, toe_off_pitch_deg REAL, early_swing_pitch_deg REAL, lowering_time_s REAL);
 CREATE TABLE decisions (
     stride INTEGER PRIMARY KEY, mode TEXT, deep_ma REAL, superficial_ma REAL, gate_limit TEXT,
     learnt INTEGER, target_sagittal_deg REAL, target_coronal_deg REAL, fatigue REAL,
@@ -44,7 +44,8 @@ CREATE TABLE decisions (
     predicted_sagittal_deg REAL, predicted_coronal_deg REAL,
     predicted_sagittal_sd_deg REAL, predicted_coronal_sd_deg REAL, alerts TEXT,
     slope_deg_m REAL, least_mid_swing_pitch_deg REAL, predicted_mid_swing_deg REAL,
-    missed_pulses INTEGER);
+    missed_pulses INTEGER, lead_s REAL, extension_s REAL, rise_s REAL,
+    deep_peak_ma REAL, superficial_peak_ma REAL, charge_mc REAL);
 CREATE TABLE curves (stride INTEGER PRIMARY KEY, points BLOB);
 """
 

@@ -42,6 +42,15 @@ _ADDED_COLUMNS = {
     "predicted_mid_swing_deg": (4, "NULL"),
     "missed_pulses": (5, "NULL"),
     "activity": (6, "NULL"),
+    "toe_off_pitch_deg": (7, "NULL"),
+    "early_swing_pitch_deg": (7, "NULL"),
+    "lowering_time_s": (7, "NULL"),
+    "lead_s": (7, "NULL"),
+    "extension_s": (7, "NULL"),
+    "rise_s": (7, "NULL"),
+    "deep_peak_ma": (7, "NULL"),
+    "superficial_peak_ma": (7, "NULL"),
+    "charge_mc": (7, "NULL"),
 }
 _PAUSES_SINCE_FORMAT = 5
 _NO_CURVES = Curves(*np.empty((len(CURVE_COLUMNS), 0)))

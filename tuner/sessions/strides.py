@@ -67,16 +67,35 @@ class StrideRecord(NamedTuple):
     predicted_mid_swing_deg: float | None = None
     missed_pulses: int | None = None
     activity: str | None = None  # "walking" or "stepping"
+    toe_off_pitch_deg: float | None = None
+    early_swing_pitch_deg: float | None = None
+    lowering_time_s: float | None = None
+    # The burst as it was given. `deep_ma` and `superficial_ma` are its amplitudes at the landing.
+    lead_s: float | None = None
+    extension_s: float | None = None
+    rise_s: float | None = None
+    deep_peak_ma: float | None = None
+    superficial_peak_ma: float | None = None
+    charge_mc: float | None = None
 
     @classmethod
     def of(cls, number: int, sample: int, stride: Stride, decision: Decision | None = None) -> Self:
         x_m, y_m, z_m = stride.travel_m
         measured = {name: getattr(stride, name) for name in MEASURED if hasattr(stride, name)}
-        measured["toe_out_deg"] = None if isnan(stride.toe_out_deg) else stride.toe_out_deg
+        measured |= {name: _known(measured[name]) for name in ("toe_out_deg", *_WHOLE_STRIDE)}
         measured["activity"] = activity_of(stride.reason).value
         record = cls(number, sample, **measured, travel_x_m=x_m, travel_y_m=y_m, travel_z_m=z_m)
         if decision is None:
             return record
+        if burst := decision.burst:
+            record = record._replace(
+                lead_s=_known(burst.lead_s),
+                extension_s=_known(burst.extension_s),
+                rise_s=_known(burst.rise_s),
+                deep_peak_ma=burst.peak_ma[0],
+                superficial_peak_ma=burst.peak_ma[1],
+                charge_mc=burst.charge_mc,
+            )
         plan = decision.plan
         return record._replace(
             mode=decision.mode.value,
@@ -153,10 +172,16 @@ class StrideRecord(NamedTuple):
 
 
 COLUMNS = StrideRecord._fields
-_MEASURED_SINCE = ("toe_out_deg", "frame", "activity")  # by later formats
+_WHOLE_STRIDE = ("toe_off_pitch_deg", "early_swing_pitch_deg", "lowering_time_s")
+_MEASURED_SINCE = ("toe_out_deg", "frame", "activity", *_WHOLE_STRIDE)  # by later formats
 MEASURED = (*COLUMNS[COLUMNS.index("contact_s") : COLUMNS.index("mode")], *_MEASURED_SINCE)
 DECIDED = tuple(name for name in COLUMNS[COLUMNS.index("mode") :] if name not in MEASURED)
 
 
 def column(records: Iterable[StrideRecord], name: str) -> Array:
+    """NaN stands for what is not known."""
     return np.array([getattr(record, name) for record in records], dtype=float)
+
+
+def _known(value: float) -> float | None:
+    return None if isnan(value) else value
