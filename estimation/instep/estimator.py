@@ -9,6 +9,8 @@ import numpy as np
 from estimation.activity import Activity
 from estimation.gait import (
     FOOT_FLAT,
+    GAP_S,
+    HEEL_OFF,
     MID_STANCE,
     REST,
     Array,
@@ -28,6 +30,7 @@ from estimation.instep.phases import PhaseDetector
 from estimation.instep.placement import LOOK_BACK_S, LOOK_EVERY_S, Placement
 from estimation.instep.reconstruction import ACC, COLUMNS, GYR, TIME, Path, Rocked, reconstruct
 from estimation.instep.strapdown import Strapdown
+from estimation.instep.toe_off import ToeOffPredictor
 
 _OPENING_STANCE_S = 0.5
 _HISTORY_S = 9.0  # the longest movement that the phase detector follows, and its stances
@@ -51,6 +54,7 @@ class InstepEstimator:
         self._bias = GyroBias()
         self._phases = PhaseDetector(self._motion)
         self._measurer = StrideMeasurer(side, before_contact_s, frame)
+        self._toe_off = ToeOffPredictor()
         self.set_toe_out(toe_out_deg)
         self._history = array("d")
         self._reconstructed: tuple[Path, Array, float] | None = None
@@ -81,7 +85,7 @@ class InstepEstimator:
     @property
     def toe_off_in_s(self) -> float | None:
         """The expected time until toe-off. None in doubt, and in any phase but `HEEL_OFF`."""
-        return None
+        return self._toe_off.in_s if self.phase is HEEL_OFF else None
 
     @property
     def axes(self) -> Array | None:
@@ -105,6 +109,8 @@ class InstepEstimator:
         # A stride's work is spread over two samples, so that neither takes long.
         stride = self._measure(*self._reconstructed) if self._reconstructed else None
         dt_s, self._time_s = time_s - self._time_s, time_s
+        if not 0 < dt_s <= GAP_S:
+            self._toe_off.doubt()
         if not 0 < dt_s < _LONGEST_GAP_S:
             motion.restart(acc)
             phases.restart()
@@ -122,6 +128,8 @@ class InstepEstimator:
 
         phases.update(time_s, dt_s, acc)
         before, self.phase = self.phase, phases.phase
+        if self.phase is HEEL_OFF:
+            self._follow_push_off(begins=before is not HEEL_OFF)
         if before is FOOT_FLAT and self.phase is MID_STANCE:
             self._reconstruct()
         elif phases.stance.calm_s > 0.2 and (before is REST or before is MID_STANCE):
@@ -134,6 +142,14 @@ class InstepEstimator:
             self.placement.look(self._lately(), self._bias.dps)
             self._check_agreement(in_stance=False)  # wrong axes may give no strides
         return stride
+
+    def _follow_push_off(self, begins: bool) -> None:
+        phases, time_s = self._phases, self._time_s
+        if begins:
+            self._toe_off.heel_off(time_s, walking=self.activity is Activity.WALKING)
+        if phases.left_axis:
+            toes_down_deg = phases.stance.toes_down_deg(phases.left_axis)
+            self._toe_off.follow(time_s, toes_down_deg, phases.heel_dps(), self._motion.speed_m_s)
 
     def _row_at(self, time_s: float) -> int:
         times_s = memoryview(self._history)[TIME::COLUMNS]
@@ -175,6 +191,7 @@ class InstepEstimator:
         doubt = self._sensor_doubt(window)
         stride = self._measurer.measure(path, window[:, GYR], heel_off_s, self._bias.dps, doubt)
         self.clipped = False
+        self._toe_off.measured(stride)
         if self._phases.stance.sole_down:
             self._phases.activity.measured(stride.reason)
         if stride.valid:

@@ -234,7 +234,7 @@ class PhaseDetector:
             # A cushioned heel can land with no impact to speak of, but then the toes fall.
             if (
                 speed < 0.35 * self._peak_m_s
-                and (time_s - self._impact_s < 0.1 or self._heel_dps() > _FOREFOOT_FALL_DPS)
+                and (time_s - self._impact_s < 0.1 or self.heel_dps() > _FOREFOOT_FALL_DPS)
                 and not self._toes_caught()
             ):
                 self.phase, self._contact_s = CONTACT, time_s
@@ -300,7 +300,7 @@ class PhaseDetector:
             slow and rocking.beat and rocking.for_s > 0
         ) or rocking.for_s >= _WHILE_IT_MAY_HOVER_S
 
-    def _heel_dps(self) -> float:
+    def heel_dps(self) -> float:
         """Positive as the heel rises or the toes fall; zero until the mounting is known."""
         (x, y, z), (a, b, c) = self._motion.rate_dps, self.left_axis or (0.0, 0.0, 0.0)
         return x * a + y * b + z * c
@@ -324,7 +324,7 @@ class PhaseDetector:
     def _track(self, dt_s: float) -> float:
         """Follow the heel's rise and the foot's travel; returns the rate of the rise."""
         motion = self._motion
-        heel_dps = self._heel_dps()
+        heel_dps = self.heel_dps()
         self._heel_deg += (heel_dps - self._heel_deg / _HEEL_MEMORY_S) * dt_s
         if self.left_axis is None and motion.distance_m > 2 * SMALLEST_STEP_M:
             heel_dps = -1.0  # with the mounting unknown, only travel can show toe-off
