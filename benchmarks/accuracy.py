@@ -7,6 +7,11 @@ afterwards, with the whole stride in view. The "live" rows give how late each ev
 while it happens. Motion capture takes its zero angle from standing, and we take ours from
 mid-stance.
 
+**The whole stride** is scored on that person and on the walks with markers, over the valid strides.
+Both pitches are read from motion capture at our own instants, so they leave out the error in the
+time of toe-off. The reference lowering time is by the same rule as ours, on the markers' pitch and
+from our foot-strike. After stroke there is no reference for any of the three.
+
 **After stroke, on a treadmill**, the only reference for a walk is one mean sagittal angle from
 Vicon motion capture. It is the mean over the first 50 foot-strikes, with both feet pooled. It is
 taken at foot-strike itself, and its zero comes from a single mid-stance. The recordings start while
@@ -23,7 +28,8 @@ import numpy as np
 
 from benchmarks.common import on_all_cores, parser, print_table
 from benchmarks.trials import Run, Trial, run, trials
-from estimation.gait import Array, Stride
+from estimation.gait import EARLY_SWING_SHARE, Array, Stride
+from estimation.instep.events import lowering_time_s
 
 BEFORE_CONTACT_S = 0.02
 
@@ -89,6 +95,84 @@ def print_optical() -> None:
     print(f"Current starts before toe-off in {(leads_ms > 0).sum()} of {len(leads_ms)} strides.\n")
 
 
+def whole_stride_errors(trial: Trial) -> Array:
+    """A row for each stride: both pitches, then the lowering in ms. NaN where a marker hid."""
+    markers = trial.table("angles.csv.gz")
+    about_travel = "pitch_travel_deg" in (markers.dtype.names or ())
+    time_s = markers["time_s"]
+    pitch_deg = markers["pitch_travel_deg" if about_travel else "pitch_deg"]
+    errors = []
+    for s in run(trial.recording, trial.side).strides:
+        if s.valid and s.mid_stance_s <= time_s[-1]:
+            early_s = s.toe_off_s + EARLY_SWING_SHARE * s.swing_time_s
+            *swing_deg, at_deg = np.interp((s.toe_off_s, early_s, s.contact_s), time_s, pitch_deg)
+            seen = np.isfinite(pitch_deg[(time_s >= s.contact_s) & (time_s <= s.mid_stance_s)])
+            lowering_s = np.nan
+            if np.isfinite(at_deg) and seen.all():
+                lowering_s = lowering_time_s(time_s, pitch_deg, s.contact_s, at_deg)
+            ours = (s.toe_off_pitch_deg, s.early_swing_pitch_deg, s.lowering_time_s)
+            errors.append(np.subtract(ours, (*swing_deg, lowering_s)) * (1, 1, 1e3))
+    return np.reshape(errors, (-1, 3))
+
+
+def print_whole_stride() -> None:
+    sets = defaultdict(list)
+    for trial in trials("foot/optical", "foot/markers"):
+        name = trial.folder.parent.name
+        if name == "markers":
+            name += f"/{trial.folder.name.split('_')[0]}"
+        sets[name].append(whole_stride_errors(trial))
+
+    def cell(errors: Array) -> str:
+        known = errors[np.isfinite(errors)]
+        return f"{spread(known)[0]} ({len(known)})" if len(known) else "–"
+
+    print_table(
+        ("Set", "Pitch at toe-off (°)", "Pitch in early swing (°)", "Lowering time (ms)"),
+        [(f"`{name}`", *map(cell, np.vstack(errors).T)) for name, errors in sets.items()],
+        "**The whole stride.** The mean error ± SD, and then the number of strides.",
+    )
+
+
+def usual_stride(trial: Trial) -> Array:
+    """The medians of speed, both pitches and the lowering in ms, then the share that has one."""
+    valid = [s for s in run(trial.recording, trial.side).strides if s.valid]
+    if not valid:
+        return np.full(5, np.nan)
+    rows = [(s.speed_m_s, s.toe_off_pitch_deg, s.early_swing_pitch_deg) for s in valid]
+    lowered_ms = [1e3 * s.lowering_time_s for s in valid if np.isfinite(s.lowering_time_s)]
+    median_ms = np.median(lowered_ms or [np.nan])
+    return np.array([*np.median(rows, axis=0), median_ms, 100 * len(lowered_ms) / len(valid)])
+
+
+def print_usual_strides(quick: bool) -> None:
+    def feet(*names: str) -> Array:
+        chosen = trials(*(f"foot/{name}" for name in names), quick=quick)
+        table = np.array(list(on_all_cores(usual_stride, chosen)))
+        return table[np.isfinite(table[:, 0])]
+
+    def cell(values: Array) -> str:
+        known = values[np.isfinite(values)]
+        middle, low, high = np.percentile(known if len(known) else [np.nan], (50, 10, 90))
+        return f"{middle:z.0f} ({low:z.0f} to {high:z.0f})" if len(known) else "–"
+
+    stroke = feet("stroke_overground", "stroke_treadmill", "stroke_hard")
+    pace = np.digitize(stroke[:, 0], (0.5, 0.8))
+    groups = {
+        "Healthy": feet("optical", "markers", "brisk", "healthy_treadmill"),
+        "After stroke, over 0.8 m/s": stroke[pace == 2],
+        "After stroke, 0.5 to 0.8 m/s": stroke[pace == 1],
+        "After stroke, under 0.5 m/s": stroke[pace == 0],
+    }
+    measures = ("Toe-off (°)", "Early swing (°)", "Lowering time (ms)", "Landed toes up (%)")
+    print_table(
+        ("Group", "Recordings", *measures),
+        [(name, len(rows), *map(cell, rows.T[1:])) for name, rows in groups.items()],
+        "**What those measures are in unstimulated feet.** The median recording, and then the "
+        "10th to 90th percentile. The people after stroke were not chosen for drop foot.",
+    )
+
+
 def treadmill_errors_deg(trial: Trial) -> list[float]:
     """Mean angle minus the Vicon mean, for each way of choosing the strides and the instant."""
     errors_deg = []
@@ -149,6 +233,8 @@ def stairs_row(trial: Trial) -> list[object]:
 def main() -> None:
     quick = parser(__doc__).parse_args().quick
     print_optical()
+    print_whole_stride()
+    print_usual_strides(quick)
     print_treadmill(quick)
     closed = trials("foot/closed_loop", quick=quick)
     print_table(
