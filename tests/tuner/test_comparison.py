@@ -125,7 +125,8 @@ def test_constant_series():
 
 
 def test_missing_values_are_left_out():
-    assert estimate(np.insert(noise(20), [3, 9], [np.nan, np.inf])) == estimate(noise(20))
+    found = estimate(np.insert(noise(20), [3, 9], [np.nan, np.inf]))
+    assert found == estimate(noise(20))._replace(missing=2)
 
 
 def test_the_unit_and_the_zero_do_not_matter():

@@ -10,7 +10,7 @@ from tests.samples.record import ARM, BENCH, BY_HAND, WALKER, record
 from tests.support import SAMPLES, change, configured, unpacked
 from tuner.offline.summary import summarise, summary_lines
 from tuner.offline.walks import load_walk
-from tuner.reports import by_stride, figures, off_on
+from tuner.reports import by_stride, figures, off_on, over_the_stride
 from tuner.reports.drawing import WIDTH_IN
 from tuner.reports.trend import Visit
 from tuner.sessions.strides import StrideRecord
@@ -58,7 +58,7 @@ def test_the_currents_are_settled_ones_and_not_those_of_one_stride():
 @pytest.fixture(scope="module")
 def by_hand(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "s"
-    older = [("note", "deep: {'threshold_ma': 10.0, 'max_ma': 24.5}"), ("set_burst", 9, 0, 0.1)]
+    older = [("note", "deep: {'threshold_ma': 10.0, 'max_ma': 24.5}"), ("set_burst", 0.3, -1, 0.1)]
     script = [("strides", 5), *BY_HAND, *older, ("sweep", False), ARM, ("strides", 9)]
     record(path, configured(walker=WALKER, stimulator=BENCH), script)
     return path
@@ -91,7 +91,7 @@ def test_no_figure_can_leave_half_a_page_blank(by_hand):
     drawn = [
         *by_stride.strips(walk),
         off_on.figure(Visit.of(walk).strides),
-        figures.over_the_stride(walk, Visit.of(walk).strides),
+        over_the_stride.figure(walk, Visit.of(walk).strides),
         figures.response_map(walk, walk.config, walk.known),
     ]
     printed_mm = [180 * figure.get_figheight() / WIDTH_IN for figure in drawn]

@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 
 Rows = list["StrideRecord"]
 
-_HEADING = "stride   strike s  sagittal  coronal  length m  time s  speed m/s  not valid"
+_HEADING = (
+    "stride  strike s  sagittal  coronal  length m  time s  speed m/s"
+    "  toe-off  early  lower s  not valid"
+)
 
 
 class _Job(NamedTuple):
@@ -188,11 +191,15 @@ def _unfollowed(steps_missed: int, lost_s: list[float]) -> str:
 
 
 def _line(row: "StrideRecord") -> str:
-    return (
-        f"{row.stride:6d}  {row.contact_s:9.2f}  {row.sagittal_deg:7.1f}°  "
+    line = (
+        f"{row.stride:6d}  {row.contact_s:8.2f}  {row.sagittal_deg:7.1f}°  "
         f"{row.coronal_deg:6.1f}°  {row.stride_length_m:8.2f}  {row.stride_time_s:6.2f}  "
-        f"{row.speed_m_s:9.2f}  {in_words(row.reason)}"
-    ).rstrip()
+        f"{row.speed_m_s:9.2f}"
+    )
+    if not row.valid:  # the reason needs the room of the next three columns
+        return line + in_words(row.reason).rjust(len(_HEADING) - len(line))
+    lowering = "-" if row.lowering_time_s is None else f"{row.lowering_time_s:.2f}"
+    return f"{line}{row.toe_off_pitch_deg:z8.0f}°{row.early_swing_pitch_deg:z6.0f}°{lowering:>9}"
 
 
 def _summary(rows: Rows) -> str:

@@ -1,6 +1,7 @@
 """`tuner compare`."""
 
 from enum import StrEnum
+from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
@@ -90,7 +91,9 @@ def compare(
                 f"{frames['travel']} {about('travel')}. Add --frame foot or --frame travel."
             )
     table: list[tuple[object, ...]] = [
-        (str(files[0]), key, *own[:3], *[""] * 5) for key, own in compared[0].estimates.items()
+        (str(files[0]), key, *_cells(own), *[""] * 5)
+        for key, own in compared[0].estimates.items()
+        if any(each.estimates[key].strides for each in compared)
     ]
     for other in compared[1:]:
         table += _print_pair(compared[0], other)
@@ -140,22 +143,33 @@ def _print_pair(first: _Compared, second: _Compared) -> list[tuple[object, ...]]
             "which may account for some of the difference."
         )
     print(
-        f"{'':20}{'A, mean ± SD':>15}{'B, mean ± SD':>15}{'B - A':>8}"
+        f"{'':21}{'A, mean ± SD':>14}{'B, mean ± SD':>15}{'B - A':>8}"
         f"{'95 % interval':>18}{'p':>7}  B against A"
     )
     rows: list[tuple[object, ...]] = []
     caveats = []
     for key, (label, digits) in MEASURES.items():
         a, b = first.estimates[key], second.estimates[key]
+        if not (a.strides or b.strides):
+            continue
         change, reading = difference(a, b), verdict(a, b)
-        means = "".join(f"{each.mean_and_sd(digits):>15}" for each in (a, b))
+        means = f"{a.mean_and_sd(digits):>14}{b.mean_and_sd(digits):>15}"
         value, interval = change.in_figures(digits)
         p = "<0.001" if change.p < 0.001 else f"{change.p:.3f}"
-        print(f"{label:20}{means}{value:>8}{interval:>18}{p:>7}  {reading}")
-        rows.append((second.walk.name, key, *b[:3], *change, reading))
+        test: tuple[object, ...] = change
+        if not isfinite(change.low):
+            p, test = "–", (change.value if isfinite(change.value) else "", "", "", "")
+        print(f"{label:21}{means}{value:>8}{interval:>18}{p:>7}  {reading}")
+        rows.append((second.walk.name, key, *_cells(b), *test, reading))
         for name, each in (("A", a), ("B", b)):
             if words := caveat(each, digits):
                 too_short = f"{name} is short: it {words}, so only a large difference can show."
-                caveats.append(too_short if each.short else f"{label} in {name} {words}.")
+                short = each.short and not each.patchy
+                caveats.append(too_short if short else f"{label} in {name} {words}.")
     print(*dict.fromkeys(caveats), "", sep="\n")
     return rows
+
+
+def _cells(estimate: "Estimate") -> tuple[object, ...]:
+    """The mean, the SD and the effective strides."""
+    return estimate[:3] if estimate.strides else ("", "", "")

@@ -1,6 +1,6 @@
 """Means and differences with their intervals, and what can be said of them in words."""
 
-from math import inf, isclose, nan
+from math import inf, isclose, isfinite, nan
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -21,6 +21,13 @@ MEASURES = {
     "coronal_deg": ("Coronal (°)", 1),
     "mid_swing_pitch_deg": ("Mid-swing pitch (°)", 1),
     "cadence_per_min": ("Cadence (steps/min)", 1),
+    # A stride may lack these: in an older session, after a flat landing, or with no current.
+    "toe_off_pitch_deg": ("Toe-off pitch (°)", 1),
+    "early_swing_pitch_deg": ("Early-swing pitch (°)", 1),
+    "lowering_time_s": ("Lowering time (s)", 3),
+    "lead_s": ("Burst's lead (s)", 2),
+    "extension_s": ("Burst's extension (s)", 2),
+    "charge_mc": ("Charge (mC/stride)", 3),
 }
 
 _ROUNDING = 1e-9  # far under what any measure resolves, and far over a float's error
@@ -29,10 +36,12 @@ _ROUNDING = 1e-9  # far under what any measure resolves, and far over a float's 
 _TREND_ERRORS = 5.5  # standard errors of that gap, were the strides independent
 _TREND_SDS = 1.25  # which keeps a slight trend in a long walk from counting
 _RUNS_SCATTERS = 3.0  # an SD of this many means that successive strides correlate by 8/9
+_FEW_MISSING = 0.1  # for each stride that has a value; so few hardly move the mean
 
 Verdict = Literal[
-    "higher", "lower", "no clear difference", "too short to tell", "drifts too much to tell"
-]
+    "higher", "lower", "no clear difference", "too short to tell", "drifts too much to tell",
+    "nothing to compare",
+]  # fmt: skip
 
 
 class Drift(NamedTuple):
@@ -49,6 +58,12 @@ class Estimate(NamedTuple):
     freedom: float  # degrees of freedom of that variance
     strides: int
     drift: Drift | None = None
+    missing: int = 0  # the strides that had no value, which `strides` does not count
+
+    @property
+    def patchy(self) -> bool:
+        """Enough strides lack a value that the mean may not stand for the walk."""
+        return self.missing > _FEW_MISSING * self.strides
 
     @property
     def short(self) -> bool:
@@ -65,14 +80,21 @@ class Difference(NamedTuple):
     p: float
 
     def in_figures(self, digits: int) -> tuple[str, str]:
-        """The value, and its interval."""
+        """The value, and its interval. A dash stands for one that there is not."""
         value, low, high = (f"{part:+z.{digits}f}" for part in self[:3])
-        return value, f"{low} to {high}"
+        return (
+            value if isfinite(self.value) else "–",
+            f"{low} to {high}" if isfinite(self.low) else "–",
+        )
 
 
 def estimate(values: Array) -> Estimate:
     """From strides in the order walked. Those without a finite value are left out."""
-    values = values[np.isfinite(values)]
+    known = values[np.isfinite(values)]
+    return _estimate(known)._replace(missing=len(values) - len(known))
+
+
+def _estimate(values: Array) -> Estimate:
     count = len(values)
     mean = float(values.mean()) if count else nan
     sd = float(values.std(ddof=1)) if count > 1 else 0.0
@@ -112,6 +134,8 @@ def difference(first: Estimate, second: Estimate) -> Difference:
 
 def verdict(first: Estimate, second: Estimate) -> Verdict:
     """The second against the first. The interval allows for drift, so a clear result stands."""
+    if any(each.missing and not each.strides for each in (first, second)):
+        return "nothing to compare"
     change = difference(first, second)
     if change.p < 0.05:
         return "higher" if change.value > 0 else "lower"
@@ -128,6 +152,8 @@ def verdict(first: Estimate, second: Estimate) -> Verdict:
 def caveat(estimate: Estimate, digits: int) -> str:
     """What weakens a series, as a clause with no subject and no unit. Empty for a sound one."""
     count = estimate.strides
+    if estimate.patchy:
+        return f"is known for only {count} of {count + estimate.missing} strides" if count else ""
     if estimate.short:
         return {0: "has no strides", 1: "has only 1 stride"}.get(count, f"has only {count} strides")
     if not (drift := estimate.drift):

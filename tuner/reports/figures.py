@@ -1,59 +1,13 @@
-"""The figures of how the foot moves over a stride, and of how current moves it."""
+"""The figures of how current moves the foot."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from tuner.balancing.response_map import ResponseMap
 from tuner.config.schema import CHANNELS, Config
-from tuner.offline.effect import OffAndOn
 from tuner.offline.walks import Walk
 from tuner.reports.drawing import ANGLES, BLUE, MANY_STRIDES, ORANGE, legend, new_figure
 from tuner.sessions.strides import StrideRecord, column
-
-_CURVE_STRIDES = 10
-
-
-def _contrasted(walk: Walk, strides: OffAndOn) -> dict[str, list[int]]:
-    """Two sets of strides, by name: off and on where there are both, else early and late."""
-    if strides.comparable:
-        # Curves stay in the frame in which they were measured.
-        frame = walk.frame
-        alike = {row.stride for row in walk.valid if row.frame == frame}
-        off, on = (
-            [r.stride for r in rows if r.stride in alike] for rows in (strides.off, strides.on)
-        )
-        if off and on:
-            return {"off": off, "on": on}
-    numbers = [row.stride for row in walk.valid]
-    stimulated = [row.stride for row in strides.on]
-    count = max(min(_CURVE_STRIDES, len(numbers) // 2), 1)
-    # The loop settles within a few strides, so "early" must be fewer to show where it began.
-    early = numbers[: min(count, 3) if walk.config else count]
-    late = (stimulated or numbers)[-count:]  # not the steps after the final stop
-    return {
-        f"{name}: strides {n[0]} to {n[-1]}": n for name, n in (("early", early), ("late", late))
-    }
-
-
-def over_the_stride(walk: Walk, strides: OffAndOn) -> Figure:
-    """After Veltink 2003, figure 6."""
-    figure, contrasted = new_figure(2.3), _contrasted(walk, strides)
-    curves = (
-        *((key, label, 1) for key, label in ANGLES),
-        ("lift_m", "Lift of the sensor (cm)", 100),
-    )
-    for axes, (key, label, factor) in zip(figure.subplots(1, 3), curves, strict=True):
-        for (name, chosen), colour, dashes in zip(
-            contrasted.items(), (ORANGE, BLUE), ("--", "-"), strict=True
-        ):
-            values = factor * np.array([getattr(walk.curves[n], key) for n in chosen])
-            mean, sd, percent = values.mean(axis=0), values.std(axis=0), np.arange(101)
-            axes.plot(percent, mean, dashes, color=colour, label=name)
-            axes.fill_between(percent, mean - sd, mean + sd, color=colour, alpha=0.15, lw=0)
-        axes.axhline(0, color="0.7", lw=0.6, zorder=0)
-        axes.set(xlabel="% of the stride, from mid-stance", ylabel=label, xlim=(0, 100))
-    legend(figure, axes)
-    return figure
 
 
 def response_map(walk: Walk, config: Config, known: ResponseMap) -> Figure:

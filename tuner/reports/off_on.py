@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from tuner.config.schema import CHANNELS
 from tuner.offline.comparison import (
     FEWEST_STRIDES,
     MEASURES,
@@ -24,6 +25,13 @@ from tuner.reports.drawing import BLUE, GREY, MANY_STRIDES, new_figure
 from tuner.sessions.strides import StrideRecord, column
 
 _LONGEST_RANGES = 50  # characters
+# The figure's measures, with the rest of the swing in its order.
+_TABULATED = (
+    *SHOWN[:2], "toe_off_pitch_deg", "early_swing_pitch_deg", SHOWN[2], "lowering_time_s",
+    *SHOWN[3:],
+)  # fmt: skip
+_BURST = ("lead_s", "rise_s", "extension_s", "charge_mc")
+_PEAK_ABOVE = 1.02  # times the current at the landing, for a peak that is worth telling
 
 
 class Line(NamedTuple):
@@ -37,13 +45,41 @@ class Line(NamedTuple):
 
 def table(strides: OffAndOn) -> list[Line]:
     lines = []
-    for key in SHOWN:
+    for key in _TABULATED:
         (label, digits), (off, on) = MEASURES[key], strides.estimates(key)
         cells = [off.mean_and_sd(digits), on.mean_and_sd(digits)]
         if strides.comparable:
             cells += [*difference(off, on).in_figures(digits), verdict(off, on)]
         lines.append(Line(label, *cells))
     return lines
+
+
+def burst(strides: OffAndOn) -> str:
+    """The bursts as they were given. Empty for a session from before those were stored."""
+    rows = [row for row in strides.on if None not in row.cells(_BURST)]
+    if not rows:
+        return ""
+
+    def median(name: str) -> float:
+        return float(np.median(column(rows, name)))
+
+    lead_s, rise_s, extension_s, charge_mc = map(median, _BURST)
+    text = (
+        f"The median burst began {_from(-lead_s, 'toe-off')}, rose in {rise_s:.2f} s, began to "
+        f"fall {_from(extension_s, 'foot-strike')}, and used {charge_mc:.2g} mC."
+    )
+    peaks = [
+        f"{median(f'{name}_peak_ma'):.3g} mA {name}"
+        for name in CHANNELS
+        if median(f"{name}_peak_ma") > _PEAK_ABOVE * median(f"{name}_ma")
+    ]
+    return text + f" Before the landing it reached {' and '.join(peaks)}." * bool(peaks)
+
+
+def _from(after_s: float, event: str) -> str:
+    if not round(after_s, 2):
+        return f"at {event}"
+    return f"{abs(after_s):.2f} s {'after' if after_s > 0 else 'before'} {event}"
 
 
 def explanation(strides: OffAndOn, marks: Sequence[Mark]) -> str:
@@ -81,10 +117,10 @@ def _counted(rows: Sequence[StrideRecord]) -> str:
 
 def _caveats(strides: OffAndOn) -> list[str]:
     sentences = []
-    for key in SHOWN:
+    for key in _TABULATED:
         label, digits = MEASURES[key]
         for name, found in zip(("off", "on"), strides.estimates(key), strict=True):
-            if found.short:
+            if found.short and not found.patchy:
                 sentences.append("So few strides give wide intervals.")
             elif words := caveat(found, digits):
                 sentences.append(f"{label}, {name}, {words}.")

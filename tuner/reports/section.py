@@ -5,10 +5,10 @@ from typing import Any
 
 from tuner.offline.comparison import MEASURES, estimate
 from tuner.offline.effect import OffAndOn
-from tuner.offline.groups import stride_ranges
+from tuner.offline.groups import Groups, stride_ranges
 from tuner.offline.summary import Summary, alert_lines, summary_lines
 from tuner.offline.walks import Walk
-from tuner.reports import by_stride, figures, off_on
+from tuner.reports import by_stride, figures, off_on, over_the_stride
 from tuner.reports.drawing import embedded
 from tuner.reports.paragraph import minutes, paragraph, stopping_faults
 from tuner.reports.trend import Visit
@@ -31,22 +31,30 @@ def section(visit: Visit) -> dict[str, Any]:
         "comparable": strides.comparable,
         "off_on_picture": embedded(off_on.figure(strides)) if strides.comparable else "",
         "off_on_words": off_on.explanation(strides, walk.marks),
+        "burst": off_on.burst(strides),
         "paragraph": paragraph(walk, summary, strides),
         "summary": _summary(walk, summary),
         "groups": [
             f"{len(rows)} {group}" if walk.config else f"{len(rows)} valid strides"
             for group, rows in groups.items()
         ],
-        "measures": [
-            (label, [estimate(column(g, key)).mean_and_sd(digits) for g in groups.values()])
-            for key, (label, digits) in MEASURES.items()
-        ],
+        "measures": _measures(groups),
         "strips": [embedded(strip) for strip in by_stride.strips(walk)] if walk.rows else [],
         "figures": _figures(walk, strides),
         "events": [mark for mark in walk.marks if mark.kind != "action"],
         "actions": _actions(walk),
         "left_out": _left_out(walk),
     }
+
+
+def _measures(groups: Groups) -> list[tuple[str, list[str]]]:
+    """A row for each measure that any of these strides has."""
+    table = []
+    for key, (label, digits) in MEASURES.items():
+        found = [estimate(column(rows, key)) for rows in groups.values()]
+        if any(each.strides for each in found):
+            table.append((label, [each.mean_and_sd(digits) for each in found]))
+    return table
 
 
 def _title(walk: Walk) -> str:
@@ -118,7 +126,8 @@ def _figures(walk: Walk, strides: OffAndOn) -> list[tuple[str, str, str]]:
     """Heading, caption, and the picture."""
     drawn = []
     if walk.valid and len(walk.curves) == len(walk.rows):
-        drawn.append(("Over the stride", "Mean ± SD.", figures.over_the_stride(walk, strides)))
+        picture = over_the_stride.figure(walk, strides)
+        drawn.append(("Over the stride", over_the_stride.caption(walk), picture))
     if walk.config and walk.known and walk.mapped:
         if swept := figures.sweep(walk, walk.config):
             drawn.append(("The sweep", "Mean ± SD at each pair of levels.", swept))

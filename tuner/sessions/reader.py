@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 
 from devices.errors import InputError
-from estimation.gait import Curves, Stride
+from estimation.gait import Array, Curves, Stride
 from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.loading import parse_stored_config
 from tuner.config.schema import Config
@@ -53,6 +53,7 @@ _ADDED_COLUMNS = {
     "charge_mc": (7, "NULL"),
 }
 _PAUSES_SINCE_FORMAT = 5
+_CLOCK_RESTART_S = 1.0  # a time stamp that is further out of order is on another clock
 _NO_CURVES = Curves(*np.empty((len(CURVE_COLUMNS), 0)))
 
 
@@ -165,6 +166,18 @@ class Session:
         query = "SELECT max(deep_ma), max(superficial_ma) FROM samples"
         return tuple(current_ma or 0.0 for current_ma in self._db.execute(query).fetchone())
 
+    def currents_at(self, times_s: Array, near: int) -> Array:
+        """A row for deep and one for superficial, at rising times around the sample `near`.
+
+        The search starts from that sample, since a sensor's clock can begin again.
+        """
+        query = "SELECT time_s, deep_ma, superficial_ma FROM samples WHERE time_s NOT NULL AND"
+        before = self._db.execute(f"{query} sample <= ? ORDER BY sample DESC", (near,))
+        after = self._db.execute(f"{query} sample >= ? ORDER BY sample", (near,))
+        rows = sorted([*_in_order(before, -1, times_s[0]), *_in_order(after, 1, times_s[-1])])
+        sampled_s, *currents_ma = np.array(rows or [(0, 0, 0)], dtype=float).T
+        return np.array([np.interp(times_s, sampled_s, each, 0, 0) for each in currents_ma])
+
     def duration_s(self) -> float:
         """Counted in samples, since a sensor's clock can begin again."""
         count: int = self._db.execute("SELECT count(*) FROM samples").fetchone()[0]
@@ -276,6 +289,17 @@ class Session:
 
 def day_of(began: datetime | None) -> str:
     return f"{began:%Y-%m-%d}" if began else "an unknown day"
+
+
+def _in_order(rows: Iterable[Any], direction: int, until_s: float) -> Iterator[Any]:
+    """Those whose time goes on in that direction, up to the first that reaches `until_s`."""
+    last_s = -inf
+    for row in rows:
+        if (time_s := direction * row[0]) > last_s:
+            last_s = time_s
+            yield row
+        if not last_s - _CLOCK_RESTART_S < time_s < direction * until_s:
+            return
 
 
 def _fits(row: Sequence[object], kinds: Sequence[Any]) -> bool:
