@@ -10,8 +10,21 @@ class InSwing(NamedTuple):
     duration_s: float
 
 
+class Pushing(NamedTuple):
+    since_s: float  # heel-off
+    duration_s: float
+
+
+class Lowering(NamedTuple):
+    """From contact to foot-flat: the floor turns the ankle down by `LOWERING_DEG`."""
+
+    unbraked_s: float  # that this takes if no muscle resists
+
+
+LOWERING_DEG = 15.0
+
 # In "stance" the floor holds the foot. At "rest" the person stands or sits, and it is free to move.
-Posture = InSwing | Literal["stance", "rest"]
+Posture = Pushing | InSwing | Lowering | Literal["stance", "rest"]
 
 
 def in_stride(time_s: float, toe_off_s: float, contact_s: float) -> Posture:
@@ -22,6 +35,11 @@ def in_stride(time_s: float, toe_off_s: float, contact_s: float) -> Posture:
 
 class Ankle(Protocol):
     """A leg in motion."""
+
+    # Its effect is that of a jointed foot at each moment, from heel-off to foot-flat. If not, it
+    # is that on the landing, and the walker spreads it over the swing.
+    jointed: bool
+    toe_height_m: float  # above the floor, in swing; NaN if it is not jointed
 
     @property
     def active(self) -> bool:

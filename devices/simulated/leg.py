@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, replace
-from math import exp
+from math import exp, nan
 from random import Random
 
 from devices.simulated import reaching
@@ -99,6 +99,8 @@ class Muscle:
 
 
 class BuiltInAnkle:
+    jointed, toe_height_m = False, nan
+
     def __init__(self, leg: Leg) -> None:
         self.active = False
         self._leg, self._muscles = leg, (Muscle(leg.deep), Muscle(leg.superficial))

@@ -1,7 +1,7 @@
 """What can go wrong between the stimulator and a simulated leg, of whichever kind."""
 
 from copy import copy
-from math import inf
+from math import inf, nan
 from typing import NamedTuple
 
 from devices.simulated.ankle import AnyLeg, Pair, Posture
@@ -66,6 +66,7 @@ class AnkleWithMishap:
         self._leg = leg
         self._sound = leg.inner().ankle()
         self._parts = [leg.inner().ankle() for _ in leg.contact.parts((0.0, 0.0))]
+        self.jointed, self.toe_height_m = self._sound.jointed, nan
 
     def step(self, time_s: float, dt_s: float, currents_ma: Pair, posture: Posture) -> Pair:
         self._leg.inner()

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from math import cos, pi, radians, sin, tanh, tau
 from typing import NamedTuple, Protocol
 
-from devices.simulated.ankle import Pair
+from devices.simulated.ankle import LOWERING_DEG, InSwing, Lowering, Pair, Posture, Pushing
 
 # From the point under the ankle.
 BALL_M = 0.14
 HEEL_M = -0.05
 _LANDING_M_S = 0.3  # downwards
+_SLOWEST_LOWERING = 3.0  # times the unbraked time: by then the shank has rolled over the foot
 _CRUSH_S = 0.008  # the sole stops the foot in about this long
 
 
@@ -41,6 +42,11 @@ def smooth(x: float) -> float:
     return x**3 * (10 - 15 * x + 6 * x * x)
 
 
+def turned(swing_share: float) -> float:
+    """How far the foot has turned from its tilt at toe-off to that at contact."""
+    return smooth(swing_share / 0.95)
+
+
 @dataclass
 class Step:
     """Stance, push-off, swing, and the landing that brings the foot flat."""
@@ -59,6 +65,7 @@ class Step:
     slope_deg: float = 0.0  # see `Pose`
     clonus_deg: float = 0.0  # the heel beats by this much, from foot-flat to toe-off
     clonus_hz: float = 6.0
+    jointed: bool = False  # see `Ankle`
 
     def __post_init__(self) -> None:
         # Slow walkers spend the extra time in stance.
@@ -69,8 +76,17 @@ class Step:
         self.contact_s = self.duration_s - self._load_s
         self.toe_off_s = self.contact_s - self._swing_s
         self.heel_off_s = self.toe_off_s - self._push_s
-        self._landing = Pose()
+        self._landing, self._landing_lift_deg = Pose(), 0.0
         self._landing_m_s = 0.0 if self.drag else _LANDING_M_S
+
+    def posture(self, time_s: float) -> Posture:
+        if time_s <= self.heel_off_s:
+            return "stance"
+        if time_s <= self.toe_off_s:
+            return Pushing(time_s - self.heel_off_s, self._push_s)
+        if time_s < self.contact_s:
+            return InSwing(time_s - self.toe_off_s, self.contact_s - self.toe_off_s)
+        return Lowering(self._load_s)
 
     def pose(self, time_s: float, effect_deg: Pair) -> Pose:
         if time_s <= self.toe_off_s:
@@ -79,12 +95,22 @@ class Step:
             if self.clonus_deg:
                 beat = (1 - cos(tau * self.clonus_hz * time_s)) / 2
                 heel_deg += self.clonus_deg * beat * (1 - smooth(x))
-            return Pose(sagittal_deg=-heel_deg, pivot_m=BALL_M)
+            unloaded = smooth(x**1.5) * self.jointed  # until then the body's weight holds the foot
+            return Pose(
+                sagittal_deg=unloaded * effect_deg[0] - heel_deg,
+                coronal_deg=unloaded * effect_deg[1],
+                pivot_m=BALL_M,
+            )
         if time_s < self.contact_s:
             self._landing = self._in_swing((time_s - self.toe_off_s) / self._swing_s, effect_deg)
+            self._landing_lift_deg = effect_deg[0]
             return self._landing
         since_s, landing = time_s - self.contact_s, self._landing
         x = min(since_s / self._load_s, 1.0)
+        if self.jointed and landing.sagittal_deg > 0 and time_s < self.duration_s:
+            fallen = (self._landing_lift_deg - effect_deg[0]) / LOWERING_DEG
+            x = min(max(fallen, since_s / self._load_s / _SLOWEST_LOWERING), x)
+            self.duration_s = time_s + (1 - x) * self._load_s
         left = (1 - x) ** 2 * (1 + 2 * x)
         crush_m = self._landing_m_s * since_s * max(1 - since_s / (3 * _CRUSH_S), 0.0) ** 2
         return self._placed(1.0, -crush_m)._replace(
@@ -107,15 +133,18 @@ class Step:
             share -= (0.01 / max(self.length_m, 0.1) + 0.006) * max(
                 1 - abs(x - 0.5) * self._swing_s / 0.02, 0.0
             )
-        free = smooth(x / 0.95)
+        free = turned(x)
         sagittal_deg, coronal_deg = (
             a + b for a, b in zip(self.untreated_deg, effect_deg, strict=True)
         )
         # Toes up, the heel lands first; toes down, the ball does.
         pivot_m = BALL_M + (HEEL_M - BALL_M) * (0.5 + 0.5 * tanh(sagittal_deg / 3))
+        early = (1 - free) * self.jointed
         return self._placed(share, height_m)._replace(
-            sagittal_deg=free * sagittal_deg - (1 - free) * self.push_off_deg,
-            coronal_deg=free * coronal_deg,
+            sagittal_deg=free * sagittal_deg
+            - (1 - free) * self.push_off_deg
+            + early * effect_deg[0],
+            coronal_deg=free * coronal_deg + early * effect_deg[1],
             pivot_m=BALL_M + free * (pivot_m - BALL_M),
         )
 

@@ -3,6 +3,7 @@
 Electrodes move over the nerve when the knee straightens, and tone rises in walking.
 """
 
+from math import nan
 from random import Random
 
 from devices.simulated.ankle import Ankle, AnyLeg, Pair, Posture
@@ -43,6 +44,8 @@ class SeatedLeg:
 
 
 class SeatedAnkle:
+    jointed, toe_height_m = False, nan
+
     def __init__(self, leg: SeatedLeg, walking: Ankle) -> None:
         self._leg, self._walking = leg, walking
 

@@ -3,10 +3,10 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import cos, exp, radians, sin, tan, tau
+from math import cos, exp, inf, nan, radians, sin, tan, tau
 from random import Random
 
-from devices.simulated.ankle import Pair, Posture, in_stride
+from devices.simulated.ankle import InSwing, Pair, Posture
 from devices.simulated.body import BodySensor, Moment, Reading
 from devices.simulated.geometry import Matrix, Vector, rotation
 from devices.simulated.imu import Imu
@@ -16,6 +16,7 @@ from devices.simulated.person import Person
 _INSTEP_AHEAD_M, _INSTEP_UP_M = 0.07, 0.06
 _TRUTH_BEFORE_CONTACT_S = 0.02
 _STRIDES_AT_A_SPEED = 25
+_CLEAR_SHARES = (0.15, 0.85)  # of the swing; before and after, the toe is meant to be low
 _RINGING_HZ, _RINGING_S = 22.0, 0.07  # as a loosely strapped sensor does in public recordings
 
 # A motion; or a stride, by the fields of `Step` that differ from this person's usual one.
@@ -31,6 +32,9 @@ class TrueStride:
     angles_deg: Pair  # 20 ms before contact, about the foot's own axis
     noise_free_deg: Pair  # the same without this stride's random variation, at the usual length
     stumble: bool
+    # Only a jointed ankle has these.
+    push_off_lost_deg: float = nan  # of the pitch at toe-off, to the current
+    clearance_m: float = nan  # the least height of the toe, negative where it would drag
 
 
 class Walker:
@@ -63,6 +67,7 @@ class Walker:
         self._slope_deg = 0.0  # of the floor, uphill
         self._variation_deg: Pair | None = None  # until this stride's truth has been noted
         self._stimulated = False
+        self._lost_deg, self._clearance_m = 0.0, inf  # in this stride
 
     def queue(self, piece: Piece) -> None:
         """Do this after the present stride, or after what is already queued."""
@@ -81,7 +86,9 @@ class Walker:
         self._samples += 1
         ahead_s = time_s + self._dt_s  # the IMU reports one pose late
         currents_ma = (deep_ma, superficial_ma)
-        effect_deg = self._ankle.step(ahead_s, self._dt_s, currents_ma, self._posture(ahead_s))
+        posture = self._posture(ahead_s)
+        effect_deg = self._ankle.step(ahead_s, self._dt_s, currents_ma, posture)
+        self._note_swing(posture, effect_deg)
         self._stimulated |= self._ankle.active
         while ahead_s - self._began_s >= self._motion.duration_s:
             self._next_motion(effect_deg)
@@ -119,9 +126,8 @@ class Walker:
         )
 
     def _posture(self, time_s: float) -> Posture:
-        if not isinstance(step := self._motion, Step):
-            return "rest"
-        return in_stride(time_s - self._began_s, step.toe_off_s, step.contact_s)
+        step = self._motion
+        return step.posture(time_s - self._began_s) if isinstance(step, Step) else "rest"
 
     def _in_room(self, pose: Pose) -> tuple[Vector, Matrix]:
         """Where the sensor is, as the foot tilts about the pivot in its sole."""
@@ -185,8 +191,15 @@ class Walker:
             untreated_deg=(drop_deg[0] + variation_deg[0], drop_deg[1] + variation_deg[1]),
             stumble=bool(sizes.pop("stumble", stumble)),
             drag=bool(sizes.pop("drag", False)),
+            jointed=self._ankle.jointed,
             **sizes,
         )
+
+    def _note_swing(self, posture: Posture, effect_deg: Pair) -> None:
+        if not isinstance(posture, InSwing):
+            self._lost_deg, self._clearance_m = effect_deg[0], inf
+        elif _CLEAR_SHARES[0] < posture.since_s / posture.duration_s < _CLEAR_SHARES[1]:
+            self._clearance_m = min(self._clearance_m, self._ankle.toe_height_m)
 
     def _note_truth(self, time_s: float, pose: Pose) -> None:
         step, variation_deg = self._motion, self._variation_deg
@@ -207,5 +220,7 @@ class Walker:
                         pose.coronal_deg - variation_deg[1],
                     ),
                     stumble=step.stumble,
+                    push_off_lost_deg=self._lost_deg if step.jointed else nan,
+                    clearance_m=self._clearance_m if self._clearance_m < inf else nan,
                 )
             )

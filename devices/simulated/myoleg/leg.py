@@ -1,18 +1,19 @@
 """One person's MyoLeg: how currents excite its muscles, and where its foot lands."""
 
-from dataclasses import dataclass
-from math import dist
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import dist, nan
 from random import Random
 
 import numpy as np
 
 from devices.simulated import reaching
-from devices.simulated.ankle import InSwing, Pair, Posture
-from devices.simulated.myoleg.joints import MUSCLES, Array, Joints
+from devices.simulated.ankle import InSwing, Pair, Posture, Pushing
+from devices.simulated.motions import smooth, turned
+from devices.simulated.myoleg.joints import CALF, MUSCLES, Array, Joints
 
 _NERVES = (("tibant", "edl", "ehl"), ("perlong", "perbrev"))  # deep, superficial
 _SUPPLIES = np.array([[muscle in nerve for nerve in _NERVES] for muscle in MUSCLES], dtype=float)
-_CALF = np.isin(MUSCLES, ("soleus", "gasmed", "gaslat"))
 
 _SAMPLE_S = 0.01
 _BURST_BEFORE_TOE_OFF_S = 0.1
@@ -20,6 +21,9 @@ _BEFORE_CONTACT_S = 0.02
 _SEATED_BURST_S = 0.8
 _MOST_MA = 50.0  # recruits every muscle
 _THRESHOLD_DEG = 1.0  # of seated movement
+_PUSH_S = 0.25  # where no walker gives it
+# Charge is counted in seconds at a channel's maximum. This much is about 200 strides.
+_FATIGUE_S, _SPENT_AFTER = 100.0, 1.5  # fatigue levels off at this multiple of it
 
 
 @dataclass(frozen=True)
@@ -35,14 +39,16 @@ class Traits:
     cross_talk: float  # the share of each current that also reaches the other nerve
     tolerated: Pair  # each nerve's mean recruitment at the comfortable maximum
     swing_s: float  # where no walker gives it
+    fatigue: float = 0.0  # the share of strength that is lost to a charge of `_FATIGUE_S`
+    spasticity: float = 0.0
 
     def joints(self) -> Joints:
-        return Joints(self.tone, self.stiffness_nm_rad, self.contracture_deg)
+        return Joints(self.tone, self.stiffness_nm_rad, self.contracture_deg, self.spasticity)
 
-    def excitation(self, currents_ma: Pair) -> Array:
+    def excitation(self, currents_ma: Pair, freshness: Array | float = 1.0) -> Array:
         (deep_ma, superficial_ma), x = currents_ma, self.cross_talk
         felt_ma = _SUPPLIES @ (deep_ma + x * superficial_ma, superficial_ma + x * deep_ma)
-        return np.asarray(self.tone + self.strength * self.recruited(felt_ma))
+        return np.asarray(self.tone + freshness * self.strength * self.recruited(felt_ma))
 
     def recruited(self, felt_ma: Array | float) -> Array:
         return np.asarray((felt_ma > 0) / (1 + np.exp((self.half_ma - felt_ma) / self.spread_ma)))
@@ -51,7 +57,8 @@ class Traits:
 class MyoLeg:
     """`own_limits_ma` has each channel's threshold and maximum, as a seated set-up would find them.
 
-    Other `limits_ma` are laid over those, so that the leg suits any configuration.
+    Other `limits_ma` are laid over those, so that the leg suits any configuration. The responses
+    here are of the rested leg: only a `MyoAnkle` knows the charge that it was given, and tires.
     """
 
     def __init__(self, traits: Traits, limits_ma: tuple[Pair, Pair] | None = None) -> None:
@@ -60,11 +67,37 @@ class MyoLeg:
         self.own_limits_ma = (self._set_up(0), self._set_up(1))
         self._limits_ma = limits_ma or self.own_limits_ma
         self.untreated_deg = self.drop_deg = self._landing_deg(traits.tone)
-        self.strides = 0.0  # it does not tire
+        self.strides = 0.0
+
+    def spastic(self, spasticity: float) -> "MyoLeg":
+        return MyoLeg(replace(self.traits, spasticity=spasticity), self._limits_ma)
+
+    def own_ma(self, currents_ma: Pair) -> Pair:
+        deep_ma, superficial_ma = map(_laid_over, currents_ma, self._limits_ma, self.own_limits_ma)
+        return deep_ma, superficial_ma
 
     def excitation(self, currents_ma: Pair) -> Array:
-        deep_ma, superficial_ma = map(_laid_over, currents_ma, self._limits_ma, self.own_limits_ma)
-        return self.traits.excitation((deep_ma, superficial_ma))
+        return self.traits.excitation(self.own_ma(currents_ma))
+
+    def assumed_deg(self, posture: Posture) -> Pair:
+        """The joints' angles that the walker's own path takes for granted, as a tilt at contact."""
+        heel_off_deg, toe_off_deg = self._push_off_deg
+        if isinstance(posture, Pushing):
+            return _between(heel_off_deg, toe_off_deg, smooth(posture.since_s / posture.duration_s))
+        if isinstance(posture, InSwing):
+            share = turned(posture.since_s / posture.duration_s)
+            return _between(toe_off_deg, self.untreated_deg, share)
+        return self._joints.rest_deg if posture == "rest" else self.untreated_deg
+
+    @cached_property
+    def _push_off_deg(self) -> tuple[Pair, Pair]:
+        """At heel-off and at toe-off, with no current."""
+        joints, angles_deg = self._joints, []
+        joints.relax()
+        for since_s in np.arange(0, _PUSH_S + _SAMPLE_S / 2, _SAMPLE_S).tolist():
+            joints.step(_SAMPLE_S, self.traits.tone, Pushing(since_s, _PUSH_S))
+            angles_deg.append(joints.angles_deg())
+        return angles_deg[0], angles_deg[-1]
 
     def response_deg(self, deep_ma: float, superficial_ma: float) -> Pair:
         landing_deg = self._landing_deg(self.excitation((deep_ma, superficial_ma)))
@@ -113,16 +146,27 @@ class MyoLeg:
 
 
 class MyoAnkle:
+    jointed = True
+
     def __init__(self, leg: MyoLeg) -> None:
-        self.active = False
+        self.active, self.toe_height_m = False, nan
         self._leg, self._joints = leg, leg.traits.joints()
+        self._per_ma_s = 1 / (_FATIGUE_S * np.array(leg.own_limits_ma)[:, 1])
+        self._charges_ma_s = np.zeros(2)
 
     def step(self, time_s: float, dt_s: float, currents_ma: Pair, posture: Posture) -> Pair:
         leg, joints = self._leg, self._joints
         self.active = any(currents_ma)
-        joints.step(dt_s, leg.excitation(currents_ma), posture)
-        untreated_deg = joints.rest_deg if posture == "rest" else leg.untreated_deg
-        return _less(joints.angles_deg(), untreated_deg)
+        excitation = leg.traits.tone
+        if self.active:
+            own_ma = leg.own_ma(currents_ma)
+            self._charges_ma_s += np.multiply(own_ma, dt_s)
+            spent = np.minimum(self._charges_ma_s * self._per_ma_s, _SPENT_AFTER)
+            excitation = leg.traits.excitation(own_ma, 1 - leg.traits.fatigue * _SUPPLIES @ spent)
+        joints.step(dt_s, excitation, posture)
+        if isinstance(posture, InSwing):
+            self.toe_height_m = joints.toe_height_m(posture.since_s / posture.duration_s)
+        return _less(joints.angles_deg(), leg.assumed_deg(posture))
 
 
 def draw_myoleg(rng: Random, limits_ma: tuple[Pair, Pair]) -> MyoLeg:
@@ -131,7 +175,7 @@ def draw_myoleg(rng: Random, limits_ma: tuple[Pair, Pair]) -> MyoLeg:
     def each_muscle(low: float, high: float) -> Array:
         return np.array([rng.uniform(low, high) for _ in MUSCLES])
 
-    tone = np.where(_CALF, rng.uniform(0.0, 0.025), 0.0)
+    tone = np.where(CALF, rng.uniform(0.0, 0.025), 0.0)
     tone[MUSCLES.index("tibpost")] = rng.uniform(0.02, 0.2)
     traits = Traits(
         half_ma=each_muscle(18, 30),
@@ -144,7 +188,8 @@ def draw_myoleg(rng: Random, limits_ma: tuple[Pair, Pair]) -> MyoLeg:
         tolerated=(rng.uniform(0.5, 0.95), rng.uniform(0.5, 0.95)),
         swing_s=rng.uniform(0.38, 0.6),
     )
-    return MyoLeg(traits, limits_ma)
+    # By a generator of its own, so that each seed keeps the person of earlier releases.
+    return MyoLeg(replace(traits, fatigue=Random(traits.swing_s).uniform(0, 0.25)), limits_ma)
 
 
 def _laid_over(current_ma: float, limits_ma: Pair, own_ma: Pair) -> float:
@@ -158,3 +203,8 @@ def _laid_over(current_ma: float, limits_ma: Pair, own_ma: Pair) -> float:
 
 def _less(angles_deg: Pair, others_deg: Pair) -> Pair:
     return angles_deg[0] - others_deg[0], angles_deg[1] - others_deg[1]
+
+
+def _between(first_deg: Pair, last_deg: Pair, share: float) -> Pair:
+    lift_deg, eversion_deg = _less(last_deg, first_deg)
+    return first_deg[0] + share * lift_deg, first_deg[1] + share * eversion_deg
