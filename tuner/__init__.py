@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from devices.recordings import read_recording
     from tuner.balancing.balancer import Balancer
     from tuner.balancing.plan import Plan
+    from tuner.balancing.profile import Profile
     from tuner.config.loading import load_config
     from tuner.control.controller import Controller
     from tuner.simulation.public import SimulatedWalker
@@ -21,6 +22,7 @@ __all__ = [
     "Controller",
     "InputError",
     "Plan",
+    "Profile",
     "SimulatedWalker",
     "load_config",
     "read_recording",
@@ -31,6 +33,7 @@ _HOMES = {
     "Controller": "tuner.control.controller",
     "InputError": "devices.errors",
     "Plan": "tuner.balancing.plan",
+    "Profile": "tuner.balancing.profile",
     "SimulatedWalker": "tuner.simulation.public",
     "load_config": "tuner.config.loading",
     "read_recording": "devices.recordings",

@@ -139,7 +139,8 @@ def test_a_new_shape_acts_from_the_next_burst_and_is_held_in_range():
     changed, plain = Walk().take(5).into_swing(), Walk().take(5).into_swing()
     changed.controller.set_burst(9, 0, -1)
     changed.controller.set_burst(0.1, float("nan"), 0.1)
-    assert changed.controller.status().burst_s == (0.3, 0, 0.01)
+    assert changed.controller.status().burst_s == (1, 0, 0.01)
+    changed.controller.set_burst(0.3, 0, 0.01)
     assert changed.take(1).outputs == plain.take(1).outputs
 
     def rise_and_tail_s(walk):

@@ -27,7 +27,7 @@ def read(path):
 def test_the_scores_are_what_their_names_say():
     errors_deg = [(-9, 0), (4, 0), (1, -3), *[(0.3, -0.4)] * 7]
     walk = [Landing(e, e, (10, 10), n, ("side_wrong",) * (n > 7)) for n, e in enumerate(errors_deg)]
-    assert score(walk) == (4, 4, pytest.approx(0.125**0.5), 7, ("side_wrong",))
+    assert score(walk)[:5] == (4, 4, pytest.approx(0.125**0.5), 7, ("side_wrong",))
     assert score(walk[:7]).settles_at == inf
     assert cells([score(walk), score(walk), score(walk[:7])])[:3] == ["4", "never", "4.0°, 4.0°"]
 

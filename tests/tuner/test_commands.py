@@ -20,7 +20,7 @@ from tuner.live.remote import RemoteLoop
 from tuner.sessions.reader import open_session
 from tuner.sessions.writer import SessionWriter
 
-STORED = """acknowledge arm assess end_pause fail hold manual mute note nudge pause press
+STORED = """acknowledge arm assess end_pause fail fix_burst hold manual mute note nudge pause press
 report_clipping report_missed_pulses resume set_amplitude set_burst set_ceiling set_mid_swing_floor
 set_target set_toe_out step_trigger stop sweep test_burst wait""".split()  # noqa: SIM905
 GAIT = record(steady_walker(speed_m_s=0.8), 9)

@@ -1,11 +1,12 @@
 """The laws that come with the package, by name."""
 
 from tuner.balancing.integral import Integral
+from tuner.balancing.iterative import Iterative
 from tuner.balancing.law import MakeLaw
 
 ADAPTIVE = "adaptive"
 # The stride loop makes the adaptive law itself, since they share its model.
-BUILT_IN: dict[str, MakeLaw | None] = {ADAPTIVE: None, "integral": Integral}
+BUILT_IN: dict[str, MakeLaw | None] = {ADAPTIVE: None, "integral": Integral, "ilc": Iterative}
 
 
 def law_maker(law: MakeLaw | str | None) -> MakeLaw | None:

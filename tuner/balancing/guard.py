@@ -14,6 +14,7 @@ from tuner.balancing.failures import LawFailure, Nonsense, failure_of
 from tuner.balancing.law import Law, MakeLaw, Seen
 from tuner.balancing.limits import Span
 from tuner.balancing.plan import Plan, Reason
+from tuner.balancing.profile import Profile
 from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG, Judged
 from tuner.config.schema import CHANNELS, Config, Pair
 from tuner.text.words import printable
@@ -22,6 +23,7 @@ _LONGEST_REASON = 60  # so that it fits the console's line
 # Reports and assessments read these as facts about the walk, so a law cannot give them.
 _RESERVED = (Reason.SWEEP, Reason.MANUAL, Reason.STOPPED)
 _SAME_MA = 1e-9
+_MOST_POINTS, _LARGEST = 100, 1e6  # of a profile, so that limiting it is quick and cannot overflow
 
 
 class Guard:
@@ -42,7 +44,7 @@ class Guard:
         deep_ma, superficial_ma = map(Span.nearest_ma, spans, asked.amplitudes_ma)
         next_ma = (deep_ma, superficial_ma)
         at_limit = () if self.failure else self._limits(asked, next_ma, seen, last)
-        return Plan(next_ma, asked.reason, at_limit=at_limit)
+        return Plan(next_ma, asked.reason, profile=asked.profile, at_limit=at_limit)
 
     def ask(self, seen: Seen) -> Plan:
         if self.failure is None:
@@ -84,18 +86,40 @@ def _as_plan(answer: Any) -> Plan:
     if isinstance(currents, np.ndarray):
         currents = currents.tolist()
     if not (
-        isinstance(currents, tuple | list)
-        and len(currents) == 2
-        and all(map(_is_current, currents))
+        isinstance(currents, tuple | list) and len(currents) == 2 and all(map(_is_number, currents))
     ):
         raise Nonsense(f"it returned {reprlib.repr(currents)}, and not two finite currents")
-    if plan.profile is not None:
-        raise Nonsense("it returned a profile, and this release gives only trapezoids")
     reason = printable(str(plan.reason or "")).strip()[:_LONGEST_REASON]
     if not reason or reason in _RESERVED:
         reason = Reason.LAW
-    return Plan((float(currents[0]), float(currents[1])), reason)
+    profile = None if plan.profile is None else _as_profile(plan.profile)
+    return Plan((float(currents[0]), float(currents[1])), reason, profile=profile)
 
 
-def _is_current(value: object) -> bool:
+def _as_profile(given: object) -> Profile:
+    """A copy in plain numbers, so that the law cannot change it while it runs."""
+    if not isinstance(given, Profile):
+        raise Nonsense(f"its profile is {reprlib.repr(given)}, and not a Profile")
+    try:
+        times_s, added_ma = np.array(given.times_s, float), np.array(given.added_ma, float)
+    except (TypeError, ValueError):
+        times_s = added_ma = np.empty(0)
+    numbers = {name: getattr(given, name) for name in ("rise_s", "extension_s", "lead_s")}
+    if not (
+        times_s.ndim == 1
+        and 0 < len(times_s) <= _MOST_POINTS
+        and added_ma.shape == (len(times_s), 2)
+        and (abs(np.append(times_s, added_ma)) < _LARGEST).all()
+        and (np.diff(times_s) > 0).all()
+        and all(value is None or _is_number(value) for value in numbers.values())
+    ):
+        raise Nonsense(
+            f"its profile needs 1 to {_MOST_POINTS} rising times, two currents for each, "
+            "and finite numbers only"
+        )
+    seconds = {name: value and float(value) for name, value in numbers.items()}
+    return Profile(tuple(times_s.tolist()), tuple(map(tuple, added_ma.tolist())), **seconds)
+
+
+def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and isfinite(value)

@@ -15,11 +15,11 @@ from tuner.balancing.diagnosis import Diagnosis
 from tuner.balancing.filters import Filters
 from tuner.balancing.kalman import Observation, filterpy_update
 from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
-from tuner.balancing.mid_swing import MidSwing
 from tuner.balancing.pace import Pace
 from tuner.balancing.priors import anchored, priors
 from tuner.balancing.response_map import ResponseMap
 from tuner.balancing.scatter import Scatter
+from tuner.balancing.swing import Pitch, Shape
 from tuner.balancing.tuning import TUNING
 from tuner.config.schema import HIGHEST_MA, Config, Pair
 
@@ -34,7 +34,9 @@ class Identification:
         """Without `watching`, every stride is known to be of no mishap."""
         filterpy_update()  # now, and not between two strides
         self._config, self._watching = config, watching
-        self._pace, self._mid_swing = Pace(config.target.at_stride_m), MidSwing()
+        self._pace = Pace(config.target.at_stride_m)
+        self._early_swing = Pitch.prior(TUNING.early_by_lateness)
+        self._mid_swing = Pitch.prior(TUNING.mid_by_lateness)
         self._scatter, self._side_odds = Scatter(), 1.0
         self._last: tuple[Pair, float] | None = None  # that stride's levels and toe-out
         self._before: Checkpoint | None = None  # the mishap, while an alert stands
@@ -106,9 +108,12 @@ class Identification:
         fit = bank.learn(seen, new_pace=pace.at_m is not None and pace.change_m != 0)
         self.shifted = bank.hypotheses[0].shifted_at > shifted_at
         self._scatter.follow(fit)
-        self._mid_swing = self._mid_swing.after(
-            fit.lift_deg, measured.length_m or pace.usual_m, measured.mid_swing_deg
-        )
+        shape = Shape.of(measured.profile, self._config.deep.range_ma)
+        swing = fit.lift_deg, measured.length_m or pace.usual_m, shape
+        self._mid_swing = self._mid_swing.after(*swing, measured.mid_swing_deg)
+        if measured.profile and measured.stride:
+            early_deg = measured.stride.early_swing_pitch_deg
+            self._early_swing = self._early_swing.after(*swing, early_deg)
         if short_deg and any(given_ma):
             self._diagnose(short_deg)
         self._draw_maps()
@@ -132,4 +137,5 @@ class Identification:
 
     def _map(self, filters: Filters, strides: int) -> ResponseMap:
         channels, noise_deg = self._config.channels, self._scatter.sd_deg
-        return ResponseMap(filters, strides, channels, self._pace, self._mid_swing, noise_deg)
+        pitches = self._early_swing, self._mid_swing
+        return ResponseMap(filters, strides, channels, self._pace, *pitches, noise_deg)

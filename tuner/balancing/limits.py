@@ -1,10 +1,11 @@
 """The constraints on the next stride's currents, in order of priority, under any law."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from math import ceil, floor, inf
 from typing import NamedTuple
 
 from tuner.balancing.plan import LARGEST_FALL
+from tuner.balancing.profile import Profile, clipped
 from tuner.config.schema import Config, Pair
 
 
@@ -54,6 +55,24 @@ def constraints(config: Config, c: int, now: Situation) -> Iterator[Pair]:
         yield now.fallback_ma, now.fallback_ma
     if now.doubted:
         yield 0.0, from_ma + max(rise_ma / 2, config.amplitude_step_ma)
+
+
+def limited(
+    config: Config, asked: Profile, next_ma: Pair, given: Profile, now: Sequence[Situation]
+) -> Profile:
+    """Each point of a profile is held as the amplitude is, against that point of the last burst."""
+
+    def bounds_ma(time_s: float, c: int) -> Pair:
+        point = Situation(
+            now[c].given_ma + given.at(time_s)[c],
+            now[c].operator_ma,
+            overshot=now[c].overshot,
+            alerted=now[c].alerted,
+        )
+        least_ma, most_ma, _ = span_of(constraints(config, c, point), 0.0)
+        return least_ma - next_ma[c], most_ma - next_ma[c]
+
+    return clipped(asked, [(bounds_ma(each, 0), bounds_ma(each, 1)) for each in asked.times_s])
 
 
 def span_of(ordered: Iterable[Pair], step_ma: float) -> Span:

@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
 from math import nan
 
+from tuner.balancing.profile import Profile
 from tuner.config.schema import Pair
 
 LARGEST_FALL = 0.2  # of the range in a stride: a sudden loss of lift can trip
@@ -39,6 +40,6 @@ class Plan:
     predicted_deg: Pair = (nan, nan)
     predicted_sd_deg: Pair = (nan, nan)
     predicted_mid_swing_deg: float | None = None  # once it has been measured
-    profile: None = None  # of the currents over the burst; None is the configured trapezoid
+    profile: Profile | None = None  # of the currents over the burst; None is the configured burst
     at_limit: tuple[str, ...] = ()  # such as "deep_max", "deep_plateau", "superficial_min"
     alerts: tuple[str, ...] = ()  # the codes of `Alert` that stand now

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from tuner.balancing.burst_shape import ShapeChoice
 from tuner.balancing.cost import Choice, cheapest
 from tuner.balancing.identification import Identification
 from tuner.balancing.law import Seen
@@ -9,7 +10,7 @@ from tuner.balancing.limits import Span
 from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG, LACKING_DEG, Setpoint
 from tuner.balancing.tuning import TUNING
-from tuner.config.schema import CHANNELS, Config
+from tuner.config.schema import CHANNELS, Burst, Config
 from tuner.text.words import ON_TARGET_DEG
 
 _DEEP_SETTLED_STRIDES = 3
@@ -25,7 +26,7 @@ class Planner:
         self._config, self._leg, self._setpoint = config, leg, setpoint
         self._deep_first_strides = _DEEP_SETTLED_STRIDES if config.strategy == "sequential" else 0
 
-    def plan(self, seen: Seen, spans: Sequence[Span]) -> Plan:
+    def plan(self, seen: Seen, spans: Sequence[Span], burst: Burst) -> Plan:
         known, (deep, superficial) = self._leg.map, self._config.channels
         levels = self._config.levels(seen.applied_ma)
         now_ma = deep.current_ma(levels[0]), superficial.current_ma(levels[1])
@@ -34,12 +35,21 @@ class Planner:
             spans = (spans[0], spans[1]._replace(least_ma=waiting_ma, most_ma=waiting_ma))
         by_pace_deg = known.by_pace_deg()
         target_deg = self._setpoint.without_pace(by_pace_deg)
-        choice = cheapest(known, now_ma, spans, target_deg, self._setpoint.floor_deg)
+        if burst.learnt and seen.profile and seen.stride:
+            shapes = ShapeChoice(known, burst, seen, self._config.amplitude_step_ma)
+            choice = cheapest(
+                known, now_ma, spans, target_deg, shapes.eased(self._setpoint.floor_deg)
+            )
+            profile, shaped_deg = shapes.cheapest(choice, target_deg[0], self._setpoint.floor_deg)
+        else:
+            choice = cheapest(known, now_ma, spans, target_deg, self._setpoint.floor_deg)
+            profile, shaped_deg = None, 0.0
 
         # The rest only says why.
         lift_deg, coronal_deg = choice.predicted_deg
         rises = choice.currents_ma[0] > now_ma[0] + _AT_LEVEL * deep.range_ma
-        pitch_deg = known.mid_swing_deg(lift_deg)
+        if (pitch_deg := known.mid_swing_deg(lift_deg)) is not None:
+            pitch_deg += shaped_deg
         floor, lift_short_deg = self._floor(pitch_deg, target_deg[0] - lift_deg, rises)
         short_deg = lift_short_deg, target_deg[1] - coronal_deg
         limits = self._limits(seen, spans, choice, short_deg)
@@ -57,6 +67,7 @@ class Planner:
             predicted_deg=(lift_deg + by_pace_deg, coronal_deg),
             predicted_sd_deg=choice.predicted_sd_deg,
             predicted_mid_swing_deg=pitch_deg,
+            profile=profile,
             at_limit=(*limits, *floor, *self._advice(choice)),
             alerts=self._leg.alerts,
         )

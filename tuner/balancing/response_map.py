@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from estimation.gait import Array
 from tuner.balancing import model
 from tuner.balancing.filters import Filters
-from tuner.balancing.mid_swing import MidSwing
 from tuner.balancing.pace import Pace
+from tuner.balancing.swing import Pitch
 from tuner.config.schema import Channel, Pair
 
 
@@ -33,7 +33,8 @@ class ResponseMap:
     strides: int  # learnt from; an earlier session's map counts as one
     channels: Sequence[Channel]
     pace: Pace
-    mid_swing: MidSwing
+    early_swing: Pitch
+    mid_swing: Pitch
     noise_deg: Pair
 
     def over(self, currents_ma: ArrayLike) -> tuple[Array, Array]:
@@ -60,8 +61,11 @@ class ResponseMap:
 
     def mid_swing_deg(self, sagittal_deg: float) -> float | None:
         """The pitch expected where the map gives this landing; None if it was never measured."""
-        lift_deg = sagittal_deg - self._mean[model.REST.start]
-        return self.mid_swing.expected_deg(lift_deg, self.pace.usual_m)
+        return self.mid_swing.expected_deg(self.lift_deg(sagittal_deg), self.pace.usual_m)
+
+    def lift_deg(self, sagittal_deg: float) -> float:
+        """The part of this landing that the currents give."""
+        return sagittal_deg - self._mean[model.REST.start]
 
     @cached_property
     def whole_effects_deg(self) -> tuple[Pair, Pair]:

@@ -6,15 +6,17 @@ from math import inf
 
 from tuner.balancing.alerts import MISPLACED
 from tuner.balancing.built_in import law_maker
+from tuner.balancing.burst_shape import FIRST
 from tuner.balancing.failures import LawFailure
 from tuner.balancing.fallback import earliest_ma, least_ma
 from tuner.balancing.guard import Guard
 from tuner.balancing.identification import Identification
 from tuner.balancing.law import MakeLaw, Seen
-from tuner.balancing.limits import Situation, Span, constraints, span_of
+from tuner.balancing.limits import Situation, Span, constraints, limited, span_of
 from tuner.balancing.measured import Measured
 from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.planner import Planner
+from tuner.balancing.profile import Profile
 from tuner.balancing.setpoint import Judged, Setpoint
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import Config, Pair
@@ -30,6 +32,7 @@ class StrideLoop:
         target = config.target
         self.ceilings_ma = [channel.max_ma for channel in config.channels]
         self.held = [False, False]  # by the operator's hand
+        self.burst = config.burst
         self.sweep: Sweep | None = None
         self.setpoint = Setpoint(
             (target.sagittal_deg, target.coronal_deg), target.least_mid_swing_pitch_deg
@@ -39,6 +42,14 @@ class StrideLoop:
         self._strides: deque[Judged] = deque(maxlen=_REMEMBERED_STRIDES)
         self._guard = Guard(make, config) if (make := law_maker(law)) else None
         self._planner = Planner(config, self.leg, self.setpoint)
+        self._profile: Profile | None = None  # the law's last
+
+    @property
+    def profile(self) -> Profile | None:
+        """For the next burst in automatic mode."""
+        if self.sweep:
+            return None
+        return self._profile or (FIRST if self.burst.learnt and not self._guard else None)
 
     @property
     def failure(self) -> LawFailure | None:
@@ -53,6 +64,7 @@ class StrideLoop:
         if self.leg.alerts:
             self._strides.clear()
         self.leg.end_alerts()
+        self._profile = None
         if self._guard:
             self._guard.failure = None
 
@@ -77,6 +89,26 @@ class StrideLoop:
         in charge.
         """
         last = measured and self.judge(given_ma, measured)
+        plan = self._plan(given_ma, measured, last, waiting_ma, unlearnt, overruled)
+        if unlearnt and not overruled:
+            plan = replace(plan, profile=self._profile)
+        if plan.profile and measured:
+            now = [self._situation(c, given_ma, waiting_ma, last) for c in (0, 1)]
+            given = measured.profile or Profile()
+            profile = limited(self._config, plan.profile, plan.amplitudes_ma, given, now)
+            plan = replace(plan, profile=profile)
+        self._profile = plan.profile
+        return plan
+
+    def _plan(
+        self,
+        given_ma: Pair,
+        measured: Measured | None,
+        last: Judged | None,
+        waiting_ma: Pair,
+        unlearnt: Reason | None,
+        overruled: Reason | None,
+    ) -> Plan:
         if unlearnt or measured is None or last is None:
             if not (overruled or self.sweep):  # it can still forbid a rise that was waiting
                 spans = self._spans(given_ma, waiting_ma, last, learnt=False)
@@ -89,9 +121,8 @@ class StrideLoop:
         swept_ma = None if overruled else self._sweep_on(given_ma, waiting_ma)
         limits_ma = self._operator_ma(0, waiting_ma), self._operator_ma(1, waiting_ma)
         in_charge = not (overruled or swept_ma)
-        seen = Seen(
-            given_ma, measured.angles_deg, target_deg, limits_ma, in_charge, measured.stride
-        )
+        angles_deg, stride, profile = measured.angles_deg, measured.stride, measured.profile
+        seen = Seen(given_ma, angles_deg, target_deg, limits_ma, in_charge, stride, profile)
         if not in_charge:
             if self._guard:
                 self._guard.ask(seen)
@@ -99,8 +130,9 @@ class StrideLoop:
         spans = self._spans(given_ma, waiting_ma, last, learnt=True)
         if self._guard:
             plan = self._guard.plan(seen, spans, last)
-            return replace(self.keep(plan.amplitudes_ma, plan.reason), at_limit=plan.at_limit)
-        return self._planner.plan(seen, spans)
+            kept = self.keep(plan.amplitudes_ma, plan.reason)
+            return replace(kept, profile=plan.profile, at_limit=plan.at_limit)
+        return self._planner.plan(seen, spans, self.burst)
 
     def keep(self, amplitudes_ma: Pair, reason: str) -> Plan:
         """A plan for these currents, with what is expected of a stride of the usual length."""
@@ -123,18 +155,25 @@ class StrideLoop:
         for c in (0, 1):
             alerted = c in diagnosis.channels
             keeps_lift = adaptive and learnt and c == 0 and last and last.lacks_lift and not alerted
-            now = Situation(
-                given_ma[c],
-                self._operator_ma(c, waiting_ma),
+            now = self._situation(c, given_ma, waiting_ma, last)._replace(
                 waiting_ma=inf if learnt else waiting_ma[c],
-                overshot=bool(last and last.overshot(c)),
-                alerted=alerted,
                 doubted=adaptive and learnt and diagnosis.doubts(c),
                 keeps_lift_ma=least_ma(self._strides, self.leg.map) if keeps_lift else 0,
                 fallback_ma=fallback_ma[c] if fallback_ma and alerted else None,
             )
             spans.append(self._span(c, now))
         return spans
+
+    def _situation(
+        self, c: int, given_ma: Pair, waiting_ma: Pair, last: Judged | None
+    ) -> Situation:
+        """What binds any law, and each point of a profile."""
+        return Situation(
+            given_ma[c],
+            self._operator_ma(c, waiting_ma),
+            overshot=bool(last and last.overshot(c)),
+            alerted=c in self.leg.diagnosis.channels,
+        )
 
     def _fallback_ma(self, given_ma: Pair) -> Pair:
         """The earliest currents since the mishap began that were measured to do as well."""

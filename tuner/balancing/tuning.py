@@ -66,6 +66,23 @@ class Tuning:
     pitch_share: Normal = (0.7, 0.3)  # of the landing's lift that is there by mid-swing
     pitch_slope_deg_m: Normal = (-12.0, 14.0)
 
+    # The burst's shape. Effects are in degrees for each degree of lift, as on MyoLeg.
+    lateness_s: float = 0.05  # a burst that is whole this much later is e times as late
+    early_lateness: float = 0.06  # of the trapezoid from heel-off
+    pitch_by_boost: Normal = (2.5, 1.0)  # for a boost of the whole range
+    early_by_lateness: Normal = (-0.1, 0.06)
+    mid_by_lateness: Normal = (-0.06, 0.06)
+    push_off_deg: tuple[float, float] = (20.0, -4.0)  # lost to that boost, and to a lateness of 1
+    clearance_weight: float = 10.0  # of a degree of pitch in swing, against one of push-off
+    shape_caution_sds: float = 0.7
+    most_lateness: float = 1.5
+    lateness_step: float = 0.3  # in a stride, so that a calf that resists shows it by degrees
+    boost_step: float = 0.05  # likewise
+    least_rise_s: float = 0.05  # two pulses
+    most_rise_s: float = 0.3
+    lowering_s: float = 0.105  # nine healthy feet of ten take at least this long to come down
+    extension_gain: float = 0.5
+
     # Process noise, as SDs in one stride. More follows a change sooner, and follows noise more.
     drift_deg: float = 0.02
     pitch_drift_deg: float = 0.5

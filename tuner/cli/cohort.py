@@ -77,7 +77,7 @@ def cohort(
     Console(highlight=False).print(tables.table(results))
     print(
         "\nA walk settles at the first of five strides running within 2° of both targets.\n"
-        f"Steady error and charge are of strides {steady_from(strides) + 1} to {strides}."
+        f"The steady error and the means are of strides {steady_from(strides) + 1} to {strides}."
     )
     if csv:
         write_csv(csv, tables.COLUMNS, tables.rows(results))
@@ -94,7 +94,7 @@ def _laws(options: list[str] | None, settings: "Config") -> "dict[str, LawSource
     from tuner.balancing.built_in import BUILT_IN
     from tuner.laws.source import read_law
 
-    laws = {option: read_law(option, settings) for option in options or BUILT_IN}
+    laws = {option: read_law(option, settings) for option in options or list(BUILT_IN)[:2]}
     by_name = {source.name: source for source in laws.values()}
     return by_name if len(by_name) == len(laws) else laws
 

@@ -28,7 +28,7 @@ CsvOption = Annotated[
     Path | None, typer.Option("--csv", metavar="OUT", help="Also write the rows to this new file.")
 ]
 SeedOption = Annotated[int, typer.Option(metavar="S", help="Which simulated person.")]
-LAW_HELP = "adaptive, integral, or your own as FILE.py:Class, whose code is then run."
+LAW_HELP = "adaptive, integral, ilc, or your own as FILE.py:Class, whose code is then run."
 LawOption = Annotated[str | None, typer.Option("--law", metavar="LAW", help=LAW_HELP)]
 OptionalSide = Annotated[Foot | None, typer.Option(help="The foot, for plain recordings.")]
 

@@ -25,6 +25,9 @@ class Score(NamedTuple):
     steady_rms_deg: float  # of both angles
     steady_charge_mc: float  # in a stride
     alerts: tuple[str, ...]  # that ever stood
+    # Means of the steady strides; NaN where the leg has no jointed ankle.
+    push_off_lost_deg: float
+    clearance_mm: float  # the toe's least height in each swing
 
 
 def steady_from(strides: int) -> int:
@@ -41,6 +44,8 @@ def score(walk: Sequence[Landing]) -> Score:
         sqrt(np.mean(errors_deg[first:] ** 2)),
         fmean(landing.charge_mc for landing in walk[first:]),
         tuple(dict.fromkeys(alert for landing in walk for alert in landing.alerts)),
+        fmean(landing.push_off_lost_deg for landing in walk[first:]),
+        1e3 * fmean(landing.clearance_m for landing in walk[first:]),
     )
 
 

@@ -1,7 +1,7 @@
 """A cohort's results as the table that is printed, and as rows for a CSV file."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import isfinite
+from math import isfinite, nan
 from statistics import fmean
 
 from rich import box
@@ -12,7 +12,12 @@ from tuner.cohort.scores import HEADINGS, Score, cells
 from tuner.cohort.trial import Result
 
 Results = Mapping[str, Sequence[Result]]  # by the law's name
-COLUMNS = ("law", "seed", "strides", *Score._fields, "fault", "traceback")
+_OF_THE_SWING = {
+    "push_off_lost_deg": ("Push-off lost, mean", "{:.1f}°"),
+    "clearance_mm": ("Toe clearance, mean", "{:.0f} mm"),
+}
+_OF_THE_LANDING = [name for name in Score._fields if name not in _OF_THE_SWING]
+COLUMNS = ("law", "seed", "strides", *_OF_THE_LANDING, "fault", "traceback", *_OF_THE_SWING)
 
 
 def table(results: Results) -> Table:
@@ -24,7 +29,15 @@ def table(results: Results) -> Table:
     labels = (*HEADINGS, "Charge in a stride, mean", "Walks with an alert", "Walks cut short")
     for row in zip(labels, *map(_column, results.values()), strict=True):
         shown.add_row(*row)
+    for field, (label, form) in _OF_THE_SWING.items():
+        means = [_mean(walks, field) for walks in results.values()]
+        if any(map(isfinite, means)):
+            shown.add_row(label, *(form.format(x) if isfinite(x) else "none" for x in means))
     return shown
+
+
+def _mean(results: Sequence[Result], field: str) -> float:
+    return fmean([getattr(result.score, field) for result in results if result.score] or [nan])
 
 
 def _column(results: Sequence[Result]) -> list[str]:
@@ -40,9 +53,11 @@ def rows(results: Results) -> Iterator[list[object]]:
     """Under `COLUMNS`. A cell is empty where a walk never settled, or was cut short."""
     for name, walks in results.items():
         for seed, walk, score, cut_short in walks:
-            figures: list[object] = [""] * len(Score._fields)
+            row: dict[str, object] = {"law": name, "seed": seed, "strides": len(walk)}
             if score:
-                figures = [round(x, 5) if isfinite(x) else "" for x in score[:-1]]
-                figures.append(" ".join(score.alerts))
-            why = (cut_short.fault, cut_short.traceback) if cut_short else ("", "")
-            yield [name, seed, len(walk), *figures, *why]
+                figures = score._asdict()
+                row["alerts"] = " ".join(figures.pop("alerts"))
+                row |= {key: round(x, 5) for key, x in figures.items() if isfinite(x)}
+            if cut_short:
+                row |= {"fault": cut_short.fault, "traceback": cut_short.traceback}
+            yield [row.get(column, "") for column in COLUMNS]

@@ -1,13 +1,13 @@
 """One simulated person's walk under one law: samples, bursts, gate and all."""
 
 from collections.abc import Iterator
+from math import nan
 from typing import NamedTuple
 
 from devices.simulated.walker import Walker
 from tuner.cohort.pulses import Pulses
 from tuner.config.schema import Config, Pair
 from tuner.control.controller import Controller
-from tuner.offline.summary import charge_mc
 
 _PATIENCE_S = 60.0  # of simulated time with no stride; the longest rest on a route is far shorter
 
@@ -20,6 +20,10 @@ class Landing(NamedTuple):
     applied_ma: Pair
     charge_mc: float = 0.0  # of both channels
     alerts: tuple[str, ...] = ()
+    # The truth, where the leg has a jointed ankle.
+    push_off_lost_deg: float = nan
+    clearance_m: float = nan
+    swing: tuple[float, ...] = ()  # as measured: pitch in early and mid-swing, and lowering time
 
 
 def off_target(angles_deg: Pair, config: Config) -> Pair:
@@ -42,7 +46,10 @@ def landings(walker: Walker, controller: Controller, config: Config) -> Iterator
                 off_target(walker.truth[-1].noise_free_deg, config),
                 off_target((stride.sagittal_deg, stride.coronal_deg), config),
                 output.decision.delivered_ma,
-                charge_mc(config, integral_ma_s),
+                config.charge_mc(integral_ma_s),
                 output.decision.plan.alerts,
+                walker.truth[-1].push_off_lost_deg,
+                walker.truth[-1].clearance_m,
+                (stride.early_swing_pitch_deg, stride.mid_swing_pitch_deg, stride.lowering_time_s),
             )
             integral_ma_s, landed_s = 0.0, time_s

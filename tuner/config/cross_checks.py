@@ -25,6 +25,11 @@ def _check_trigger(config: Sections) -> None:
     cuff = trigger.name == "nerve-cuff" and (trigger.sensor or config.sensor)
     if cuff and cuff.kind != "generic":
         raise ValueError('nerve-cuff needs a "generic" sensor; for a file, use `tuner triggers`')
+    if config.burst.lead_s is not None and trigger.name != "instep":
+        raise ValueError(
+            f"burst.lead_s needs the instep to time the bursts, not {trigger.name}. "
+            "Remove it, or use burst.delay_s"
+        )
     if config.walker.recording and trigger.name != "instep":
         raise ValueError("walker.recording holds only the foot: remove it, or [trigger]")
 

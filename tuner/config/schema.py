@@ -6,15 +6,17 @@ from pydantic import ValidationInfo, model_validator
 
 from tuner.config.cross_checks import cross_check
 from tuner.config.sections import (
-    BURST_S,
+    BURST,
     CHANNELS,
     CORONAL_DEG,
     HIGHEST_MA,
+    LEARNABLE,
     MID_SWING_DEG,
     SAGITTAL_DEG,
     STRIDE_M,
     TOE_OUT_DEG,
     Burst,
+    BurstNumber,
     Calf,
     Channel,
     Console,
@@ -36,15 +38,17 @@ from tuner.config.sections import (
 )
 
 __all__ = [
-    "BURST_S",
+    "BURST",
     "CHANNELS",
     "CORONAL_DEG",
     "HIGHEST_MA",
+    "LEARNABLE",
     "MID_SWING_DEG",
     "SAGITTAL_DEG",
     "STRIDE_M",
     "TOE_OUT_DEG",
     "Burst",
+    "BurstNumber",
     "Calf",
     "Channel",
     "Config",

@@ -1,7 +1,7 @@
 """The configuration's sections: every key, with its default and its limits."""
 
 from math import floor
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    Strict,
     ValidationInfo,
     model_validator,
 )
@@ -21,7 +22,18 @@ from tuner.config.trigger_settings import parse_settings
 SAGITTAL_DEG, CORONAL_DEG = (-10.0, 40.0), (-20.0, 20.0)  # the range of targets
 STRIDE_M = (0.15, 2.0)  # a shorter one is a shuffle
 MID_SWING_DEG, TOE_OUT_DEG = (-60.0, 20.0), (-30.0, 45.0)
-BURST_S = ((0.01, 0.3), (0.0, 0.3), (0.01, 0.3))  # the range of rise, extension and fall
+# The range of each number of a burst.
+BURST = {
+    "rise_s": (0.01, 1.0),
+    "extension_s": (0.0, 0.3),
+    "fall_s": (0.01, 0.3),
+    "delay_s": (0.0, 0.5),
+    "lead_s": (0.03, 0.3),
+    "boost": (0.0, 0.3),
+}
+BurstNumber = Literal["rise_s", "extension_s", "fall_s", "delay_s", "lead_s", "boost"]
+Learnable = Literal["rise_s", "extension_s", "boost"]
+LEARNABLE: tuple[Learnable, ...] = get_args(Learnable)
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
 _DOT_HZ = 60.0
@@ -140,14 +152,59 @@ class Channel(Section):
         return min(self.threshold_ma + level * self.range_ma, self.max_ma)
 
 
+def _of_a_burst(name: str, default: float | None) -> Any:
+    return Field(default=default, ge=BURST[name][0], le=BURST[name][1])
+
+
 class Burst(Section):
-    rise_s: float = Field(default=0.1, ge=BURST_S[0][0], le=BURST_S[0][1])
-    extension_s: float = Field(default=0.08, ge=BURST_S[1][0], le=BURST_S[1][1])
-    fall_s: float = Field(default=0.08, ge=BURST_S[2][0], le=BURST_S[2][1])
+    shape: Literal["flat", "learnt"] = "flat"
+    rise_s: float = _of_a_burst("rise_s", 0.1)
+    extension_s: float = _of_a_burst("extension_s", 0.08)
+    fall_s: float = _of_a_burst("fall_s", 0.08)
+    delay_s: float = _of_a_burst("delay_s", 0.0)
+    lead_s: float | None = _of_a_burst("lead_s", None)
+    boost: float = _of_a_burst("boost", 0.0)  # as a share of the deep channel's range
+    # The numbers that no law may change. A session stores the defaults too, so it needs this list.
+    fixed: Annotated[tuple[Learnable, ...], Strict(False)] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _given_numbers_are_fixed(cls, data: object) -> object:
+        if isinstance(data, dict) and data.get("shape") == "learnt" and "fixed" not in data:
+            given = tuple(name for name in LEARNABLE if name in data)
+            return data | {"fixed": given} if given else data
+        return data
+
+    @model_validator(mode="after")
+    def _boost_has_a_shape(self) -> Self:
+        if self.boost and not self.learnt:
+            raise ValueError('boost needs shape = "learnt". Add that, or remove it')
+        return self
+
+    @property
+    def learnt(self) -> bool:
+        return self.shape == "learnt"
+
+    def learns(self, name: str) -> bool:
+        return self.learnt and name in LEARNABLE and name not in self.fixed
 
     @property
     def times_s(self) -> tuple[float, float, float]:
         return self.rise_s, self.extension_s, self.fall_s
+
+    @property
+    def in_words(self) -> str:
+        parts = [
+            f"{name.removesuffix('_s')} " + ("learnt" if self.learns(name) else f"{time_s:g} s")
+            for name, time_s in zip(BURST, self.times_s, strict=False)
+        ]
+        if self.learnt:
+            parts.append("boost " + ("learnt" if self.learns("boost") else f"{self.boost:.0%}"))
+        if self.delay_s:
+            parts.append(f"delay {self.delay_s:g} s")
+        if self.lead_s is not None:
+            parts.append(f"lead {self.lead_s:g} s")
+        return ", ".join(parts)
 
 
 class Safety(Section):
@@ -160,6 +217,7 @@ class Walker(Section):
     """The simulated person. What is left out is drawn from the seed."""
 
     leg: Literal["mild", "wide", "myoleg"] = "mild"
+    spasticity: float = Field(default=0.0, ge=0, le=1)
     speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
     second_speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
     toe_out_deg: float = Field(default=0.0, ge=TOE_OUT_DEG[0], le=TOE_OUT_DEG[1])
@@ -180,6 +238,12 @@ class Walker(Section):
             )
         if self.mishap == "sensor_on_shank" and self.recording:
             raise ValueError("recording holds only the foot: remove it, or choose another mishap")
+        return self
+
+    @model_validator(mode="after")
+    def _has_a_calf(self) -> Self:
+        if self.spasticity and self.leg != "myoleg":
+            raise ValueError('spasticity needs leg = "myoleg". Add that, or remove it')
         return self
 
     @model_validator(mode="after")
@@ -382,6 +446,10 @@ class Sections(Section):
         """No pulse may pass a ceiling, so the stimulator's step below it is the most there is."""
         step_ma = self.step_ma
         return step_ma * floor(ceiling_ma / step_ma + 1e-6) if step_ma else ceiling_ma
+
+    def charge_mc(self, integral_ma_s: float) -> float:
+        """In one phase of the pulses, from the integral of their amplitude over time."""
+        return self.pulse_frequency_hz * self.pulse_width_us * 1e-6 * integral_ma_s
 
     def levels(self, currents_ma: Pair) -> Pair:
         return self.deep.level(currents_ma[0]), self.superficial.level(currents_ma[1])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from estimation.gait import Phase
 from tuner.balancing.measured import Measured
 from tuner.config.schema import Pair
-from tuner.control.commands import Command, Note, SetBurst, Stop, Wait
+from tuner.control.commands import Command, FixBurst, Note, SetBurst, Stop, Wait
 from tuner.control.outputs import Status
 from tuner.live.operator import Notice
 from tuner.sessions.alerts import set_aside
@@ -16,7 +16,7 @@ from tuner.sessions.learnt import first_model, identifies
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import Action, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import burst_in_words, printable, with_cure
+from tuner.text.words import printable, with_cure
 
 _LONGEST_PAUSE_S = 1.0  # a gap in the samples is not waited out
 
@@ -84,8 +84,8 @@ class Reel:
         match command:
             case Note(number=None):  # not later words
                 self._remark = f"Note: {printable(next(self._notes).words)}"
-            case SetBurst():
-                self._remark = f"Burst: {burst_in_words(self._settings.status.burst_s)}"
+            case SetBurst() | FixBurst():
+                self._remark = f"Burst: {self._settings.status.burst.in_words}"
             case Stop():
                 self._bursts.take((0.0, 0.0, 0.0))
             case Wait():  # with no samples, these hold the ramp to zero

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from math import isfinite
 
 from tuner.config.schema import (
-    BURST_S,
+    BURST,
     CHANNELS,
     CORONAL_DEG,
+    LEARNABLE,
     MID_SWING_DEG,
     SAGITTAL_DEG,
     TOE_OUT_DEG,
@@ -19,6 +20,14 @@ from tuner.sessions.assessment import STRIDES, USUAL_STRIDES
 Send = Callable[..., None]  # an action's name, then its arguments
 
 _FLOOR_ABOVE_THE_FOOT_DEG = 10.0
+_BURST_LABELS = {
+    "rise_s": "Rise, s:",
+    "extension_s": "Extension past foot-strike, s:",
+    "fall_s": "Fall, s:",
+    "delay_s": "Delay after the trigger, s:",
+    "lead_s": "Start before toe-off, s (empty: at heel-off):",
+    "boost": "Boost in early swing, share of the range:",
+}
 
 
 def targets(board: Board, status: Status, send: Send) -> Form:
@@ -75,13 +84,25 @@ def ceilings(board: Board, status: Status, send: Send) -> Form:
 
 
 def burst(board: Board, status: Status, send: Send) -> Form:
-    def accept(texts: list[str]) -> None:
-        if (times_s := tuple(map(_number, texts, BURST_S))) != status.burst_s:
-            send("set_burst", *times_s)
+    now, labels = status.burst, dict(_BURST_LABELS)
+    if board.config.trigger.name != "instep":
+        del labels["lead_s"]
+    if not now.learnt:
+        del labels["boost"]
+    shown = {name: None if now.learns(name) else getattr(now, name) for name in labels}
 
-    names = ("Rise, s:", "Extension past foot-strike, s:", "Fall, s:")
-    fields = {name: f"{time_s:g}" for name, time_s in zip(names, status.burst_s, strict=True)}
-    return Form("The shape of each burst, from the next one on", fields, accept)
+    def accept(texts: list[str]) -> None:
+        asked = {}
+        for name, text in zip(labels, texts, strict=True):
+            may_be_empty = name == "lead_s" or (now.learnt and name in LEARNABLE)
+            asked[name] = (_number_or_none if may_be_empty else _number)(text, BURST[name])
+        for name, value in asked.items():
+            if value != shown[name]:
+                send("fix_burst", name, value)
+
+    title = "The shape of each burst, from the next one on"
+    fields = {labels[name]: "" if value is None else f"{value:g}" for name, value in shown.items()}
+    return Form(title + ". An empty number is learnt" * now.learnt, fields, accept)
 
 
 def assessment(board: Board, status: Status, send: Send) -> Form:

@@ -10,8 +10,10 @@ from tuner.balancing.alerts import Alert
 from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
 from tuner.balancing.plan import Reason
+from tuner.balancing.profile import Profile
 from tuner.balancing.stride_loop import StrideLoop
-from tuner.config.schema import BURST_S, CORONAL_DEG, SAGITTAL_DEG, Burst, Config, Pair
+from tuner.config.schema import CORONAL_DEG, SAGITTAL_DEG, Burst, Config, Pair
+from tuner.control.bursts import in_force
 from tuner.control.delivery import Delivery
 from tuner.control.outputs import Decision, Mode
 from tuner.safety.gate import Currents, Limit
@@ -20,6 +22,7 @@ from tuner.safety.gate import Currents, Limit
 OVERRULED: dict[str, Reason] = {Mode.STOPPED: Reason.STOPPED, Mode.MANUAL: Reason.MANUAL}
 _NUDGE_LEVEL = 0.025
 _BARELY_LEVEL = 0.1
+_USUAL_SWING_S = 0.5  # after a stroke
 _STRIDES_FOR_TOE_OUT = 8  # valid ones; where it can be told at all, it nearly always is by then
 
 
@@ -42,6 +45,13 @@ class Chooser:
         self._strides_in_other_frame = 0
         self._allowed, self._target = allowed, config.target
         self._channels, self._amplitude_step_ma = config.channels, config.amplitude_step_ma
+        self._charge_mc, self._swing_s = config.charge_mc, _USUAL_SWING_S
+
+    def next_shape(self, mode: Mode, test: bool) -> tuple[Burst, Profile | None]:
+        """A test burst belongs to no swing, so it is a trapezoid."""
+        if test:
+            return self.loop.burst, None
+        return in_force(self.loop, mode is Mode.AUTO, self._swing_s)
 
     def begin_burst(self) -> None:
         """Amplitudes change between bursts, never within one."""
@@ -68,7 +78,9 @@ class Chooser:
         """Learn from the stride if the activity and the burst allow it, and choose for the next."""
         given, self.delivery = self.delivery, self.delivery.following(stride)
         covered, unlearnt = given.covers(stride), None
-        loop, measured = self.loop, Measured.of(stride)
+        loop, measured = self.loop, Measured.of(stride, given.profile(stride))
+        if stride.valid:
+            self._swing_s = stride.swing_time_s
         target_deg = loop.target_for(measured.length_m)
         slope_deg_m = loop.leg.map.slope_deg_m if self._target.at_stride_m else None
         if not (may_learn and stride.valid):
@@ -97,6 +109,7 @@ class Chooser:
             slope_deg_m=slope_deg_m,
             least_mid_swing_pitch_deg=loop.setpoint.floor_deg,
             missed_pulses=given.missed_pulses,
+            burst=given.burst(stride, self._charge_mc),
         )
 
     def heed(self, placement: Placement) -> None:
@@ -192,11 +205,6 @@ class Chooser:
             return asked_ma
         deep_ma, superficial_ma = (step_ma * round(min(ma, 1e3) / step_ma) for ma in asked_ma)
         return deep_ma, superficial_ma
-
-
-def burst_in_range(*times_s: float) -> Burst:
-    rise_s, extension_s, fall_s = map(_in_range, times_s, BURST_S)
-    return Burst(rise_s=rise_s, extension_s=extension_s, fall_s=fall_s)
 
 
 def changed_setting(old_deg: float | None, new_deg: float | None, bounds: Pair) -> float | None:

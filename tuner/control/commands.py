@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, assert_never, get_args
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, Strict, ValidationError
 
 from tuner.balancing.carry_over import Earlier
+from tuner.config.schema import BurstNumber
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
 
@@ -124,6 +125,12 @@ class SetBurst(_Command):
     fall_s: float
 
 
+class FixBurst(_Command):
+    NAME = "fix_burst"
+    name: BurstNumber
+    value: float | None
+
+
 class TrialBurst(_Command):
     NAME = "test_burst"
 
@@ -189,7 +196,7 @@ FromDevices = Wait | StepTrigger | ReportMissedPulses | ReportClipping
 Command = (
     Starting | FromDevices | Stop | Pause | Fail | SetAmplitude | Nudge | Hold | SetTarget
     | SetMidSwingFloor | SetToeOut | SetCeiling | SetBurst | SetSweep | Press | StartFrom | Assess
-    | Note | Acknowledge | Mute
+    | FixBurst | Note | Acknowledge | Mute
 )  # fmt: skip
 _BY_NAME: dict[str, type[Command]] = {kind.NAME: kind for kind in get_args(Command)}
 
@@ -253,6 +260,8 @@ def apply(command: Command, controller: Controller) -> Output | None:
             controller.set_ceiling(command.channel, command.current_ma)
         case SetBurst():
             controller.set_burst(command.rise_s, command.extension_s, command.fall_s)
+        case FixBurst():
+            controller.fix_burst(command.name, command.value)
         case TrialBurst():
             controller.test_burst()
         case SetSweep():

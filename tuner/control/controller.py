@@ -14,9 +14,11 @@ from tuner.balancing.alerts import MISPLACED
 from tuner.balancing.failures import LawFailure
 from tuner.balancing.law import MakeLaw
 from tuner.balancing.sweep import Sweep
-from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, Config, Pair
-from tuner.control.choice import Chooser, burst_in_range, changed_setting
+from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, BurstNumber, Config, Pair
+from tuner.control.bursts import with_number
+from tuner.control.choice import Chooser, changed_setting
 from tuner.control.gating import Gates
+from tuner.control.onset import Onset
 from tuner.control.outputs import Decision, Mode, Output, Status
 from tuner.control.shaping import Shaper
 from tuner.control.timing import Cue, InstepSource, Source, Timing, TriggerSource
@@ -61,7 +63,9 @@ class Controller:
         self._gates = Gates(config)
         self._chooser = Chooser(config, self._gates.lift.allowed, law)
         self._loop = self._chooser.loop
-        self._shaper = Shaper(config)
+        self._shaper = Shaper(
+            config, Onset(self._estimator), lambda test: self._chooser.next_shape(self.mode, test)
+        )
         self._started = Mode.STOPPED  # the mode that the operator last chose for a walk
         self._running = False  # since then nothing has stopped it for good
 
@@ -167,14 +171,20 @@ class Controller:
             self._gates.sensor_fault(*overdue, now_s)  # the cue is stale, and must start nothing
         if self._shaper.update(now_s, cue, self._gates):
             self._chooser.begin_burst()
+            if not cue.test:
+                shaper, expected_s = self._shaper, self._estimator.toe_off_in_s
+                self._chooser.delivery.begin(shaper.lift.burst, shaper.profile, expected_s)
             if not (self._has_instep or cue.test):
                 self._gates.burst_as_stride(now_s)
 
     def _gate(self, now_s: float, stride: Stride | None, decision: Decision | None) -> Output:
         gates, shaper = self._gates, self._shaper
         calf_ma = gates.calf_ma(now_s, shaper.calf.shape) if shaper.calf else 0.0
-        shape = shaper.lift.shape
-        deep_ma, superficial_ma = gates.lift.command(now_s, self._chooser.burst_ma, shape)
+        shape, burst_ma = shaper.lift.shape, self._chooser.burst_ma
+        contour = (
+            shaper.contour(now_s, shaper.profile, burst_ma) if shape and shaper.profile else None
+        )
+        deep_ma, superficial_ma = gates.lift.command(now_s, burst_ma, shape, contour)
         if self._tests.running and shape == 0:
             self._end_test()
         if gates.fault:
@@ -204,8 +214,11 @@ class Controller:
         if self._tests.running:
             self._tests.observe(self._watch.now_s, sample[1])
         elif not output.fault:
-            currents_ma = (output.deep_ma, output.superficial_ma)
-            self._chooser.delivery.note(sample[0], currents_ma, output.mode, output.limit)
+            currents_ma, lift = (output.deep_ma, output.superficial_ma), self._shaper.lift
+            if self._shaper.profile and any(currents_ma):
+                deep_ma, superficial_ma = self._gates.lift.amplitudes_ma
+                currents_ma = lift.shape * deep_ma, lift.shape * superficial_ma
+            self._chooser.delivery.note(sample[0], output, currents_ma, lift.holding)
 
     def _end_bursts(self) -> None:
         self._shaper.cancel()
@@ -318,7 +331,16 @@ class Controller:
     def set_burst(self, rise_s: float, extension_s: float, fall_s: float) -> None:
         """Change the shape of the lifting burst, from the next one on."""
         if all(map(isfinite, (rise_s, extension_s, fall_s))):
-            self._shaper.lift.next_burst = burst_in_range(rise_s, extension_s, fall_s)
+            self.fix_burst("rise_s", rise_s)
+            self.fix_burst("extension_s", extension_s)
+            self.fix_burst("fall_s", fall_s)
+
+    def fix_burst(self, name: BurstNumber, value: float | None) -> None:
+        """Set one key of `[burst]`, likewise. None leaves it to the law, or else to its default."""
+        burst = self._loop.burst
+        usable = {"lead_s": self._trigger is None, "boost": burst.learnt}.get(name, True)
+        if usable and (value is None or isfinite(value)):
+            self._loop.burst = with_number(burst, name, value)
 
     def test_burst(self) -> None:
         """One burst of a second at the present amplitudes, if armed and the foot is at rest."""
@@ -457,11 +479,12 @@ class Controller:
             entered_toe_out_deg=self._toe_out_deg,
             paused=self.paused,
             most_ma=most_ma,
-            burst_s=self._shaper.lift.next_burst.times_s,
+            burst_s=loop.burst.times_s,
             activity=self.activity,
             resting=self.resting,
             steps_missed=self._estimator.steps_missed,
             goal_ma=chooser.goal_ma(self._started),
+            burst=loop.burst,
         )
 
 

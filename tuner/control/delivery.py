@@ -1,10 +1,13 @@
 """Remembers what the present stride was really given."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 
 from estimation.gait import Stride
-from tuner.config.schema import Pair
-from tuner.control.outputs import Mode
+from tuner.balancing.profile import Profile, clipped
+from tuner.config.schema import Burst, Pair
+from tuner.control.outputs import GivenBurst, Mode, Output
 from tuner.safety.gate import Limit
 
 # The muscle needs this long at a steady current before contact to show its effect, and takes this
@@ -27,9 +30,31 @@ class Delivery:
         self.limit: Limit | None = None
         self.missed_pulses = 0
         self._steady_since_s, self._steady_until_s = inf, -inf
+        # Of its last burst, as the currents flowed.
+        self._burst: Burst | None = None
+        self._profile: Profile | None = None
+        self._expected_lead_s: float | None = None
+        self._onset_s = self._held_s = self._time_s = inf
+        self._top_ma: Pair = (0.0, 0.0)
+        self._integral_ma_s = 0.0
 
-    def note(self, time_s: float, currents_ma: Pair, mode: Mode, limit: Limit | None) -> None:
-        """Take in one sample of a burst."""
+    def begin(self, burst: Burst, profile: Profile | None, expected_lead_s: float | None) -> None:
+        self._burst, self._profile, self._expected_lead_s = burst, profile, expected_lead_s
+        self._onset_s = inf
+
+    def note(self, time_s: float, output: Output, currents_ma: Pair, holding: bool) -> None:
+        """Take in one sample of a burst. `currents_ma` leaves out what a profile adds."""
+        deep_ma, superficial_ma, top_ma = output.deep_ma, output.superficial_ma, self._top_ma
+        if time_s < self._onset_s:
+            self._onset_s = self._held_s = time_s
+        else:
+            self._integral_ma_s += (deep_ma + superficial_ma) * (time_s - self._time_s)
+        self._time_s = time_s
+        if holding:
+            self._held_s = time_s
+        if deep_ma > top_ma[0] or superficial_ma > top_ma[1]:
+            self._top_ma = max(top_ma[0], deep_ma), max(top_ma[1], superficial_ma)
+
         peak_ma = self.peak_ma
         if currents_ma == peak_ma:
             if time_s - self._steady_until_s >= _BROKEN_S:
@@ -40,8 +65,32 @@ class Delivery:
             self._steady_since_s = self._steady_until_s = time_s
         if time_s < self._began_s:
             self._began_s = time_s
-        self.limit = limit or self.limit
-        self.mode = mode
+        self.limit = output.limit or self.limit
+        self.mode = output.mode
+
+    def burst(self, stride: Stride, charge_mc: Callable[[float], float]) -> GivenBurst | None:
+        """None if no current flowed in this step."""
+        if not (self._burst and any(self._top_ma) and stride.heel_off_s <= self._time_s < inf):
+            return None
+        return GivenBurst(
+            lead_s=stride.toe_off_s - self._onset_s,
+            extension_s=self._held_s - stride.contact_s,
+            rise_s=self._burst.rise_s,
+            peak_ma=self._top_ma,
+            charge_mc=charge_mc(self._integral_ma_s),
+        )
+
+    def profile(self, stride: Stride) -> Profile | None:
+        """As far as the gate let it through.
+
+        Its lead is the expected one where there was one: a foot that drops after a late burst
+        seems to leave the floor later, which would hide how late that burst was.
+        """
+        if self._profile is None or self._onset_s == inf:
+            return None
+        bounds_ma = [(-inf, max(self._top_ma[c] - self.peak_ma[c], 0.0)) for c in (0, 1)]
+        given = clipped(self._profile, [bounds_ma] * len(self._profile.times_s))
+        return replace(given, lead_s=self._expected_lead_s or stride.toe_off_s - self._onset_s)
 
     def covers(self, stride: Stride) -> bool:
         """Whether the angles at contact show the effect of `peak_ma`."""

@@ -13,9 +13,10 @@ class Envelope:
 
     def __init__(self, burst: Burst, longest_burst_s: float) -> None:
         self.next_burst = burst  # it may change at any time, and acts from the next start
-        self._burst, self._longest_burst_s = burst, longest_burst_s
+        self.burst, self._longest_burst_s = burst, longest_burst_s
         self._longest_hold_s = 0.0
         self.shape = 0.0
+        self.holding = False  # it is rising or whole, and not falling
         self.started = False  # a burst began in the last update
         self._time_s = 0.0
         self._began_s = self._wanted_s = -inf
@@ -42,18 +43,20 @@ class Envelope:
         if self.shape == 0.0:
             if not (wanted and may_start) or self._spent:
                 return 0.0
-            self.started, self._began_s, self._burst = True, time_s, self.next_burst
-            self._longest_hold_s = self._longest_burst_s - self._burst.fall_s - _MARGIN_S
+            self.started, self._began_s, self.burst = True, time_s, self.next_burst
+            self._longest_hold_s = self._longest_burst_s - self.burst.fall_s - _MARGIN_S
             dt_s = min(max(dt_s, 0.001), 0.02)
         if time_s - self._began_s > self._longest_hold_s:
             self._spent = wanted
-            holding = False
+            holding = self.holding = False
         else:
             if wanted:
                 self._wanted_s = time_s
-            holding = wanted or (may_extend and time_s - self._wanted_s <= self._burst.extension_s)
+            holding = self.holding = wanted or (
+                may_extend and time_s - self._wanted_s <= self.burst.extension_s
+            )
         if holding and self.shape == 1.0:
             return 1.0
-        shape = self.shape + (dt_s / self._burst.rise_s if holding else -dt_s / self._burst.fall_s)
+        shape = self.shape + (dt_s / self.burst.rise_s if holding else -dt_s / self.burst.fall_s)
         self.shape = 1.0 if shape > 1 - 1e-6 else 0.0 if shape < 1e-6 else shape
         return self.shape

@@ -1,6 +1,6 @@
 """What the controller returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from math import inf
 
@@ -96,6 +96,7 @@ class Status:
     resting: bool = False  # the pause is the operator's
     steps_missed: int = 0  # foot-strikes and swings that gave no stride
     goal_ma: tuple[float | None, float | None] = (None, None)  # as set by hand; it climbs to that
+    burst: Burst = field(default_factory=Burst)  # the operator's settings
 
     @property
     def in_gap(self) -> bool:

@@ -13,7 +13,7 @@ from tuner.sessions.alerts import spells
 from tuner.sessions.history import Settings, history
 from tuner.sessions.notes import Note, notes
 from tuner.sessions.reader import Action, Session
-from tuner.text.words import burst_in_words, in_words, printable, with_cure
+from tuner.text.words import in_words, printable, with_cure
 
 # Up to release 0.6.0 the set-up noted each channel's marks in this form.
 _OLD_MARKS = re.compile(r"(\w+): \{'threshold_ma': ([\d.]+), 'max_ma': ([\d.]+)\}")
@@ -72,7 +72,7 @@ def _state(settings: Status) -> list[str]:
         "set the targets to {:g}° sagittal and {:g}° coronal".format(*settings.target_deg),
         "removed the floor" if floor_deg is None else f"set the mid-swing floor to {floor_deg:g}°",
         "let toe-out be measured" if toe_out_deg is None else f"set toe-out to {toe_out_deg:g}°",
-        f"set the burst to {burst_in_words(settings.burst_s)}",
+        f"set the burst to {settings.burst.in_words}",
         *(
             f"set the {name} ceiling to {ceiling_ma:g} mA"
             for name, ceiling_ma in zip(CHANNELS, settings.ceilings_ma, strict=True)

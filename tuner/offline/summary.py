@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.gait import Array
-from tuner.config.schema import Config, Pair
+from tuner.config.schema import Pair
 from tuner.offline.groups import Group, grouped, under
 from tuner.sessions.alerts import Spell
 from tuner.sessions.reader import Session
@@ -225,8 +225,3 @@ def settled_at(errors_deg: Array) -> int | None:
     inside = np.abs(errors_deg).max(axis=1) <= ON_TARGET_DEG
     starts = range(len(inside) - RUN_STRIDES + 1)
     return next((n + 1 for n in starts if inside[n : n + RUN_STRIDES].all()), None)
-
-
-def charge_mc(config: Config, integral_ma_s: float) -> float:
-    """In one phase of the pulses, from the integral of their amplitude over time."""
-    return config.pulse_frequency_hz * config.pulse_width_us * 1e-6 * integral_ma_s

@@ -17,7 +17,7 @@ from tuner.offline.groups import SETTLING_STRIDES, Groups, grouped
 from tuner.offline.marks import Mark, marks_of
 from tuner.offline.reframing import in_one_frame
 from tuner.offline.soundness import soundness_of
-from tuner.offline.summary import Summary, charge_mc, interruption_lines, summarise
+from tuner.offline.summary import Summary, interruption_lines, summarise
 from tuner.offline.what_if import strides_as_measured_by
 from tuner.sessions.alerts import Spell, spells
 from tuner.sessions.learnt import learnt_map
@@ -137,7 +137,7 @@ def _from_session(session: Session) -> Walk:
         course=course_of(session),
         alerts=spells(session),
         interruptions=interruption_lines(session),
-        charge_mc=tuple(charge_mc(config, ma_s) for ma_s in session.current_integrals_ma_s()),
+        charge_mc=tuple(config.charge_mc(ma_s) for ma_s in session.current_integrals_ma_s()),
         highest_ma=session.highest_currents_ma(),
         known=learnt.known,
         set_aside=learnt.set_aside,

@@ -11,7 +11,6 @@ from tuner.offline.groups import under
 from tuner.offline.summary import Summary, alert_lines, currents_of, headline
 from tuner.offline.walks import Walk
 from tuner.sessions.reader import day_of
-from tuner.text.words import burst_in_words
 
 _CHANGES = {
     "sagittal_deg": ("sagittal angle", "°", 1),
@@ -50,7 +49,7 @@ def _equipment(walk: Walk, config: Config) -> Iterator[str]:
 
 
 def _limits(config: Config, settings: Status) -> Iterator[str]:
-    yield f"Bursts: timed by {config.trigger.name}; {burst_in_words(settings.burst_s)}."
+    yield f"Bursts: timed by {config.trigger.name}; {settings.burst.in_words}."
     named = list(zip(CHANNELS, config.channels, settings.ceilings_ma, strict=True))
     thresholds = (f"{name} {channel.threshold_ma:g} mA" for name, channel, _ in named)
     yield f"Thresholds: {', '.join(thresholds)}."

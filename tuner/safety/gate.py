@@ -4,10 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from math import floor, inf, isfinite
+from operator import add, mul
+from typing import NamedTuple
 
 from tuner.safety.alternation import step_below
+from tuner.safety.excess import Excess
 
 Currents = tuple[float, ...]
+
+
+class Contour(NamedTuple):
+    """One moment of a shaped burst, with an entry for each channel."""
+
+    added_ma: Sequence[float]  # to the amplitude, for the burst's height
+    shares: Sequence[float]  # of that height, in place of `shape` while that is under 1
 
 
 class Limit(StrEnum):
@@ -20,6 +30,7 @@ class Limit(StrEnum):
     SHORTEST_REST = "shortest_rest"
     OVERLAP = "overlap"
     PAUSED = "paused"
+    CHARGE = "charge"
 
 
 @dataclass(frozen=True)
@@ -50,7 +61,11 @@ class Gate:
         self._zero = (0.0,) * len(self._channels)
         self._max_ma = tuple(channel.max_ma for channel in self._channels)
         self._rise_to_ma = tuple(channel.start_ma for channel in self._channels)
-        self._stride_peak_ma: Currents | None = None
+        self._stride_peak_ma: Currents | None = None  # of the amplitudes
+        # The same two for the highest point of a shaped burst, and the limit of the running one.
+        self._top_to_ma = self._burst_top_ma = self._rise_to_ma
+        self._stride_top_ma: Currents | None = None
+        self._excess: Excess | None = None
         self.last_whole_ma: Currents | None = None  # of the last burst that finished its rise
         # `allowed` for the last request and limits, which stay the same through most of a burst.
         self._case: tuple[Currents, ...] = ()
@@ -76,9 +91,10 @@ class Gate:
 
     def reopen(self) -> None:
         """After a pause or a short gap, the first burst is no stronger than the last whole one."""
-        self._open, self._paused, self._stride_peak_ma = True, False, None
+        self._open, self._paused = True, False
+        self._stride_peak_ma = self._stride_top_ma = None
         most_ma = self.last_whole_ma or (channel.start_ma for channel in self._channels)
-        self._rise_to_ma = tuple(map(min, self._rise_to_ma, most_ma))
+        self._rise_to_ma = self._top_to_ma = tuple(map(min, self._rise_to_ma, most_ma))
 
     def close(self) -> None:
         self._open = False
@@ -100,21 +116,30 @@ class Gate:
     def next_stride(self) -> None:
         """Allow one rise above the last stride's highest whole burst, if it had one."""
         if self._stride_peak_ma is not None:
-            self._rise_to_ma = tuple(
-                max(peak_ma + channel.rise_ma, channel.threshold_ma)
-                for peak_ma, channel in zip(self._stride_peak_ma, self._channels, strict=True)
-            )
-            self._stride_peak_ma = None
+            self._rise_to_ma = self._risen(self._stride_peak_ma)
+            self._top_to_ma = self._risen(self._stride_top_ma or self._stride_peak_ma)
+            self._stride_peak_ma = self._stride_top_ma = None
+
+    def _risen(self, currents_ma: Currents) -> Currents:
+        return tuple(
+            max(current_ma + channel.rise_ma, channel.threshold_ma)
+            for current_ma, channel in zip(currents_ma, self._channels, strict=True)
+        )
 
     def rested(self, time_s: float) -> bool:
         return self._on_since_s is None and time_s - self._off_since_s >= self._shortest_rest_s
 
     def allowed(self, request_ma: Sequence[float]) -> tuple[Currents, Limit | None]:
         """The amplitudes that a burst would be held to now."""
+        return self._held(request_ma, self._rise_to_ma)
+
+    def _held(
+        self, request_ma: Sequence[float], rise_to_ma: Currents
+    ) -> tuple[Currents, Limit | None]:
         if not isfinite(sum(request_ma)):
             return self._zero, Limit.NOT_FINITE
         allowed_ma, limit = [], None
-        for asked, most, rise_to in zip(request_ma, self._max_ma, self._rise_to_ma, strict=True):
+        for asked, most, rise_to in zip(request_ma, self._max_ma, rise_to_ma, strict=True):
             top = most if most <= rise_to else rise_to
             # A request on the limit can pass it by a rounding error, which is not worth naming.
             if asked > top + 1e-9:
@@ -127,31 +152,72 @@ class Gate:
             allowed_ma.append(current_ma)
         return tuple(allowed_ma), limit
 
-    def command(self, time_s: float, request_ma: Sequence[float], shape: float) -> Currents:
+    @property
+    def amplitudes_ma(self) -> Currents:
+        """Of the running burst."""
+        return self._verdict[0]
+
+    def command(
+        self,
+        time_s: float,
+        request_ma: Sequence[float],
+        shape: float,
+        contour: Contour | None = None,
+    ) -> Currents:
         """The currents for now: the request, held to the limits, times `shape` (0 to 1)."""
         self.limit = None
         if shape <= 0:
             self._spent = False
             return self._off(time_s)
-        if refusal := self._refusal(time_s, request_ma, shape):
+        numbers = (*request_ma, *contour.added_ma, *contour.shares) if contour else request_ma
+        if refusal := self._refusal(time_s, numbers, shape):
             self.limit = refusal
             self._spent |= self._on_since_s is not None
             return self._off(time_s)
         if self._on_since_s is None:
             self._on_since_s, self._verdict = time_s, self.allowed(request_ma)
+            self._burst_top_ma, self._excess = self._top_to_ma, None
         if (case := (tuple(request_ma), self._max_ma, self._rise_to_ma)) != self._case:
             self._case, self._verdict = case, self._within_burst(request_ma)
         allowed_ma, self.limit = self._verdict
+        faded = 1.0
         if not self._open:
             from_s, zero_at_s = self._fade_s
             self.limit = Limit.FAULT
-            shape *= min((zero_at_s - time_s) / (zero_at_s - from_s), 1.0)
-        if shape < 1:
+            faded = min((zero_at_s - time_s) / (zero_at_s - from_s), 1.0)
+        if contour:
+            return self._shaped(time_s, contour, shape, faded)
+        if (shape := shape * faded) < 1:
             return tuple([shape * current_ma for current_ma in allowed_ma])
         self.last_whole_ma = allowed_ma
         if allowed_ma != self._stride_peak_ma:
             self._stride_peak_ma = tuple(map(max, allowed_ma, self._stride_peak_ma or self._zero))
         return allowed_ma
+
+    def _shaped(self, time_s: float, contour: Contour, shape: float, faded: float) -> Currents:
+        """Each height keeps to the ceiling, to a rise above the last peak, and to the charge."""
+        amplitudes_ma = self.amplitudes_ma
+        self._burst_top_ma = tuple(map(min, self._burst_top_ma, self._top_to_ma, self._max_ma))
+        self._excess = self._excess or Excess(
+            time_s, [channel.max_ma - channel.threshold_ma for channel in self._channels]
+        )
+        held_ma, limit = self._held(
+            tuple(map(add, amplitudes_ma, contour.added_ma)), self._burst_top_ma
+        )
+        heights_ma = self._excess.spend(time_s, held_ma, amplitudes_ma)
+        self.limit = self.limit or (limit if heights_ma == held_ma else Limit.CHARGE)
+        if shape < 1:
+            shares = (faded * min(max(share, 0.0), 1.0) for share in contour.shares)
+            return tuple(map(mul, shares, heights_ma))
+        if faded == 1:
+            # A brief peak must not earn a whole burst of that height.
+            top_ma = self._stride_top_ma = tuple(
+                map(max, heights_ma, self._stride_top_ma or heights_ma)
+            )
+            self.last_whole_ma = tuple(map(min, amplitudes_ma, top_ma))
+            mean_ma = self._excess.mean_ma(amplitudes_ma)
+            self._stride_peak_ma = tuple(map(min, self.last_whole_ma, mean_ma))
+        return tuple([faded * height_ma for height_ma in heights_ma])
 
     def _within_burst(self, request_ma: Sequence[float]) -> tuple[Currents, Limit | None]:
         """A burst's amplitudes may fall, but a rise waits for the next one."""
@@ -159,8 +225,8 @@ class Gate:
         held_ma = tuple(map(min, allowed_ma, self._verdict[0]))
         return held_ma, limit if held_ma == allowed_ma else Limit.RISE
 
-    def _refusal(self, time_s: float, request_ma: Sequence[float], shape: float) -> Limit | None:
-        if not isfinite(sum(request_ma, time_s + shape)):
+    def _refusal(self, time_s: float, numbers: Sequence[float], shape: float) -> Limit | None:
+        if not isfinite(sum(numbers, time_s + shape)):
             return Limit.NOT_FINITE
         if not self._open and (self._on_since_s is None or time_s >= self._fade_s[1]):
             return Limit.STOPPED

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from tuner.config.schema import CHANNELS, Config
+from tuner.config.schema import CHANNELS, Burst, Config
 from tuner.control.outputs import Status
 from tuner.sessions.history import final_settings
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import Session, open_session
-from tuner.text.words import burst_in_words, printable
+from tuner.text.words import printable
 
 
 class LastVisit(NamedTuple):
@@ -53,7 +53,7 @@ def _changes(before: Config, after: Status, today: Config) -> list[str]:
     """These are only told: today's configuration says what the walk aims at."""
     was, now = _configured(before), _configured(today)
     floor_deg, toe_out_deg = after.least_mid_swing_pitch_deg, after.entered_toe_out_deg
-    ended = _described(after.target_deg, floor_deg, toe_out_deg, after.burst_s)
+    ended = _described(after.target_deg, floor_deg, toe_out_deg, after.burst)
     lines = []
     for name, words in ended.items():
         if words != now[name]:
@@ -68,19 +68,19 @@ def _configured(config: Config) -> dict[str, str]:
     target = config.target
     angles_deg = (target.sagittal_deg, target.coronal_deg)
     floor_deg = target.least_mid_swing_pitch_deg
-    return _described(angles_deg, floor_deg, target.toe_out_deg, config.burst.times_s)
+    return _described(angles_deg, floor_deg, target.toe_out_deg, config.burst)
 
 
 def _described(
     target_deg: tuple[float, float],
     floor_deg: float | None,
     toe_out_deg: float | None,
-    burst_s: tuple[float, float, float],
+    burst: Burst,
 ) -> dict[str, str]:
     return {
         "sagittal target": f"{target_deg[0]:g}°",
         "coronal target": f"{target_deg[1]:g}°",
         "mid-swing floor": "none" if floor_deg is None else f"{floor_deg:g}°",
         "toe-out": "measured" if toe_out_deg is None else f"{toe_out_deg:g}°",
-        "burst": burst_in_words(burst_s),
+        "burst": burst.in_words,
     }

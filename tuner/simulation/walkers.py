@@ -32,7 +32,7 @@ def make_person(config: Config, seed: int) -> Person:
     """Someone who can reach the target, if anyone within the simulator's ranges can."""
     deep, superficial = ((c.threshold_ma, c.max_ma) for c in config.channels)
     target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
-    person = person_with(config.walker.leg, seed, (deep, superficial), target_deg)
+    person = person_with(config.walker, seed, (deep, superficial), target_deg)
     person.speed_m_s = config.walker.speed_m_s or person.speed_m_s
     person.usual_m, person.toe_out_deg = config.target.at_stride_m, config.walker.toe_out_deg
     person.leg = with_mishap(person.leg, config, seed)

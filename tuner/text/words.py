@@ -160,10 +160,6 @@ def after_stride(stride: int | None) -> str:
     return f"after stride {stride}" if stride else "before the first stride"
 
 
-def burst_in_words(burst_s: tuple[float, float, float]) -> str:
-    return "rise {:g} s, extension {:g} s, fall {:g} s".format(*burst_s)
-
-
 def about(frame: str) -> str:
     return "about the foot's own axis" if frame == "foot" else "about the direction of travel"
 
