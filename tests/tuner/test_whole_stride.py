@@ -128,7 +128,7 @@ def test_off_against_on_has_the_whole_swing(tuner, session):
     words = words_of("r.html")
     assert re.search(r"Early-swing pitch \(°\)( \S+){10} higher Mid-swing", words)
     assert re.search(r"Lowering time \(s\) – 0\.1\d\d ± \S+ – – nothing to compare", words)
-    assert "Toe-off pitch" in words and no_nan(words)
+    assert "Toe-off pitch" in words and "The median burst began" in words and no_nan(words)
 
 
 def test_the_burst_is_told_in_words():
@@ -165,6 +165,13 @@ def test_the_current_is_drawn_as_it_was_given(session, older):
     lead_s = np.mean([row.toe_off_s - row.heel_off_s for row in on])
     assert time_s[deep_on > 0.5][0] == pytest.approx(-lead_s, abs=0.04) and deep_on[-1] == 0
     assert np.array_equal(drawn_ma(older), drawn)
+
+
+def test_the_strides_charges_add_up_to_that_of_the_samples(session):
+    walk = load_walk(session, None, Hints())
+    assert [row.charge_mc is None for row in walk.rows] == [True] * 11 + [False] * 22
+    charge_mc = sum(row.charge_mc for row in walk.rows[11:])
+    assert charge_mc == pytest.approx(sum(walk.charge_mc), rel=0.02)
 
 
 def test_a_clock_that_began_again_mixes_no_currents(session, tmp_path):
