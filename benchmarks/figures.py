@@ -65,6 +65,7 @@ SECTIONS = (
     Section("mid_swing", "The floor in mid-swing", SIMULATED, extra="myoleg"),
     Section("mishaps", "Mishaps", BOTH, ("foot", "myoleg"), "myoleg"),
     Section("timing", "Bursts and strides", REAL, _FOOT),
+    Section("lead", "Starting before toe-off", BOTH, _FOOT),
     Section("visit", "A whole visit", "Real recordings, some with simulated changes", _FOOT),
     Section("detours", "Detours", SIMULATED),
     Section("accuracy", "Against motion capture", REAL, _FOOT),
