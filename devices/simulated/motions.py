@@ -42,9 +42,14 @@ def smooth(x: float) -> float:
     return x**3 * (10 - 15 * x + 6 * x * x)
 
 
+def risen(push_share: float) -> float:
+    """How far a jointed foot's heel has risen: slowly at first, as in the recordings."""
+    return push_share**2 * (7 - 2 * push_share**5) / 5
+
+
 def turned(swing_share: float) -> float:
-    """How far the foot has turned from its tilt at toe-off to that at contact."""
-    return smooth(swing_share / 0.95)
+    """How far it has then turned from its tilt at toe-off to that at contact, likewise."""
+    return swing_share**2 * (3 - 2 * swing_share)
 
 
 @dataclass
@@ -71,6 +76,8 @@ class Step:
         # Slow walkers spend the extra time in stance.
         self._swing_s = 0.27 + 0.13 * self.stride_time_s + self.hover_s
         self._push_s = 0.14 + 0.07 * self.stride_time_s
+        if self.jointed:  # heel-off then shows 0.19 to 0.33 s before toe-off, as after a stroke
+            self._push_s = 0.1 + 0.14 * self.stride_time_s
         self._load_s = 0.09 + 0.02 * self.stride_time_s
         self.duration_s = self.stride_time_s + self.hover_s
         self.contact_s = self.duration_s - self._load_s
@@ -91,11 +98,12 @@ class Step:
     def pose(self, time_s: float, effect_deg: Pair) -> Pose:
         if time_s <= self.toe_off_s:
             x = max(time_s - self.heel_off_s, 0.0) / self._push_s
-            heel_deg = self.push_off_deg * smooth(x**1.5)
+            share = risen(x) if self.jointed else smooth(x**1.5)
+            heel_deg = self.push_off_deg * share
             if self.clonus_deg:
                 beat = (1 - cos(tau * self.clonus_hz * time_s)) / 2
                 heel_deg += self.clonus_deg * beat * (1 - smooth(x))
-            unloaded = smooth(x**1.5) * self.jointed  # until then the body's weight holds the foot
+            unloaded = share * self.jointed  # until then the body's weight holds the foot
             return Pose(
                 sagittal_deg=unloaded * effect_deg[0] - heel_deg,
                 coronal_deg=unloaded * effect_deg[1],
@@ -133,7 +141,7 @@ class Step:
             share -= (0.01 / max(self.length_m, 0.1) + 0.006) * max(
                 1 - abs(x - 0.5) * self._swing_s / 0.02, 0.0
             )
-        free = turned(x)
+        free = turned(x) if self.jointed else smooth(x / 0.95)
         sagittal_deg, coronal_deg = (
             a + b for a, b in zip(self.untreated_deg, effect_deg, strict=True)
         )

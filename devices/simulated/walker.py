@@ -16,6 +16,7 @@ from devices.simulated.person import Person
 _INSTEP_AHEAD_M, _INSTEP_UP_M = 0.07, 0.06
 _TRUTH_BEFORE_CONTACT_S = 0.02
 _STRIDES_AT_A_SPEED = 25
+_JOINTED_PUSH_OFF = 1.35
 _CLEAR_SHARES = (0.15, 0.85)  # of the swing; before and after, the toe is meant to be low
 _RINGING_HZ, _RINGING_S = 22.0, 0.07  # as a loosely strapped sensor does in public recordings
 
@@ -181,7 +182,10 @@ class Walker:
             "length_m": stride_time_s * person.speed_m_s * rng.uniform(0.95, 1.05),
             "push_off_deg": person.push_off_deg * min(0.45 + 0.6 * person.speed_m_s, 1.2),
             "clearance_m": person.clearance_m,
-        } | changes
+        }
+        if self._ankle.jointed:  # as deep as in the recordings, since here its depth matters
+            sizes["push_off_deg"] *= _JOINTED_PUSH_OFF
+        sizes |= changes
         if (ramp_deg := sizes.pop("ramp_deg", self._slope_deg)) or self._slope_deg:
             sizes["slope_deg"] = ramp_deg - self._slope_deg
             sizes["rise_m"] = sizes["length_m"] * tan(radians(ramp_deg + self._slope_deg) / 2)

@@ -13,6 +13,10 @@ _IMPACT_ONSET_SHARES = (0.3, 0.7)
 _HEEL_FIRST_DEG = 4.0
 _FOREFOOT_FALL_DPS = (40.0, 130.0)  # for a foot that has stopped, and one that still moves
 _HEEL_LEADS_IMPACT_S = 0.06  # the heel pad takes the first tens of ms softly
+# Toe-off follows the slowing of the heel's rise to this share: usually by the first time, and
+# within the second in all but 0.2 % of the recorded strides.
+_SLOWED_SHARE, _AFTER_SLOWING_S = 0.4, (0.01, 0.055)
+_IN_THE_AIR_SHARE = 0.3  # of the fastest speed; a heel that is held back slows too, on the floor
 _LOWERED_SHARE = 0.1  # of the pitch at contact; the last of the way to flat is a slow creep
 
 
@@ -46,9 +50,11 @@ def find_swing(path: Path, pitch_deg: Array) -> SwingTimes:
         last_clean_s = max(last_clean_s, float(time_s[time_s.searchsorted(contact_s) - 1]))
 
     lowest = int(pitch_deg[: fastest + 1].argmin())
-    if pitch_deg[lowest] < -5.0 and speed[lowest] < 0.9 * speed[fastest]:
-        toe_off = lowest
-    else:  # the foot left flat, or hangs ever lower through the swing
+    toe_off = lowest
+    if speed_share[lowest] > _IN_THE_AIR_SHARE:
+        toe_off = _push_off_end(time_s[: lowest + 1], pitch_deg[: lowest + 1])
+    if not (pitch_deg[lowest] < -5.0 and speed[toe_off] < 0.9 * speed[fastest]):
+        # The foot left flat, or hangs ever lower through the swing.
         toe_off = _first(speed > 0.3 * speed[fastest])
     toe_off_s = min(float(time_s[toe_off]), contact_s)
     return SwingTimes(toe_off_s, float(time_s[fastest]), contact_s, last_clean_s)
@@ -66,6 +72,19 @@ def lowering_time_s(time_s: Array, pitch_deg: Array, contact_s: float, contact_d
     across = slice(down - 1, down + 1)
     (t0, t1), (a0, a1) = time_s[across].tolist(), pitch_deg[across].tolist()
     return float(t0 + (t1 - t0) * (a0 - lowered_deg) / (a0 - a1) - contact_s)
+
+
+def _push_off_end(time_s: Array, pitch_deg: Array) -> int:
+    """The last sample, of the lowest pitch; unless a slack foot went on dropping in the air."""
+    rising_dps = (pitch_deg[:-1] - pitch_deg[1:]) / (time_s[1:] - time_s[:-1])
+    if not len(rising_dps):
+        return 0
+    fastest_dps = np.maximum.accumulate(rising_dps)
+    slowed = (rising_dps < _SLOWED_SHARE * fastest_dps) & (fastest_dps > fastest_dps[-1] / 2)
+    slowed_s = time_s[_first(slowed) + 1]
+    if time_s[-1] - slowed_s <= _AFTER_SLOWING_S[1]:
+        return len(time_s) - 1
+    return int(time_s.searchsorted(slowed_s + _AFTER_SLOWING_S[0]))
 
 
 def _impact(path: Path, slowing: int, speed_share: Array) -> int | None:

@@ -12,8 +12,8 @@ from estimation.gait import Stride
 # Speed counts as progress too: pitch levels off before toe-off, and some feet slide off flat.
 _DEG_PER_M_S = 60.0  # 40 to 100 do equally well
 _PACE_SHARE = 0.25  # of the last stride's time. Under 1 % of real strides differ by more
-# The heel's rise slows this much about 0.04 s before toe-off, however shallow the push-off is.
-_SLOWED_SHARE = 0.7
+# The heel's rise slows this much about this long before toe-off, however shallow the push-off is.
+_SLOWED_SHARE, _AFTER_SLOWING_S = 0.7, 0.035
 _UNDER_WAY_SHARE = 0.1  # of the last push-off's fastest rise. Below it, a rising heel wavers
 
 
@@ -24,13 +24,16 @@ class PushOff:
         self.progress_deg: list[float] = []
         self.times_s: list[float] = []
         self.fastest_dps = -inf
+        self.fast_until_s = inf  # when the heel first slowed after its fastest rise
 
     def add(self, time_s: float, progress_deg: float, heel_dps: float) -> None:
         if not self.progress_deg or progress_deg > self.progress_deg[-1]:
             self.progress_deg.append(progress_deg)
             self.times_s.append(time_s)
         if heel_dps > self.fastest_dps:
-            self.fastest_dps = heel_dps
+            self.fastest_dps, self.fast_until_s = heel_dps, inf
+        elif heel_dps < _SLOWED_SHARE * self.fastest_dps and time_s < self.fast_until_s:
+            self.fast_until_s = time_s
 
     def reached_s(self, progress_deg: float) -> float:
         """Infinite if it never got so far."""
@@ -72,7 +75,10 @@ class ToeOffPredictor:
         if self._last:
             stride, push_off = self._last
             under_way = present.fastest_dps > _UNDER_WAY_SHARE * push_off.fastest_dps
-            if under_way and heel_dps < _SLOWED_SHARE * present.fastest_dps:
+            if under_way and present.fast_until_s < inf:
                 self.doubt()  # it is ending, perhaps well short of the last one
             else:
-                self.in_s = max(stride.toe_off_s - push_off.reached_s(progress_deg), 0.0)
+                # After a late burst the foot drops on, and its toe-off reads late. The next burst
+                # must not follow that, or each would come later than the last.
+                toe_off_s = min(stride.toe_off_s, push_off.fast_until_s + _AFTER_SLOWING_S)
+                self.in_s = max(toe_off_s - push_off.reached_s(progress_deg), 0.0)

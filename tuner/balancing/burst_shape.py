@@ -1,104 +1,123 @@
 """The adaptive law's burst, with `shape = "learnt"`: its boost, its timing and its extension."""
 
+from dataclasses import dataclass
 from math import inf, isnan
 
 import numpy as np
 
-from estimation.gait import Array
+from estimation.gait import Array, Stride
 from tuner.balancing.cost import Choice
-from tuner.balancing.law import Seen
 from tuner.balancing.profile import Profile, boosted
 from tuner.balancing.response_map import ResponseMap
 from tuner.balancing.setpoint import LACKING_DEG
-from tuner.balancing.swing import Shape, lateness, whole_s
+from tuner.balancing.swing import lateness, stretch
 from tuner.balancing.tuning import TUNING
-from tuner.config.schema import BURST, Burst
+from tuner.config.schema import BURST, Burst, Pair
 
-# Until something is known, the burst starts as the heel rises, as the trapezoid does.
-FIRST = Profile(lead_s=BURST["lead_s"][1])
-_EARLY = Shape(0.0, TUNING.early_lateness)
-_BOOST_STEP = 0.01
-_LEAST_LIFT_DEG = 1.0
+_AT_HEEL_OFF_S = 1.0  # a lead that no push-off outlasts
+FIRST = Profile(lead_s=_AT_HEEL_OFF_S)  # until a stride has shown something
+_TRAPEZOID = 0.0, lateness(np.array(TUNING.earliest_s))
+_BOOST_STEP, _TIMINGS = 0.01, 12  # of the search
+_LEAST_LIFT_DEG = 1.0  # so that the shape still counts on a foot that has not moved yet
 
 
+@dataclass(frozen=True)
 class ShapeChoice:
-    """After one stride, which had a profile. `burst` holds the operator's numbers."""
+    """After one stride. A burst's `reach_s` is when it gets to its amplitude, from toe-off."""
 
-    def __init__(self, known: ResponseMap, burst: Burst, seen: Seen, step_ma: float) -> None:
-        assert seen.stride and seen.profile
-        self._known, self._burst, self._stride, self._given = (
-            known,
-            burst,
-            seen.stride,
-            seen.profile,
-        )
-        self._deep_ma, self._limits_ma = seen.applied_ma[0], seen.limits_ma[0]
-        self._range_ma = known.channels[0].range_ma
-        self._step = max(step_ma / self._range_ma, _BOOST_STEP)
-        self._now, self._landing_deg = known.mid_swing.shape, known.predict(seen.applied_ma)[0][0]
+    known: ResponseMap
+    burst: Burst  # the operator's numbers
+    stride: Stride
+    given: Profile  # as that stride had it
+    planned: Profile  # for it; a doubt about toe-off may have started it sooner
+    applied_ma: Pair
+    ceiling_ma: float  # of the deep channel
+    step_ma: float
+    alerted: bool
 
     def eased(self, floor_deg: float | None) -> float | None:
         """The floor for the amplitudes, which answer only for what no shape can add."""
         if floor_deg is None:
             return None
-        highest = self._boosts(self._deep_ma, 1.0)[-1], self._timing(_EARLY.lateness)[2]
-        mean, sd = self._known.mid_swing.by_shape(np.array([highest]) - self._now)
-        spare = float(mean[0] - TUNING.shape_caution_sds * sd[0])
-        return floor_deg - max(spare * self._known.lift_deg(self._landing_deg), 0.0)
+        pitch, deep_ma = self.known.mid_swing, self.applied_ma[0]
+        boost = self._boosts(deep_ma, inf, inf)
+        _, _, highest = self._bursts(deep_ma, boost, np.array([TUNING.earliest_s]))
+        spare = float(pitch.by_shape(highest - pitch.shape)[1][0])
+        return floor_deg - max(spare * self.known.lift_deg(self._landing_deg()), 0.0)
 
     def cheapest(
         self, choice: Choice, target_deg: float, floor_deg: float | None
     ) -> tuple[Profile, float]:
         """To go with these amplitudes; and what it adds to the pitch in mid-swing."""
-        deep_ma, landing_deg = choice.currents_ma[0], choice.predicted_deg[0]
-        lift_deg, under_deg = max(self._known.lift_deg(landing_deg), _LEAST_LIFT_DEG), -inf
-        if floor_deg is not None and (pitch_deg := self._known.mid_swing_deg(landing_deg)):
-            under_deg = floor_deg + TUNING.floor_margin_deg - pitch_deg
-        lacking = target_deg - self._landing_deg > LACKING_DEG
-        latest = self._now.lateness + TUNING.lateness_step * (-1 if lacking else 1)
-        latest = min(max(latest, _EARLY.lateness), TUNING.most_lateness)
-        timings = [self._timing(each) for each in np.linspace(_EARLY.lateness, latest, 9).tolist()]
-        boosts = self._boosts(deep_ma, self._now.boost + max(TUNING.boost_step, self._step))
-        shapes = np.array([(boost, timing[2]) for timing in timings for boost in boosts])
+        known, deep_ma, now = self.known, choice.currents_ma[0], self.known.mid_swing.shape
+        # A foot that lacks lift keeps its boost, and its burst comes sooner.
+        wary = self.alerted or target_deg - self._landing_deg() > LACKING_DEG
+        least = now.boost - (_BOOST_STEP / 2 if wary else TUNING.boost_steps[0])
+        options = self._boosts(deep_ma, least, now.boost + TUNING.boost_steps[1])
+        boosts, reaches_s = (each.ravel() for each in np.meshgrid(options, self._reaches_s(wary)))
+        rises_s, leads_s, shapes = self._bursts(deep_ma, boosts, reaches_s)
 
-        added_deg = lift_deg * self._known.mid_swing.by_shape(shapes - self._now)[0]
-        lacks_deg = np.maximum(under_deg - added_deg, 0.0)
-        for pitch in (self._known.early_swing, self._known.mid_swing):
-            mean, sd = pitch.by_shape(shapes - _EARLY)
-            lacks_deg += np.maximum(lift_deg * (TUNING.shape_caution_sds * sd - mean), 0.0)
-        costs = TUNING.clearance_weight * lacks_deg + shapes @ TUNING.push_off_deg
+        landing_deg = choice.predicted_deg[0]
+        lift_deg = max(known.lift_deg(landing_deg), _LEAST_LIFT_DEG)
+        added_deg = lift_deg * known.mid_swing.by_shape(shapes - now)[0]
+        lacks_deg = np.zeros(len(shapes))
+        if floor_deg is not None and (pitch_deg := known.mid_swing_deg(landing_deg)) is not None:
+            lacks_deg += np.maximum(floor_deg + TUNING.floor_margin_deg - pitch_deg - added_deg, 0)
+        for pitch in known.pitches:
+            changes = (shapes - _TRAPEZOID) * (pitch.tuning.made_up, 1)
+            lost_deg = -lift_deg * pitch.by_shape(changes)[1]
+            lacks_deg += np.maximum(lost_deg - pitch.tuning.allowed_deg, 0.0)
+        push_off_deg = TUNING.push_off_deg / (1 + TUNING.push_off_by_lateness * shapes[:, 1])
+        costs = TUNING.clearance_weight * lacks_deg + push_off_deg + TUNING.boost_price_deg * boosts
         best = int(costs.argmin())
-        rise_s, lead_s, _ = timings[best // len(boosts)]
-        timed = Profile(rise_s=rise_s, lead_s=lead_s, extension_s=self._extension_s())
-        boost_ma = float(shapes[best, 0]) * self._range_ma
-        return boosted(timed, boost_ma, self._stride.swing_time_s), float(added_deg[best])
 
-    def _boosts(self, deep_ma: float, most: float) -> Array:
-        room = max(self._limits_ma[1] - deep_ma, 0.0) / self._range_ma
-        if "boost" in self._burst.fixed:
-            return np.array([min(self._burst.boost, room)])
-        return np.arange(0.0, min(most, room, BURST["boost"][1]) + 1e-9, self._step)
+        lead_s = _AT_HEEL_OFF_S if reaches_s[best] <= TUNING.earliest_s else float(leads_s[best])
+        timed = Profile(
+            rise_s=float(rises_s[best]),
+            lead_s=self.burst.lead_s and lead_s,
+            extension_s=self._extension_s(),
+        )
+        boost_ma = float(boosts[best]) * known.channels[0].range_ma
+        return boosted(timed, boost_ma, self.stride.swing_time_s), float(added_deg[best])
 
-    def _timing(self, wanted: float) -> tuple[float, float | None, float]:
-        """The rise and the lead that come nearest to this lateness, and the one that they give.
+    def _landing_deg(self) -> float:
+        return self.known.predict(self.applied_ma)[0][0]
 
-        Up to the operator's lead the start moves, and from there the rise lengthens.
+    def _boosts(self, deep_ma: float, least: float, most: float) -> Array:
+        """Those that fit under the ceiling, and on the stimulator's steps. There is always one."""
+        range_ma = self.known.channels[0].range_ma
+        room, step = max(self.ceiling_ma - deep_ma, 0.0) / range_ma, self.step_ma / range_ma
+        if "boost" in self.burst.fixed:
+            return np.array([min(self.burst.boost, room)])
+        most = min(max(most, self.known.mid_swing.shape.boost + step), room, BURST["boost"][1])
+        boosts = np.arange(0.0, most + 1e-9, max(step, _BOOST_STEP))
+        return np.asarray(boosts[boosts >= min(least, boosts[-1])])
+
+    def _reaches_s(self, sooner: bool) -> Array:
+        level, earliest_s = self.known.channels[0].level(self.applied_ma[0]), TUNING.earliest_s
+        rising_s = (self.given.rise_s or 0.0) / stretch(self.known.mid_swing.shape.boost, level)
+        last_s = max(rising_s - (self.planned.lead_s or self.given.lead_s or 0.0), earliest_s)
+        latest_s = last_s + TUNING.reach_step_s * (-2 if sooner else 1)
+        return np.linspace(earliest_s, min(max(latest_s, earliest_s), TUNING.latest_s), _TIMINGS)
+
+    def _bursts(self, deep_ma: float, boosts: Array, reaches_s: Array) -> tuple[Array, ...]:
+        """The rises and the leads that come nearest to these, and the shapes that they give.
+
+        The start moves until it meets the operator's lead, and from there the rise lengthens.
         """
-        burst, after_s = self._burst, whole_s(wanted)
-        fixed = "rise_s" in burst.fixed
-        rise_s, lead_s = burst.rise_s if fixed else TUNING.least_rise_s, self._given.lead_s or 0.0
+        burst, fixed = self.burst, "rise_s" in self.burst.fixed
+        stretches = stretch(boosts, self.known.channels[0].level(deep_ma))
+        rises_s = np.full(len(boosts), burst.rise_s if fixed else TUNING.rises_s[0])
+        leads_s = np.full(len(boosts), self.given.lead_s or 0.0)
         if burst.lead_s is not None:
-            lead_s = min(max(rise_s - after_s, burst.lead_s), BURST["lead_s"][1])
+            leads_s = np.maximum(rises_s / stretches - reaches_s, burst.lead_s)
         if not fixed:
-            rise_s = min(max(lead_s + after_s, rise_s), TUNING.most_rise_s)
-        return rise_s, burst.lead_s and lead_s, lateness(rise_s - lead_s)
+            rises_s = ((leads_s + reaches_s) * stretches).clip(*TUNING.rises_s)
+        return rises_s, leads_s, np.column_stack((boosts, lateness(rises_s / stretches - leads_s)))
 
     def _extension_s(self) -> float | None:
-        """The least that makes the foot's lowering last. Past that time there is none to brake."""
-        extension_s, short_s = (
-            self._given.extension_s,
-            TUNING.lowering_s - self._stride.lowering_time_s,
-        )
-        if extension_s is None or isnan(short_s):
-            return extension_s
-        return min(max(extension_s + TUNING.extension_gain * short_s, 0.0), TUNING.lowering_s)
+        """The least that makes the lowering last. Past that time there is nothing to brake."""
+        given_s, short_s = self.given.extension_s, TUNING.lowering_s - self.stride.lowering_time_s
+        if given_s is None or isnan(short_s):
+            return given_s
+        return min(max(given_s + TUNING.extension_gain * short_s, 0.0), TUNING.lowering_s)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping
+from itertools import zip_longest
 from math import dist, radians, sin
 from typing import Any
 
@@ -35,8 +36,7 @@ class Identification:
         filterpy_update()  # now, and not between two strides
         self._config, self._watching = config, watching
         self._pace = Pace(config.target.at_stride_m)
-        self._early_swing = Pitch.prior(TUNING.early_by_lateness)
-        self._mid_swing = Pitch.prior(TUNING.mid_by_lateness)
+        self._pitches = list(map(Pitch.prior, (TUNING.mid_swing, TUNING.early_swing, TUNING.landing)))
         self._scatter, self._side_odds = Scatter(), 1.0
         self._last: tuple[Pair, float] | None = None  # that stride's levels and toe-out
         self._before: Checkpoint | None = None  # the mishap, while an alert stands
@@ -108,15 +108,22 @@ class Identification:
         fit = bank.learn(seen, new_pace=pace.at_m is not None and pace.change_m != 0)
         self.shifted = bank.hypotheses[0].shifted_at > shifted_at
         self._scatter.follow(fit)
-        shape = Shape.of(measured.profile, self._config.deep.range_ma)
-        swing = fit.lift_deg, measured.length_m or pace.usual_m, shape
-        self._mid_swing = self._mid_swing.after(*swing, measured.mid_swing_deg)
-        if measured.profile and measured.stride:
-            early_deg = measured.stride.early_swing_pitch_deg
-            self._early_swing = self._early_swing.after(*swing, early_deg)
+        self._follow_pitches(fit.lift_deg, given_ma[0], measured)
         if short_deg and any(given_ma):
             self._diagnose(short_deg)
         self._draw_maps()
+
+    def _follow_pitches(self, lift_deg: float, deep_ma: float, measured: Measured) -> None:
+        """Only a shaped burst has a use for the other two."""
+        pitches_deg = [measured.mid_swing_deg]
+        if measured.profile and (stride := measured.stride):
+            pitches_deg += [stride.early_swing_pitch_deg, stride.sagittal_deg]
+        shape = Shape.of(measured.profile, self._config.deep, deep_ma)
+        length_m = measured.length_m or self._pace.usual_m
+        self._pitches = [
+            pitch.after(lift_deg, length_m, shape, pitch_deg)
+            for pitch, pitch_deg in zip_longest(self._pitches, pitches_deg)
+        ]
 
     def _diagnose(self, short_deg: Pair) -> None:
         self.diagnosis.take(self._bank.probabilities(), short_deg)
@@ -137,5 +144,4 @@ class Identification:
 
     def _map(self, filters: Filters, strides: int) -> ResponseMap:
         channels, noise_deg = self._config.channels, self._scatter.sd_deg
-        pitches = self._early_swing, self._mid_swing
-        return ResponseMap(filters, strides, channels, self._pace, *pitches, noise_deg)
+        return ResponseMap(filters, strides, channels, self._pace, self._pitches, noise_deg)

@@ -10,7 +10,7 @@ from tuner.balancing.limits import Span
 from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.setpoint import CLOSE_ENOUGH_DEG, LACKING_DEG, Setpoint
 from tuner.balancing.tuning import TUNING
-from tuner.config.schema import CHANNELS, Burst, Config
+from tuner.config.schema import CHANNELS, Config
 from tuner.text.words import ON_TARGET_DEG
 
 _DEEP_SETTLED_STRIDES = 3
@@ -26,7 +26,7 @@ class Planner:
         self._config, self._leg, self._setpoint = config, leg, setpoint
         self._deep_first_strides = _DEEP_SETTLED_STRIDES if config.strategy == "sequential" else 0
 
-    def plan(self, seen: Seen, spans: Sequence[Span], burst: Burst) -> Plan:
+    def plan(self, seen: Seen, spans: Sequence[Span], shapes: ShapeChoice | None) -> Plan:
         known, (deep, superficial) = self._leg.map, self._config.channels
         levels = self._config.levels(seen.applied_ma)
         now_ma = deep.current_ma(levels[0]), superficial.current_ma(levels[1])
@@ -35,15 +35,12 @@ class Planner:
             spans = (spans[0], spans[1]._replace(least_ma=waiting_ma, most_ma=waiting_ma))
         by_pace_deg = known.by_pace_deg()
         target_deg = self._setpoint.without_pace(by_pace_deg)
-        if burst.learnt and seen.profile and seen.stride:
-            shapes = ShapeChoice(known, burst, seen, self._config.amplitude_step_ma)
-            choice = cheapest(
-                known, now_ma, spans, target_deg, shapes.eased(self._setpoint.floor_deg)
-            )
-            profile, shaped_deg = shapes.cheapest(choice, target_deg[0], self._setpoint.floor_deg)
-        else:
-            choice = cheapest(known, now_ma, spans, target_deg, self._setpoint.floor_deg)
-            profile, shaped_deg = None, 0.0
+        floor_deg = self._setpoint.floor_deg
+        eased_deg = shapes.eased(floor_deg) if shapes else floor_deg
+        choice = cheapest(known, now_ma, spans, target_deg, eased_deg)
+        profile, shaped_deg = None, 0.0
+        if shapes:
+            profile, shaped_deg = shapes.cheapest(choice, target_deg[0], floor_deg)
 
         # The rest only says why.
         lift_deg, coronal_deg = choice.predicted_deg

@@ -33,9 +33,12 @@ class ResponseMap:
     strides: int  # learnt from; an earlier session's map counts as one
     channels: Sequence[Channel]
     pace: Pace
-    early_swing: Pitch
-    mid_swing: Pitch
+    pitches: Sequence[Pitch]  # in mid-swing, in early swing and at the landing
     noise_deg: Pair
+
+    @property
+    def mid_swing(self) -> Pitch:
+        return self.pitches[0]
 
     def over(self, currents_ma: ArrayLike) -> tuple[Array, Array]:
         """The angles expected, and the SD of that expectation."""

@@ -6,7 +6,7 @@ from math import inf
 
 from tuner.balancing.alerts import MISPLACED
 from tuner.balancing.built_in import law_maker
-from tuner.balancing.burst_shape import FIRST
+from tuner.balancing.burst_shape import FIRST, ShapeChoice
 from tuner.balancing.failures import LawFailure
 from tuner.balancing.fallback import earliest_ma, least_ma
 from tuner.balancing.guard import Guard
@@ -132,7 +132,15 @@ class StrideLoop:
             plan = self._guard.plan(seen, spans, last)
             kept = self.keep(plan.amplitudes_ma, plan.reason)
             return replace(kept, profile=plan.profile, at_limit=plan.at_limit)
-        return self._planner.plan(seen, spans, self.burst)
+        return self._planner.plan(seen, spans, self._shapes(seen))
+
+    def _shapes(self, seen: Seen) -> ShapeChoice | None:
+        if not (self.burst.learnt and seen.stride and seen.profile):
+            return None
+        bursts = seen.profile, self._profile or FIRST
+        currents_ma = seen.applied_ma, seen.limits_ma[0][1], self._config.amplitude_step_ma
+        alerted = bool(self.leg.alerts)
+        return ShapeChoice(self.leg.map, self.burst, seen.stride, *bursts, *currents_ma, alerted)
 
     def keep(self, amplitudes_ma: Pair, reason: str) -> Plan:
         """A plan for these currents, with what is expected of a stride of the usual length."""

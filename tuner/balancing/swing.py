@@ -6,15 +6,16 @@ The lift is what the currents add to the landing. Hip and knee set most of the p
 measured, and it teaches the landing nothing (Veltink 2003, section 2).
 """
 
-from math import exp, log, sqrt
-from typing import NamedTuple
+from math import sqrt
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from estimation.gait import Array
 from tuner.balancing.kalman import filterpy_update
-from tuner.balancing.profile import Profile
-from tuner.balancing.tuning import TUNING, Normal
+from tuner.balancing.profile import LEAST_RISE_LEVEL, Profile
+from tuner.balancing.tuning import TUNING, ByShape
+from tuner.config.schema import Channel
 
 _USUAL_M = 0.8  # lengths are counted from it
 _DRIFT = np.diag([TUNING.pitch_drift_deg**2, 0.0, 0.0, 0.0, 0.0])
@@ -22,30 +23,36 @@ _STUMBLE_SDS = 2.0  # an innovation counts for no more
 _SHAPE = slice(3, 5)  # of the state
 _LATEST_S = 0.07  # beyond this the loss in early swing no longer grows as an exponential
 
+Boost = TypeVar("Boost", float, Array)
+
 
 class Shape(NamedTuple):
     """All that the model knows of a burst's shape. Both are 0 for a flat one from heel-off."""
 
     boost: float = 0.0  # in levels
-    lateness: float = 0.0  # 1 for a burst that is whole just at toe-off
+    lateness: float = 0.0  # 1 for a burst that gets to its amplitude just at toe-off
 
     @classmethod
-    def of(cls, given: Profile | None, range_ma: float) -> "Shape":
+    def of(cls, given: Profile | None, deep: Channel, deep_ma: float) -> "Shape":
         if given is None or given.rise_s is None or given.lead_s is None:
             return cls()
-        return cls(given.added_ma[0][0] / range_ma, lateness(given.rise_s - given.lead_s))
+        boost = given.added_ma[0][0] / deep.range_ma
+        reach_s = given.rise_s / stretch(max(boost, 0.0), deep.level(deep_ma)) - given.lead_s
+        return cls(boost, float(lateness(np.array(reach_s))))
 
 
-def lateness(whole_s: float) -> float:
-    """Of a burst that reaches its height this long after toe-off."""
-    return exp(min(whole_s, _LATEST_S) / TUNING.lateness_s)
+def stretch(boost: Boost, level: float) -> Boost:
+    """How much longer a burst takes to get to its boosted height than to its amplitude."""
+    return 1 + boost / max(level, LEAST_RISE_LEVEL)
 
 
-def whole_s(lateness: float) -> float:
-    return TUNING.lateness_s * log(lateness)
+def lateness(reach_s: Array) -> Array:
+    """Of a burst that gets to its amplitude this long after toe-off."""
+    return np.asarray(np.exp(np.minimum(reach_s, _LATEST_S) / TUNING.lateness_s))
 
 
 class Pitch(NamedTuple):
+    tuning: ByShape
     means: Array
     covariance: Array
     shape: Shape = Shape()  # of the last stride
@@ -53,10 +60,10 @@ class Pitch(NamedTuple):
     missed: int = 0  # strides running that came with no pitch
 
     @classmethod
-    def prior(cls, by_lateness: Normal) -> "Pitch":
+    def prior(cls, tuning: ByShape) -> "Pitch":
         terms = TUNING.pitch_deg, TUNING.pitch_share, TUNING.pitch_slope_deg_m
-        means, sds = np.transpose([*terms, TUNING.pitch_by_boost, by_lateness])
-        return cls(means, np.diag(sds**2))
+        means, sds = np.transpose([*terms, tuning.boost, tuning.lateness])
+        return cls(tuning, means, np.diag(sds**2))
 
     def after(
         self, lift_deg: float, length_m: float | None, shape: Shape, pitch_deg: float | None
@@ -68,7 +75,7 @@ class Pitch(NamedTuple):
         most_deg = _STUMBLE_SDS * sqrt(terms @ covariance @ terms + noise)
         pitch_deg = min(max(pitch_deg, expected_deg - most_deg), expected_deg + most_deg)
         means, covariance = filterpy_update()(self.means, covariance, pitch_deg, noise, terms[None])
-        return Pitch(means, covariance, shape, measured=True)
+        return Pitch(self.tuning, means, covariance, shape, measured=True)
 
     def expected_deg(self, lift_deg: float, length_m: float | None) -> float | None:
         return float(self.means @ _terms(lift_deg, length_m, self.shape)) if self.measured else None
@@ -79,9 +86,10 @@ class Pitch(NamedTuple):
         return float(self.means[1]) + TUNING.caution_sds * sqrt(self.covariance[1, 1])
 
     def by_shape(self, changes: Array) -> tuple[Array, Array]:
-        """The mean and SD of what each row of changes to a `Shape` adds, per degree of lift."""
+        """What each row of changes to a `Shape` adds per degree of lift: expected, and feared."""
         variances = ((changes @ self.covariance[_SHAPE, _SHAPE]) * changes).sum(axis=1)
-        return changes @ self.means[_SHAPE], np.sqrt(variances)
+        mean = changes @ self.means[_SHAPE]
+        return mean, mean - self.tuning.caution_sds * np.sqrt(variances)
 
 
 def _terms(lift_deg: float, length_m: float | None, shape: Shape) -> Array:

@@ -6,6 +6,16 @@ from typing import NamedTuple
 Normal = tuple[float, float]  # a mean and its SD
 
 
+class ByShape(NamedTuple):
+    """How the burst's shape moves one pitch, in degrees for each degree of lift."""
+
+    boost: Normal  # for a boost of the whole range
+    lateness: Normal
+    caution_sds: float  # a shape is taken to lose this much more than predicted
+    allowed_deg: float  # of loss, against the trapezoid
+    made_up: bool = True  # the boost may make up for the lateness
+
+
 class Prior(NamedTuple):
     """One kind of leg. A pair is of the two angles, or of the two nerves."""
 
@@ -66,20 +76,21 @@ class Tuning:
     pitch_share: Normal = (0.7, 0.3)  # of the landing's lift that is there by mid-swing
     pitch_slope_deg_m: Normal = (-12.0, 14.0)
 
-    # The burst's shape. Effects are in degrees for each degree of lift, as on MyoLeg.
-    lateness_s: float = 0.05  # a burst that is whole this much later is e times as late
-    early_lateness: float = 0.06  # of the trapezoid from heel-off
-    pitch_by_boost: Normal = (2.5, 1.0)  # for a boost of the whole range
-    early_by_lateness: Normal = (-0.1, 0.06)
-    mid_by_lateness: Normal = (-0.06, 0.06)
-    push_off_deg: tuple[float, float] = (20.0, -4.0)  # lost to that boost, and to a lateness of 1
+    # The burst's shape. The effects are those on MyoLeg.
+    early_swing: ByShape = ByShape((2.0, 0.6), (-0.08, 0.035), 1.0, 1.5)
+    mid_swing: ByShape = ByShape((1.2, 0.5), (-0.04, 0.03), 1.0, 0.5)
+    # Most legs lose nothing at the landing, and a spastic one much. So only a clear loss counts.
+    landing: ByShape = ByShape((0.2, 1.0), (0.0, 0.5), -1.0, 1.0, made_up=False)
+    lateness_s: float = 0.05  # a burst that gets to its amplitude so much later is e times as late
+    earliest_s: float = -0.14  # that time, from toe-off: as with the trapezoid on real gait
+    latest_s: float = 0.03
+    reach_step_s: float = 0.025  # in a stride, so that a calf that resists shows it by degrees
+    boost_steps: tuple[float, float] = (0.02, 0.05)  # in a stride: down and up, in levels
+    rises_s: tuple[float, float] = (0.05, 0.3)  # from two pulses
+    push_off_deg: float = 6.0  # lost to the trapezoid
+    push_off_by_lateness: float = 1.6  # that is divided by 1 + this times the lateness
     clearance_weight: float = 10.0  # of a degree of pitch in swing, against one of push-off
-    shape_caution_sds: float = 0.7
-    most_lateness: float = 1.5
-    lateness_step: float = 0.3  # in a stride, so that a calf that resists shows it by degrees
-    boost_step: float = 0.05  # likewise
-    least_rise_s: float = 0.05  # two pulses
-    most_rise_s: float = 0.3
+    boost_price_deg: float = 4.0  # for the charge of a whole range
     lowering_s: float = 0.105  # nine healthy feet of ten take at least this long to come down
     extension_gain: float = 0.5
 

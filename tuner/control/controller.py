@@ -172,8 +172,7 @@ class Controller:
         if self._shaper.update(now_s, cue, self._gates):
             self._chooser.begin_burst()
             if not cue.test:
-                shaper, expected_s = self._shaper, self._estimator.toe_off_in_s
-                self._chooser.delivery.begin(shaper.lift.burst, shaper.profile, expected_s)
+                self._chooser.delivery.begin(self._shaper.lift.burst, self._shaper.profile)
             if not (self._has_instep or cue.test):
                 self._gates.burst_as_stride(now_s)
 

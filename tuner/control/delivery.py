@@ -33,14 +33,12 @@ class Delivery:
         # Of its last burst, as the currents flowed.
         self._burst: Burst | None = None
         self._profile: Profile | None = None
-        self._expected_lead_s: float | None = None
         self._onset_s = self._held_s = self._time_s = inf
         self._top_ma: Pair = (0.0, 0.0)
         self._integral_ma_s = 0.0
 
-    def begin(self, burst: Burst, profile: Profile | None, expected_lead_s: float | None) -> None:
-        self._burst, self._profile, self._expected_lead_s = burst, profile, expected_lead_s
-        self._onset_s = inf
+    def begin(self, burst: Burst, profile: Profile | None) -> None:
+        self._burst, self._profile, self._onset_s = burst, profile, inf
 
     def note(self, time_s: float, output: Output, currents_ma: Pair, holding: bool) -> None:
         """Take in one sample of a burst. `currents_ma` leaves out what a profile adds."""
@@ -81,16 +79,12 @@ class Delivery:
         )
 
     def profile(self, stride: Stride) -> Profile | None:
-        """As far as the gate let it through.
-
-        Its lead is the expected one where there was one: a foot that drops after a late burst
-        seems to leave the floor later, which would hide how late that burst was.
-        """
+        """As far as the gate let it through, and with the lead that was measured."""
         if self._profile is None or self._onset_s == inf:
             return None
         bounds_ma = [(-inf, max(self._top_ma[c] - self.peak_ma[c], 0.0)) for c in (0, 1)]
         given = clipped(self._profile, [bounds_ma] * len(self._profile.times_s))
-        return replace(given, lead_s=self._expected_lead_s or stride.toe_off_s - self._onset_s)
+        return replace(given, lead_s=stride.toe_off_s - self._onset_s)
 
     def covers(self, stride: Stride) -> bool:
         """Whether the angles at contact show the effect of `peak_ma`."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tuner.balancing.profile import Profile
+from tuner.balancing.profile import LEAST_RISE_LEVEL, Profile
 from tuner.config.schema import Burst, Config, Pair
 from tuner.control.envelope import Envelope
 from tuner.control.gating import Gates
@@ -26,7 +26,7 @@ class Shaper:
         self.bursts = 0  # lifting ones, without the tests
         self.profile: Profile | None = None  # of the running burst
         self._onset, self._choose = onset, choose
-        self._thresholds_ma = [channel.threshold_ma for channel in config.channels]
+        self._channels = config.channels
 
     def update(self, now_s: float, cue: Cue, gates: Gates) -> bool:
         """True when a lifting burst begins.
@@ -51,15 +51,15 @@ class Shaper:
         return lift.started
 
     def contour(self, now_s: float, profile: Profile, amplitudes_ma: Pair) -> Contour:
-        """A learnt burst gives nothing under the threshold, where it would move nothing."""
+        """A learnt burst leaves out the feet of its ramps, which would move nothing."""
         added_ma, shape = profile.at(self._onset.since_toe_off_s(now_s)), self.lift.shape
         shares = [shape, shape]
-        for c, threshold_ma in enumerate(self._thresholds_ma):
-            height_ma = amplitudes_ma[c] + added_ma[c]
-            if self.lift.burst.learnt and height_ma > 0:
-                under = min(threshold_ma / height_ma, 1.0)
-                falling = shape if shape > under else 0.0
-                shares[c] = under + shape * (1 - under) if self.lift.holding else falling
+        for c, channel in enumerate(self._channels if self.lift.burst.learnt else ()):
+            height_ma = max(amplitudes_ma[c] + added_ma[c], 1e-9)
+            from_ma = min(channel.threshold_ma, amplitudes_ma[c] - LEAST_RISE_LEVEL * channel.range_ma)
+            under = min(max(from_ma, 0.0) / height_ma, 1.0)
+            falling = shape if shape > under else 0.0
+            shares[c] = under + shape * (1 - under) if self.lift.holding else falling
         return Contour(added_ma, shares)
 
     def cancel(self) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from devices.simulated.ankle import LOWERING_DEG, InSwing, Lowering, Pair, Posture, Pushing
-from devices.simulated.motions import smooth
+from devices.simulated.motions import risen, smooth
 from devices.simulated.myoleg.reflex import Reflex
 
 Array = NDArray[np.float64]
@@ -87,7 +87,7 @@ class Joints:
         elif isinstance(posture, Pushing):
             if not isinstance(before, Pushing):
                 data.qpos[_LED], data.qpos[_FREE] = _path_rad(0.0), _HEEL_OFF_RAD
-            share = smooth(posture.since_s / posture.duration_s)
+            share = risen(posture.since_s / posture.duration_s)
             led_rad = _HEEL_OFF_RAD + share * (_TOE_OFF_RAD - _HEEL_OFF_RAD)
             self._hold(_PUSH_NM_RAD, led_rad, _PUSH_NM_S_RAD)
         elif isinstance(posture, Lowering):

@@ -9,7 +9,7 @@ import numpy as np
 
 from devices.simulated import reaching
 from devices.simulated.ankle import InSwing, Pair, Posture, Pushing
-from devices.simulated.motions import smooth, turned
+from devices.simulated.motions import risen, turned
 from devices.simulated.myoleg.joints import CALF, MUSCLES, Array, Joints
 
 _NERVES = (("tibant", "edl", "ehl"), ("perlong", "perbrev"))  # deep, superficial
@@ -21,7 +21,7 @@ _BEFORE_CONTACT_S = 0.02
 _SEATED_BURST_S = 0.8
 _MOST_MA = 50.0  # recruits every muscle
 _THRESHOLD_DEG = 1.0  # of seated movement
-_PUSH_S = 0.25  # where no walker gives it
+_PUSH_S = 0.32  # where no walker gives it
 # Charge is counted in seconds at a channel's maximum. This much is about 200 strides.
 _FATIGUE_S, _SPENT_AFTER = 100.0, 1.5  # fatigue levels off at this multiple of it
 
@@ -83,7 +83,7 @@ class MyoLeg:
         """The joints' angles that the walker's own path takes for granted, as a tilt at contact."""
         heel_off_deg, toe_off_deg = self._push_off_deg
         if isinstance(posture, Pushing):
-            return _between(heel_off_deg, toe_off_deg, smooth(posture.since_s / posture.duration_s))
+            return _between(heel_off_deg, toe_off_deg, risen(posture.since_s / posture.duration_s))
         if isinstance(posture, InSwing):
             share = turned(posture.since_s / posture.duration_s)
             return _between(toe_off_deg, self.untreated_deg, share)
