@@ -63,6 +63,7 @@ SECTIONS = (
     Section("real_loop", "The loop closed on real gait", ALTERED, _FOOT),
     Section("pace", "Following stride length", BOTH, _FOOT, "myoleg"),
     Section("mid_swing", "The floor in mid-swing", SIMULATED, extra="myoleg"),
+    Section("whole_stride", "The shape of the burst", SIMULATED, extra="myoleg"),
     Section("mishaps", "Mishaps", BOTH, ("foot", "myoleg"), "myoleg"),
     Section("timing", "Bursts and strides", REAL, _FOOT),
     Section("lead", "Starting before toe-off", BOTH, _FOOT),

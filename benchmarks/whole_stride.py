@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.balancing import CONFIG
-from benchmarks.common import on_all_cores, parser, print_table
+from benchmarks.common import LEG_NAMES, on_all_cores, parser, print_table
 from estimation.gait import Array
 from tuner import Controller
 from tuner.balancing.iterative import Gains, Iterative
@@ -39,7 +39,7 @@ BURSTS = {
     "Learnt, from heel-off": {"shape": "learnt"},
     BOTH: LEARNT,
 }
-SPASTICITIES = (0.5, 0.8)
+SPASTICITIES, OTHER_LEGS = (0.5, 0.8), ("mild", "wide")
 FLOOR_ABOVE_DEG, WITHIN_MM = 4.0, 2.0
 
 
@@ -56,9 +56,9 @@ class Walk(NamedTuple):
         return bool(abs(self.error_deg).max() <= 2)
 
 
-def walk(seed: int, burst: dict, law=None, spasticity=0.0, floor_deg=None) -> Walk:
+def walk(seed: int, burst: dict, law=None, floor_deg=None, **walker: object) -> Walk:
     settings = CONFIG.model_dump(exclude_unset=True)
-    settings |= {"burst": burst, "walker": {"leg": "myoleg", "spasticity": spasticity}}
+    settings |= {"burst": burst, "walker": {"leg": "myoleg"} | walker}
     settings["target"]["least_mid_swing_pitch_deg"] = floor_deg
     config = parse_config(settings, "A benchmark")
     walked = landings(make_walker(config, seed), Controller(config, law), config)
@@ -80,6 +80,10 @@ def one_person(seed: int) -> dict[object, Walk]:
         walks[name, "floor"] = walk(seed, BURSTS[name], floor_deg=floor_deg)
         for spasticity in SPASTICITIES:
             walks[name, spasticity] = walk(seed, BURSTS[name], spasticity=spasticity)
+        for leg in OTHER_LEGS:
+            walks[name, leg] = walk(seed, BURSTS[name], leg=leg)
+        if seed % 3 == 0:  # a mishap takes three ankles to simulate
+            walks[name, "peel"] = walk(seed, BURSTS[name], mishap="deep_peels")
     return walks
 
 
@@ -131,10 +135,11 @@ def law_row(name: str, walks: list[Walk]) -> list[object]:
         name,
         ", ".join(stride_percentile((w.score.settles_at for w in walks), p) for p in (50, 90)),
         f"{rms_deg(each.score for each in walks):.2f}°",
-        f"{mean(walks, 'clearance_mm'):.0f} mm",
         f"{mean(walks, 'steady_charge_mc'):.3f} mC",
-        f"{mean(walks, 'push_off_lost_deg'):.1f}°",
         f"{sum(each.reaches for each in walks)} of {len(walks)}",
+        sum(bool(each.score.alerts) for each in walks),
+        f"{mean(walks, 'clearance_mm'):.0f} mm",
+        f"{mean(walks, 'push_off_lost_deg'):.1f}°",
     ]
 
 
@@ -156,8 +161,9 @@ def under_gains(gains: Gains, people: int) -> float:
 
 
 def tune(people: int) -> None:
-    gains, advances_s, smoothings_s = (0.004, 0.007, 0.011), (0.06, 0.14), (0.03, 0.06)
-    grid = [Gains(*each) for each in product(gains, gains, advances_s, smoothings_s)]
+    """A wider search found higher gains, shorter advances and less smoothing to be worse."""
+    values = (0.004, 0.006, 0.008), (0.005, 0.008), (0.14, 0.22), (0.06, 0.1, 0.16)
+    grid = [Gains(*each) for each in product(*values)]
     costs = on_all_cores(partial(under_gains, people=people), grid)
     rows = [(*each, f"{cost:.1f}") for cost, each in sorted(zip(costs, grid, strict=True))]
     print_table((*Gains._fields, "Cost"), rows)
@@ -169,9 +175,10 @@ def main() -> None:
     flags.add_argument("--tune", action="store_true", help="search for the gains of ilc instead")
     options = flags.parse_args()
     if options.tune:
-        return tune(options.people)
+        tune(options.people)
+        return
     results = on_all_cores(one_person, range(1 if options.quick else options.people))
-    runs = {name: [each[name] for each in results] for name in results[0]}
+    runs = {name: [each[name] for each in results if name in each] for name in results[0]}
     plain = runs[TRAPEZOID]
     print_table(
         ("Burst", "Push-off lost", "As a share", "Charge, as a share", "Sagittal error, mean",
@@ -182,12 +189,16 @@ def main() -> None:
     print_table(
         ("Burst", "Least of the walk", "Least once settled", "Steady mean", "Steady clearance",
          "Pitch gained in early swing: median, 5th percentile"),
-        [clearance_row(name, runs[name], plain) for name in BURSTS],
+        [clearance_row(name, runs[name], plain) for name in list(BURSTS)[1:]]
+        + [
+            clearance_row(f"{BOTH}, at a spasticity of {s}", runs[BOTH, s], runs[TRAPEZOID, s])
+            for s in SPASTICITIES
+        ],
         "**Toe clearance.** The share of people in whom it is no more than 2 mm lower.",
     )  # fmt: skip
     heading = (
-        "Settles by stride: median, 90th percentile", "Steady error, RMS", "Clearance", "Charge",
-        "Push-off lost", "Reach the target",
+        "Settles by stride: median, 90th percentile", "Steady error, RMS", "Charge",
+        "Reach the target", "Walks with an alert", "Clearance", "Push-off lost",
     )  # fmt: skip
     laws = {"`adaptive`, learnt, with `lead_s`": BOTH, "`ilc`, likewise": "ilc"}
     laws |= {"`adaptive`, the trapezoid": TRAPEZOID, "`ilc`, from heel-off": "ilc from heel-off"}
@@ -210,6 +221,23 @@ def main() -> None:
         [floor_row(name, runs[name, "floor"], plain) for name in (TRAPEZOID, BOTH)],
         "**With a floor** that is 4° above the trapezoid's pitch in mid-swing.",
     )  # fmt: skip
+    print_table(
+        ("Leg and burst", *heading[:-2]),
+        [
+            law_row(f"{LEG_NAMES[leg]}: {name}", runs[name, leg])[:-2]
+            for leg, name in product(OTHER_LEGS, (TRAPEZOID, BOTH))
+        ],
+        "**The built-in legs**, on which timing costs nothing and no shape was tuned.",
+    )
+    print_table(
+        ("Burst", "Named"),
+        [
+            [name, f"{sum('deep_no_response' in w.score.alerts for w in walks)} of {len(walks)}"]
+            for name in (TRAPEZOID, BOTH)
+            for walks in [runs[name, "peel"]]
+        ],
+        "**A deep electrode that peels** after 30 strides, in every third person.",
+    )
 
 
 if __name__ == "__main__":

@@ -1,11 +1,15 @@
 """The wide built-in leg, and MyoLeg."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from devices.simulated.ankle import InSwing, Lowering, Pushing
+from devices.simulated.myoleg.leg import MyoLeg
+from devices.simulated.myoleg.reflex import Reflex
 from tests.support import ROOT, Walk, configured, record, steady_walker, write_recording
 from tuner.simulation import configured_walker, make_person
 
@@ -50,6 +54,64 @@ def test_a_late_first_burst_is_not_taken_for_a_weak_leg(tuner):
     lines = tuner(*run, 4, "--from", "first").stdout.splitlines()[2:6]
     assert "did not cover" in lines[0]
     assert np.ptp([float(line.split()[1]) for line in lines]) < 1
+
+
+def walked(strides, current_ma, when, seed=0, **walker):
+    """With no controller: `when` tells from the posture whether current flows."""
+    walk = steady_walker(seed, config=configured(walker={"leg": "myoleg"} | walker))
+    walk.person.sd_deg, on = (0.0, 0.0), False
+    while len(walk.truth) < strides:
+        time_s, *_ = walk.step(current_ma * on, current_ma * on)
+        on = when(walk._posture(time_s))
+    return walk
+
+
+def test_current_before_toe_off_costs_push_off_and_current_after_it_clears_the_toe():
+    none, late, early = (
+        walked(2, 22, lambda posture, k=kinds: isinstance(posture, k)).truth[-1]
+        for kinds in ((), InSwing, (Pushing, InSwing))
+    )
+    assert abs(none.push_off_lost_deg) < 0.5 > abs(late.push_off_lost_deg)
+    assert early.push_off_lost_deg > 3
+    assert none.clearance_m < 0 < late.clearance_m < early.clearance_m
+
+
+def test_current_after_contact_brakes_the_foot():
+    def lowering_samples(kinds):
+        postures = []
+        walked(2, 22, lambda posture: postures.append(posture) or isinstance(posture, kinds))
+        return sum(isinstance(posture, Lowering) for posture in postures)
+
+    assert lowering_samples((InSwing, Lowering)) > 1.2 * lowering_samples(InSwing)
+
+
+def test_the_reflex_answers_a_quick_stretch_after_its_delay_and_not_a_slow_one():
+    def activations(spasticity, stretch_dps):
+        reflex = Reflex(spasticity)
+        return [reflex.step(0.01, stretch_dps * (n < 10)) for n in range(80)]
+
+    quick = activations(0.5, 150)
+    assert not any(quick[:5] + activations(0.5, 105) + activations(0, 400) + activations(1, -400))
+    assert quick[-1] < max(quick) / 20 < max(quick) < max(activations(1, 150))
+
+
+def test_a_spastic_calf_pulls_down_a_foot_that_is_lifted_quickly():
+    slack, spastic = (
+        walked(2, 28, lambda posture: isinstance(posture, InSwing), spasticity=each).truth[-1]
+        for each in (0.0, 0.7)
+    )
+    assert spastic.angles_deg[0] < slack.angles_deg[0] - 5
+
+
+def test_myoleg_tires_with_the_charge_and_not_with_the_strides():
+    def lift_deg(earlier_ma):
+        leg = make_person(MYOLEG, 0).leg
+        ankle = MyoLeg(replace(leg.traits, fatigue=0.25), ((10, 30), (10, 30))).ankle()
+        for n in range(100):
+            ankle.step(n, 0.5, (earlier_ma, 0), "stance")
+        return ankle.step(100, 0.5, (20, 0), "rest")[0]
+
+    assert lift_deg(0) > lift_deg(15) > lift_deg(30) > 0
 
 
 def test_a_seated_myoleg_rests_and_moves_with_a_burst():

@@ -52,6 +52,10 @@ VISIT = [
     ("assess", 5), ("strides", 7), ARM, ("strides", 3), ("walk", 0.5), ("note", ""),
     ("set_burst", 0.25, 0.0, 0.2), ("strides", 12), ("stand", 2), ("note", "softer now", 1),
 ]  # fmt: skip
+SHAPED = [
+    ARM, ("strides", 13), ("fix_burst", "boost", 0.1), ("fix_burst", "delay_s", 0.04),
+    ("strides", 2), ("manual",), ("strides", 2),
+]  # fmt: skip
 DETOURS = [
     ARM, ("strides", 4), *[("queue", {"clonus_deg": 5})] * 4, ("queue", {"direction_deg": 180}),
     ("queue", Stand(2)), ("queue", KneeExtensions(2, hold_s=0, rest_s=0.5)), ("strides", 7),
@@ -121,6 +125,9 @@ def record_all(folder):
     record(folder / "visit", configured(walker=WALKER, person="P07"), VISIT)
     set_up = as_set_up(plain, make_person(plain, 4).leg, 4)
     record(folder / "seated", set_up, [("strides", 3), ARM, ("strides", 8)])
+    learnt = configured(walker=WALKER, burst={"lead_s": 0.09, "shape": "learnt"})
+    record(folder / "shaped", learnt, SHAPED)
+    record(folder / "ilc", plain, [ARM, ("strides", 6)], law="ilc")
     record(folder / "detours", plain, DETOURS)
     peels = {"mishap": "deep_peels", "mishap_after_strides": 9, "mishap_lasts_strides": 8}
     record(folder / "peels", configured(walker=WALKER | peels), [ARM, ("strides", 23)])

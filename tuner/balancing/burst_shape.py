@@ -1,6 +1,7 @@
 """The adaptive law's burst, with `shape = "learnt"`: its boost, its timing and its extension."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf, isnan
 
 import numpy as np
@@ -16,7 +17,7 @@ from tuner.config.schema import BURST, Burst, Pair
 
 _AT_HEEL_OFF_S = 1.0  # a lead that no push-off outlasts
 FIRST = Profile(lead_s=_AT_HEEL_OFF_S)  # until a stride has shown something
-_TRAPEZOID = 0.0, lateness(np.array(TUNING.earliest_s))
+_TRAPEZOID, _LATEST = np.outer(lateness(np.array([TUNING.earliest_s, TUNING.latest_s])), (0, 1))
 _BOOST_STEP, _TIMINGS = 0.01, 12  # of the search
 _LEAST_LIFT_DEG = 1.0  # so that the shape still counts on a foot that has not moved yet
 
@@ -43,7 +44,7 @@ class ShapeChoice:
         boost = self._boosts(deep_ma, inf, inf)
         _, _, highest = self._bursts(deep_ma, boost, np.array([TUNING.earliest_s]))
         spare = float(pitch.by_shape(highest - pitch.shape)[1][0])
-        return floor_deg - max(spare * self.known.lift_deg(self._landing_deg()), 0.0)
+        return floor_deg - max(spare * self.known.lift_deg(self._landing_deg), 0.0)
 
     def cheapest(
         self, choice: Choice, target_deg: float, floor_deg: float | None
@@ -51,10 +52,11 @@ class ShapeChoice:
         """To go with these amplitudes; and what it adds to the pitch in mid-swing."""
         known, deep_ma, now = self.known, choice.currents_ma[0], self.known.mid_swing.shape
         # A foot that lacks lift keeps its boost, and its burst comes sooner.
-        wary = self.alerted or target_deg - self._landing_deg() > LACKING_DEG
+        wary = self.alerted or target_deg - self._landing_deg > LACKING_DEG
         least = now.boost - (_BOOST_STEP / 2 if wary else TUNING.boost_steps[0])
         options = self._boosts(deep_ma, least, now.boost + TUNING.boost_steps[1])
-        boosts, reaches_s = (each.ravel() for each in np.meshgrid(options, self._reaches_s(wary)))
+        times_s = [TUNING.earliest_s] if self.resisted else self._reaches_s(wary)
+        boosts, reaches_s = (each.ravel() for each in np.meshgrid(options, times_s))
         rises_s, leads_s, shapes = self._bursts(deep_ma, boosts, reaches_s)
 
         landing_deg = choice.predicted_deg[0]
@@ -63,9 +65,8 @@ class ShapeChoice:
         lacks_deg = np.zeros(len(shapes))
         if floor_deg is not None and (pitch_deg := known.mid_swing_deg(landing_deg)) is not None:
             lacks_deg += np.maximum(floor_deg + TUNING.floor_margin_deg - pitch_deg - added_deg, 0)
-        for pitch in known.pitches:
-            changes = (shapes - _TRAPEZOID) * (pitch.tuning.made_up, 1)
-            lost_deg = -lift_deg * pitch.by_shape(changes)[1]
+        for pitch in known.pitches[:2]:
+            lost_deg = -lift_deg * pitch.by_shape(shapes - _TRAPEZOID)[1]
             lacks_deg += np.maximum(lost_deg - pitch.tuning.allowed_deg, 0.0)
         push_off_deg = TUNING.push_off_deg / (1 + TUNING.push_off_by_lateness * shapes[:, 1])
         costs = TUNING.clearance_weight * lacks_deg + push_off_deg + TUNING.boost_price_deg * boosts
@@ -80,6 +81,14 @@ class ShapeChoice:
         boost_ma = float(boosts[best]) * known.channels[0].range_ma
         return boosted(timed, boost_ma, self.stride.swing_time_s), float(added_deg[best])
 
+    @cached_property
+    def resisted(self) -> bool:
+        """A late burst clearly lowers the landing, as when the quicker lift sets off a reflex."""
+        landing, lift_deg = self.known.pitches[2], self.known.lift_deg(self._landing_deg)
+        lost_deg = -lift_deg * float(landing.by_shape(np.array([_LATEST]) - _TRAPEZOID)[1][0])
+        return lost_deg > landing.tuning.allowed_deg
+
+    @cached_property
     def _landing_deg(self) -> float:
         return self.known.predict(self.applied_ma)[0][0]
 
@@ -94,9 +103,9 @@ class ShapeChoice:
         return np.asarray(boosts[boosts >= min(least, boosts[-1])])
 
     def _reaches_s(self, sooner: bool) -> Array:
-        level, earliest_s = self.known.channels[0].level(self.applied_ma[0]), TUNING.earliest_s
-        rising_s = (self.given.rise_s or 0.0) / stretch(self.known.mid_swing.shape.boost, level)
-        last_s = max(rising_s - (self.planned.lead_s or self.given.lead_s or 0.0), earliest_s)
+        given, earliest_s = self.given, TUNING.earliest_s
+        rising_s = (given.rise_s or 0.0) / stretch(given.added_ma[0][0], self.applied_ma[0])
+        last_s = max(rising_s - (self.planned.lead_s or given.lead_s or 0.0), earliest_s)
         latest_s = last_s + TUNING.reach_step_s * (-2 if sooner else 1)
         return np.linspace(earliest_s, min(max(latest_s, earliest_s), TUNING.latest_s), _TIMINGS)
 
@@ -106,7 +115,7 @@ class ShapeChoice:
         The start moves until it meets the operator's lead, and from there the rise lengthens.
         """
         burst, fixed = self.burst, "rise_s" in self.burst.fixed
-        stretches = stretch(boosts, self.known.channels[0].level(deep_ma))
+        stretches = stretch(boosts * self.known.channels[0].range_ma, deep_ma)
         rises_s = np.full(len(boosts), burst.rise_s if fixed else TUNING.rises_s[0])
         leads_s = np.full(len(boosts), self.given.lead_s or 0.0)
         if burst.lead_s is not None:

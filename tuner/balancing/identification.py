@@ -36,7 +36,9 @@ class Identification:
         filterpy_update()  # now, and not between two strides
         self._config, self._watching = config, watching
         self._pace = Pace(config.target.at_stride_m)
-        self._pitches = list(map(Pitch.prior, (TUNING.mid_swing, TUNING.early_swing, TUNING.landing)))
+        self._pitches = list(
+            map(Pitch.prior, (TUNING.mid_swing, TUNING.early_swing, TUNING.landing))
+        )
         self._scatter, self._side_odds = Scatter(), 1.0
         self._last: tuple[Pair, float] | None = None  # that stride's levels and toe-out
         self._before: Checkpoint | None = None  # the mishap, while an alert stands

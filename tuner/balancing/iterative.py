@@ -25,10 +25,10 @@ _QUARTERS = np.linspace(0.0, 1.0, len(_TURNED))
 class Gains(NamedTuple):
     """The best that `benchmarks.whole_stride --tune` finds."""
 
-    pitch: float = 0.005  # levels of the deep channel, per degree
-    roll: float = 0.005  # and of the superficial one
-    advance_s: float = 0.12
-    smoothing_s: float = 0.08  # the SD of Q's Gaussian kernel
+    pitch: float = 0.004  # levels of the deep channel, per degree
+    roll: float = 0.008  # and of the superficial one
+    advance_s: float = 0.14
+    smoothing_s: float = 0.06  # the SD of Q's Gaussian kernel
 
 
 class Iterative:

@@ -20,7 +20,7 @@ class Seen:
     limits_ma: tuple[Pair, Pair]  # the least and the most that each channel may be given now
     in_charge: bool  # if not, as in manual mode or a sweep, the answer is not used
     stride: Stride | None  # None where only the angles are known
-    profile: Profile | None = None  # as the burst had it; None for a trapezoid from zero
+    profile: Profile | None = None  # as the burst had it; None for a trapezoid
 
 
 class Law(Protocol):

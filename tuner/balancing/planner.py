@@ -65,7 +65,7 @@ class Planner:
             predicted_sd_deg=choice.predicted_sd_deg,
             predicted_mid_swing_deg=pitch_deg,
             profile=profile,
-            at_limit=(*limits, *floor, *self._advice(choice)),
+            at_limit=(*limits, *floor, *self._advice(choice, shapes)),
             alerts=self._leg.alerts,
         )
 
@@ -105,10 +105,12 @@ class Planner:
                 names.append(f"{CHANNELS[c]}_{'yields' if yields else 'plateau'}")
         return names
 
-    def _advice(self, choice: Choice) -> list[str]:
+    def _advice(self, choice: Choice, shapes: ShapeChoice | None) -> list[str]:
         known, names = self._leg.map, []
         if known.pace.at_m is not None and known.pace.missed >= _MISSED_STRIDES:
             names.append("stride_length_unmeasured")
+        if shapes and shapes.resisted:
+            names.append("late_burst_resisted")
         if known.strides >= _STRIDES_TO_TELL:
             steps_deg = self._config.amplitude_step_ma * choice.slopes_deg_ma.diagonal()
             names += [f"{CHANNELS[c]}_coarse" for c in (0, 1) if steps_deg[c] > ON_TARGET_DEG]

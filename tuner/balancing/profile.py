@@ -9,9 +9,6 @@ from tuner.config.schema import Pair
 # The boost fades between these shares of the swing. A muscle lags, so it still holds the toes up
 # where they are nearest the floor, and is gone by the landing.
 _FADE_SHARES = (0.2, 0.4)
-# A learnt burst rises from the threshold, but through at least this share of the range. A leg that
-# needs little more than its threshold would otherwise pull at once, however long the rise.
-LEAST_RISE_LEVEL = 0.45
 
 
 @dataclass(frozen=True, slots=True)

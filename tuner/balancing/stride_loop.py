@@ -137,10 +137,17 @@ class StrideLoop:
     def _shapes(self, seen: Seen) -> ShapeChoice | None:
         if not (self.burst.learnt and seen.stride and seen.profile):
             return None
-        bursts = seen.profile, self._profile or FIRST
-        currents_ma = seen.applied_ma, seen.limits_ma[0][1], self._config.amplitude_step_ma
-        alerted = bool(self.leg.alerts)
-        return ShapeChoice(self.leg.map, self.burst, seen.stride, *bursts, *currents_ma, alerted)
+        return ShapeChoice(
+            self.leg.map,
+            self.burst,
+            seen.stride,
+            given=seen.profile,
+            planned=self._profile or FIRST,
+            applied_ma=seen.applied_ma,
+            ceiling_ma=seen.limits_ma[0][1],
+            step_ma=self._config.amplitude_step_ma,
+            alerted=bool(self.leg.alerts),
+        )
 
     def keep(self, amplitudes_ma: Pair, reason: str) -> Plan:
         """A plan for these currents, with what is expected of a stride of the usual length."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from estimation.gait import Array
 from tuner.balancing.kalman import filterpy_update
-from tuner.balancing.profile import LEAST_RISE_LEVEL, Profile
+from tuner.balancing.profile import Profile
 from tuner.balancing.tuning import TUNING, ByShape
 from tuner.config.schema import Channel
 
@@ -36,14 +36,14 @@ class Shape(NamedTuple):
     def of(cls, given: Profile | None, deep: Channel, deep_ma: float) -> "Shape":
         if given is None or given.rise_s is None or given.lead_s is None:
             return cls()
-        boost = given.added_ma[0][0] / deep.range_ma
-        reach_s = given.rise_s / stretch(max(boost, 0.0), deep.level(deep_ma)) - given.lead_s
-        return cls(boost, float(lateness(np.array(reach_s))))
+        boost_ma = given.added_ma[0][0]
+        reach_s = given.rise_s / stretch(max(boost_ma, 0.0), deep_ma) - given.lead_s
+        return cls(boost_ma / deep.range_ma, float(lateness(np.array(reach_s))))
 
 
-def stretch(boost: Boost, level: float) -> Boost:
-    """How much longer a burst takes to get to its boosted height than to its amplitude."""
-    return 1 + boost / max(level, LEAST_RISE_LEVEL)
+def stretch(boost_ma: Boost, deep_ma: float) -> Boost:
+    """How much longer a burst takes to rise to its boosted height than to its amplitude."""
+    return 1 + boost_ma / max(deep_ma, 1e-3)
 
 
 def lateness(reach_s: Array) -> Array:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 Normal = tuple[float, float]  # a mean and its SD
 
 
-class ByShape(NamedTuple):
+@dataclass(frozen=True)
+class ByShape:
     """How the burst's shape moves one pitch, in degrees for each degree of lift."""
 
     boost: Normal  # for a boost of the whole range
     lateness: Normal
     caution_sds: float  # a shape is taken to lose this much more than predicted
     allowed_deg: float  # of loss, against the trapezoid
-    made_up: bool = True  # the boost may make up for the lateness
 
 
 class Prior(NamedTuple):
@@ -77,14 +77,14 @@ class Tuning:
     pitch_slope_deg_m: Normal = (-12.0, 14.0)
 
     # The burst's shape. The effects are those on MyoLeg.
-    early_swing: ByShape = ByShape((2.0, 0.6), (-0.08, 0.035), 1.0, 1.5)
+    early_swing: ByShape = ByShape((2.0, 0.6), (-0.08, 0.035), 1.0, 0.5)
     mid_swing: ByShape = ByShape((1.2, 0.5), (-0.04, 0.03), 1.0, 0.5)
     # Most legs lose nothing at the landing, and a spastic one much. So only a clear loss counts.
-    landing: ByShape = ByShape((0.2, 1.0), (0.0, 0.5), -1.0, 1.0, made_up=False)
+    landing: ByShape = ByShape((0.2, 1.0), (0.0, 0.8), -2.0, 2.0)
     lateness_s: float = 0.05  # a burst that gets to its amplitude so much later is e times as late
     earliest_s: float = -0.14  # that time, from toe-off: as with the trapezoid on real gait
     latest_s: float = 0.03
-    reach_step_s: float = 0.025  # in a stride, so that a calf that resists shows it by degrees
+    reach_step_s: float = 0.02  # in a stride, so that a calf that resists shows it by degrees
     boost_steps: tuple[float, float] = (0.02, 0.05)  # in a stride: down and up, in levels
     rises_s: tuple[float, float] = (0.05, 0.3)  # from two pulses
     push_off_deg: float = 6.0  # lost to the trapezoid

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from tuner.config.schema import CHANNELS, Config, Pair
+from tuner.config.schema import CHANNELS, LEARNABLE, Config, Pair
 
 _COMMENTS = {
     "person": "a code, never a name",
@@ -21,6 +21,8 @@ _COMMENTS = {
     "max_ma": "the most that is comfortable; never exceeded",
     "start_ma": "the first burst of a walk",
     "seated": "mA, and the degrees by which the seated foot turned",
+    "shape": '"flat" keeps the trapezoid',
+    "lead_s": "start this long before the expected toe-off, and not at heel-off",
     "calf": "the set-up does not calibrate this current",
     "port": "`tuner devices` lists the ports",
     "resume_within_s": "after a shorter gap, stimulation comes back by itself",
@@ -37,6 +39,9 @@ def as_toml(config: Config, heading: str) -> str:
     for channel in CHANNELS:
         if data[channel].get("start_ma") == data[channel]["threshold_ma"]:
             del data[channel]["start_ma"]
+    burst = data.get("burst", {})
+    if burst.get("fixed") == tuple(name for name in LEARNABLE if name in burst):
+        del burst["fixed"]  # or else a number that is added by hand would not be fixed
     return "\n".join([*lines, *_table(data)]) + "\n"
 
 

@@ -97,7 +97,7 @@ def currents(board: Board) -> Text:
 def _then(board: Board, status: Status, channel: int) -> str:
     """When that current comes, or where it is going."""
     if board.replayed:
-        return ""
+        return _peak(board, channel)
     if board.stopped:
         return " once armed"
     goal_ma = status.goal_ma[channel]
@@ -105,8 +105,18 @@ def _then(board: Board, status: Status, channel: int) -> str:
         goal_ma is None
         or board.config.highest_step_ma(goal_ma) <= status.most_ma[channel] + _CLOSE_MA
     ):
-        return " on resume" if status.resting else ""
+        return " on resume" if status.resting else _peak(board, channel)
     return f" up to {goal_ma:.{board.config.channels[channel].digits}f}"
+
+
+def _peak(board: Board, channel: int) -> str:
+    """Of the last burst, where its shape took it above its amplitude."""
+    if not board.recent:
+        return ""
+    row, digits = board.recent[-1], board.config.channels[channel].digits
+    peak_ma = (row.deep_peak_ma, row.superficial_peak_ma)[channel] or 0.0
+    higher = round(peak_ma, digits) > round(row.delivered_ma[channel], digits)
+    return f" peak {peak_ma:.{digits}f}" if higher else ""
 
 
 def after_an_arrow(board: Board, channel: int, steps: int) -> str:
@@ -148,6 +158,8 @@ def aim(board: Board) -> Text:
         text.append("" if status.entered_toe_out_deg is None else " set")
     elif target.frame == "foot":
         text.append("   Toe-out unknown", "bold")
+    if row.lead_s is not None and (status.burst.lead_s or status.burst.delay_s):
+        text.append(f"   Lead {row.lead_s:z.2f} s")
     return text
 
 

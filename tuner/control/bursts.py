@@ -7,6 +7,7 @@ from tuner.balancing.stride_loop import StrideLoop
 from tuner.config.schema import BURST, LEARNABLE, Burst, BurstNumber
 
 _USUAL = Burst()
+_LAWS_LONGEST_S = 0.3  # a longer rise can leave a swing without lift, so only the operator sets one
 _ANY_MA, _NONE_MA = (-float("inf"), float("inf")), (0.0, 0.0)
 
 
@@ -20,7 +21,7 @@ def with_number(burst: Burst, name: BurstNumber, value: float | None) -> Burst:
 
 
 def in_force(loop: StrideLoop, automatic: bool, swing_s: float) -> tuple[Burst, Profile | None]:
-    """For the next burst. With no profile, it is a trapezoid that rises from zero."""
+    """For the next burst. With no profile, it is a trapezoid."""
     burst, profile = loop.burst, loop.profile if automatic else None
     if profile and any(loop.held):
         bounds_ma = [_NONE_MA if held else _ANY_MA for held in loop.held]
@@ -31,7 +32,7 @@ def in_force(loop: StrideLoop, automatic: bool, swing_s: float) -> tuple[Burst, 
     if "boost" in burst.fixed:
         profile = boosted(profile, burst.boost * loop.leg.map.channels[0].range_ma, swing_s)
     numbers = {
-        name: _in_range(name, value)
+        name: _in_range(name, min(value, _LAWS_LONGEST_S))
         for name, value in (("rise_s", profile.rise_s), ("extension_s", profile.extension_s))
         if value is not None and name not in burst.fixed
     }

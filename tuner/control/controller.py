@@ -179,11 +179,9 @@ class Controller:
     def _gate(self, now_s: float, stride: Stride | None, decision: Decision | None) -> Output:
         gates, shaper = self._gates, self._shaper
         calf_ma = gates.calf_ma(now_s, shaper.calf.shape) if shaper.calf else 0.0
-        shape, burst_ma = shaper.lift.shape, self._chooser.burst_ma
-        contour = (
-            shaper.contour(now_s, shaper.profile, burst_ma) if shape and shaper.profile else None
-        )
-        deep_ma, superficial_ma = gates.lift.command(now_s, burst_ma, shape, contour)
+        shape = shaper.lift.shape
+        added_ma = shaper.added_ma(now_s) if shape else None
+        deep_ma, superficial_ma = gates.lift.command(now_s, self._chooser.burst_ma, shape, added_ma)
         if self._tests.running and shape == 0:
             self._end_test()
         if gates.fault:
@@ -347,7 +345,7 @@ class Controller:
         at_rest = self._estimator.phase is REST and not self._timing.stepping
         if at_rest and self._gates.may_lift(now_s) and not self._tests.running:
             self._shaper.lift.expect()
-            self._tests.begin(now_s)
+            self._tests.begin(now_s, self._loop.burst.rise_s)
 
     def sweep(self, on: bool = True) -> None:
         """In automatic mode, go through 0, 50 and 100 % before balancing; or skip the rest."""

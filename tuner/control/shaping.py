@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 
-from tuner.balancing.profile import LEAST_RISE_LEVEL, Profile
+from tuner.balancing.profile import Profile
 from tuner.config.schema import Burst, Config, Pair
 from tuner.control.envelope import Envelope
 from tuner.control.gating import Gates
 from tuner.control.onset import Onset
 from tuner.control.timing import Cue
-from tuner.safety.gate import Contour
 
 # Push-off is brief, and a calf that is still pulling after toe-off points the toes at the floor.
 _CALF_BURST = Burst(rise_s=0.05, extension_s=0.0, fall_s=0.01)
@@ -26,7 +25,6 @@ class Shaper:
         self.bursts = 0  # lifting ones, without the tests
         self.profile: Profile | None = None  # of the running burst
         self._onset, self._choose = onset, choose
-        self._channels = config.channels
 
     def update(self, now_s: float, cue: Cue, gates: Gates) -> bool:
         """True when a lifting burst begins.
@@ -50,17 +48,9 @@ class Shaper:
             self.bursts += 1
         return lift.started
 
-    def contour(self, now_s: float, profile: Profile, amplitudes_ma: Pair) -> Contour:
-        """A learnt burst leaves out the feet of its ramps, which would move nothing."""
-        added_ma, shape = profile.at(self._onset.since_toe_off_s(now_s)), self.lift.shape
-        shares = [shape, shape]
-        for c, channel in enumerate(self._channels if self.lift.burst.learnt else ()):
-            height_ma = max(amplitudes_ma[c] + added_ma[c], 1e-9)
-            from_ma = min(channel.threshold_ma, amplitudes_ma[c] - LEAST_RISE_LEVEL * channel.range_ma)
-            under = min(max(from_ma, 0.0) / height_ma, 1.0)
-            falling = shape if shape > under else 0.0
-            shares[c] = under + shape * (1 - under) if self.lift.holding else falling
-        return Contour(added_ma, shares)
+    def added_ma(self, now_s: float) -> Pair | None:
+        """By the running burst's profile, if it has one."""
+        return self.profile.at(self._onset.since_toe_off_s(now_s)) if self.profile else None
 
     def cancel(self) -> None:
         self.lift.cancel()

@@ -7,6 +7,7 @@ from estimation.gait import Vector, angle_deg, as_vector, unit
 _DURATION_S = 1.0
 _BEFORE_S = 0.04  # no muscle moves the foot sooner than this
 _AFTER_S = 0.6  # and by now it has had time to
+_LONGEST_RISE_S = 0.3  # that those times allow for. A longer one puts them off
 
 
 class TrialBursts:
@@ -17,20 +18,21 @@ class TrialBursts:
         self.done = 0
         self.movement_deg: float | None = None  # in the last one; None if it was cut short
         self.tilt: tuple[Vector, Vector] | None = None  # up, before it and in it
-        self._began_s = 0.0
+        self._began_s = self._later_s = 0.0
         self._before, self._after = np.zeros((2, 3))
 
-    def begin(self, now_s: float) -> None:
+    def begin(self, now_s: float, rise_s: float) -> None:
         self.running, self._began_s = True, now_s
+        self._later_s = max(rise_s - _LONGEST_RISE_S, 0.0)
         self._before, self._after = np.zeros((2, 3))
 
     def wanted(self, now_s: float) -> bool:
-        return now_s - self._began_s < _DURATION_S
+        return now_s - self._began_s - self._later_s < _DURATION_S
 
     def observe(self, now_s: float, acc: Vector) -> None:
         if now_s - self._began_s < _BEFORE_S:
             self._before += acc
-        elif _AFTER_S < now_s - self._began_s < _DURATION_S:
+        elif _AFTER_S < now_s - self._began_s - self._later_s < _DURATION_S:
             self._after += acc
 
     def end(self) -> None:

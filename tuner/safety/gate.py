@@ -4,20 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from math import floor, inf, isfinite
-from operator import add, mul
-from typing import NamedTuple
+from operator import add
 
 from tuner.safety.alternation import step_below
 from tuner.safety.excess import Excess
 
 Currents = tuple[float, ...]
-
-
-class Contour(NamedTuple):
-    """One moment of a shaped burst, with an entry for each channel."""
-
-    added_ma: Sequence[float]  # to the amplitude, for the burst's height
-    shares: Sequence[float]  # of that height, in place of `shape` while that is under 1
 
 
 class Limit(StrEnum):
@@ -162,14 +154,17 @@ class Gate:
         time_s: float,
         request_ma: Sequence[float],
         shape: float,
-        contour: Contour | None = None,
+        added_ma: Sequence[float] | None = None,
     ) -> Currents:
-        """The currents for now: the request, held to the limits, times `shape` (0 to 1)."""
+        """The currents for now: the request, held to the limits, times `shape` (0 to 1).
+
+        Each sample of a shaped burst has `added_ma`, by which its height differs from the request.
+        """
         self.limit = None
         if shape <= 0:
             self._spent = False
             return self._off(time_s)
-        numbers = (*request_ma, *contour.added_ma, *contour.shares) if contour else request_ma
+        numbers = (*request_ma, *added_ma) if added_ma else request_ma
         if refusal := self._refusal(time_s, numbers, shape):
             self.limit = refusal
             self._spent |= self._on_since_s is not None
@@ -180,44 +175,40 @@ class Gate:
         if (case := (tuple(request_ma), self._max_ma, self._rise_to_ma)) != self._case:
             self._case, self._verdict = case, self._within_burst(request_ma)
         allowed_ma, self.limit = self._verdict
-        faded = 1.0
+        if added_ma:
+            allowed_ma = self._heights(time_s, added_ma)
         if not self._open:
             from_s, zero_at_s = self._fade_s
             self.limit = Limit.FAULT
-            faded = min((zero_at_s - time_s) / (zero_at_s - from_s), 1.0)
-        if contour:
-            return self._shaped(time_s, contour, shape, faded)
-        if (shape := shape * faded) < 1:
+            shape *= min((zero_at_s - time_s) / (zero_at_s - from_s), 1.0)
+        if shape < 1:
             return tuple([shape * current_ma for current_ma in allowed_ma])
+        if self._excess:
+            self._count_shaped(allowed_ma, self._excess)
+            return allowed_ma
         self.last_whole_ma = allowed_ma
         if allowed_ma != self._stride_peak_ma:
             self._stride_peak_ma = tuple(map(max, allowed_ma, self._stride_peak_ma or self._zero))
         return allowed_ma
 
-    def _shaped(self, time_s: float, contour: Contour, shape: float, faded: float) -> Currents:
-        """Each height keeps to the ceiling, to a rise above the last peak, and to the charge."""
-        amplitudes_ma = self.amplitudes_ma
+    def _heights(self, time_s: float, added_ma: Sequence[float]) -> Currents:
+        """Each keeps to the ceiling, to one rise above the last peak, and to the charge."""
         self._burst_top_ma = tuple(map(min, self._burst_top_ma, self._top_to_ma, self._max_ma))
+        asked_ma = tuple(map(add, self.amplitudes_ma, added_ma))
+        held_ma, limit = self._held(asked_ma, self._burst_top_ma)
         self._excess = self._excess or Excess(
             time_s, [channel.max_ma - channel.threshold_ma for channel in self._channels]
         )
-        held_ma, limit = self._held(
-            tuple(map(add, amplitudes_ma, contour.added_ma)), self._burst_top_ma
-        )
-        heights_ma = self._excess.spend(time_s, held_ma, amplitudes_ma)
+        heights_ma = self._excess.spend(time_s, held_ma, self.amplitudes_ma)
         self.limit = self.limit or (limit if heights_ma == held_ma else Limit.CHARGE)
-        if shape < 1:
-            shares = (faded * min(max(share, 0.0), 1.0) for share in contour.shares)
-            return tuple(map(mul, shares, heights_ma))
-        if faded == 1:
-            # A brief peak must not earn a whole burst of that height.
-            top_ma = self._stride_top_ma = tuple(
-                map(max, heights_ma, self._stride_top_ma or heights_ma)
-            )
-            self.last_whole_ma = tuple(map(min, amplitudes_ma, top_ma))
-            mean_ma = self._excess.mean_ma(amplitudes_ma)
-            self._stride_peak_ma = tuple(map(min, self.last_whole_ma, mean_ma))
-        return tuple([faded * height_ma for height_ma in heights_ma])
+        return heights_ma
+
+    def _count_shaped(self, heights_ma: Currents, excess: Excess) -> None:
+        """A brief peak must not earn a whole burst of that height, so the mean counts."""
+        self._stride_top_ma = tuple(map(max, heights_ma, self._stride_top_ma or heights_ma))
+        self.last_whole_ma = tuple(map(min, self.amplitudes_ma, self._stride_top_ma))
+        mean_ma = excess.mean_ma(self.amplitudes_ma)
+        self._stride_peak_ma = tuple(map(min, self.last_whole_ma, mean_ma))
 
     def _within_burst(self, request_ma: Sequence[float]) -> tuple[Currents, Limit | None]:
         """A burst's amplitudes may fall, but a rise waits for the next one."""

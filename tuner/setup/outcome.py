@@ -7,7 +7,7 @@ from pathlib import Path
 from subprocess import list2cmdline
 from textwrap import fill
 
-from tuner.config.schema import Pair
+from tuner.config.schema import Burst, Pair
 from tuner.config.writing import as_toml
 from tuner.setup import directions
 from tuner.setup.draft import Draft, in_words, save_draft
@@ -15,9 +15,14 @@ from tuner.setup.earlier import SET_UP_ON, SIMULATED
 from tuner.setup.together import start_in_words
 from tuner.text.tables import new_file
 
+_BURST = Burst(lead_s=0.09, shape="learnt")  # as `benchmarks.whole_stride` measures it
 _WALK_FIRST = (
     "If they safely can, let the person walk a few strides before you arm: strides without "
     "current tell the software how the foot lands by itself."
+)
+_LEARNT = (
+    "In walking, the burst will start later by degrees, to spare the push-off. If the calf is "
+    "spastic, that can cost lift for a stride or two, so guard against a trip."
 )
 
 
@@ -27,12 +32,16 @@ def write_configuration(
     """Returns what to tell the operator."""
     assert draft.answered and not draft.unfinished
     config = draft.config("The set-up", start_ma)
+    if "burst" not in draft.settings and config.trigger.name == "instep":
+        config = config.model_copy(update={"burst": _BURST})
     warned = [fill(f"WARNING: {w}", 78) for w in directions.warnings(config.side, draft.tilts)]
     heading = [f"{SET_UP_ON} {date.today()}.", *[SIMULATED] * (not config.uses_hardware), *warned]
     with new_file(path) as file:
         file.write(as_toml(config, "\n".join(heading)))
     said = [f"\nSaved as {path}" + (f"; the bursts are recorded in {record}." if record else ".")]
     said.append(start_in_words(start_ma))
+    if config.burst.learnt:
+        said.append(fill(_LEARNT, 78))
     if warned:
         said += [
             "",

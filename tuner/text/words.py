@@ -38,6 +38,8 @@ _WORDS = {
     "deep_coarse": "one step of the deep channel moves the foot by over 2°; " + _FINE_STEPS,
     "superficial_coarse": "one step of the superficial channel moves the foot by over 2°; "
     + _FINE_STEPS,
+    "late_burst_resisted": "a later burst lowered the landing, as with a spastic calf, so it is "
+    "kept early",
     # The floor under the mid-swing pitch, and the frame
     "mid_swing_floor": "the mid-swing floor holds the current up, so the foot lands high",
     "mid_swing_short": "the toes hang below the mid-swing floor",
@@ -145,7 +147,7 @@ def with_cure(code: str) -> str:
 
 def is_advice(name: str) -> bool:
     """Whether this name in `at_limit` is told once, rather than with every stride."""
-    return name.endswith("_coarse") or name == "toe_out_unknown"
+    return name.endswith("_coarse") or name in ("toe_out_unknown", "late_burst_resisted")
 
 
 def printable(text: str) -> str:
