@@ -6,6 +6,7 @@ import pytest
 from benchmarks import accuracy, real_loop, robustness, timing
 from benchmarks.trials import Trial
 from tests.support import DATA, needs_data
+from tuner.config.schema import Burst
 
 pytestmark = needs_data
 
@@ -56,6 +57,6 @@ def test_mounting_side_rate_bias_and_loss_change_little():
 
 def test_the_loop_closes_on_real_gait():
     bias_deg, added_sd_deg, _ = real_loop.close_the_loop(
-        (3, trial("stroke_treadmill/pp12_2Reg_left"))
-    )
+        (3, trial("stroke_treadmill/pp12_2Reg_left")), Burst()
+    ).errors_deg
     assert bias_deg[0] <= 1.5 and bias_deg[1] <= 2.5 and added_sd_deg.max() <= 2

@@ -64,8 +64,9 @@ class Follower:
 def test_steady_walking_is_predicted(speed_m_s, rate_hz):
     follower = Follower(speed_m_s, rate_hz)
     follower.strides(10 if speed_m_s < 0.2 else 4)
+    early_s = 0.05 if speed_m_s < 0.2 else 0.035  # its heel slows long before toe-off
     for onset in follower.strides(5):
-        assert not onset.fell_back and onset.lead_s == pytest.approx(0.09, abs=0.035)
+        assert not onset.fell_back and 0.09 - 0.035 < onset.lead_s < 0.09 + early_s
 
 
 @pytest.mark.parametrize("lead_s", [0.03, 0.06, 0.13])

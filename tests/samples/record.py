@@ -162,7 +162,8 @@ def main(folder):
         folder.mkdir()
         for path in Path(scratch).iterdir():
             with closing(sqlite3.connect(path)) as db:
-                db.executescript("DELETE FROM curves; VACUUM")
+                if path.name != "ilc":  # which learns from them
+                    db.executescript("DELETE FROM curves; VACUUM")
             (folder / f"{path.name}.sqlite.xz").write_bytes(lzma.compress(path.read_bytes()))
 
 

@@ -164,7 +164,7 @@ def test_the_boost_meets_a_floor_without_overlifting_the_landing():
 
 
 def test_a_calf_that_resists_keeps_the_early_start_and_the_operator_is_told():
-    walk = myoleg(True, spasticity=0.6)
+    walk = myoleg(True, spasticity=0.6, seed=2)
     assert "late_burst_resisted" in walk.decisions[-1].plan.at_limit
     assert min(each.lead_s for each in bursts(walk)) > 0.18
     assert not any("late_burst_resisted" in each.plan.at_limit for each in myoleg(True).decisions)
@@ -198,6 +198,8 @@ def test_a_current_that_is_set_by_hand_is_the_most_that_flows():
         assert boosts_ma(walk)[-1] > 0
         take_over(walk.controller)
         assert boosts_ma(walk.take(3), -3) == [0, 0, 0]
+    walk.controller.manual()
+    assert bursts(walk.take(2))[-1].lead_s > 0.11  # since nothing makes up for a late start
 
 
 def test_a_foot_that_lacks_lift_keeps_its_boost_and_gets_its_burst_sooner():

@@ -125,9 +125,12 @@ def test_the_shape_of_the_burst_can_be_changed_while_walking():
     async def script(line, press, app):
         await press("a")
         line.walk.take(1)
-        assert "from 0.01 to 0.3" in await press("s", "3", "enter")
+        assert "from 0.01 to 1" in await press("s", "3", "enter")
         await press("backspace", *"0.2", "tab", "0", "enter")
         assert line.walk.controller.status().burst_s == (0.2, 0, 0.08)
+        await press("s", "tab", "tab", "tab", *"0.05", "tab", *"0.1", "enter")
+        burst = line.walk.controller.status().burst
+        assert (burst.delay_s, burst.lead_s) == (0.05, 0.1)
         assert line.walk.controller.mode == "auto"
 
     drive(script)

@@ -111,7 +111,7 @@ def test_a_replay_tells_of_a_changed_or_another_law(tuner, tmp_path):
 def test_a_built_in_law_replays_with_no_flag(tuner):
     assert run(tuner, "integral").returncode == 0
     assert tuner("replay", "s").stdout.startswith("Every output is identical")
-    change(Path("s"), "UPDATE meta SET value = 'ilc' WHERE key = 'law'")
+    change(Path("s"), "UPDATE meta SET value = 'future' WHERE key = 'law'")
     change(Path("s"), "UPDATE meta SET value = '99.0.0' WHERE key = 'package_version'")
     assert "Upgrade" in tuner("replay", "s").stderr
 
@@ -241,7 +241,7 @@ def test_the_console_names_the_law_and_goes_on_by_hand_after_it_fails(tuner, tmp
 @pytest.mark.parametrize(
     ("law", "code", "words"),
     [
-        ("pid", "", "Give --law adaptive, integral, or a file"),
+        ("pid", "", "Give --law adaptive, integral, ilc, or a file"),
         ("", "", "Give --law adaptive"),
         ("a.py", "", "as my_law.py:MyLaw"),
         ("absent.py:A", "", "No such file"),

@@ -8,15 +8,13 @@ import numpy as np
 
 from estimation.gait import Array, Stride
 from tuner.balancing.cost import Choice
-from tuner.balancing.profile import Profile, boosted
+from tuner.balancing.profile import EARLY, Profile, boosted
 from tuner.balancing.response_map import ResponseMap
 from tuner.balancing.setpoint import LACKING_DEG
 from tuner.balancing.swing import lateness, stretch
 from tuner.balancing.tuning import TUNING
 from tuner.config.schema import BURST, Burst, Pair
 
-_AT_HEEL_OFF_S = 1.0  # a lead that no push-off outlasts
-FIRST = Profile(lead_s=_AT_HEEL_OFF_S)  # until a stride has shown something
 _TRAPEZOID, _LATEST = np.outer(lateness(np.array([TUNING.earliest_s, TUNING.latest_s])), (0, 1))
 _BOOST_STEP, _TIMINGS = 0.01, 12  # of the search
 _LEAST_LIFT_DEG = 1.0  # so that the shape still counts on a foot that has not moved yet
@@ -72,7 +70,7 @@ class ShapeChoice:
         costs = TUNING.clearance_weight * lacks_deg + push_off_deg + TUNING.boost_price_deg * boosts
         best = int(costs.argmin())
 
-        lead_s = _AT_HEEL_OFF_S if reaches_s[best] <= TUNING.earliest_s else float(leads_s[best])
+        lead_s = EARLY.lead_s if reaches_s[best] <= TUNING.earliest_s else float(leads_s[best])
         timed = Profile(
             rise_s=float(rises_s[best]),
             lead_s=self.burst.lead_s and lead_s,

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from math import inf
 
 from tuner.config.schema import Pair
 
@@ -35,10 +36,19 @@ class Profile:
         return a + share * (c - a), b + share * (d - b)
 
 
+EARLY = Profile(lead_s=1.0)  # from heel-off, since no push-off lasts so long
+
+
 def boosted(profile: Profile, boost_ma: float, swing_s: float) -> Profile:
     """With its points replaced by more deep current in early swing."""
     times_s = tuple(share * swing_s for share in _FADE_SHARES)
     return replace(profile, times_s=times_s, added_ma=((boost_ma, 0.0), (0.0, 0.0)))
+
+
+def as_given(profile: Profile, amplitudes_ma: Pair, peak_ma: Pair, lead_s: float) -> Profile:
+    """As far as the gate let it through, and with the lead that was measured."""
+    bounds_ma = [(-inf, max(peak_ma[c] - amplitudes_ma[c], 0.0)) for c in (0, 1)]
+    return replace(clipped(profile, [bounds_ma] * len(profile.times_s)), lead_s=lead_s)
 
 
 def clipped(profile: Profile, bounds_ma: Sequence[Sequence[Pair]]) -> Profile:

@@ -6,7 +6,7 @@ from math import inf
 
 from tuner.balancing.alerts import MISPLACED
 from tuner.balancing.built_in import law_maker
-from tuner.balancing.burst_shape import FIRST, ShapeChoice
+from tuner.balancing.burst_shape import ShapeChoice
 from tuner.balancing.failures import LawFailure
 from tuner.balancing.fallback import earliest_ma, least_ma
 from tuner.balancing.guard import Guard
@@ -16,7 +16,7 @@ from tuner.balancing.limits import Situation, Span, constraints, limited, span_o
 from tuner.balancing.measured import Measured
 from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.planner import Planner
-from tuner.balancing.profile import Profile
+from tuner.balancing.profile import EARLY, Profile
 from tuner.balancing.setpoint import Judged, Setpoint
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import Config, Pair
@@ -47,9 +47,7 @@ class StrideLoop:
     @property
     def profile(self) -> Profile | None:
         """For the next burst in automatic mode."""
-        if self.sweep:
-            return None
-        return self._profile or (FIRST if self.burst.learnt and not self._guard else None)
+        return None if self.sweep else self._profile
 
     @property
     def failure(self) -> LawFailure | None:
@@ -142,7 +140,7 @@ class StrideLoop:
             self.burst,
             seen.stride,
             given=seen.profile,
-            planned=self._profile or FIRST,
+            planned=self._profile or EARLY,
             applied_ma=seen.applied_ma,
             ceiling_ma=seen.limits_ma[0][1],
             step_ma=self._config.amplitude_step_ma,

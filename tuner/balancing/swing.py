@@ -19,7 +19,6 @@ from tuner.config.schema import Channel
 
 _USUAL_M = 0.8  # lengths are counted from it
 _DRIFT = np.diag([TUNING.pitch_drift_deg**2, 0.0, 0.0, 0.0, 0.0])
-_STUMBLE_SDS = 2.0  # an innovation counts for no more
 _SHAPE = slice(3, 5)  # of the state
 _LATEST_S = 0.07  # beyond this the loss in early swing no longer grows as an exponential
 
@@ -61,7 +60,7 @@ class Pitch(NamedTuple):
 
     @classmethod
     def prior(cls, tuning: ByShape) -> "Pitch":
-        terms = TUNING.pitch_deg, TUNING.pitch_share, TUNING.pitch_slope_deg_m
+        terms = TUNING.pitch_deg, TUNING.pitch_share, tuning.slope_deg_m
         means, sds = np.transpose([*terms, tuning.boost, tuning.lateness])
         return cls(tuning, means, np.diag(sds**2))
 
@@ -72,7 +71,7 @@ class Pitch(NamedTuple):
             return self._replace(shape=shape, missed=self.missed + 1)
         terms, covariance = _terms(lift_deg, length_m, shape), self.covariance + _DRIFT
         noise, expected_deg = TUNING.pitch_scatter_deg**2, float(self.means @ terms)
-        most_deg = _STUMBLE_SDS * sqrt(terms @ covariance @ terms + noise)
+        most_deg = self.tuning.stumble_sds * sqrt(terms @ covariance @ terms + noise)
         pitch_deg = min(max(pitch_deg, expected_deg - most_deg), expected_deg + most_deg)
         means, covariance = filterpy_update()(self.means, covariance, pitch_deg, noise, terms[None])
         return Pitch(self.tuning, means, covariance, shape, measured=True)

@@ -8,12 +8,14 @@ Normal = tuple[float, float]  # a mean and its SD
 
 @dataclass(frozen=True)
 class ByShape:
-    """How the burst's shape moves one pitch, in degrees for each degree of lift."""
+    """Of one pitch. The shape's effects are in degrees for each degree of lift."""
 
     boost: Normal  # for a boost of the whole range
     lateness: Normal
     caution_sds: float  # a shape is taken to lose this much more than predicted
     allowed_deg: float  # of loss, against the trapezoid
+    slope_deg_m: Normal = (-12.0, 14.0)  # with stride length, in the recordings after stroke
+    stumble_sds: float = 2.0  # an innovation counts for no more
 
 
 class Prior(NamedTuple):
@@ -74,13 +76,12 @@ class Tuning:
     pace_memory_strides: int = 15
     pitch_deg: Normal = (-25.0, 30.0)  # with no current
     pitch_share: Normal = (0.7, 0.3)  # of the landing's lift that is there by mid-swing
-    pitch_slope_deg_m: Normal = (-12.0, 14.0)
 
     # The burst's shape. The effects are those on MyoLeg.
     early_swing: ByShape = ByShape((2.0, 0.6), (-0.08, 0.035), 1.0, 0.5)
     mid_swing: ByShape = ByShape((1.2, 0.5), (-0.04, 0.03), 1.0, 0.5)
     # Most legs lose nothing at the landing, and a spastic one much. So only a clear loss counts.
-    landing: ByShape = ByShape((0.2, 1.0), (0.0, 0.8), -2.0, 2.0)
+    landing: ByShape = ByShape((0.2, 0.3), (0.0, 0.8), -2.5, 2.0, slope_deg_m, stumble_sds=4.0)
     lateness_s: float = 0.05  # a burst that gets to its amplitude so much later is e times as late
     earliest_s: float = -0.14  # that time, from toe-off: as with the trapezoid on real gait
     latest_s: float = 0.03

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tuner.balancing.profile import Profile, boosted, clipped
+from tuner.balancing.profile import EARLY, Profile, boosted, clipped
 from tuner.balancing.stride_loop import StrideLoop
 from tuner.config.schema import BURST, LEARNABLE, Burst, BurstNumber
 
@@ -28,9 +28,10 @@ def in_force(loop: StrideLoop, automatic: bool, swing_s: float) -> tuple[Burst, 
         profile = clipped(profile, [bounds_ma] * len(profile.times_s))
     if not burst.learnt:
         return burst, profile
-    profile = profile or Profile()
     if "boost" in burst.fixed:
-        profile = boosted(profile, burst.boost * loop.leg.map.channels[0].range_ma, swing_s)
+        boost_ma = burst.boost * loop.leg.map.channels[0].range_ma
+        profile = boosted(profile or Profile(), boost_ma, swing_s)
+    profile = profile or EARLY  # nothing would make up for a late start
     numbers = {
         name: _in_range(name, min(value, _LAWS_LONGEST_S))
         for name, value in (("rise_s", profile.rise_s), ("extension_s", profile.extension_s))

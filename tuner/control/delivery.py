@@ -1,11 +1,10 @@
 """Remembers what the present stride was really given."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from math import inf
 
 from estimation.gait import Stride
-from tuner.balancing.profile import Profile, clipped
+from tuner.balancing.profile import Profile, as_given
 from tuner.config.schema import Burst, Pair
 from tuner.control.outputs import GivenBurst, Mode, Output
 from tuner.safety.gate import Limit
@@ -79,12 +78,9 @@ class Delivery:
         )
 
     def profile(self, stride: Stride) -> Profile | None:
-        """As far as the gate let it through, and with the lead that was measured."""
         if self._profile is None or self._onset_s == inf:
             return None
-        bounds_ma = [(-inf, max(self._top_ma[c] - self.peak_ma[c], 0.0)) for c in (0, 1)]
-        given = clipped(self._profile, [bounds_ma] * len(self._profile.times_s))
-        return replace(given, lead_s=stride.toe_off_s - self._onset_s)
+        return as_given(self._profile, self.peak_ma, self._top_ma, stride.toe_off_s - self._onset_s)
 
     def covers(self, stride: Stride) -> bool:
         """Whether the angles at contact show the effect of `peak_ma`."""

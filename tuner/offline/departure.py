@@ -13,6 +13,7 @@ from tuner.balancing.law import MakeLaw
 from tuner.balancing.measured import Measured
 from tuner.control.choice import OVERRULED
 from tuner.offline.remeasuring import remeasure
+from tuner.offline.shapes import measured_in
 from tuner.sessions.history import Settings, history
 from tuner.sessions.reader import Session
 from tuner.sessions.strides import StrideRecord, column
@@ -93,10 +94,9 @@ def _chosen_again(session: Session, law: MakeLaw | None) -> Pairs:
             settings.controller.loop.rest(Measured.of(then))
         if not (isinstance(then, StrideRecord) and then.learnt):
             continue
-        measured, overruled = Measured.of(strides[then.stride]), OVERRULED.get(then.decision)
-        plan = settings.controller.loop.step(
-            then.delivered_ma, measured, then.next_ma, overruled=overruled
-        )
+        loop, overruled = settings.controller.loop, OVERRULED.get(then.decision)
+        measured = measured_in(loop, then, strides[then.stride])
+        plan = loop.step(then.delivered_ma, measured, then.next_ma, overruled=overruled)
         if not overruled:
             deep_ma, superficial_ma = plan.amplitudes_ma
             now = then._replace(

@@ -10,6 +10,7 @@ from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.stride_loop import StrideLoop
 from tuner.config.schema import Config
 from tuner.offline.remeasuring import remeasure
+from tuner.offline.shapes import measured_in
 from tuner.sessions.reader import Session
 from tuner.sessions.strides import StrideRecord
 
@@ -41,7 +42,7 @@ def what_if(session: Session, other: Config, law: MakeLaw | None = None) -> list
         if not row.learnt:
             plan = loop.keep(next_ma, _why_unlearnt(row))
         else:
-            plan = loop.step(row.delivered_ma, Measured.of(strides[row.stride]), next_ma)
+            plan = loop.step(row.delivered_ma, measured_in(loop, row, strides[row.stride]), next_ma)
             deep_ma, superficial_ma = (
                 channel.current_ma(channel.level(current_ma))
                 for channel, current_ma in zip(other.channels, plan.amplitudes_ma, strict=True)
