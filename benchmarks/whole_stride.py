@@ -40,7 +40,7 @@ BURSTS = {
     BOTH: LEARNT,
 }
 SPASTICITIES, OTHER_LEGS = (0.5, 0.8), ("mild", "wide")
-FLOOR_ABOVE_DEG, WITHIN_MM = 4.0, 2.0
+FLOOR_ABOVE_DEG, WITHIN_MM, LOW_MM = 4.0, 2.0, 10.0
 
 
 class Walk(NamedTuple):
@@ -116,17 +116,20 @@ def clearance_row(name: str, walks: list[Walk], plain: list[Walk]) -> list[objec
         gained_mm = [measure(a, b) - measure(b, b) for a, b in zip(walks, plain, strict=True)]
         return f"{np.mean(np.greater_equal(gained_mm, -WITHIN_MM)):.0%}".replace("%", " %")
 
-    def settled(walk: Walk, plain: Walk) -> float:
-        return walk.clearances_mm[int(min(plain.score.settles_at, STEADY.start)) - 1 :].min()
+    def settled(walk: Walk, plain: Walk) -> Array:
+        return walk.clearances_mm[int(min(plain.score.settles_at, STEADY.start)) - 1 :]
 
-    early_deg = [a.early_deg - b.early_deg for a, b in zip(walks, plain, strict=True)]
+    pairs = list(zip(walks, plain, strict=True))
+    low = [(settled(a, b) < settled(b, b).min() - LOW_MM).sum() for a, b in pairs]
+    early_deg = [a.early_deg - b.early_deg for a, b in pairs]
     return [
         name,
         held(lambda walk, _: walk.clearances_mm.min()),
-        held(settled),
+        held(lambda walk, plain: settled(walk, plain).min()),
         held(lambda walk, _: walk.score.clearance_mm),
         f"{mean(walks, 'clearance_mm'):.0f} mm",
         spread(early_deg, "{:+.1f}°", (50, 5)),
+        f"{np.mean(low):.1f}, {max(low)}",
     ]
 
 
@@ -188,7 +191,8 @@ def main() -> None:
     )  # fmt: skip
     print_table(
         ("Burst", "Least of the walk", "Least once settled", "Steady mean", "Steady clearance",
-         "Pitch gained in early swing: median, 5th percentile"),
+         "Pitch gained in early swing: median, 5th percentile",
+         "Strides over 10 mm under the trapezoid's least, once settled: mean, most"),
         [clearance_row(name, runs[name], plain) for name in list(BURSTS)[1:]]
         + [
             clearance_row(f"{BOTH}, at a spasticity of {s}", runs[BOTH, s], runs[TRAPEZOID, s])

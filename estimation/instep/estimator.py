@@ -13,6 +13,7 @@ from estimation.gait import (
     HEEL_OFF,
     MID_STANCE,
     REST,
+    TOE_OFF,
     Array,
     Doubt,
     Frame,
@@ -81,6 +82,11 @@ class InstepEstimator:
     def lift(self) -> bool:
         """The lifting burst is wanted."""
         return self._phases.lift
+
+    @property
+    def under_way(self) -> bool:
+        """The foot has left its place, with or without a push-off."""
+        return self.phase is TOE_OFF or (self.phase is HEEL_OFF and self._phases.sliding)
 
     @property
     def toe_off_in_s(self) -> float | None:

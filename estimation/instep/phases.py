@@ -38,6 +38,7 @@ _LONGEST_FLAT_S = 4.5  # strides of 4 s are irregular too
 
 _HEEL_OFF_DEG = 3.0
 _HEEL_OFF_DPS = 30.0
+_FLAT_STEP_DEG = 6.0
 _HEEL_MEMORY_S = 1.0
 _PIVOT_RADIUS_M = 0.13  # from the ball of the foot to a sensor on the instep
 _TRAVEL_M_S = 0.12
@@ -87,6 +88,7 @@ class PhaseDetector:
     def _begin(self) -> None:
         self.phase = REST
         self.lift = False  # the lifting burst is wanted
+        self.sliding = False  # in `HEEL_OFF`: it has set out with no push-off to wait for
         self.stance = Stance(self._motion)
         self.flat_since_s = 0.0  # when the present stance began
         self.last_stance_s = (0.0, 0.0)  # the still part of the stance before the last movement
@@ -185,7 +187,7 @@ class PhaseDetector:
             # One quick step does not make a slow walker brisk.
             patience_s = max(2 * self._flat_time_s, 0.75 * self._rest_after_s, _REST_AFTER_S)
             self._rest_after_s = min(patience_s, _LONGEST_FLAT_S)
-        self.phase = HEEL_OFF
+        self.phase, self.sliding = HEEL_OFF, False
         self._after_stride = False
         self.heel_off_s = time_s
         self.last_stance_s = (self.flat_since_s, self.stance.held_s)
@@ -204,6 +206,7 @@ class PhaseDetector:
         distance_m = motion.distance_m
         past_pivot_m = distance_m - _PIVOT_RADIUS_M * radians(abs(self._heel_deg))
         left_floor = self._travel_m > _TRAVEL_WALKING_M or past_pivot_m > SMALLEST_STEP_M
+        self.sliding = left_floor and self._heel_deg < _FLAT_STEP_DEG
         if (left_floor and (heel_dps < 0 or distance_m > 0.25)) or lifted(motion):
             self.phase = TOE_OFF
             return

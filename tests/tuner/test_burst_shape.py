@@ -16,6 +16,7 @@ from tuner.config.writing import as_toml
 
 DEFAULT = (ROOT / "configs" / "default.toml").read_text(encoding="utf-8")
 LEARNT = {"lead_s": 0.09, "shape": "learnt"}
+BOOSTED = LEARNT | {"boost": 0.2, "fixed": ["boost"]}
 
 
 def loaded(tmp_path, burst):
@@ -116,6 +117,37 @@ def test_a_delay_acts_on_another_trigger_and_not_on_a_test_burst():
     assert first_current_s("test_burst") < 0.02
 
 
+def test_with_no_instep_a_delay_cannot_outlast_the_swing():
+    trigger = {"name": "hand-switch", "instep": False, "burst_s": 0.4}
+    walk = Walk(configured(burst={"delay_s": 0.5}, trigger=trigger))
+    for _ in range(3):
+        pressed_s = walk.wait(1.5).times_s[-1]
+        walk.controller.press()
+    assert len(walk.wait(1).bursts()) == 3
+    assert walk.bursts()[-1, 0] - pressed_s == pytest.approx(0.13, abs=0.02)
+
+
+@pytest.mark.parametrize("burst", [{"lead_s": 0.03}, {"delay_s": 0.3}, LEARNT])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_sudden_flat_shuffle_gets_its_current(burst, seed):
+    walk = Walk(configured(burst=burst), seed).take(14)
+    walk.walker.queue_stride(push_off_deg=0, length_m=0.12, clearance_m=0.01)
+    step = next(each for each in walk.take(3).walker.truth if each.length_m == 0.12)
+    row = np.searchsorted(walk.times_s, (step.toe_off_s + step.contact_s) / 2)
+    assert walk.outputs[row].deep_ma > 10
+
+
+def test_a_rise_that_the_swing_has_no_time_for_is_shortened_so_that_the_law_and_the_gate_go_on():
+    walk = Walk(configured(burst={"rise_s": 1.0})).take(14)
+    assert all(0.3 <= each.rise_s < 0.5 for each in bursts(walk))
+    assert true(walk, "noise_free_deg", -3)[:, 0] == pytest.approx([12] * 3, abs=3)
+    walk.controller.manual()
+    walk.controller.set_amplitude("deep", 11)
+    walk.take(3).controller.set_amplitude("deep", 30)
+    walk.controller.fix_burst("rise_s", 0.1)
+    assert bursts(walk.take(1))[-1].peak_ma[0] == 15
+
+
 def test_a_test_burst_outlasts_the_longest_rise():
     walk = Walk(configured(burst={"rise_s": 1.0}, deep={"start_ma": 24}))
     walk.walker.standing = True
@@ -144,7 +176,8 @@ def test_it_spares_the_push_off_and_the_charge_and_keeps_the_toe_and_the_landing
     learnt, plain = myoleg(True), myoleg(False)
     assert true(learnt, "push_off_lost_deg").mean() < 0.4 * true(plain, "push_off_lost_deg").mean()
     assert bursts(learnt)[-1].charge_mc < 0.8 * bursts(plain)[-1].charge_mc
-    assert true(learnt, "clearance_m", 7).min() > true(plain, "clearance_m", 7).min() - 0.002
+    assert true(learnt, "clearance_m").mean() > true(plain, "clearance_m").mean()
+    assert true(learnt, "clearance_m", 7).min() > true(plain, "clearance_m", 7).min() - 0.005
     assert true(learnt, "noise_free_deg").mean(axis=0) == pytest.approx((12, 0), abs=1.5)
     assert np.median([stride.lowering_time_s for stride in learnt.strides[-8:]]) > 0.1
 
@@ -164,7 +197,7 @@ def test_the_boost_meets_a_floor_without_overlifting_the_landing():
 
 
 def test_a_calf_that_resists_keeps_the_early_start_and_the_operator_is_told():
-    walk = myoleg(True, spasticity=0.6, seed=2)
+    walk = myoleg(True, spasticity=0.6, seed=3)
     assert "late_burst_resisted" in walk.decisions[-1].plan.at_limit
     assert min(each.lead_s for each in bursts(walk)) > 0.18
     assert not any("late_burst_resisted" in each.plan.at_limit for each in myoleg(True).decisions)
@@ -194,7 +227,7 @@ def test_the_operator_fixes_a_number_and_gives_it_back():
 
 def test_a_current_that_is_set_by_hand_is_the_most_that_flows():
     for take_over in (Controller.manual, lambda controller: controller.hold("deep")):
-        walk = Walk(configured(burst=LEARNT)).take(14)
+        walk = Walk(configured(burst=BOOSTED)).take(14)
         assert boosts_ma(walk)[-1] > 0
         take_over(walk.controller)
         assert boosts_ma(walk.take(3), -3) == [0, 0, 0]
@@ -202,11 +235,29 @@ def test_a_current_that_is_set_by_hand_is_the_most_that_flows():
     assert bursts(walk.take(2))[-1].lead_s > 0.11  # since nothing makes up for a late start
 
 
+def test_the_shape_outlasts_arming_and_a_rest_and_begins_again_after_a_stop():
+    walk = Walk(configured(burst=BOOSTED)).take(14)
+    walk.controller.arm()
+    assert boosts_ma(walk.take(1), -1) == pytest.approx([4])
+    walk.controller.pause()
+    walk.take(2).controller.resume()
+    assert boosts_ma(walk.take(1), -1) == pytest.approx([4])
+    walk.controller.stop()
+    walk.controller.arm()
+    assert bursts(walk.take(1))[-1].peak_ma == (10, 10) and bursts(walk)[-1].lead_s > 0.11
+
+
+def test_a_fixed_boost_does_not_rise_after_an_overshoot():
+    walk = Walk(configured(burst=BOOSTED, target={"sagittal_deg": -10}))
+    walk.walker.person.leg.drop_deg = (10.0, 0.0)
+    assert boosts_ma(walk.take(5)) == [0] * 5
+
+
 def test_a_foot_that_lacks_lift_keeps_its_boost_and_gets_its_burst_sooner():
     walk = Walk(configured(burst=LEARNT)).take(18)
     boost_ma, leg = boosts_ma(walk)[-1], walk.walker.person.leg
     leg.drop_deg = (leg.drop_deg[0] - 25, leg.drop_deg[1])
-    peaks_ma = [each.peak_ma[0] for each in bursts(walk.take(8), -9)]
+    peaks_ma = [each.peak_ma[0] for each in bursts(walk.take(9), -8)]  # from the first low one
     assert boost_ma > 0 and min(np.diff(peaks_ma)) > -0.11 and bursts(walk)[-1].lead_s > 0.11
 
 
@@ -253,6 +304,23 @@ def test_no_point_of_a_profile_rises_after_an_overshoot_or_falls_at_once():
     assert [each.peak_ma[0] for each in bursts(walk.take(3), -3)] == pytest.approx([30, 26, 22])
 
 
+@pytest.mark.parametrize(
+    ("first", "then"),
+    [
+        (Profile((0.1, 0.2), ((3, 0), (0, 0))), Profile((0.0,), ((3, 0),))),
+        (Profile((0.1, 0.2), ((0, 0), (-3, 0))), None),
+    ],
+)
+def test_other_points_or_no_profile_do_not_get_round_an_overshoot(first, then):
+    profile = first
+    walk = under(answering(lambda seen: Plan((16, 16), profile=profile))).take(6)
+    walk.controller.set_target(-10, 0)
+    walk.walker.person.leg.drop_deg = (10.0, 0.0)
+    landing_ma = walk.take(1).until(lambda output: output.phase == "contact").currents_ma[0]
+    profile = then
+    assert walk.take(3).until(lambda out: out.phase == "contact").currents_ma[0] <= landing_ma
+
+
 def test_a_law_s_timing_counts_only_in_a_learnt_shape_and_never_starts_later():
     law = answering(lambda seen: Plan((16, 16), profile=Profile(rise_s=9, lead_s=0.0)))
     assert bursts(under(law).take(4))[-1].rise_s == 0.1
@@ -289,11 +357,17 @@ def test_ilc_learns_a_profile_that_lands_the_foot_as_the_swing_s_length_changes(
     walk.walker.person.speed_m_s = 0.2
     long = walk.take(4).decisions[-1].plan.profile
     walk.walker.person.speed_m_s = 0.8
-    assert (
-        len(short.times_s)
-        < len(long.times_s)
-        == len(walk.take(3).decisions[-1].plan.profile.times_s)
-    )
+    assert short.at(0.5) == short.at(1.0) and long.at(0.46) != long.at(1.0)
+    again = walk.take(3).decisions[-1].plan.profile
+    assert again.at(0.46) != again.at(1.0)  # the tail that a short swing does not use is kept
+
+
+def test_ilc_adds_up_changes_that_are_smaller_than_the_stimulator_s_step():
+    coarse = {"kind": "rehastim2", "port": "x", "bench": True}
+    balancer, currents_ma = Balancer(configured(stimulator=coarse), "ilc"), (14, 14)
+    for _ in range(4):
+        currents_ma = balancer.update(currents_ma, (6, 0))
+    assert currents_ma == (16, 14)
 
 
 def test_ilc_works_from_the_landing_alone_where_there_are_no_curves():

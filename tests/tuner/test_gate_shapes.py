@@ -104,20 +104,32 @@ def test_limits_that_fall_act_at_once_and_those_that_rise_wait_for_the_next_burs
     assert shaped(gate, 0.03, 20, 4) == (22, Limit.RISE)
 
 
-def test_after_a_pause_no_point_is_above_the_last_amplitude():
+def test_after_a_pause_a_burst_is_no_stronger_than_the_last_whole_one():
     gate = make_gate(24)
-    shaped(gate, 0, 20, 4)
+    stride(gate, 0, 20, [3, 0])
     gate.pause()
     gate.reopen()
-    assert shaped(gate, 0.01, 20, 4) == (20, Limit.RISE) and gate.last_whole_ma == (20,)
-    gate.command(0.5, (20,), 0.0)
-    gate.next_stride()
-    assert stride(gate, 2, 20, [99]) == [(24, Limit.RISE)]
+    assert stride(gate, 2, 22, [99, 0]) == [(23, Limit.RISE), (20, Limit.RISE)]
+    gate.command(4, (19,), 1.0)
+    gate.reopen()
+    assert shaped(gate, 4.01, 19, 4) == (19, Limit.RISE)
+
+
+def test_a_burst_that_only_dips_counts_as_the_height_that_it_had():
+    gate = make_gate()
+    assert stride(gate, 0, 18, [-4, -3]) == [(14, None), (15, None)]
+    assert gate.last_whole_ma == (15,)
+
+
+def test_an_amplitude_that_is_cut_does_not_deepen_a_dip():
+    given = stride(make_gate(), 0, 24, [-10, -2, 0])
+    assert [ma for ma, _ in given] == [14, 18, 18]
 
 
 def test_after_a_stop_the_peak_climbs_again_from_the_start():
     gate = make_gate()
     stride(gate, 0, 18, [0])
+    stride(gate, 1, 18, [4])
     gate.close()
     gate.open()
     assert stride(gate, 2, 18, [4]) == [(18, Limit.RISE)]

@@ -32,6 +32,7 @@ class ShapeChoice:
     applied_ma: Pair
     ceiling_ma: float  # of the deep channel
     step_ma: float
+    lacked: bool  # lift, as measured
     alerted: bool
 
     def eased(self, floor_deg: float | None) -> float | None:
@@ -49,11 +50,12 @@ class ShapeChoice:
     ) -> tuple[Profile, float]:
         """To go with these amplitudes; and what it adds to the pitch in mid-swing."""
         known, deep_ma, now = self.known, choice.currents_ma[0], self.known.mid_swing.shape
-        # A foot that lacks lift keeps its boost, and its burst comes sooner.
-        wary = self.alerted or target_deg - self._landing_deg > LACKING_DEG
-        least = now.boost - (_BOOST_STEP / 2 if wary else TUNING.boost_steps[0])
+        # A stride that lacked lift holds the shape. If the map agrees, the burst comes sooner.
+        lacking = self.alerted or target_deg - self._landing_deg > LACKING_DEG
+        steps = -2 if lacking else 0 if self.lacked else 1
+        least = now.boost - (TUNING.boost_steps[0] if steps > 0 else _BOOST_STEP / 2)
         options = self._boosts(deep_ma, least, now.boost + TUNING.boost_steps[1])
-        times_s = [TUNING.earliest_s] if self.resisted else self._reaches_s(wary)
+        times_s = [TUNING.earliest_s] if self.resisted else self._reaches_s(steps)
         boosts, reaches_s = (each.ravel() for each in np.meshgrid(options, times_s))
         rises_s, leads_s, shapes = self._bursts(deep_ma, boosts, reaches_s)
 
@@ -100,11 +102,11 @@ class ShapeChoice:
         boosts = np.arange(0.0, most + 1e-9, max(step, _BOOST_STEP))
         return np.asarray(boosts[boosts >= min(least, boosts[-1])])
 
-    def _reaches_s(self, sooner: bool) -> Array:
+    def _reaches_s(self, steps: int) -> Array:
         given, earliest_s = self.given, TUNING.earliest_s
         rising_s = (given.rise_s or 0.0) / stretch(given.added_ma[0][0], self.applied_ma[0])
         last_s = max(rising_s - (self.planned.lead_s or given.lead_s or 0.0), earliest_s)
-        latest_s = last_s + TUNING.reach_step_s * (-2 if sooner else 1)
+        latest_s = last_s + TUNING.reach_step_s * steps
         return np.linspace(earliest_s, min(max(latest_s, earliest_s), TUNING.latest_s), _TIMINGS)
 
     def _bursts(self, deep_ma: float, boosts: Array, reaches_s: Array) -> tuple[Array, ...]:

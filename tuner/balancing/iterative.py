@@ -36,17 +36,25 @@ class Iterative:
         self._gains, self._before_s = gains, config.target.before_contact_s
         self._ma_deg = np.multiply(gains[:2], [channel.range_ma for channel in config.channels])
         self._apart = np.exp(-(((_TIMES_S[:, None] - _TIMES_S) / gains.smoothing_s) ** 2) / 2)
+        self._step_ma, self._asked_ma = config.amplitude_step_ma, np.zeros(2)
         self._longest_s = 0.0
 
     def update(self, seen: Seen) -> Plan:
         """From the currents that were applied, and not those asked for, so it cannot wind up."""
-        stride = seen.stride
+        plan = self._next(seen, np.array(seen.applied_ma))
+        self._asked_ma = np.array(plan.amplitudes_ma)
+        return plan
+
+    def _next(self, seen: Seen, applied_ma: Array) -> Plan:
+        # What was only rounded to the stimulator's steps is kept, or no small change could add up.
+        rounded = abs(self._asked_ma - applied_ma) < self._step_ma
+        applied_ma, stride = np.where(rounded, self._asked_ma, applied_ma), seen.stride
         if stride is None or not len(stride.curves.time_s):  # a pass of one point
             errors_deg = np.subtract(seen.target_deg, seen.measured_deg)
-            deep_ma, superficial_ma = seen.applied_ma + self._ma_deg * errors_deg
+            deep_ma, superficial_ma = applied_ma + self._ma_deg * errors_deg
             return Plan((deep_ma, superficial_ma))
         given = seen.profile or Profile()
-        currents_ma = np.add(seen.applied_ma, [given.at(time_s) for time_s in _TIMES_S.tolist()])
+        currents_ma = np.add(applied_ma, [given.at(time_s) for time_s in _TIMES_S.tolist()])
         # Passes vary in length. Past this one's end there is no error, so the rest is kept.
         pass_s = stride.contact_s - self._before_s - stride.toe_off_s
         felt_s = np.minimum(_TIMES_S + self._gains.advance_s, pass_s)

@@ -1,12 +1,17 @@
 """The constraints on the next stride's currents, in order of priority, under any law."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 from math import ceil, floor, inf
 from typing import NamedTuple
 
 from tuner.balancing.plan import LARGEST_FALL
 from tuner.balancing.profile import Profile, clipped
 from tuner.config.schema import Config, Pair
+
+# Every profile is taken at these times, so that no two can differ between their points.
+_TIMES_S = tuple(n / 50 for n in range(61))
 
 
 class Span(NamedTuple):
@@ -62,17 +67,14 @@ def limited(
 ) -> Profile:
     """Each point of a profile is held as the amplitude is, against that point of the last burst."""
 
-    def bounds_ma(time_s: float, c: int) -> Pair:
-        point = Situation(
-            now[c].given_ma + given.at(time_s)[c],
-            now[c].operator_ma,
-            overshot=now[c].overshot,
-            alerted=now[c].alerted,
-        )
+    @cache
+    def bounds_ma(c: int, added_ma: float) -> Pair:
+        point = now[c]._replace(given_ma=now[c].given_ma + added_ma)
         least_ma, most_ma, _ = span_of(constraints(config, c, point), 0.0)
         return least_ma - next_ma[c], most_ma - next_ma[c]
 
-    return clipped(asked, [(bounds_ma(each, 0), bounds_ma(each, 1)) for each in asked.times_s])
+    asked = replace(asked, times_s=_TIMES_S, added_ma=tuple(map(asked.at, _TIMES_S)))
+    return clipped(asked, [tuple(map(bounds_ma, (0, 1), given.at(each))) for each in _TIMES_S])
 
 
 def span_of(ordered: Iterable[Pair], step_ma: float) -> Span:

@@ -16,8 +16,8 @@ from tuner.balancing.limits import Situation, Span, constraints, limited, span_o
 from tuner.balancing.measured import Measured
 from tuner.balancing.plan import Plan, Reason
 from tuner.balancing.planner import Planner
-from tuner.balancing.profile import EARLY, Profile
-from tuner.balancing.setpoint import Judged, Setpoint
+from tuner.balancing.profile import EARLY, Profile, boosted
+from tuner.balancing.setpoint import LACKING_DEG, Judged, Setpoint
 from tuner.balancing.sweep import Sweep
 from tuner.config.schema import Config, Pair
 
@@ -62,9 +62,12 @@ class StrideLoop:
         if self.leg.alerts:
             self._strides.clear()
         self.leg.end_alerts()
-        self._profile = None
         if self._guard:
             self._guard.failure = None
+
+    def restart(self) -> None:
+        """After a stop the currents climb again, and the burst's shape begins again with them."""
+        self._profile = None
 
     def judge(self, given_ma: Pair, measured: Measured) -> Judged:
         return self.setpoint.judge(given_ma, measured, self.leg.map.by_pace_deg(measured.length_m))
@@ -88,15 +91,25 @@ class StrideLoop:
         """
         last = measured and self.judge(given_ma, measured)
         plan = self._plan(given_ma, measured, last, waiting_ma, unlearnt, overruled)
-        if unlearnt and not overruled:
-            plan = replace(plan, profile=self._profile)
-        if plan.profile and measured:
+        if overruled is Reason.STOPPED or measured is None:
+            return plan  # a rest keeps the profile, as it does the currents
+        if not (overruled or self.sweep):
+            asked = self._profile if unlearnt else plan.profile
             now = [self._situation(c, given_ma, waiting_ma, last) for c in (0, 1)]
-            given = measured.profile or Profile()
-            profile = limited(self._config, plan.profile, plan.amplitudes_ma, given, now)
-            plan = replace(plan, profile=profile)
+            plan = replace(plan, profile=self._limited(asked, plan.amplitudes_ma, measured, now))
         self._profile = plan.profile
         return plan
+
+    def _limited(
+        self, asked: Profile | None, next_ma: Pair, measured: Measured, now: list[Situation]
+    ) -> Profile | None:
+        given = measured.profile or EARLY
+        if "boost" in self.burst.fixed and measured.stride:
+            boost_ma = self.burst.boost * self._config.deep.range_ma
+            asked = boosted(asked or Profile(), boost_ma, measured.stride.swing_time_s)
+        if asked is None and any(map(any, given.added_ma)):
+            asked = EARLY  # a profile that is given up goes by the same steps as any change
+        return asked and limited(self._config, asked, next_ma, given, now)
 
     def _plan(
         self,
@@ -130,9 +143,9 @@ class StrideLoop:
             plan = self._guard.plan(seen, spans, last)
             kept = self.keep(plan.amplitudes_ma, plan.reason)
             return replace(kept, profile=plan.profile, at_limit=plan.at_limit)
-        return self._planner.plan(seen, spans, self._shapes(seen))
+        return self._planner.plan(seen, spans, self._shapes(seen, last))
 
-    def _shapes(self, seen: Seen) -> ShapeChoice | None:
+    def _shapes(self, seen: Seen, last: Judged) -> ShapeChoice | None:
         if not (self.burst.learnt and seen.stride and seen.profile):
             return None
         return ShapeChoice(
@@ -144,6 +157,7 @@ class StrideLoop:
             applied_ma=seen.applied_ma,
             ceiling_ma=seen.limits_ma[0][1],
             step_ma=self._config.amplitude_step_ma,
+            lacked=last.short_deg(0) > LACKING_DEG,
             alerted=bool(self.leg.alerts),
         )
 

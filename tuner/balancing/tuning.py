@@ -81,7 +81,7 @@ class Tuning:
     early_swing: ByShape = ByShape((2.0, 0.6), (-0.08, 0.035), 1.0, 0.5)
     mid_swing: ByShape = ByShape((1.2, 0.5), (-0.04, 0.03), 1.0, 0.5)
     # Most legs lose nothing at the landing, and a spastic one much. So only a clear loss counts.
-    landing: ByShape = ByShape((0.2, 0.3), (0.0, 0.8), -2.5, 2.0, slope_deg_m, stumble_sds=4.0)
+    landing: ByShape = ByShape((0.2, 0.3), (0.0, 0.8), -2.0, 2.0, slope_deg_m, stumble_sds=4.0)
     lateness_s: float = 0.05  # a burst that gets to its amplitude so much later is e times as late
     earliest_s: float = -0.14  # that time, from toe-off: as with the trapezoid on real gait
     latest_s: float = 0.03

@@ -29,7 +29,7 @@ BURST = {
     "fall_s": (0.01, 0.3),
     "delay_s": (0.0, 0.5),
     "lead_s": (0.03, 0.3),
-    "boost": (0.0, 0.3),
+    "boost": (0.0, 0.2),  # so that losing it, as in manual mode, is no more than one stride's fall
 }
 BurstNumber = Literal["rise_s", "extension_s", "fall_s", "delay_s", "lead_s", "boost"]
 Learnable = Literal["rise_s", "extension_s", "boost"]
@@ -196,7 +196,7 @@ class Burst(Section):
     def in_words(self) -> str:
         parts = [
             f"{name.removesuffix('_s')} " + ("learnt" if self.learns(name) else f"{time_s:g} s")
-            for name, time_s in zip(BURST, self.times_s, strict=False)
+            for name, time_s in zip(("rise_s", "extension_s", "fall_s"), self.times_s, strict=True)
         ]
         if self.learnt:
             parts.append("boost " + ("learnt" if self.learns("boost") else f"{self.boost:.0%}"))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tuner.balancing.profile import EARLY, Profile, boosted, clipped
+from tuner.balancing.profile import EARLY, Profile, clipped
 from tuner.balancing.stride_loop import StrideLoop
 from tuner.config.schema import BURST, LEARNABLE, Burst, BurstNumber
 
@@ -20,7 +20,7 @@ def with_number(burst: Burst, name: BurstNumber, value: float | None) -> Burst:
     return burst.model_copy(update={name: number, "fixed": fixed if burst.learnt else ()})
 
 
-def in_force(loop: StrideLoop, automatic: bool, swing_s: float) -> tuple[Burst, Profile | None]:
+def in_force(loop: StrideLoop, automatic: bool) -> tuple[Burst, Profile | None]:
     """For the next burst. With no profile, it is a trapezoid."""
     burst, profile = loop.burst, loop.profile if automatic else None
     if profile and any(loop.held):
@@ -28,9 +28,6 @@ def in_force(loop: StrideLoop, automatic: bool, swing_s: float) -> tuple[Burst, 
         profile = clipped(profile, [bounds_ma] * len(profile.times_s))
     if not burst.learnt:
         return burst, profile
-    if "boost" in burst.fixed:
-        boost_ma = burst.boost * loop.leg.map.channels[0].range_ma
-        profile = boosted(profile or Profile(), boost_ma, swing_s)
     profile = profile or EARLY  # nothing would make up for a late start
     numbers = {
         name: _in_range(name, min(value, _LAWS_LONGEST_S))

@@ -22,7 +22,6 @@ from tuner.safety.gate import Currents, Limit
 OVERRULED: dict[str, Reason] = {Mode.STOPPED: Reason.STOPPED, Mode.MANUAL: Reason.MANUAL}
 _NUDGE_LEVEL = 0.025
 _BARELY_LEVEL = 0.1
-_USUAL_SWING_S = 0.5  # after a stroke
 _STRIDES_FOR_TOE_OUT = 8  # valid ones; where it can be told at all, it nearly always is by then
 
 
@@ -45,13 +44,13 @@ class Chooser:
         self._strides_in_other_frame = 0
         self._allowed, self._target = allowed, config.target
         self._channels, self._amplitude_step_ma = config.channels, config.amplitude_step_ma
-        self._charge_mc, self._swing_s = config.charge_mc, _USUAL_SWING_S
+        self._charge_mc = config.charge_mc
 
     def next_shape(self, mode: Mode, test: bool) -> tuple[Burst, Profile | None]:
         """A test burst belongs to no swing, so it is a trapezoid."""
         if test:
             return self.loop.burst, None
-        return in_force(self.loop, mode is Mode.AUTO, self._swing_s)
+        return in_force(self.loop, mode is Mode.AUTO)
 
     def begin_burst(self) -> None:
         """Amplitudes change between bursts, never within one."""
@@ -79,8 +78,6 @@ class Chooser:
         given, self.delivery = self.delivery, self.delivery.following(stride)
         covered, unlearnt = given.covers(stride), None
         loop, measured = self.loop, Measured.of(stride, given.profile(stride))
-        if stride.valid:
-            self._swing_s = stride.swing_time_s
         target_deg = loop.target_for(measured.length_m)
         slope_deg_m = loop.leg.map.slope_deg_m if self._target.at_stride_m else None
         if not (may_learn and stride.valid):

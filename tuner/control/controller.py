@@ -64,7 +64,9 @@ class Controller:
         self._chooser = Chooser(config, self._gates.lift.allowed, law)
         self._loop = self._chooser.loop
         self._shaper = Shaper(
-            config, Onset(self._estimator), lambda test: self._chooser.next_shape(self.mode, test)
+            config,
+            Onset(self._estimator if self._has_instep else None),
+            lambda test: self._chooser.next_shape(self.mode, test),
         )
         self._started = Mode.STOPPED  # the mode that the operator last chose for a walk
         self._running = False  # since then nothing has stopped it for good
@@ -375,6 +377,7 @@ class Controller:
         self.resume()
         if self.mode is Mode.STOPPED:
             self.stop()  # ends any ramp, and never begins in the middle of a swing
+            self._loop.restart()
         mode = mode if self._has_instep else Mode.MANUAL  # nothing measures the foot
         self._gates.open(mode)
         # What the operator set by hand for a walk stays the goal, and the gate paces the climb.

@@ -42,7 +42,7 @@ class Shaper:
         self._onset.follow(now_s, cue.lift, lift.shape > 0)
         if may_start := cue.lift and lift.shape == 0.0 and gates.may_lift(now_s):
             lift.next_burst, self.profile = self._choose(cue.test)
-            may_start = cue.test or self._onset.due(now_s, lift.next_burst)
+            may_start = cue.test or self._onset.due(lift.next_burst)
         lift.update(now_s, cue.lift, may_start, cue.may_extend)
         if lift.started and not cue.test:
             self.bursts += 1

@@ -12,7 +12,7 @@ from tuner.sessions.strides import StrideRecord
 
 def measured_in(loop: StrideLoop, row: StrideRecord, stride: Stride) -> Measured:
     """A session keeps no profile. So it is the loop's own, held to the burst that was recorded."""
-    _, profile = in_force(loop, row.mode == "auto", row.swing_time_s)
+    _, profile = in_force(loop, row.mode == "auto")
     if profile is None or row.lead_s is None:
         return Measured.of(stride)
     peak_ma = row.deep_peak_ma or 0.0, row.superficial_peak_ma or 0.0

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from math import floor, inf, isfinite
-from operator import add
 
 from tuner.safety.alternation import step_below
 from tuner.safety.excess import Excess
@@ -57,6 +56,7 @@ class Gate:
         # The same two for the highest point of a shaped burst, and the limit of the running one.
         self._top_to_ma = self._burst_top_ma = self._rise_to_ma
         self._stride_top_ma: Currents | None = None
+        self._last_top_ma: Currents | None = None  # if the last whole burst was a shaped one
         self._excess: Excess | None = None
         self.last_whole_ma: Currents | None = None  # of the last burst that finished its rise
         # `allowed` for the last request and limits, which stay the same through most of a burst.
@@ -74,7 +74,7 @@ class Gate:
     def open(self) -> None:
         """After a stop or a fault the amplitudes climb again from the start."""
         if not self._open:
-            self.last_whole_ma = None
+            self.last_whole_ma = self._last_top_ma = None
             self.reopen()
 
     def pause(self) -> None:
@@ -86,7 +86,8 @@ class Gate:
         self._open, self._paused = True, False
         self._stride_peak_ma = self._stride_top_ma = None
         most_ma = self.last_whole_ma or (channel.start_ma for channel in self._channels)
-        self._rise_to_ma = self._top_to_ma = tuple(map(min, self._rise_to_ma, most_ma))
+        self._rise_to_ma = tuple(map(min, self._rise_to_ma, most_ma))
+        self._top_to_ma = tuple(map(min, self._top_to_ma, self._last_top_ma or self._rise_to_ma))
 
     def close(self) -> None:
         self._open = False
@@ -176,7 +177,7 @@ class Gate:
             self._case, self._verdict = case, self._within_burst(request_ma)
         allowed_ma, self.limit = self._verdict
         if added_ma:
-            allowed_ma = self._heights(time_s, added_ma)
+            allowed_ma = self._heights(time_s, request_ma, added_ma)
         if not self._open:
             from_s, zero_at_s = self._fade_s
             self.limit = Limit.FAULT
@@ -186,15 +187,22 @@ class Gate:
         if self._excess:
             self._count_shaped(allowed_ma, self._excess)
             return allowed_ma
-        self.last_whole_ma = allowed_ma
+        self.last_whole_ma, self._last_top_ma = allowed_ma, None
         if allowed_ma != self._stride_peak_ma:
             self._stride_peak_ma = tuple(map(max, allowed_ma, self._stride_peak_ma or self._zero))
         return allowed_ma
 
-    def _heights(self, time_s: float, added_ma: Sequence[float]) -> Currents:
+    def _heights(
+        self, time_s: float, request_ma: Sequence[float], added_ma: Sequence[float]
+    ) -> Currents:
         """Each keeps to the ceiling, to one rise above the last peak, and to the charge."""
         self._burst_top_ma = tuple(map(min, self._burst_top_ma, self._top_to_ma, self._max_ma))
-        asked_ma = tuple(map(add, self.amplitudes_ma, added_ma))
+        asked_ma = [  # an amplitude that was cut does not deepen a dip
+            min(asked + added, amplitude + max(added, 0.0))
+            for asked, amplitude, added in zip(
+                request_ma, self.amplitudes_ma, added_ma, strict=True
+            )
+        ]
         held_ma, limit = self._held(asked_ma, self._burst_top_ma)
         self._excess = self._excess or Excess(
             time_s, [channel.max_ma - channel.threshold_ma for channel in self._channels]
@@ -205,8 +213,9 @@ class Gate:
 
     def _count_shaped(self, heights_ma: Currents, excess: Excess) -> None:
         """A brief peak must not earn a whole burst of that height, so the mean counts."""
-        self._stride_top_ma = tuple(map(max, heights_ma, self._stride_top_ma or heights_ma))
-        self.last_whole_ma = tuple(map(min, self.amplitudes_ma, self._stride_top_ma))
+        top_ma = tuple(map(max, heights_ma, self._stride_top_ma or heights_ma))
+        self._stride_top_ma = self._last_top_ma = top_ma
+        self.last_whole_ma = tuple(map(min, self.amplitudes_ma, top_ma))
         mean_ma = excess.mean_ma(self.amplitudes_ma)
         self._stride_peak_ma = tuple(map(min, self.last_whole_ma, mean_ma))
 
