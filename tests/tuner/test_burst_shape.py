@@ -218,6 +218,8 @@ def test_the_operator_fixes_a_number_and_gives_it_back():
     for name, value in (("rise_s", 0.07), ("boost", 0.1), ("extension_s", 0.2), ("lead_s", None)):
         walk.controller.fix_burst(name, value)
     walk.controller.fix_burst("boost", nan)
+    with pytest.raises(ValueError, match="lead_s"):
+        walk.controller.fix_burst("lead", 0.1)
     assert {each.rise_s for each in bursts(walk.take(5))} == {0.07}
     assert boosts_ma(walk, -3) == pytest.approx([2.0] * 3)
     assert all(each.extension_s > 0.1 and each.lead_s > 0.11 for each in bursts(walk))

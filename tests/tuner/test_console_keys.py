@@ -121,6 +121,22 @@ def test_quick_typing_lands_in_the_right_fields_and_is_no_command():
     drive(script)
 
 
+def test_a_learnt_number_is_empty_until_it_is_fixed_and_the_peak_is_shown():
+    async def script(line, press, app):
+        await press("a")
+        line.walk.take(16)
+        screen = await press()
+        assert "peak" in screen and "Lead 0." in screen
+        screen = await press("s")
+        assert "An empty number is learnt" in screen
+        await press(*"0.2", "enter")
+        assert line.sent[-1] == ("fix_burst", "rise_s", 0.2)
+        await press("s", "backspace", "enter")
+        assert line.walk.controller.status().burst.learns("rise_s")
+
+    drive(script, burst={"lead_s": 0.09, "shape": "learnt"})
+
+
 def test_the_shape_of_the_burst_can_be_changed_while_walking():
     async def script(line, press, app):
         await press("a")

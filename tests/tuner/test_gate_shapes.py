@@ -150,6 +150,11 @@ def test_a_point_that_is_no_number_ends_the_burst(added_ma):
     assert shaped(gate, 2, 15, added_ma) == (0, Limit.NOT_FINITE)
 
 
+def test_a_point_needs_one_number_for_each_channel():
+    with pytest.raises(ValueError, match="zip"):
+        make_gate().command(0, (15,), 1.0, (1, 2))
+
+
 runs = st.lists(st.tuples(st.floats(-40, 40), st.integers(1, 30)), min_size=1, max_size=4)
 
 

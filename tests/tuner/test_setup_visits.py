@@ -312,6 +312,12 @@ def test_whole_bursts_make_the_curve_with_repeats_averaged(setup, seat):
     assert curves() == [((1, 0.6), (2, 1.7), (3, 3.3)), ((1, 1.1), (2, 2.2))]
 
 
+def test_a_first_visit_asks_for_a_late_burst_of_a_learnt_shape(setup, moving):
+    assert "spare the push-off" in setup([*FIRST, *WIDE * 2, *[""] * 6]).stdout
+    burst = load_config("today.toml").burst
+    assert burst.lead_s == 0.09 and burst.learns("rise_s") and burst.learns("boost")
+
+
 def test_enter_alone_writes_the_pair_that_was_felt_last(setup, seat, moving):
     result = setup([*FIRST, *WIDE * 2, *[""] * 6])
     assert result.returncode == 0 and seat.pairs == [(2, 2), (4, 4), (6, 6)]

@@ -106,7 +106,7 @@ class StrideLoop:
         given = measured.profile or EARLY
         if "boost" in self.burst.fixed and measured.stride:
             boost_ma = self.burst.boost * self._config.deep.range_ma
-            asked = boosted(asked or Profile(), boost_ma, measured.stride.swing_time_s)
+            asked = boosted(asked or EARLY, boost_ma, measured.stride.swing_time_s)
         if asked is None and any(map(any, given.added_ma)):
             asked = EARLY  # a profile that is given up goes by the same steps as any change
         return asked and limited(self._config, asked, next_ma, given, now)

@@ -3,7 +3,8 @@
     pitch = offset + slope * length + lift * (share + by_boost * boost + by_lateness * lateness)
 
 The lift is what the currents add to the landing. Hip and knee set most of the pitch, so it is
-measured, and it teaches the landing nothing (Veltink 2003, section 2).
+measured, and it teaches the map nothing (Veltink 2003, section 2). The same equation is kept for
+the landing, only to show what a late burst costs there.
 """
 
 from math import sqrt

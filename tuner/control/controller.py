@@ -14,7 +14,15 @@ from tuner.balancing.alerts import MISPLACED
 from tuner.balancing.failures import LawFailure
 from tuner.balancing.law import MakeLaw
 from tuner.balancing.sweep import Sweep
-from tuner.config.schema import CHANNELS, MID_SWING_DEG, TOE_OUT_DEG, BurstNumber, Config, Pair
+from tuner.config.schema import (
+    BURST,
+    CHANNELS,
+    MID_SWING_DEG,
+    TOE_OUT_DEG,
+    BurstNumber,
+    Config,
+    Pair,
+)
 from tuner.control.bursts import with_number
 from tuner.control.choice import Chooser, changed_setting
 from tuner.control.gating import Gates
@@ -336,6 +344,8 @@ class Controller:
 
     def fix_burst(self, name: BurstNumber, value: float | None) -> None:
         """Set one key of `[burst]`, likewise. None leaves it to the law, or else to its default."""
+        if name not in BURST:
+            raise ValueError(f"A burst has no number {name!r}. Give one of {', '.join(BURST)}.")
         burst = self._loop.burst
         usable = {"lead_s": self._trigger is None, "boost": burst.learnt}.get(name, True)
         if usable and (value is None or isfinite(value)):
