@@ -9,7 +9,8 @@ were drawn so that they can reach the target. Low maxima have
 [a table of their own](#a-target-out-of-reach).
 
 Where a cell holds two results, the first is with [the set-up's file](#with-and-without-the-set-up),
-and the second is without `seated`, from the thresholds.
+and the second is without `seated`, from the thresholds. Where there are samples, the first has the
+[learnt burst](#the-shape-of-the-burst) and the second has the trapezoid.
 
 - The three **simulated legs** and the [**given maps**](#balancing-on-other-legs) run through
   `Balancer`, which is given each stride's angles. None of the simulated people was used in tuning.

@@ -24,11 +24,12 @@ from estimation.gait import Array
 from tuner import Controller
 from tuner.config.loading import load_config
 from tuner.config.schema import Burst
+from tuner.setup.outcome import LATE_BURST
 from tuner.simulation import make_played_walker
 
 AFTER_STRIDES = 15
 FEWEST_SCORED = 5
-BURSTS = {"The trapezoid": Burst(), "Learnt, with `lead_s`": Burst(lead_s=0.09, shape="learnt")}
+BURSTS = {"The trapezoid": Burst(), "Learnt, with `lead_s`": LATE_BURST}
 
 
 class Run(NamedTuple):

@@ -12,6 +12,7 @@ from tuner.config.loading import parse_config
 from tuner.config.schema import CHANNELS, Config
 from tuner.setup.climb import Climb
 from tuner.setup.intake import Trial
+from tuner.setup.outcome import LATE_BURST
 
 RESTING_STRIDES = 3  # with no current, before a walk with such a file
 _STEP_MA, _LIMIT_MA, _NOISE_DEG = 1.0, 50.0, 0.4
@@ -29,7 +30,8 @@ _WRONG: tuple[Callable[..., np.ndarray], ...] = (
 
 
 def as_set_up(config: Config, leg: AnyLeg, seed: int, start: bool = True) -> Config:
-    """With each channel's `seated` and, with `start`, the `start_ma` that Enter alone leads to."""
+    """With each channel's `seated`. `start` adds the rest: the burst, and the `start_ma` that
+    Enter alone leads to."""
     seated = SeatedLeg(leg, seed, tuple(channel.range_ma for channel in config.channels))
     rng, curves = Random(f"set-up {seed}"), []
 
@@ -48,6 +50,7 @@ def as_set_up(config: Config, leg: AnyLeg, seed: int, start: bool = True) -> Con
     while currents_ma := climb.up_ma:
         climb.gave(currents_ma, moved_deg(currents_ma))
     start_ma = climb.start_ma or (0.0, 0.0)
+    config = config.model_copy(update={"burst": LATE_BURST})
     return _with(config, "start_ma", map(max, start_ma, (c.threshold_ma for c in config.channels)))
 
 

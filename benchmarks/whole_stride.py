@@ -27,18 +27,21 @@ from tuner.balancing.iterative import Gains, Iterative
 from tuner.cohort.scores import Score, rms_deg, score, steady_from, stride_percentile
 from tuner.cohort.walks import landings
 from tuner.config.loading import parse_config
+from tuner.setup.outcome import LATE_BURST
 from tuner.simulation import make_walker
 
 STRIDES, TUNING_SEED = 60, 10_000
 STEADY = slice(steady_from(STRIDES), None)
-LEARNT = {"lead_s": 0.09, "shape": "learnt"}
+LEARNT = LATE_BURST.model_dump(exclude_unset=True)
 TRAPEZOID, BOTH = "The trapezoid", "Learnt, with `lead_s`"
+EARLY = "Learnt, from heel-off, with `rise_s = 0.05`"
 BURSTS = {
     TRAPEZOID: {},
     "`lead_s` alone": {"lead_s": 0.09},
     "Learnt, from heel-off": {"shape": "learnt"},
     BOTH: LEARNT,
 }
+FOR_SPASTIC = {TRAPEZOID: {}, BOTH: LEARNT, EARLY: {"shape": "learnt", "rise_s": 0.05}}
 SPASTICITIES, OTHER_LEGS = (0.5, 0.8), ("mild", "wide")
 FLOOR_ABOVE_DEG, WITHIN_MM, LOW_MM = 4.0, 2.0, 10.0
 
@@ -76,10 +79,10 @@ def one_person(seed: int) -> dict[object, Walk]:
     walks: dict[object, Walk] = {name: walk(seed, burst) for name, burst in BURSTS.items()}
     walks["ilc"], walks["ilc from heel-off"] = walk(seed, LEARNT, "ilc"), walk(seed, {}, "ilc")
     floor_deg = min(walks[TRAPEZOID].mid_deg + FLOOR_ABOVE_DEG, 20.0)
+    for (name, burst), spasticity in product(FOR_SPASTIC.items(), SPASTICITIES):
+        walks[name, spasticity] = walk(seed, burst, spasticity=spasticity)
     for name in (TRAPEZOID, BOTH):
         walks[name, "floor"] = walk(seed, BURSTS[name], floor_deg=floor_deg)
-        for spasticity in SPASTICITIES:
-            walks[name, spasticity] = walk(seed, BURSTS[name], spasticity=spasticity)
         for leg in OTHER_LEGS:
             walks[name, leg] = walk(seed, BURSTS[name], leg=leg)
         if seed % 3 == 0:  # a mishap takes three ankles to simulate
@@ -195,8 +198,8 @@ def main() -> None:
          "Strides over 10 mm under the trapezoid's least, once settled: mean, most"),
         [clearance_row(name, runs[name], plain) for name in list(BURSTS)[1:]]
         + [
-            clearance_row(f"{BOTH}, at a spasticity of {s}", runs[BOTH, s], runs[TRAPEZOID, s])
-            for s in SPASTICITIES
+            clearance_row(f"{name}, at a spasticity of {s}", runs[name, s], runs[TRAPEZOID, s])
+            for name, s in product((BOTH, EARLY), SPASTICITIES)
         ],
         "**Toe clearance.** The share of people in whom it is no more than 2 mm lower.",
     )  # fmt: skip
@@ -215,7 +218,7 @@ def main() -> None:
         ("Spasticity and burst", *heading),
         [
             law_row(f"{spasticity}: {name}", runs[name, spasticity])
-            for spasticity, name in product(SPASTICITIES, (TRAPEZOID, BOTH))
+            for spasticity, name in product(SPASTICITIES, FOR_SPASTIC)
         ],
         "**Spastic legs.** They are the same people, with a stretch reflex in the calf.",
     )

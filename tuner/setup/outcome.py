@@ -15,7 +15,7 @@ from tuner.setup.earlier import SET_UP_ON, SIMULATED
 from tuner.setup.together import start_in_words
 from tuner.text.tables import new_file
 
-_BURST = Burst(lead_s=0.09, shape="learnt")  # as `benchmarks.whole_stride` measures it
+LATE_BURST = Burst(lead_s=0.09, shape="learnt")  # `benchmarks.whole_stride` measures it
 _WALK_FIRST = (
     "If they safely can, let the person walk a few strides before you arm: strides without "
     "current tell the software how the foot lands by itself."
@@ -33,7 +33,7 @@ def write_configuration(
     assert draft.answered and not draft.unfinished
     config = draft.config("The set-up", start_ma)
     if "burst" not in draft.settings and config.trigger.name == "instep":
-        config = config.model_copy(update={"burst": _BURST})
+        config = config.model_copy(update={"burst": LATE_BURST})
     warned = [fill(f"WARNING: {w}", 78) for w in directions.warnings(config.side, draft.tilts)]
     heading = [f"{SET_UP_ON} {date.today()}.", *[SIMULATED] * (not config.uses_hardware), *warned]
     with new_file(path) as file:
