@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from devices.recordings import Recording
-from devices.simulated.ankle import AnyLeg, Pair, in_stride
+from devices.simulated.ankle import AnyLeg, InSwing, Pair, in_stride
 from devices.simulated.geometry import Vector, rate_dps, rotation
-from devices.simulated.motions import smooth
+from devices.simulated.motions import smooth, turned
 
 Array = NDArray[np.float64]
 
@@ -83,8 +83,12 @@ class PlayedWalker:
         posture = in_stride(time_s, swing.toe_off_s, swing.contact_s)
         lift, eversion = self._ankle.step(time_s, dt_s, currents_ma, posture)
         if time_s < swing.contact_s:
-            (drop, inversion), usual_deg = self.leg.drop_deg, self._usual_deg
-            self._added_deg = (drop + lift - usual_deg[0], inversion + eversion - usual_deg[1])
+            drop, inversion = np.subtract(self.leg.drop_deg, self._usual_deg).tolist()
+            # A jointed ankle's effect is against a foot that is still on its way to that drop.
+            dropped = 1.0
+            if self._ankle.jointed and isinstance(posture, InSwing):
+                dropped = turned(posture.since_s / posture.duration_s)
+            self._added_deg = (dropped * drop + lift, dropped * inversion + eversion)
             turning_s = max(_TURNED_BY_SHARE * (swing.contact_s - swing.toe_off_s), 0.1)
             share = smooth((time_s - swing.toe_off_s) / turning_s)
         else:
