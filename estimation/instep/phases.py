@@ -284,13 +284,15 @@ class PhaseDetector:
 
     def _has_landed(self, time_s: float) -> bool:
         motion, stance = self._motion, self.stance
+        # Raised toes that brake evenly read as a still, flat foot. Only the gyroscope disagrees.
+        doubt = 1 if stance.gravity_fits else 1.9
         if self.phase is CONTACT or time_s - self._impact_s < 0.35:
-            return stance.still_s >= _AFTER_IMPACT_S * (1 if stance.gravity_fits else 1.9)
+            return stance.still_s >= doubt * _AFTER_IMPACT_S
         if not stance.flat or motion.turning_dps > _SETTLED_DPS:
             return stance.calm_s >= _WHILE_IT_MAY_HOVER_S
         low = motion.height_m < _HOVER_M + _HEIGHT_DRIFT_SHARE * motion.distance_m
         if low and motion.speed_m_s < SLOWED_SHARE * self._peak_m_s:
-            return stance.still_s >= min(_AFTER_SOFT_LANDING_S, self._flat_time_s / 3)
+            return stance.still_s >= doubt * min(_AFTER_SOFT_LANDING_S, self._flat_time_s / 3)
         return stance.still_s >= _WHILE_IT_MAY_HOVER_S / 2
 
     def _rocks_on_floor(self, time_s: float) -> bool:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support import ROOT, record, steady_walker, write_recording
+from tests.support import ROOT, configured, record, steady_walker, write_recording
 from tuner import Controller, load_config
 from tuner.simulation import make_played_walker
 
@@ -48,3 +48,25 @@ def test_a_configuration_names_the_recording_beside_it(tuner, tmp_path, heel_fir
     write_recording(folder / "walk.csv", record(steady_walker(), 1))
     assert tuner("replay", "s").returncode == 0
     assert "no valid stride" in tuner("run", "--config", "person/person.toml").stderr
+
+
+def test_a_jointed_ankle_sets_out_from_the_recorded_toe_off(heel_first_gait):
+    config = configured(walker={"leg": "myoleg"})
+    walker, controller = make_played_walker(config, 1, heel_first_gait), Controller(config)
+    recorded = Controller(config)
+    strides, own = [], []
+    for sample in zip(
+        heel_first_gait.time_s, heel_first_gait.acc, heel_first_gait.gyr, strict=True
+    ):
+        own.append(recorded.step(*sample).stride)
+        strides.append(None if walker.finished else controller.step(*walker.step(0, 0)).stride)
+
+    def lost_deg(name):
+        before, after = (
+            np.median([getattr(s, name) for s in each if s]) for each in (own, strides)
+        )
+        return before - after
+
+    assert (
+        lost_deg("early_swing_pitch_deg") < lost_deg("sagittal_deg") / 3
+    )  # the foot falls by degrees

@@ -351,6 +351,15 @@ def test_a_profile_that_is_nonsense_is_a_fault_of_the_law(profile):
 # Iterative learning control
 
 
+@pytest.mark.parametrize("seed", [1, 4])
+def test_a_slow_foot_that_glides_in_toes_up_keeps_its_current_until_it_lands(seed):
+    walk = Walk(configured(walker={"leg": "myoleg"}), seed, speed_m_s=0.1).take(12)
+    deep_ma, contacts_s = [output.deep_ma for output in walk.outputs], true(walk, "contact_s", -6)
+    in_swing_ma = np.interp(contacts_s - 0.25, walk.times_s, deep_ma)
+    assert in_swing_ma.min() > 0
+    assert np.interp(contacts_s, walk.times_s, deep_ma) == pytest.approx(in_swing_ma)
+
+
 def test_ilc_learns_a_profile_that_lands_the_foot_as_the_swing_s_length_changes():
     walk = under("ilc", walker={"leg": "myoleg"}).take(20)
     assert true(walk, "noise_free_deg").mean(axis=0) == pytest.approx((12, 0), abs=2)
