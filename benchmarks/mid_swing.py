@@ -8,8 +8,7 @@ and their pitch is given relative to the floor.
 For `Balancer`, the pitch then drops by 3° with no change in the landing, as when the knee tires. It
 has recovered when it is within 1° of the floor again. `Balancer` is given the model's own pitch
 with 2.65° of scatter added, and is scored on the pitch without that scatter. The whole loop is
-scored on the pitch that it measured, scatter included. It runs on the simulated walker, whose swing
-differs from the leg model's, so some people still reach their maximum there.
+scored on the pitch that it measured, scatter included.
 """
 
 from random import Random

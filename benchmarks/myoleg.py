@@ -3,7 +3,8 @@
 Each person starts at threshold, with no `seated`, and walks 150 strides. The rows and figures mean
 what they do for [the built-in leg](#balancing-on-the-built-in-leg). Each person has their own
 thresholds and maxima, and none was used to fit or tune the law. The gains of integral control are
-the best of a 5 × 5 grid, on 20 other people.
+the best of a 5 × 5 grid, on 20 other people. The leg tires only in the whole loop and with
+`fine_steps`, where it is simulated in time.
 
 Other sections also use 20 **given maps**. These are tables of the two angles against the two
 currents, from another set-up of the same model, and were consulted in designing the law.
