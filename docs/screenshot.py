@@ -40,11 +40,11 @@ def report(folder: Path) -> None:
     for command in (
         (*tuner, "run", "--headless", "--assess", "--config=p07.toml", "--seed=4", "--out=visit"),
         (*tuner, "report", "visit", "--out=visit.html"),
-        (*browser, "--hide-scrollbars", "--window-size=960,1000", "--screenshot=page.png", page),
+        (*browser, "--hide-scrollbars", "--window-size=960,1100", "--screenshot=page.png", page),
     ):
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
     with Image.open(folder / "page.png") as picture:
-        top = picture.convert("RGB").crop((0, 0, 960, 812))
+        top = picture.convert("RGB").crop((0, 0, 960, 938))
         top.quantize(64).save(DOCS / "report.png", optimize=True)
 
 
