@@ -22,7 +22,8 @@ _WALK_FIRST = (
 )
 _LEARNT = (
     "In walking, the burst will start later by degrees, to spare the push-off. If the calf is "
-    "spastic, that can cost lift for a stride or two, so guard against a trip."
+    "spastic, that can cost lift for some strides, so guard against a trip. To keep the burst "
+    "early, replace lead_s in the file with rise_s = 0.05."
 )
 
 
