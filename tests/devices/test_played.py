@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from estimation.instep import survey
 from tests.support import ROOT, configured, record, steady_walker, write_recording
 from tuner import Controller, load_config
 from tuner.simulation import make_played_walker
@@ -13,17 +14,22 @@ def heel_first_gait():
     return record(walker, 35)
 
 
-def play(recording, armed):
-    walker, controller = make_played_walker(load_config(), 1, recording), Controller(load_config())
+def walk(recording, config, armed):
+    walker, controller = make_played_walker(config, 1, recording), Controller(config)
     if armed:
         controller.arm()
-    currents_ma, angles_deg = (0, 0), []
+    currents_ma, strides = (0, 0), []
     while not walker.finished:
         output = controller.step(*walker.step(*currents_ma))
         currents_ma = (output.deep_ma, output.superficial_ma)
         if output.stride:
-            angles_deg.append((output.stride.sagittal_deg, output.stride.coronal_deg))
-    return walker, np.array(angles_deg)
+            strides.append(output.stride)
+    return walker, strides
+
+
+def play(recording, armed):
+    walker, strides = walk(recording, load_config(), armed)
+    return walker, np.array([(stride.sagittal_deg, stride.coronal_deg) for stride in strides])
 
 
 def test_without_current_the_foot_drops_and_inverts(heel_first_gait):
@@ -51,22 +57,13 @@ def test_a_configuration_names_the_recording_beside_it(tuner, tmp_path, heel_fir
 
 
 def test_a_jointed_ankle_sets_out_from_the_recorded_toe_off(heel_first_gait):
-    config = configured(walker={"leg": "myoleg"})
-    walker, controller = make_played_walker(config, 1, heel_first_gait), Controller(config)
-    recorded = Controller(config)
-    strides, own = [], []
-    for sample in zip(
-        heel_first_gait.time_s, heel_first_gait.acc, heel_first_gait.gyr, strict=True
-    ):
-        own.append(recorded.step(*sample).stride)
-        strides.append(None if walker.finished else controller.step(*walker.step(0, 0)).stride)
+    gait, config = heel_first_gait, configured(walker={"leg": "myoleg"})
+    own, _ = survey(gait.time_s, gait.acc, gait.gyr, config.side)
+    _, played = walk(gait, config, armed=False)
 
     def lost_deg(name):
-        before, after = (
-            np.median([getattr(s, name) for s in each if s]) for each in (own, strides)
-        )
+        before, after = (np.median([getattr(s, name) for s in each]) for each in (own, played))
         return before - after
 
-    assert (
-        lost_deg("early_swing_pitch_deg") < lost_deg("sagittal_deg") / 3
-    )  # the foot falls by degrees
+    # The foot falls by degrees.
+    assert lost_deg("early_swing_pitch_deg") < lost_deg("sagittal_deg") / 3

@@ -348,7 +348,7 @@ def test_a_profile_that_is_nonsense_is_a_fault_of_the_law(profile):
     assert "profile" in walk.controller.law_failure.detail
 
 
-# Iterative learning control
+# The end of a burst
 
 
 @pytest.mark.parametrize("seed", [1, 4])
@@ -358,6 +358,9 @@ def test_a_slow_foot_that_glides_in_toes_up_keeps_its_current_until_it_lands(see
     in_swing_ma = np.interp(contacts_s - 0.25, walk.times_s, deep_ma)
     assert in_swing_ma.min() > 0
     assert np.interp(contacts_s, walk.times_s, deep_ma) == pytest.approx(in_swing_ma)
+
+
+# Iterative learning control
 
 
 def test_ilc_learns_a_profile_that_lands_the_foot_as_the_swing_s_length_changes():
