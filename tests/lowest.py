@@ -8,7 +8,7 @@ from pathlib import Path
 PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))[
     "project"
 ]
-FOR_USERS = ("dot", "formats", "myoleg")
+FOR_USERS = ("dot", "formats", "myoleg", "remote")
 
 if __name__ == "__main__":
     extras = (line for name in FOR_USERS for line in PROJECT["optional-dependencies"][name])

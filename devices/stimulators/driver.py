@@ -81,6 +81,10 @@ class Driver(ABC):
     def _accepted(self, reply: Packet) -> bool:
         return reply.data[:1] == b"\x00"
 
+    def _probe(self) -> None:
+        """Called now and then between bursts."""
+        self._send(self.state_command)
+
     def start(self) -> None:
         try:
             self._prepare()
@@ -116,7 +120,7 @@ class Driver(ABC):
         try:
             self._check_replies()
             if not self._unanswered and time.perf_counter() - self._sent_s > _PROBE_S:
-                self._send(self.state_command)
+                self._probe()
         except DeviceError as fault:
             self._halt(fault)
             raise

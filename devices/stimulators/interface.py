@@ -6,6 +6,8 @@ from typing import Protocol
 
 from devices.stimulators.ratings import USUAL_PULSE_HZ, USUAL_PULSE_US
 
+_LOW_BATTERY_PERCENT = 20  # where the RehaMove3's own lamp begins to warn
+
 
 @dataclass(frozen=True)
 class StimulatorSettings:
@@ -24,6 +26,17 @@ class Replies:
     time_s: float = 0.0  # of a slow one, as measured on opening
     shortfall: str | None = None  # why its link cannot hold the frequency, with the cure
     given_up: int = 0  # pulses that it took, and later said that it had not given
+    battery_percent: int | None = None
+
+    @property
+    def battery_warning(self) -> str | None:
+        percent = self.battery_percent
+        if percent is None or percent > _LOW_BATTERY_PERCENT:
+            return None
+        return (
+            f"The stimulator's battery is at {percent} %. End the walk soon, and charge it: "
+            "the foot drops when it dies."
+        )
 
 
 _UNKNOWN = Replies()

@@ -1,5 +1,6 @@
 """Hasomed's P24 and RehaMove3 in low-level mode: one packet for each pulse."""
 
+import time
 from collections.abc import Mapping
 
 from devices.errors import DeviceError
@@ -10,7 +11,8 @@ from devices.stimulators.packets import Packet
 from devices.wires import open_cable
 
 _INIT, _PULSE, _STOP, _MID_LEVEL_STOP, _DEVICE_ID, _STATE = 0, 2, 4, 34, 52, 62
-_GENERAL_ERROR, _UNKNOWN_COMMAND = 66, 67
+_BATTERY, _GENERAL_ERROR, _UNKNOWN_COMMAND = 54, 66, 67
+_BATTERY_EVERY_S = 30.0
 _IDLE, _LOW_LEVEL = 0, 1
 _NOT_INITIALISED, _ELECTRODE, _UNKNOWN = 7, 10, 11
 _RESULTS = {
@@ -95,6 +97,34 @@ class P24(_ScienceMode):
 
 
 class RehaMove3(_ScienceMode):
+    """A battery that cannot be read is no fault: it must not take the lift from a walking foot."""
+
     name = "RehaMove3"
     version_command = 50
     restart_cure = "Check its battery."
+    _battery: Packet | None = None  # the question that is open
+    _battery_asked_s = 0.0
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        self._ask_battery()
+        self._await(lambda packet: self._battery is None, self.longest_reply_s)
+
+    def _probe(self) -> None:
+        super()._probe()
+        if time.perf_counter() - self._battery_asked_s > _BATTERY_EVERY_S:
+            self._ask_battery()
+
+    def _ask_battery(self) -> None:
+        self._battery, self._battery_asked_s = self._send(_BATTERY), time.perf_counter()
+        del self._unanswered[self._battery.number]  # so that it has no deadline
+
+    def _judge(self, packet: Packet, request: Packet | None) -> None:
+        if self._battery and packet.number == self._battery.number:
+            self._battery = None  # answered; or lost, and its number has come round again
+            if packet.command == _UNKNOWN_COMMAND:
+                return
+        if packet.command != _BATTERY + 1:
+            super()._judge(packet, request)
+        elif len(packet.data) > 1 and self._accepted(packet) and packet.data[1] <= 100:
+            self.replies.battery_percent = packet.data[1]

@@ -88,6 +88,7 @@ class Hasomed(Stimulator):
 class ScienceMode(Hasomed):
     baud, framing, header_bytes = 3_000_000, (True, True), 9
     pulse_result = 0  # for a sound pulse
+    battery_percent = None
 
     def restart(self):
         self.active = self.mid_level = False
@@ -109,6 +110,8 @@ class ScienceMode(Hasomed):
             answer += self.version
         elif command == 52:
             answer += b"0123456789"
+        elif command == 54 and self.battery_percent is not None:
+            answer += [self.battery_percent, *(3700).to_bytes(2, "big")]
         elif command == 62:
             answer += [3, 6] if self.mid_level else [1, 6] if self.active else [0, 1]
         elif command == 0:
@@ -157,6 +160,7 @@ class P24(ScienceMode):
 class RehaMove3(ScienceMode):
     channels, version_command, pulse_reply_bytes = 4, 50, 2
     version = (1, 2, 3, 3, 2, 4)
+    battery_percent = 80
 
 
 class RehaStim2(Hasomed):

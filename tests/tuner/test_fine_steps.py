@@ -6,7 +6,7 @@ import pytest
 from tests.support import Walk, configured
 from tuner import Balancer, InputError
 from tuner.cli.printing import Printer
-from tuner.console.board import Board
+from tuner.desk.board import Board
 from tuner.offline.summary import summarise, summary_lines
 from tuner.sessions.strides import StrideRecord
 

@@ -162,7 +162,10 @@ def _check_stimulator(config: "Config", section: "Stimulator") -> list[str]:
     replies = replies_of(stimulator)
     print(f"Stimulator: {stimulator.identity}")
     print(f"  reply    {1e3 * replies.time_s:.1f} ms")
+    if replies.battery_percent is not None:
+        print(f"  battery  {replies.battery_percent} %")
     print(f"  priority {answer}")
+    warnings += filter(None, [replies.battery_warning])
     for warning in warnings + [priority.refusal()] * (answer == priority.REFUSED):
         print(f"  Warning: {warning}")
     return [replies.shortfall] if replies.shortfall else []

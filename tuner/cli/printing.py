@@ -1,5 +1,8 @@
-"""Strides as lines of text."""
+"""What a walk prints: its strides and notices, and the remote's address."""
 
+import sys
+
+from tuner.desk.desk import Remote
 from tuner.live.operator import Event, Notice
 from tuner.sessions.assessment import Progress, Stage
 from tuner.sessions.strides import StrideRecord
@@ -42,6 +45,18 @@ class Printer:
             for code in before:
                 if code not in self._alerts:
                     print(f"No longer an alert: {in_words(code)}.")
+
+
+def print_invitation(remote: Remote) -> None:
+    # White on black, whatever the terminal's own colours are.
+    line = "\x1b[97;40m{}\x1b[0m" if sys.stdout.isatty() else "{}"
+    code = map(line.format, remote.qr_code.splitlines())
+    print(f"Remote: {remote.address}", *code, *remote.notes, sep="\n")
+
+
+def ring() -> None:
+    if sys.stdout.isatty():
+        print("\a", end="", flush=True)
 
 
 def _heading(row: StrideRecord) -> str:

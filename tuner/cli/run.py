@@ -15,7 +15,9 @@ from tuner.cli.options import ConfigOption, LawOption, SeedOption, print_notes
 from tuner.text.words import with_cure
 
 if TYPE_CHECKING:
+    from tuner.desk.desk import Remote
     from tuner.live.operator import Job, Notice
+    from tuner.live.remote import Ended
 
 _SIMULATED_STRIDES, _SWEEP_STRIDES = 60, 45
 _SIGNAL_EXITS = {"sighup": 129, "sigint": 130, "sigterm": 143, "sigbreak": 149}
@@ -65,6 +67,17 @@ def run(
         typer.Option(min=10, max=200, metavar="N", help="Its strides each way. [default: 20]"),
     ] = None,
     law: LawOption = None,
+    remote: Annotated[
+        bool, typer.Option("--remote", help="Also serve a page for a phone, and show its address.")
+    ] = False,
+    listen: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS",
+            help="With --remote: this computer's address on the phone's network, perhaps with "
+            ":PORT. [default: loopback]",
+        ),
+    ] = None,
 ) -> None:
     """Run a walking session and record it. On a terminal this opens the console."""
     from tuner.config.loading import load_config
@@ -73,6 +86,8 @@ def run(
     from tuner.sessions.assessment import USUAL_STRIDES
     from tuner.text.tables import refuse_existing, unused_name
 
+    if listen is not None and not remote:
+        raise InputError("--listen is where the remote is served. Add --remote.")
     settings = load_config(config)
     refuse_existing([out], "--out")
     first = [Request("sweep")] if sweep else []
@@ -95,29 +110,71 @@ def run(
     source = read_law(law, settings)
     path = out or unused_name(Path(f"session-{datetime.now():%Y%m%d-%H%M%S}"))
     job = Job(settings, path, seed, tuple(first), strides or inf, about=about, law=source)
-    if headless or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+    headless = headless or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+    if headless:
         print_notes(briefing)  # on stderr, so that the table keeps its place for scripts
-        _finish(path, _run_headless(job, arm or not settings.uses_hardware, sweep), briefing)
+        _print_heading(job)
+    if headless and not remote:
+        ending = _run_headless(job, arm, sweep)
     else:
-        from tuner.console.live import run_console
-
-        ended = run_console(job, briefing)
+        if remote:
+            ended = _run_with_remote(job, briefing, listen, headless, arm)
+        else:
+            ended = _run_console(job, briefing)
         if not ended.recorded:
             raise InputError(ended.why.message)
-        _finish(path, ended.why, briefing)
+        ending = ended.why
+    _finish(path, ending, briefing)
 
 
-def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
+def _print_heading(job: "Job") -> None:
     from tuner.balancing.built_in import ADAPTIVE
-    from tuner.cli.printing import Printer
-    from tuner.live.headless import Headless
-    from tuner.live.operator import Request
 
-    show = Printer().show
     if job.law.name != ADAPTIVE:
         print(f"Law: {job.law.name}")
     if job.config.target.floor_toes_up:
         print(f"WARNING: {with_cure('floor_toes_up')}")
+
+
+def _run_console(job: "Job", briefing: list[str], remote: "Remote | None" = None) -> "Ended":
+    from tuner.console.live import run_console
+
+    return run_console(job, briefing, remote)
+
+
+def _run_with_remote(
+    job: "Job", briefing: list[str], listen: str | None, headless: bool, arm: bool
+) -> "Ended":
+    from tuner.cli.printing import Printer, print_invitation, ring
+    from tuner.live.operator import Request
+
+    try:
+        from tuner.remote.address import parse_address
+        from tuner.remote.headless import run_without_console
+        from tuner.remote.host import Host
+    except ImportError:
+        raise InputError(
+            'The remote needs an extra. In the clone, run: python -m pip install ".[remote]"'
+        ) from None
+    if headless and arm:
+        if any(asked.name == "assess" for asked in job.first):
+            raise InputError("The remote guides the assessment, and arms it. Leave out --arm.")
+        job = replace(job, first=(*job.first, Request("arm")))
+    with closing(Host(parse_address(listen), Path(typer.get_app_dir("peroneal-tuner")))) as host:
+        print_invitation(host)
+        if headless:
+            return run_without_console(job, briefing, host, Printer().show, ring)
+        return _run_console(job, briefing, host)
+
+
+def _run_headless(job: "Job", arm: bool, sweep: bool) -> "Notice":
+    from tuner.cli.printing import Printer
+    from tuner.live.headless import Headless
+    from tuner.live.operator import Request
+
+    show, armed = Printer().show, arm or not job.config.uses_hardware
+    if arm:
+        print(f"WARNING: {with_cure('only_ctrl_c')}")
     assessed = next((asked.arguments[0] for asked in job.first if asked.name == "assess"), 0)
     if assessed and not armed:
         raise InputError("With no console, an assessment starts the current by itself. Add --arm.")
@@ -128,9 +185,12 @@ def _run_headless(job: "Job", armed: bool, sweep: bool) -> "Notice":
     if not job.config.trigger.instep:
         print("No instep sensor: the currents stay at start_ma, and --strides counts bursts.")
     if job.config.sensor or job.config.stimulator:
+        from tuner.live.awake import kept_awake
         from tuner.live.session import run_live
 
-        with closing(Headless(job.first, show)) as operator:
+        with kept_awake(job.config) as warnings, closing(Headless(job.first, show)) as operator:
+            for warning in warnings:
+                print(f"WARNING: {warning}")
             return run_live(job, operator, stays_up=False)
     from tuner.live.fast import run_fast
 

@@ -11,6 +11,7 @@ from pydantic import (
     Field,
     Strict,
     ValidationInfo,
+    field_validator,
     model_validator,
 )
 
@@ -38,6 +39,7 @@ LEARNABLE: tuple[Learnable, ...] = get_args(Learnable)
 HIGHEST_MA = 130.0
 _DOT_HZ = 60.0
 _LONGEST_CODE = 40
+_UNHEARD_S = (10.0, 3600.0)  # with no way to stop, until the pause
 _SEATED_DEG = (-10.0, 180.0)  # noise can make a foot that stayed still read a little under zero
 
 Current = Annotated[float, Field(ge=0, le=HIGHEST_MA)]
@@ -211,6 +213,15 @@ class Safety(Section):
     rise_per_stride: float = Field(default=0.2, ge=0.01, le=0.2)
     longest_burst_s: float = Field(default=2.5, ge=0.5, le=5)
     shortest_rest_s: float = Field(default=0.2, ge=0.1, le=2)
+    pause_unheard_s: float | Literal["never"] = _UNHEARD_S[0]
+
+    @field_validator("pause_unheard_s", mode="before")
+    @classmethod
+    def _only_longer(cls, value: object) -> object:
+        least_s, most_s = _UNHEARD_S
+        if value != "never" and not (isinstance(value, int | float) and least_s <= value <= most_s):
+            raise ValueError(f'give {least_s:g} to {most_s:g} seconds, or "never"')
+        return value
 
 
 class Walker(Section):

@@ -4,10 +4,9 @@ Textual's own fields take characters and their other keys by different queues, s
 land in the wrong field, or reach the console as a command. Here each key has acted before the next.
 """
 
-from collections.abc import Callable, Mapping
-
 from rich.text import Text
 
+from tuner.desk.questions import Question
 from tuner.sessions.notes import LONGEST_NOTE
 from tuner.text.words import printable
 
@@ -16,18 +15,11 @@ _HELP = "Enter accepts   Tab next field   Ctrl-X cancels   Space or Esc STOPS"
 
 
 class Form:
-    """`accept` takes the fields' text, and raises `ValueError` with what is wrong."""
+    """Prose takes spaces, and is worth keeping when it is cut short."""
 
-    def __init__(
-        self,
-        title: str,
-        fields: Mapping[str, str],
-        accept: Callable[[list[str]], None],
-        prose: bool = False,
-    ) -> None:
-        """`prose` is for words, which take spaces and are worth keeping when it is cut short."""
-        self.title, self.texts, self.prose = title, list(fields.values()), prose
-        self._names, self._accept = list(fields), accept
+    def __init__(self, question: Question) -> None:
+        self.title, fields, self._accept, self.prose = question
+        self._names, self.texts = list(fields), list(fields.values())
         self._field, self._cursor, self._selected = 0, 0, False
         self._enter(0)
 

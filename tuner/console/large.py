@@ -3,9 +3,11 @@
 from rich.text import Text
 
 from tuner.config.schema import CHANNELS
-from tuner.console import panels, plots
-from tuner.console.board import Board
+from tuner.console import panels
 from tuner.console.letters import DOTS_HIGH, large
+from tuner.desk import landings
+from tuner.desk.board import Board
+from tuner.desk.wording import mode
 from tuner.sessions.assessment import Stage
 from tuner.text.words import ANGLES, ON_TARGET_DEG, in_words
 
@@ -23,7 +25,7 @@ def banner(board: Board) -> Text:
     state, walking, *_ = (*panels.gait(board).split(), Text())
     hint = panels.alarm_hint(board) or (alerts and f"ALERT: {in_words(alerts[0])}")
     lines = Text("\n".join(large(word, 2)), style)
-    under = (f"{panels.mode(board)}  {hint}", "bold") if hint else state + "  " + walking
+    under = (f"{mode(board)}  {hint}", "bold") if hint else state + "  " + walking
     return Text.assemble(lines, "\n", under)
 
 
@@ -48,13 +50,13 @@ def _angles(board: Board) -> list[tuple[str, str, str]]:
     """A label, a figure and its colour, for each."""
     cells = []
     for axis, name in enumerate(ANGLES):
-        label = f"{name}, target {(aim_deg := plots.target_deg(board, axis)):+g}°"
+        label = f"{name}, target {(aim_deg := landings.target_deg(board, axis)):+g}°"
         if not (board.recent and board.recent[-1].valid):
             cells.append((label, "?" if board.recent else "-", ""))
             continue
         angle_deg = board.recent[-1].angles_deg[axis]
         style = "green" if abs(angle_deg - aim_deg) <= ON_TARGET_DEG else "yellow"
-        if axis == 0 and plots.toes_down(board):
+        if axis == 0 and landings.toes_down(board):
             label, style = f"{label}  TOES DOWN", "red"
         cells.append((label, f"{angle_deg:+z.0f}", style))
     return cells

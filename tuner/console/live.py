@@ -1,25 +1,27 @@
-"""The console of a walking session: its keys, and its line to the loop."""
+"""The console of a walking session: its keys, and what each asks of the desk."""
 
 import os
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 from rich.text import Text
 from textual import events
 from textual.binding import Binding
 
 from tuner.config.schema import CHANNELS, Config
-from tuner.console import panels, settings
-from tuner.console.board import Board
+from tuner.console import panels
 from tuner.console.clicker import ClickerTrial, is_stop
 from tuner.console.form import Form
-from tuner.console.notebook import Notebook
 from tuner.console.screen import BoardApp
-from tuner.console.sounds import Sounds
 from tuner.console.stop_key import on_stop_key
-from tuner.control.outputs import Mode, Status
-from tuner.live.operator import Event, Job, Notice
+from tuner.console.terminal import Terminal
+from tuner.desk.desk import CONSOLE, Desk, Loop, Refused, Remote
+from tuner.desk.sounds import Sounds
+from tuner.live.awake import kept_awake
+from tuner.live.operator import Job, Notice
 from tuner.live.remote import HEARTBEAT_S, Ended, RemoteLoop
+from tuner.text.words import with_cure
 
 _ACTIONS = {
     "ctrl+c,ctrl+q,q,Q": "quit",
@@ -35,7 +37,7 @@ _ACTIONS = {
     "t,T": "ask('targets')",
     "c,C": "ask('ceilings')",
     "s,S": "ask('burst')",
-    "g,G": "assess",
+    "g,G": "ask('assessment')",
     "b,B": "test_burst",
     "n,N": "note",
     "k,K": "send('sweep', False)",
@@ -43,24 +45,19 @@ _ACTIONS = {
     "i,I": "tick",
     "v,V": "view",
     "p,P": "try_clicker",
-    "w,W": "send('stand_or_walk')",
+    "w,W": "stand_or_walk",
+    "r,R": "invite",
+    "o,O": "take_over",
     "h,H": "send('press')",
     "enter": "acknowledge",
 }
 _COMMANDS = frozenset(",".join(_ACTIONS).split(","))
 _STOP = ("PgUp/PgDn/Space/Esc", "STOP")
-_NUDGE_BEATS = 5  # of the timer: by then a status that shows the key's effect has come
-_REPEAT_BEATS = 7  # a key that is held down repeats sooner than this
+_REPEAT_BEATS = 7  # of the timer: a key that is held down repeats sooner than this
 _TYPING_BEATS = 20  # a letter this soon after a mark is the start of its words, and no command
 _WALKING = "!! WALKING: a space now drops the foot. Press Enter, and add words later."
-
-
-class Loop(Protocol):
-    ended: Ended | None
-
-    def send(self, name: str, *arguments: Any) -> None: ...
-
-    def events(self) -> list[Event]: ...
+_SPACE_STOPS = "Space stops here too. To stay armed, type _ for it."
+_FOCUS_UNKNOWN = with_cure("focus_unknown")
 
 
 class LiveConsole(BoardApp):
@@ -99,38 +96,47 @@ class LiveConsole(BoardApp):
     )
 
     def __init__(
-        self, config: Config, loop: Loop, attached: Callable[[], bool] = lambda: True
+        self,
+        config: Config,
+        loop: Loop,
+        attached: Callable[[], bool] = lambda: True,
+        remote: Remote | None = None,
     ) -> None:
         super().__init__()
-        wishes = config.console
-        self.board = Board(config, muted=not wishes.bell, ticking=wishes.tick, large=wishes.large)
+        self.desk = Desk(config, loop, remote)
+        self.board = self.desk.board
         self._line, self._attached = loop, attached
-        self._notebook, self._sounds = Notebook(self.board, loop.send), Sounds()
+        self._terminal, self._sounds = Terminal(self._write), Sounds()
         self._form: Form | None = None
         self._trial: ClickerTrial | None = None
         self._beat = self._words_until_beat = self._rest_key_until_beat = 0
-        self._nudged: tuple[int, int, int] | None = None  # the channel, the steps and the beat
-        self._could_type = True
-        if config.target.floor_toes_up:
-            self.board.take(Notice.of("floor_toes_up"))
+        self._could_type, self._inviting = True, remote is not None
 
     def on_mount(self) -> None:
         self.set_interval(HEARTBEAT_S, self._listen)
+
+    def _write(self, text: str) -> None:
+        if self._driver and self.is_running:  # Textual offers no public way
+            self._driver.write(text)
 
     def _listen(self) -> None:
         self._beat += 1
         if not self._attached():
             self._line.send("quit", Notice.of("console_lost"))
-        for event in self._line.events():
-            self.board.take(event)
-        if self._nudged and self._beat <= self._nudged[2] + _NUDGE_BEATS:
-            self.board.message = panels.after_an_arrow(self.board, *self._nudged[:2])
+        self._terminal.beat()
+        self.desk.hear(terminal=self._terminal.heard)
+        if self._terminal.reports_focus:
+            self.desk.acknowledge(_FOCUS_UNKNOWN)
+        screens = self.desk.screens_heard
+        self.desk.beat()
+        if self.desk.screens_heard > screens or self.board.giving or self.board.alarms:
+            self._inviting = False
         self._mind_the_typist()
         if self._sounds.ring(self.board):
             self.bell()
         if self._line.ended:
             self.exit()
-        else:
+        elif self._terminal.answering:  # or its buffer would fill, and hang the remote too
             self.draw()
 
     def _mind_the_typist(self) -> None:
@@ -151,7 +157,15 @@ class LiveConsole(BoardApp):
             return self._trial.drawn()
         return panels.briefing(self.board) if self.board.briefing else None
 
+    def remote_line(self) -> Text | None:
+        return panels.remote(self.desk) if self.desk.remote else None
+
+    def invitation(self) -> Text | None:
+        remote = self.desk.remote
+        return panels.invitation(remote) if remote and self._inviting else None
+
     async def on_event(self, event: events.Event) -> None:
+        self._terminal.take(event)
         if isinstance(event, events.Paste) and self._form:
             self._form.type(event.text)
         elif not (isinstance(event, events.Key) and self._takes(event.key, event.character)):
@@ -159,11 +173,16 @@ class LiveConsole(BoardApp):
 
     def _takes(self, key: str, character: str | None) -> bool:
         """Whether the key is a stop, or part of an answer, and so no command."""
-        self._nudged = None
+        self.desk.hear(terminal=self._terminal.heard)
+        inviting, self._inviting = self._inviting, False
         if is_stop(key):
             self._stop(key)
         elif key in ("ctrl+c", "ctrl+q"):
             return False
+        elif self._terminal.backlog:
+            self.desk.say("Keys that were typed while the terminal's link was lost are ignored.")
+        elif inviting:  # the code has hidden what the key would act on
+            return key not in ("q", "Q")
         elif self._trial and key in ("p", "P"):
             self._end_trial(self._trial)
         elif self._trial:
@@ -171,7 +190,7 @@ class LiveConsole(BoardApp):
         elif self._form:
             self._form = None if self._form.press(key, character) else self._form
         elif self._beat < self._words_until_beat and character and _begins_words(character):
-            self._form, self._words_until_beat = self._notebook.form(just_marked=True), 0
+            self._form, self._words_until_beat = self._note_form(just_marked=True), 0
             self._form.type(character)
             if not self.board.can_type:
                 self._warn_the_typist(self._form)
@@ -180,8 +199,8 @@ class LiveConsole(BoardApp):
         return True
 
     def _stop(self, key: str) -> None:
-        self._line.send("stop")
-        self.board.message = "Stopped. Press a or m to start again."
+        self.desk.halt()
+        self.desk.say_stopped()
         if key != "space":  # which may be part of the words
             self._words_until_beat = 0
         if self._trial:
@@ -196,102 +215,110 @@ class LiveConsole(BoardApp):
         if self._form and self._form.prose:
             self._form.submit()
 
-    @property
-    def _status(self) -> Status | None:
-        """None until the loop runs. A key pressed before then must not act later."""
-        return self.board.snapshot.status if self.board.snapshot else None
+    def _note_form(self, just_marked: bool) -> Form:
+        question = self.desk.notebook.question(just_marked)
+
+        def accept(texts: list[str]) -> None:
+            question.accept([text.replace("_", " ") for text in texts])
+            if " " in "".join(texts) or self.board.stopped:
+                self.board.message += " The current is stopped: press a or m to start it."
+
+        return Form(question._replace(title=_SPACE_STOPS, accept=accept))
+
+    @contextmanager
+    def _saying_why_not(self) -> Iterator[None]:
+        try:
+            yield
+        except Refused as refusal:
+            self.desk.say(str(refusal))
 
     async def action_quit(self) -> None:
-        self._line.send("stop")
+        self.desk.halt()
         self._keep_words()
         self.exit()
 
     def action_send(self, name: str, *arguments: Any) -> None:
-        if self._status:
-            self._line.send(name, *arguments)
-            self.board.message = ""
+        with self._saying_why_not():
+            self.desk.send(CONSOLE, name, *arguments)
 
     def action_rest(self) -> None:
         """One key does both, so a bounce or a held key must not give the current back."""
         repeated = self._beat < self._rest_key_until_beat
         self._rest_key_until_beat = self._beat + _REPEAT_BEATS
-        if repeated or not (status := self._status):
+        if repeated or not (status := self.desk.status):
             return
-        if self.board.stopped:
-            self.board.message = "It is stopped already. Press a or m to start."
+        if status.resting:
+            self.action_send("end_pause")
         else:
-            self.action_send("end_pause" if status.resting else "pause")
+            with self._saying_why_not():
+                self.desk.pause()
 
     def action_nudge(self, channel: int, steps: int) -> None:
-        if self._status:
-            self._line.send("nudge", CHANNELS[channel], steps)
-            self._nudged = (channel, steps, self._beat)
+        with self._saying_why_not():
+            self.desk.nudge(CONSOLE, channel, steps)
 
     def action_hold(self, channel: int) -> None:
-        if status := self._status:
+        if status := self.desk.status:
             self.action_send("hold", CHANNELS[channel], not status.held[channel])
 
     def action_test_burst(self) -> None:
-        status = self._status
-        self.action_send("test_burst")
-        if status and status.resting:
-            self.board.message = "No current flows during a rest. Press z first."
-        elif status and (status.mode is Mode.STOPPED or status.phase != "rest"):
-            self.board.message = "A test burst needs a or m first, and the person standing still."
+        with self._saying_why_not():
+            self.desk.test_burst(CONSOLE)
+
+    def action_stand_or_walk(self) -> None:
+        self.desk.stand_or_walk()
+
+    def action_take_over(self) -> None:
+        self.desk.take_over(CONSOLE)
+
+    def action_invite(self) -> None:
+        if not self.desk.remote:
+            self.desk.say("There is no remote. To have one, quit, and add --remote.")
+        elif self.board.giving or self.board.alarms:
+            self.desk.say("Its code fills the screen. Pause or stop, and clear any alarm, first.")
+        else:
+            self._inviting = True
 
     def action_mute(self) -> None:
         self.board.muted = not self.board.muted
-        self.action_send("mute", self.board.muted)
-        self.board.message = f"The alarm bell is {'off' if self.board.muted else 'on'}."
+        if self.desk.status:
+            self._line.send("mute", self.board.muted)
+        self.desk.say(f"The alarm bell is {'off' if self.board.muted else 'on'}.")
 
     def action_tick(self) -> None:
         self.board.ticking = not self.board.ticking
         if self.board.ticking:
             self.bell()  # so that the operator can hear whether the terminal has one
-        self.board.message = f"The tick with each burst is {'on' if self.board.ticking else 'off'}."
+        self.desk.say(f"The tick with each burst is {'on' if self.board.ticking else 'off'}.")
 
     def action_view(self) -> None:
         self.board.large = not self.board.large
 
     def action_acknowledge(self) -> None:
-        if self.board.alarms:
-            self.board.alarms.pop(0)
-            self.action_send("acknowledge")
-        elif waiting := self.board.warnings or self.board.briefing:
-            waiting.pop(0)
+        if waiting := self.board.alarms or self.board.warnings or self.board.briefing:
+            self.desk.acknowledge(waiting[0])
 
     def action_ask(self, setting: str) -> None:
-        if status := self._status:
-            self._form = getattr(settings, setting)(self.board, status, self.action_send)
-
-    def action_assess(self) -> None:
-        if not self.board.config.trigger.instep:
-            self.board.message = "An assessment measures the foot, so it needs an instep sensor."
-        elif self.board.stopped or self.board.assessment:
-            self.action_ask("assessment")
-        else:
-            self.board.message = "It begins without stimulation: let the person stand, and stop."
+        with self._saying_why_not():
+            self._form = Form(self.desk.ask(CONSOLE, setting))
 
     def action_note(self) -> None:
-        if not self._status:
+        if not self.desk.status:
             return
         board, self._words_until_beat = self.board, 0
-        if marking := not (board.standing and self._notebook.wordless):
-            board.message = (
-                f"Marked as note {self._notebook.mark()}. "
-                "Add its words with n while the person stands, or afterwards."
-            )
+        if marking := not (board.standing and self.desk.notebook.wordless):
+            self.desk.mark()
         if board.can_type:
-            self._form = self._notebook.form(marking)
+            self._form = self._note_form(marking)
         else:
             self._words_until_beat = self._beat + _TYPING_BEATS
 
     def action_try_clicker(self) -> None:
         if self.board.stopped:
-            self._line.send("stop")  # in case arming is on its way
+            self.desk.halt()  # in case arming is on its way
             self._trial = ClickerTrial(_COMMANDS)
         else:
-            self.board.message = "Try the clicker before arming. Let the person stand, and stop."
+            self.desk.say("Try the clicker before arming. Let the person stand, and stop.")
 
     def _end_trial(self, trial: ClickerTrial) -> None:
         self._trial, self.board.message = None, "" if trial.warning else "The clicker is a stop."
@@ -304,18 +331,18 @@ def _begins_words(character: str) -> bool:
     return character.isprintable() and character not in "nN"
 
 
-def run_console(job: Job, briefing: Sequence[str] = ()) -> Ended:
+def run_console(job: Job, briefing: Sequence[str] = (), remote: Remote | None = None) -> Ended:
     """`briefing` is shown until arming."""
-    loop = RemoteLoop(job)
-    try:
-        with on_stop_key(lambda: loop.send("stop")) as quick:
+    with kept_awake(job.config) as warnings:
+        loop = RemoteLoop(job)
+        try:
             # A terminal that has hung up no longer answers as one.
-            console = LiveConsole(job.config, loop, lambda: os.isatty(0))
-            console.board.law = job.law.name
-            console.board.brief(briefing)
-            if not quick:
-                console.board.take(Notice.of("slow_stop_key"))
-            console.run(mouse=False)
-    finally:
-        ended = loop.close()
+            console = LiveConsole(job.config, loop, lambda: os.isatty(0), remote)
+            console.desk.introduce(job.law.name, briefing, [_FOCUS_UNKNOWN, *warnings])
+            with on_stop_key(console.desk.halt) as quick:
+                if not quick:
+                    console.board.take(Notice.of("slow_stop_key"))
+                console.run(mouse=False)
+        finally:
+            ended = loop.close()
     return ended

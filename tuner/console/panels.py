@@ -7,11 +7,12 @@ from rich.text import Text
 from tuner.balancing.built_in import ADAPTIVE
 from tuner.balancing.sweep import POINTS
 from tuner.config.schema import CHANNELS
-from tuner.console.board import Board
 from tuner.console.letters import large
-from tuner.control.outputs import Mode, Status
-from tuner.sessions.assessment import Stage
-from tuner.text.words import ACTIVITY_WORDS, explain, in_words, landing
+from tuner.desk import wording
+from tuner.desk.board import Board
+from tuner.desk.desk import CONSOLE, Desk, Remote
+from tuner.desk.wording import mode, naming
+from tuner.text.words import ACTIVITY_WORDS, in_words
 
 _MODE_STYLES = {
     "STOPPED": "bold red",
@@ -20,13 +21,17 @@ _MODE_STYLES = {
     "PAUSED": "bold red",
 }
 _BAR_CELLS = 20
-_CLOSE_MA = 1e-6
-
-
-def mode(board: Board) -> str:
-    if board.snapshot is None:
-        return "STOPPED"
-    return "PAUSED" if board.snapshot.status.paused else board.snapshot.status.mode.upper()
+KEY_NAMES = {
+    "auto": "a",
+    "manual": "m",
+    "resume": "z",
+    "burst": "b",
+    "hold_deep": "1",
+    "hold_superficial": "2",
+    "note": "n",
+    "take_over": "o",
+    "quit": "q",
+}
 
 
 def banner_word(board: Board) -> tuple[str, str]:
@@ -86,60 +91,12 @@ def currents(board: Board) -> Text:
         bar = "█" * filled + "·" * (top - filled) + "×" * (_BAR_CELLS - top)
         text.append(f"{name.capitalize():<11}")
         text.append(f"{current_ma:6.{channel.digits}f} mA", "bold")
-        text.append(f"{_then(board, status, n):<11}")
+        text.append(f"{wording.outlook(board, status, n):<11}")
         text.append(f" {channel.threshold_ma:>4g} [{bar}] ceiling {ceiling_ma:g}")
         text.append(f" of {channel.max_ma:g}" if ceiling_ma < channel.max_ma else "")
         text.append(" HELD\n" if status.held[n] else "\n", "bold")
     text.rstrip()
     return text
-
-
-def _then(board: Board, status: Status, channel: int) -> str:
-    """When that current comes, or where it is going."""
-    if board.replayed:
-        return _peak(board, channel)
-    if board.stopped:
-        return " once armed"
-    goal_ma = status.goal_ma[channel]
-    if (
-        goal_ma is None
-        or board.config.highest_step_ma(goal_ma) <= status.most_ma[channel] + _CLOSE_MA
-    ):
-        return " on resume" if status.resting else _peak(board, channel)
-    return f" up to {goal_ma:.{board.config.channels[channel].digits}f}"
-
-
-def _peak(board: Board, channel: int) -> str:
-    """Of the last burst, where its shape took it above its amplitude."""
-    if not board.recent:
-        return ""
-    row, digits = board.recent[-1], board.config.channels[channel].digits
-    peak_ma = (row.deep_peak_ma, row.superficial_peak_ma)[channel] or 0.0
-    higher = round(peak_ma, digits) > round(row.delivered_ma[channel], digits)
-    return f" peak {peak_ma:.{digits}f}" if higher else ""
-
-
-def after_an_arrow(board: Board, channel: int, steps: int) -> str:
-    """What the key did, or why it could not."""
-    if board.snapshot is None:
-        return ""
-    status, name = board.snapshot.status, CHANNELS[channel].capitalize()
-    if status.in_gap:
-        return "Paused: the arrows act as they did before the gap."
-    if status.mode is Mode.STOPPED:
-        return "Press m for manual first."
-    if status.mode is Mode.AUTO and not status.held[channel]:
-        return f"Press m for manual, or {channel + 1} to hold this channel."
-    current_ma, ceiling_ma = status.next_ma[channel], status.ceilings_ma[channel]
-    figure = f"{current_ma:.{board.config.channels[channel].digits}f} mA"
-    if steps > 0 and current_ma >= board.config.highest_step_ma(ceiling_ma) - _CLOSE_MA:
-        return f"{name} is at its ceiling, {figure}."
-    if steps > 0 and current_ma >= status.most_ma[channel] - _CLOSE_MA:
-        return (
-            f"{name} cannot rise above {figure} until the person has taken a stride. "
-            "For safety, each stride allows only a little more than the last one had."
-        )
-    return f"{name} has {figure} from the next burst." + " Press b to try it." * board.standing
 
 
 def aim(board: Board) -> Text:
@@ -163,31 +120,10 @@ def aim(board: Board) -> Text:
     return text
 
 
-def _why(board: Board) -> str:
-    """The last stride's decision, unless the mode has changed since."""
-    now = board.snapshot.status.mode if board.snapshot else Mode.STOPPED
-    row = board.recent[-1] if board.recent else None
-    if board.snapshot and board.snapshot.status.resting:
-        return "Paused for a rest: the foot is not lifted" + " until z is pressed" * (
-            not board.replayed
-        )
-    if now is not Mode.AUTO:
-        why = "paused" if mode(board) == "PAUSED" else in_words(now)
-    elif row is None or row.decision in ("stopped", "manual") or board.changed_mode:
-        why = "balancing begins with the next stride"
-    else:
-        why = explain(row.decision, row.at_limit, row.reason)
-    if row and row.valid and not (row.at_limit and now is Mode.AUTO):  # a limit needs the line
-        why = f"{landing(row.angles_deg, row.target_deg)}; {why}"
-    return why[:1].upper() + why[1:]
-
-
 def learning(board: Board) -> Text:
     if not board.config.trigger.instep:
-        return Text(
-            "No instep sensor: the foot is not measured, so the currents are manual.", "bold"
-        )
-    text = Text.assemble("Why: ", (_why(board), "bold"), "\n")
+        return Text(naming(wording.why(board), KEY_NAMES), "bold")
+    text = Text.assemble("Why: ", (naming(wording.why(board), KEY_NAMES), "bold"), "\n")
     if standing := board.snapshot.status.alerts if board.snapshot else ():
         # They stay here once their alarms are cleared, and the map is not in use meanwhile.
         lines = (Text(f"ALERT: {in_words(code)}", "bold reverse") for code in standing)
@@ -208,19 +144,7 @@ def learning(board: Board) -> Text:
 
 
 def assessment(board: Board) -> Text:
-    if (now := board.assessment) is None:
-        return Text()
-    count, stopped = f"{now.counted} of {now.strides} strides", board.stopped
-    then = "press a to go on" if stopped else "walk on"
-    words = {
-        Stage.OFF: f"1 of 3, off: {count}. "
-        + ("The foot is not lifted: guard it." if stopped else "Stand, and stop the current."),
-        Stage.READY: "1 of 3 is done. Press a, and walk on.",
-        Stage.BALANCING: f"2 of 3, balancing: {then} until the currents have settled.",
-        Stage.ON: f"3 of 3, on: {count}; {then}.",
-        Stage.DONE: "is complete. Let the person stand, then press q.",
-    }
-    return Text(f"Assessment {words[now.stage]}", "bold reverse")
+    return Text(naming(wording.assessment(board), KEY_NAMES), "bold reverse")
 
 
 def briefing(board: Board) -> Text:
@@ -231,9 +155,24 @@ def briefing(board: Board) -> Text:
 
 def message(board: Board) -> Text:
     if not (waiting := board.warnings):
-        return Text(board.message)
+        return Text(naming(board.message, KEY_NAMES))
     more = f" (+{len(waiting) - 1} more)" if len(waiting) > 1 else ""
     return Text(f"Warning, Enter clears{more}: {waiting[0]}", "bold")
+
+
+def remote(desk: Desk) -> Text:
+    text = Text.assemble(("r", "bold reverse"), f" remote: {desk.screens_heard or 'none'} heard  ")
+    if desk.in_control not in (None, CONSOLE):
+        text.append(f"{desk.in_control} has control  ".upper(), "bold")
+        text.append("o", "bold reverse").append(" take over")
+    elif desk.in_control:
+        text.append("The console has control")
+    return text
+
+
+def invitation(remote: Remote) -> Text:
+    heading = "No current flows. Open this address for the remote. Any key closes this."
+    return Text("\n".join([heading, remote.address, remote.qr_code, *remote.notes]))
 
 
 def keys(lines: Sequence[Sequence[tuple[str, str]]]) -> Text:

@@ -2,56 +2,37 @@
 
 from collections.abc import Sequence
 from itertools import count
-from typing import NamedTuple
 
 from rich.text import Text
 
-from tuner.console.board import Board
+from tuner.desk import landings
+from tuner.desk.board import Board
+from tuner.desk.landings import Point, target_deg, toes_down
 from tuner.text.words import ANGLES, ON_TARGET_DEG
 
 _LABEL_CELLS = 6
 _SIGNS = ("toes up +", "eversion +")
 
 
-class _Point(NamedTuple):
-    error_deg: float
-    mark: str  # "?" if the stride is doubtful
-
-
-def target_deg(board: Board, axis: int) -> float:
-    """That of the last stride, where each stride has its own."""
-    target = board.config.target
-    if board.recent and axis == 0 and target.at_stride_m:
-        return round(board.recent[-1].target_sagittal_deg, 1)
-    configured_deg = (target.sagittal_deg, target.coronal_deg)
-    return (board.snapshot.status.target_deg if board.snapshot else configured_deg)[axis]
-
-
-def toes_down(board: Board) -> bool:
-    return bool(board.recent) and board.recent[-1].valid and board.recent[-1].sagittal_deg < 0
-
-
 def angle(board: Board, axis: int, width: int, height: int) -> Text:
     """A heading, and under it the plot."""
     columns, aim_deg = max(width - _LABEL_CELLS, 1), target_deg(board, axis)
-    rows, own_targets = list(board.recent)[-columns:], board.config.target.at_stride_m and axis == 0
-    points = []
-    for row in rows:
-        angle_deg = row.angles_deg[axis]
-        error_deg = angle_deg - (row.target_sagittal_deg if own_targets else aim_deg)
-        mark = "●" if abs(error_deg) <= ON_TARGET_DEG else "○"
-        mark = "▼" if axis == 0 and angle_deg < 0 else mark
-        points.append(_Point(error_deg, mark if row.valid else "?"))
-    last = f"{rows[-1].angles_deg[axis]:+.1f}°" if rows else f"({_SIGNS[axis]})"
+    last = f"{board.recent[-1].angles_deg[axis]:+.1f}°" if board.recent else f"({_SIGNS[axis]})"
     heading = Text.assemble(f"{ANGLES[axis]} ", (last, "bold"), f" target {aim_deg:+g}°")
     if axis == 0 and toes_down(board):
         heading.append(" ").append("TOES DOWN", "bold reverse")
-    plot = _plot(points, aim_deg, columns, max(height - 1, 3), with_zero=axis == 0)
+    plot = _plot(
+        landings.points(board, axis, columns),
+        aim_deg,
+        columns,
+        max(height - 1, 3),
+        with_zero=axis == 0,
+    )
     return heading + "\n" + plot
 
 
 def _plot(
-    points: Sequence[_Point], aim_deg: float, columns: int, height: int, with_zero: bool
+    points: Sequence[Point], aim_deg: float, columns: int, height: int, with_zero: bool
 ) -> str:
     """It spans every valid stride in view, and for the sagittal angle the flat foot too."""
     spanned_deg = [point.error_deg for point in points if point.mark != "?"]

@@ -11,8 +11,8 @@ from textual.containers import Horizontal
 from textual.widgets import Static
 
 from tuner.console import large, panels, plots
-from tuner.console.board import Board
 from tuner.console.waking import wake_with_one_reader
+from tuner.desk.board import Board
 
 Keys = Sequence[Sequence[tuple[str, str]]]
 
@@ -25,7 +25,7 @@ class BoardApp(App[None]):
     #banner { width: 30; }
     #gait, #sagittal, #coronal { width: 1fr; }
     #currents { height: 2; }
-    #aim, #assessment { height: 1; }
+    #aim, #assessment, #remote { height: 1; }
     #angles, #figures, #question { height: 1fr; }
     #banner, #gait, #sagittal, #coronal { height: 100%; }
     #learning { height: 3; }
@@ -35,8 +35,11 @@ class BoardApp(App[None]):
         text-wrap: nowrap; text-overflow: ellipsis;
     }
     #question { background: $panel; }
+    #invitation { dock: top; layer: over; height: 100%; background: #000000; color: #ffffff; }
+    Screen { layers: under over; }
 
-    #alarm, #assessment, #figures, #question { display: none; }
+    #alarm, #assessment, #figures, #question, #remote, #invitation { display: none; }
+    .remote #remote, .inviting #invitation { display: block; }
     .alarm #top, #alarm { background: #c00000; color: #ffffff; text-style: bold; }
     .alarm #message { height: 1; }
     .alarm #alarm, .assessing #assessment, .large #figures, .asking #question { display: block; }
@@ -62,8 +65,9 @@ class BoardApp(App[None]):
         with Horizontal(id="angles"):
             yield Static(id="sagittal")
             yield Static(id="coronal")
-        for name in ("figures", "question", "aim", "learning", "message", "keys"):
+        for name in ("figures", "question", "aim", "learning", "message", "remote", "keys"):
             yield Static(id=name)
+        yield Static(id="invitation")
 
     def on_ready(self) -> None:
         if not self.is_headless:
@@ -74,11 +78,21 @@ class BoardApp(App[None]):
         """What stands in the place of the plots for now."""
         return None
 
+    def remote_line(self) -> Text | None:
+        return None
+
+    def invitation(self) -> Text | None:
+        """What covers the whole screen for now."""
+        return None
+
     def draw(self) -> None:
         if not self.is_running:  # Textual takes the views down before it stops the timers
             return
         board, screen, question = self.board, self.screen_stack[0], self.question()
+        remote, invitation = self.remote_line(), self.invitation()
         looks = {
+            "remote": remote is not None,
+            "inviting": invitation is not None,
             "alarm": bool(board.alarms),
             "assessing": board.assessment is not None,
             "large": board.large,
@@ -93,6 +107,8 @@ class BoardApp(App[None]):
             "alarm": Text(board.alarms[0] if board.alarms else ""),
             "assessment": panels.assessment(board),
             "question": question or Text(),
+            "remote": remote or Text(),
+            "invitation": invitation or Text(),
             "message": panels.message(board),
             "keys": panels.keys(self.LARGE_KEYS if board.large else self.KEYS),
         }

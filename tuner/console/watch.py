@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 from textual.binding import Binding
 
-from tuner.console.board import Board
 from tuner.console.playback import Frame, Player
 from tuner.console.screen import BoardApp
+from tuner.desk.board import Board
 from tuner.live.operator import Snapshot
 from tuner.sessions.reader import Session
 

@@ -169,6 +169,14 @@ class Mute(_Command):
     muted: bool = True
 
 
+class WaysToStop(_Command):
+    """Those that are alive. Until this comes, the terminal is taken to be."""
+
+    NAME = "ways_to_stop"
+    terminal: bool
+    screens: _Count  # of the remote
+
+
 class Wait(_Command):
     NAME = "wait"
     silent_s: float
@@ -196,7 +204,7 @@ FromDevices = Wait | StepTrigger | ReportMissedPulses | ReportClipping
 Command = (
     Starting | FromDevices | Stop | Pause | Fail | SetAmplitude | Nudge | Hold | SetTarget
     | SetMidSwingFloor | SetToeOut | SetCeiling | SetBurst | SetSweep | Press | StartFrom | Assess
-    | FixBurst | Note | Acknowledge | Mute
+    | FixBurst | Note | Acknowledge | Mute | WaysToStop
 )  # fmt: skip
 _BY_NAME: dict[str, type[Command]] = {kind.NAME: kind for kind in get_args(Command)}
 
@@ -232,6 +240,8 @@ def apply(command: Command, controller: Controller) -> Output | None:
             controller.report_missed_pulses(command.count)
         case ReportClipping():
             controller.report_clipping()
+        case WaysToStop():
+            controller.report_stop_heard(command.terminal or command.screens > 0)
         case Arm():
             controller.arm()
         case Manual():

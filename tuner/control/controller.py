@@ -5,7 +5,7 @@ from math import ceil, inf, isfinite
 from typing import Any
 
 from estimation.activity import POLICIES, Activity
-from estimation.gait import REST, Stride
+from estimation.gait import HEEL_OFF, REST, TOE_OFF, Stride
 from estimation.instep import InstepEstimator
 from estimation.instep.agreement.check import Discord
 from estimation.triggers import make_trigger
@@ -296,6 +296,10 @@ class Controller:
         """The sensor says that its gyroscope clipped. The stride in progress is then doubtful."""
         self._estimator.clipped = True
 
+    def report_stop_heard(self, heard: bool) -> None:
+        """Whether the operator has any way to stop that works. Without one, no current rises."""
+        self._gates.lift.set_stop_heard(bool(heard))
+
     def set_amplitude(self, channel: str, current_ma: float) -> None:
         """In manual mode, or on a held channel, ask for this current from the next burst on."""
         index = CHANNELS.index(channel)
@@ -429,6 +433,15 @@ class Controller:
         return self._gates.resting
 
     @property
+    def stop_heard(self) -> bool:
+        return self._gates.lift.stop_heard
+
+    @property
+    def in_stance(self) -> bool:
+        """Neither the instep's sensor nor the trigger shows a step under way."""
+        return not self._timing.stepping and self._estimator.phase not in (HEEL_OFF, TOE_OFF)
+
+    @property
     def activity(self) -> Activity:
         """What the person is doing, as far as the instep's sensor shows."""
         return self._estimator.activity
@@ -495,6 +508,7 @@ class Controller:
             steps_missed=self._estimator.steps_missed,
             goal_ma=chooser.goal_ma(self._started),
             burst=loop.burst,
+            stop_heard=self.stop_heard,
         )
 
 

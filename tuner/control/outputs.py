@@ -97,6 +97,7 @@ class Status:
     steps_missed: int = 0  # foot-strikes and swings that gave no stride
     goal_ma: tuple[float | None, float | None] = (None, None)  # as set by hand; it climbs to that
     burst: Burst = field(default_factory=Burst)  # the operator's settings
+    stop_heard: bool = True  # without that, no current rises
 
     @property
     def in_gap(self) -> bool:

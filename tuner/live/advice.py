@@ -36,9 +36,12 @@ class Adviser:
             self._alarm("warning", each.copies_note, key=number, sounds=False)
             for cause, doubt in each.doubts.items():
                 self._alarm(cause, doubt, key=number)
-            if warning := each.battery_warning:
-                steps = sum((each.battery_percent or 0) <= p for p in _BATTERY_STEPS_PERCENT)
-                self._alarm("battery", warning, key=(number, steps))
+            self.battery(number, each.battery_percent, each.battery_warning)
+
+    def battery(self, device: object, percent: int | None, warning: str | None) -> None:
+        if warning:
+            steps = sum((percent or 0) <= step for step in _BATTERY_STEPS_PERCENT)
+            self._alarm("battery", warning, key=(device, steps))
 
     def gait(self, lost: bool) -> None:
         """That alert brings no stride to tell of it."""

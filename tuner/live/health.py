@@ -1,9 +1,17 @@
 """The devices' health in one line, and a second for a radio or a battery."""
 
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from devices.sensors.vitals import Vitals
+from devices.stimulators.interface import Replies
+
+
+def batteries_percent(sensors: Sequence[Vitals], stimulator: Replies) -> dict[str, int]:
+    """Of the devices that tell theirs. Of two sensors, the lower."""
+    charges = [each.battery_percent for each in sensors if each.battery_percent is not None]
+    told = {"sensor": min(charges, default=None), "stimulator": stimulator.battery_percent}
+    return {name: percent for name, percent in told.items() if percent is not None}
 
 
 class Health:
@@ -25,11 +33,12 @@ class Health:
         stimulator = f"{'WEAK' if many else 'ok'}, {missed_pulses} missed"
         return f"Sensor {sensor}  Stimulator {'LOST' if 'stimulator' in missing else stimulator}"
 
-    def radio_line(self, vitals: Sequence[Vitals]) -> str:
+    def radio_line(self, vitals: Sequence[Vitals], batteries: Mapping[str, int]) -> str:
         """Of two sensors, the worse."""
         parts = []
-        if charges := [v.battery_percent for v in vitals if v.battery_percent is not None]:
-            parts.append(f"Battery {min(charges)} %")
+        if batteries:  # the line is short of room
+            names = {"sensor": "", "stimulator": "stim "}
+            parts.append("Battery " + ", ".join(f"{names[k]}{v} %" for k, v in batteries.items()))
         if delays := [(v.delay.typical_s, v.delay.whole) for v in vitals if v.delay]:
             late_s, whole = max(delays)
             parts.append(f"Delay {'' if whole else 'over '}{1e3 * late_s:.0f} ms")

@@ -16,6 +16,7 @@ from tuner.control.commands import (
     Command,
     Fail,
     Malformed,
+    Pause,
     ReportClipping,
     ReportMissedPulses,
     Starting,
@@ -27,9 +28,10 @@ from tuner.control.commands import (
 from tuner.control.controller import GAIT_LOST
 from tuner.control.outputs import Mode, Output
 from tuner.live.advice import Adviser
+from tuner.live.attendance import Attendance
 from tuner.live.devices import needs_gravity
 from tuner.live.feed import Feed
-from tuner.live.health import Health
+from tuner.live.health import Health, batteries_percent
 from tuner.live.operator import (
     QUIT,
     Job,
@@ -69,6 +71,7 @@ class LiveLoop:
         stays_up: bool,
     ) -> None:
         self._pulser, self._adviser = Pulser(job.config), Adviser(operator.tell, job.config.axes)
+        self._attendance = Attendance(job.config.safety, operator.tell)
         self._resume_within_s = job.config.resume_within_s
         self._channels = 3 if job.config.calf else 2
         self._recorder, self._controller = recorder, recorder.controller
@@ -139,6 +142,7 @@ class LiveLoop:
             self._drive_stimulator()
         self._read_sensors()
         self._drive_stimulator()
+        self._heed_attendance(now_s)
         sensors = [slot.device for slot in self._rig.sensors if slot.device]
         if now_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
             self._snapshot_s = now_s
@@ -147,6 +151,12 @@ class LiveLoop:
             [*(sensor.fileno() for sensor in sensors), *self._operator.filenos()],
             min(self._pulser.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
         )
+
+    def _heed_attendance(self, now_s: float) -> None:
+        controller = self._controller
+        unattended = not controller.stop_heard and self._armed and not controller.resting
+        if self._attendance.must_pause(now_s, unattended, controller.in_stance):
+            self._command(Pause())
 
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
         vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
@@ -159,15 +169,20 @@ class LiveLoop:
         slots: list[Slot[Any]] = [*self._rig.sensors, self._rig.stimulator]
         for slot in slots:
             self._adviser.reopening(slot.name, slot.refusal)
-        self._adviser.pulses(pulser.missing_many, replies_of(self._rig.stimulator.device).shortfall)
+        replies = replies_of(self._rig.stimulator.device)
+        self._adviser.pulses(pulser.missing_many, replies.shortfall)
+        self._adviser.battery("stimulator", replies.battery_percent, replies.battery_warning)
         if self._stays_up:
             health.count(now_s, self._recorder.samples)
             lost = sum(sensor.lost for sensor in sensors)
             line = health.line(lost, pulser.clock.dropped, pulser.missing_many, self._missing)
-            lines = f"{line}\n{health.radio_line(vitals)}".rstrip()
+            batteries = batteries_percent(vitals, replies)
+            lines = f"{line}\n{health.radio_line(vitals, batteries)}".rstrip()
             status, assessment = self._controller.status(), self._recorder.assessment
             progress = assessment.progress if assessment else None
-            self._operator.tell(Snapshot(status, any(self._currents_ma), lines, progress))
+            self._operator.tell(
+                Snapshot(status, any(self._currents_ma), lines, progress, batteries)
+            )
 
     def _read_sensors(self) -> None:
         for number, feed in enumerate(self._feeds):

@@ -87,6 +87,7 @@ class Snapshot:
     stimulating: bool
     health: str
     assessment: Progress | None = None
+    batteries_percent: Mapping[str, int] = field(default_factory=dict)  # by device
 
 
 Event = Notice | StrideRecord | Snapshot | Progress  # the last follows each stride of an assessment

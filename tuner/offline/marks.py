@@ -22,7 +22,7 @@ _NOT_THE_OPERATORS = (commands.Fail.NAME, commands.Wait.NAME)
 
 class Mark(NamedTuple):
     stride: int | None  # strides completed before it; None for a note written afterwards
-    kind: str  # "note", "fault", "resumed", "alert" or "action"
+    kind: str  # "note", "fault", "resumed", "alert", "alarm" or "action"
     text: str
 
 
@@ -58,9 +58,23 @@ def _actions(session: Session) -> Iterator[tuple[int, str, str]]:
             settings.take(happening)
             continue
         before, command, after = settings.status, settings.take(happening), settings.status
+        if words := _attendance(before, command, after):
+            yield happening.sample, "alarm", words
+            continue
         changes = [b for a, b in zip(_state(before), _state(after), strict=True) if a != b]
         for words in changes or _done(command):
             yield happening.sample, "action", words
+
+
+def _attendance(before: Status, command: commands.Command | None, after: Status) -> str | None:
+    """The pause is the loop's own, where nobody could have asked for it."""
+    if isinstance(command, commands.Pause) and not after.stop_heard:
+        return "Stimulation paused by itself, as no way to stop was heard."
+    if before.stop_heard == after.stop_heard or after.mode == "stopped" or after.resting:
+        return None
+    if after.stop_heard:
+        return "A way to stop was heard again."
+    return "No way to stop was heard, so no current rose."
 
 
 def _state(settings: Status) -> list[str]:

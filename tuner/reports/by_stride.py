@@ -24,7 +24,7 @@ from tuner.sessions.strides import column
 
 _MID_SWING = ("mid_swing_pitch_deg", "Mid-swing\npitch (°)")
 _SHADES = {"stopped": "0.88", "manual": "#fbeec1", "sweep": "#d9ecf7"}
-_MARKS = {"fault": (RED, "-"), "alert": (RED, "--")}
+_MARKS = {"fault": (RED, "-"), "alert": (RED, "--"), "alarm": (RED, ":")}
 _LABEL_SHARE = 0.05  # of the plot's width, which a label such as "10–12" takes
 _PLOT_IN, _LEGEND_IN, _TICKS_IN = 1.15, 0.45, 0.25
 

@@ -22,6 +22,7 @@ class Limit(StrEnum):
     OVERLAP = "overlap"
     PAUSED = "paused"
     CHARGE = "charge"
+    UNHEARD = "stop_unheard"
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Gate:
         self._verdict: tuple[Currents, Limit | None]
         self._open = False
         self._paused = False
+        self.stop_heard = True
         self._fade_s = (-inf, -inf)
         self._on_since_s: float | None = None
         self._off_since_s = -inf
@@ -84,6 +86,15 @@ class Gate:
     def reopen(self) -> None:
         """After a pause or a short gap, the first burst is no stronger than the last whole one."""
         self._open, self._paused = True, False
+        self._withdraw_rise()
+
+    def set_stop_heard(self, heard: bool) -> None:
+        """While nobody could stop it, no stride's burst is stronger than the one before."""
+        self.stop_heard = heard
+        if not heard:
+            self._withdraw_rise()
+
+    def _withdraw_rise(self) -> None:
         self._stride_peak_ma = self._stride_top_ma = None
         most_ma = self.last_whole_ma or (channel.start_ma for channel in self._channels)
         self._rise_to_ma = tuple(map(min, self._rise_to_ma, most_ma))
@@ -108,7 +119,9 @@ class Gate:
 
     def next_stride(self) -> None:
         """Allow one rise above the last stride's highest whole burst, if it had one."""
-        if self._stride_peak_ma is not None:
+        if not self.stop_heard:
+            self._withdraw_rise()
+        elif self._stride_peak_ma is not None:
             self._rise_to_ma = self._risen(self._stride_peak_ma)
             self._top_to_ma = self._risen(self._stride_top_ma or self._stride_peak_ma)
             self._stride_peak_ma = self._stride_top_ma = None
@@ -136,7 +149,8 @@ class Gate:
             top = most if most <= rise_to else rise_to
             # A request on the limit can pass it by a rounding error, which is not worth naming.
             if asked > top + 1e-9:
-                limit = Limit.MAX if top == most else Limit.RISE
+                no_rise = Limit.RISE if self.stop_heard else Limit.UNHEARD
+                limit = Limit.MAX if top == most else no_rise
             current_ma = top if asked > top else asked if asked > 0 else 0.0
             if self._fine_steps:  # the higher of the two steps must keep to the ceiling too
                 current_ma = min(current_ma, step_below(most, self._step_ma))

@@ -48,7 +48,7 @@ _WORDS = {
     "floor_toes_up": "the mid-swing floor is toes up, which few feet reach and can take the most "
     "current. Toes down is negative: check least_mid_swing_pitch_deg",
     "toe_out_unknown": "too little push-off to tell toe-out, so inversion may be hidden; "
-    "enter the angle with t, or as toe_out_deg under [target]",
+    "enter the angle with the targets, or as toe_out_deg under [target]",
     # Doubtful strides
     "gap": "samples were lost",
     "clipping": "the sensor clipped",
@@ -68,6 +68,17 @@ _WORDS = {
     "console_lost": "the console or its terminal was lost",
     "slow_stop_key": "with this version of Textual, Space and a clicker stop more slowly, and Esc "
     "only after 100 ms; install peroneal-tuner again",
+    "stop_unheard": "no way to stop is heard, so no current rises. Click the console's window, or "
+    "bring the remote's page to the front",
+    "paused_unheard": "it has paused, as no way to stop was heard. The foot is not lifted: have "
+    "the person stand. Go back to the console or the remote, and resume",
+    "focus_unknown": "this terminal has not reported its focus, so another window may silence the "
+    "stop keys unnoticed. Click away and back",
+    "only_ctrl_c": "only Ctrl-C stops this walk, and nothing checks that it would be heard. Keep "
+    "the stimulator's switch in reach, or add --remote",
+    "may_sleep": "sleep and the screen lock could not be held off. Switch both off for the walk",
+    "remote_died": "the remote's server has ended, so no page can stop the current. Let the person "
+    "stand, quit, and start again",
     "host_stall": "this computer froze for over 250 ms; close other programs",
     "sensor_gap": "the sensor sent nothing for 100 ms; check its cable or radio, and its battery",
     "sensor_gaps_repeated": "the samples keep breaking off, so stimulation stays stopped; bring "
@@ -166,15 +177,17 @@ def about(frame: str) -> str:
     return "about the foot's own axis" if frame == "foot" else "about the direction of travel"
 
 
+def miss(axis: int, error_deg: float) -> str:
+    """Empty if that is on target."""
+    if abs(error_deg) <= ON_TARGET_DEG:
+        return ""
+    return f"{abs(error_deg):.1f}° {_MISSES[axis][error_deg > 0]}"
+
+
 def landing(angles_deg: tuple[float, float], target_deg: tuple[float, float]) -> str:
     """How the measured foot lay against the target."""
     errors_deg = [has - want for has, want in zip(angles_deg, target_deg, strict=True)]
-    misses = [
-        f"{abs(error_deg):.1f}° {words[error_deg > 0]}"
-        for error_deg, words in zip(errors_deg, _MISSES, strict=True)
-        if not abs(error_deg) <= ON_TARGET_DEG
-    ]
-    return ", ".join(misses) or "on target"
+    return ", ".join(filter(None, map(miss, (0, 1), errors_deg))) or "on target"
 
 
 def explain(decision: str, at_limit: str, doubt: str) -> str:

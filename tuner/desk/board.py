@@ -1,4 +1,4 @@
-"""What the console knows, gathered from the loop's events."""
+"""What the operator is shown, gathered from the loop's events."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -8,13 +8,13 @@ from textwrap import wrap
 from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.schema import CHANNELS, Config
 from tuner.control.outputs import Mode
+from tuner.live.attendance import PAUSED_UNHEARD, UNHEARD
 from tuner.live.operator import Event, Notice, Snapshot
 from tuner.sessions.assessment import Progress
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import is_advice, with_cure
+from tuner.text.words import is_advice
 
 _CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
-_PAUSED = with_cure("paused")  # the one alarm that ends by itself
 _AT_CEILING = {Notice.of(f"{channel}_max").message for channel in CHANNELS}
 _PAGE = (79, 6)  # of the briefing, in columns and lines
 
@@ -29,19 +29,26 @@ class Board:
     alarms: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # from the start; shown until arming
     briefing: list[str] = field(default_factory=list)  # its pages; likewise
-    message: str = "Connecting…"
+    message: str = "Connecting…"  # it may name controls, as `wording.naming` takes them
+    stops: int = 0  # how often the current has stopped or paused
     muted: bool = False
     ticking: bool = False
     large: bool = False
     changed_mode: bool = False  # since the last stride
     replayed: bool = False  # it shows a session, which holds neither the map nor every phase
     _at_limit: set[str] = field(default_factory=set)
+    _by_cause: dict[str, str] = field(default_factory=dict)  # the latest alarm of each
 
     @property
     def stopped(self) -> bool:
         """No current can come without a word from the operator."""
         status = self.snapshot.status if self.snapshot else None
         return status is None or (status.mode is Mode.STOPPED and not status.paused)
+
+    @property
+    def giving(self) -> bool:
+        """The next step would get current."""
+        return not (self.stopped or (self.snapshot and self.snapshot.status.resting))
 
     @property
     def standing(self) -> bool:
@@ -79,12 +86,17 @@ class Board:
             if self.snapshot and self.snapshot.status.mode is not event.status.mode:
                 self.changed_mode = True
             before = self.snapshot.status.alerts if self.snapshot else ()
-            self.snapshot = event
+            was_giving, self.snapshot = self.giving, event
+            self.stops += was_giving and not self.giving
             if event.status.mode is not Mode.STOPPED:
                 self.warnings.clear()
                 self.briefing.clear()
-            if not event.status.in_gap and _PAUSED in self.alarms:
-                self.alarms.remove(_PAUSED)
+            if not event.status.in_gap:
+                self._withdraw("paused")
+            if event.status.stop_heard and self._withdraw(UNHEARD):
+                self.message = "A way to stop is heard again."
+            if self.giving:
+                self._withdraw(PAUSED_UNHEARD)
             for code in event.status.alerts:
                 if code not in before:
                     self.take(Notice.of(code))
@@ -105,7 +117,19 @@ class Board:
         elif not event.alarm:
             self.message = event.message
         elif event.message not in self.alarms:
-            self.alarms.append(event.message)
+            self._by_cause[event.cause] = event.message
+            if event.cause == PAUSED_UNHEARD:
+                self._withdraw(UNHEARD)
+            # With nobody there to clear the others, these two must not wait behind them.
+            first = event.cause in (UNHEARD, PAUSED_UNHEARD)
+            self.alarms.insert(0 if first else len(self.alarms), event.message)
+
+    def _withdraw(self, cause: str) -> bool:
+        """An alarm that has ended by itself. False if it was not showing."""
+        if (alarm := self._by_cause.pop(cause, None)) not in self.alarms:
+            return False
+        self.alarms.remove(alarm)
+        return True
 
 
 def _is_alarming(name: str) -> bool:

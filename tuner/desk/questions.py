@@ -1,7 +1,8 @@
-"""The forms in which the operator changes a setting. Only what was changed is sent."""
+"""The questions by which the operator changes a setting. Only what was changed is sent."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from math import isfinite
+from typing import NamedTuple
 
 from tuner.config.schema import (
     BURST,
@@ -12,9 +13,8 @@ from tuner.config.schema import (
     SAGITTAL_DEG,
     TOE_OUT_DEG,
 )
-from tuner.console.board import Board
-from tuner.console.form import Form
 from tuner.control.outputs import Status
+from tuner.desk.board import Board
 from tuner.sessions.assessment import STRIDES, USUAL_STRIDES
 
 Send = Callable[..., None]  # an action's name, then its arguments
@@ -30,7 +30,16 @@ _BURST_LABELS = {
 }
 
 
-def targets(board: Board, status: Status, send: Send) -> Form:
+class Question(NamedTuple):
+    """`accept` takes the fields' text, and raises `ValueError` with what is wrong."""
+
+    title: str
+    fields: Mapping[str, str]  # each label, and the text that it opens with
+    accept: Callable[[list[str]], None]
+    prose: bool = False  # it takes words, and not numbers
+
+
+def targets(board: Board, status: Status, send: Send) -> Question:
     target, title = board.config.target, "Targets before foot-strike"
     if target.at_stride_m:
         title += f", for strides of {target.at_stride_m:g} m"
@@ -54,7 +63,9 @@ def targets(board: Board, status: Status, send: Send) -> Form:
             if deg != was_deg:
                 send(action, deg)
 
-    return Form(title, {k: "" if deg is None else f"{deg:g}" for k, deg in shown.items()}, accept)
+    return Question(
+        title, {k: "" if deg is None else f"{deg:g}" for k, deg in shown.items()}, accept
+    )
 
 
 def _check_floor(board: Board, floor_deg: float | None) -> None:
@@ -65,7 +76,7 @@ def _check_floor(board: Board, floor_deg: float | None) -> None:
         raise ValueError(f"Toes down is negative. For now, give a floor under {most_deg:.0f}°")
 
 
-def ceilings(board: Board, status: Status, send: Send) -> Form:
+def ceilings(board: Board, status: Status, send: Send) -> Question:
     ranges_ma = [(0.0, channel.max_ma) for channel in board.config.channels]
 
     def accept(texts: list[str]) -> None:
@@ -80,10 +91,10 @@ def ceilings(board: Board, status: Status, send: Send) -> Form:
             CHANNELS, ranges_ma, status.ceilings_ma, strict=True
         )
     }
-    return Form("Ceilings: no burst will pass them", fields, accept)
+    return Question("Ceilings: no burst will pass them", fields, accept)
 
 
-def burst(board: Board, status: Status, send: Send) -> Form:
+def burst(board: Board, status: Status, send: Send) -> Question:
     now, labels = status.burst, dict(_BURST_LABELS)
     if board.config.trigger.name != "instep":
         del labels["lead_s"]
@@ -102,16 +113,19 @@ def burst(board: Board, status: Status, send: Send) -> Form:
 
     title = "The shape of each burst, from the next one on"
     fields = {labels[name]: "" if value is None else f"{value:g}" for name, value in shown.items()}
-    return Form(title + ". An empty number is learnt" * now.learnt, fields, accept)
+    return Question(title + ". An empty number is learnt" * now.learnt, fields, accept)
 
 
-def assessment(board: Board, status: Status, send: Send) -> Form:
+def assessment(board: Board, status: Status, send: Send) -> Question:
     def accept(texts: list[str]) -> None:
         send("assess", 0 if texts[0].strip() == "0" else round(_number(texts[0], STRIDES)))
 
     title = "Assessment: strides without stimulation, then balancing, then as many with it"
     name = "Strides each way (0 ends it):" if board.assessment else "Strides each way:"
-    return Form(title, {name: str(USUAL_STRIDES)}, accept)
+    return Question(title, {name: str(USUAL_STRIDES)}, accept)
+
+
+SETTINGS = {"targets": targets, "ceilings": ceilings, "burst": burst, "assessment": assessment}
 
 
 def _number(text: str, bounds: tuple[float, float]) -> float:

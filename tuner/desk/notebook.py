@@ -1,8 +1,8 @@
-"""Moments that the operator has marked, and the form that gives them their words."""
+"""Moments that the operator has marked, and the question that gives them their words."""
 
-from tuner.console.board import Board
-from tuner.console.form import Form
-from tuner.console.settings import Send
+from tuner.desk.board import Board
+from tuner.desk.questions import Question, Send
+from tuner.text.words import printable
 
 _FIELDS = 3  # of earlier moments, so that the form fits
 
@@ -18,24 +18,26 @@ class Notebook:
         self._notes += 1
         self.wordless[self._notes] = self._board.strides
         self._send("note", "")
+        self._board.message = (
+            f"Marked as note {self._notes}. "
+            "Add its words with $note while the person stands, or afterwards."
+        )
         return self._notes
 
-    def form(self, just_marked: bool) -> Form:
+    def question(self, just_marked: bool) -> Question:
         """The newest moment comes first. Unless it is the present one, a note may be added."""
         numbers = sorted(self.wordless, reverse=True)[:_FIELDS]
         names = [f"Note {n}, after stride {self.wordless[n]}:" for n in numbers]
 
         def accept(texts: list[str]) -> None:
-            words = [" ".join(text.replace("_", " ").split()) for text in texts]
+            words = [" ".join(printable(text).split()) for text in texts]
             if not just_marked and words[-1]:
                 numbers.append(self.mark())
             for number, text in zip(numbers, words, strict=False):
                 if text:
                     self._send("note", text, number)
-                    del self.wordless[number]
+                    self.wordless.pop(number, None)  # another screen may have given words too
             self._board.message = "Note saved." if any(words) else "The words can come later."
-            if " " in "".join(texts) or self._board.stopped:
-                self._board.message += " The current is stopped: press a or m to start it."
 
         fields = dict.fromkeys(names if just_marked else [*names, "A new note:"], "")
-        return Form("Space stops here too. To stay armed, type _ for it.", fields, accept, True)
+        return Question("Notes", fields, accept, prose=True)

@@ -1,9 +1,9 @@
 """When the terminal's bell rings. It has one sound, so the rhythm tells what is meant."""
 
-from tuner.console.board import Board
+from tuner.desk.board import Board
 from tuner.sessions.assessment import Stage
 
-# In beats of the console's timer, which are a tenth of a second.
+# In beats of the desk, which are a tenth of a second.
 _ALARM, _ALARM_EVERY = (0, 2, 4), 15
 _CALL = (0, 3)
 

@@ -1,0 +1,1 @@
+"""The operator's side of a walk, which the console and the remote both show and work."""

@@ -1,0 +1,198 @@
+"""The one line to the loop: what each screen may ask for, and what is said of it."""
+
+import threading
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Protocol
+
+from tuner.config.schema import CHANNELS, Config
+from tuner.control.outputs import Mode, Status
+from tuner.desk import wording
+from tuner.desk.board import Board
+from tuner.desk.notebook import Notebook
+from tuner.desk.questions import SETTINGS, Question
+from tuner.live.operator import Event, Notice
+from tuner.live.remote import Ended
+
+CONSOLE = "the console"
+_NUDGE_BEATS = 5  # by then a status that shows the step's effect has come
+
+
+class Loop(Protocol):
+    ended: Ended | None
+
+    def send(self, name: str, *arguments: Any) -> None: ...
+
+    def events(self) -> list[Event]: ...
+
+
+class Remote(Protocol):
+    address: str
+    qr_code: str
+    notes: list[str]
+
+    def attach(self, desk: "Desk") -> None: ...
+
+    def beat(self) -> None: ...
+
+
+class Refused(ValueError):
+    """Nothing was sent. Its words are for the screen that asked."""
+
+
+class Desk:
+    """Anyone may stop, pause, take notes and clear alarms. All else is for one screen at a time.
+
+    `who` names the screen that asks. Those methods raise `Refused`.
+    """
+
+    def __init__(self, config: Config, loop: Loop, remote: Remote | None = None) -> None:
+        wishes = config.console
+        self.board = Board(config, muted=not wishes.bell, ticking=wishes.tick, large=wishes.large)
+        self.loop, self.notebook = loop, Notebook(self.board, loop.send)
+        self.in_control: str | None = None
+        self.terminal_heard, self.screens_heard = True, 0
+        # Whoever holds it keeps a stop from coming between a command's check and its sending.
+        self.no_stop = threading.RLock()
+        self._halts = 0
+        self._told: list[Event] = []
+        self._nudged: tuple[int, int, int] | None = None  # the channel, the steps, the beats left
+        if config.target.floor_toes_up:
+            self.board.take(Notice.of("floor_toes_up"))
+        self.remote = remote
+        if remote:
+            remote.attach(self)
+
+    def beat(self) -> list[Event]:
+        """Call it every `HEARTBEAT_S`, from the thread whose hanging should stop stimulation."""
+        events, self._told = [*self._told, *self.loop.events()], []
+        for event in events:
+            self.board.take(event)
+        if self._nudged:
+            channel, steps, beats = self._nudged
+            self.board.message = wording.after_an_arrow(self.board, channel, steps)
+            self._nudged = (channel, steps, beats - 1) if beats > 1 else None
+        if self.remote:
+            self.remote.beat()
+        return events
+
+    @property
+    def status(self) -> Status | None:
+        """None until the loop runs."""
+        return self.board.snapshot.status if self.board.snapshot else None
+
+    @property
+    def stops(self) -> int:
+        """It rises with each stop or pause, after which an earlier command is out of date."""
+        return self._halts + self.board.stops
+
+    def tell(self, notice: Notice) -> None:
+        """As if the loop had."""
+        self._told.append(notice)
+
+    def say(self, message: str) -> None:
+        self.board.message, self._nudged = message, None
+
+    def hear(self, terminal: bool | None = None, screens: int | None = None) -> None:
+        """Which ways to stop are alive. Tell it before any command that came by one of them."""
+        before = self.terminal_heard, self.screens_heard
+        self.terminal_heard = before[0] if terminal is None else terminal
+        self.screens_heard = before[1] if screens is None else screens
+        if (self.terminal_heard, self.screens_heard) != before:
+            self.loop.send("ways_to_stop", self.terminal_heard, self.screens_heard)
+
+    def introduce(self, law: str, briefing: Sequence[str], warnings: Sequence[str]) -> None:
+        """The briefing and the warnings are shown until arming."""
+        self.board.law = law
+        self.board.brief(briefing)
+        self.board.warnings += warnings
+
+    # For anyone
+
+    def halt(self) -> None:
+        """The stop itself, from any thread."""
+        with self.no_stop:
+            self._halts += 1
+            self.loop.send("stop")
+
+    def say_stopped(self) -> None:
+        self.say("Stopped. Press $auto or $manual to start again.")
+
+    def pause(self) -> None:
+        self._running()
+        if self.board.stopped:
+            raise Refused("It is stopped already. Press $auto or $manual to start.")
+        self._halts += 1
+        self.loop.send("pause")
+        self.say("")
+
+    def mark(self) -> None:
+        self._running()
+        self.say("")
+        self.notebook.mark()
+
+    def acknowledge(self, words: str) -> None:
+        """Of an alarm, a warning or a page of the briefing. It is named, so none goes unseen."""
+        board = self.board
+        if words in board.alarms and self.status:
+            self.loop.send("acknowledge")
+        for waiting in (board.alarms, board.warnings, board.briefing):
+            if words in waiting:
+                waiting.remove(words)
+
+    def stand_or_walk(self) -> None:
+        if self.status:
+            self.loop.send("stand_or_walk")
+
+    def take_over(self, who: str) -> None:
+        before, self.in_control = self.in_control, who
+        if before not in (None, who):
+            self.say(f"{who.capitalize()} has taken over from {before}.")
+
+    def leave(self, who: str) -> None:
+        if self.in_control == who:
+            self.in_control = None
+
+    # For the screen in control, or the first to ask when none is
+
+    def send(self, who: str, name: str, *arguments: Any) -> None:
+        self._claim(who)
+        self.loop.send(name, *arguments)
+        self.say("")
+
+    def nudge(self, who: str, channel: int, steps: int) -> None:
+        self.send(who, "nudge", CHANNELS[channel], steps)
+        self._nudged = (channel, steps, _NUDGE_BEATS)
+
+    def test_burst(self, who: str) -> None:
+        status = self._running()
+        self.send(who, "test_burst")
+        if status.resting:
+            self.say("No current flows during a rest. Press $resume first.")
+        elif status.mode is Mode.STOPPED or status.phase != "rest":
+            self.say("A test burst needs $auto or $manual first, and the person standing still.")
+
+    def ask(self, who: str, setting: str) -> Question:
+        """One of `SETTINGS`; or "note", which is for anyone."""
+        board = self.board
+        if setting == "note":
+            self._running()
+            return self.notebook.question(just_marked=False)
+        if setting == "assessment" and not board.config.trigger.instep:
+            raise Refused("An assessment measures the foot, so it needs an instep sensor.")
+        if setting == "assessment" and not (board.stopped or board.assessment):
+            raise Refused("It begins without stimulation: let the person stand, and stop.")
+        self._claim(who)
+        return SETTINGS[setting](board, self._running(), partial(self.send, who))
+
+    def _claim(self, who: str) -> None:
+        self._running()
+        if self.in_control not in (None, who):
+            raise Refused(f"{self.in_control.capitalize()} has control. Press $take_over first.")
+        self.in_control = who
+
+    def _running(self) -> Status:
+        """What is asked before the loop runs must not act later."""
+        if (status := self.status) is None:
+            raise Refused("Connecting…")
+        return status

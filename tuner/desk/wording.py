@@ -1,0 +1,109 @@
+"""The board in sentences. They name a control as `$auto`, since each screen has its own."""
+
+from collections.abc import Mapping
+from string import Template
+
+from tuner.config.schema import CHANNELS
+from tuner.control.outputs import Mode, Status
+from tuner.desk.board import Board
+from tuner.sessions.assessment import Stage
+from tuner.text.words import explain, in_words, landing
+
+_CLOSE_MA = 1e-6
+
+
+def naming(words: str, controls: Mapping[str, str]) -> str:
+    """With each control called by its key or its button."""
+    return Template(words).safe_substitute(controls)
+
+
+def mode(board: Board) -> str:
+    if board.snapshot is None:
+        return "STOPPED"
+    return "PAUSED" if board.snapshot.status.paused else board.snapshot.status.mode.upper()
+
+
+def outlook(board: Board, status: Status, channel: int) -> str:
+    """When that current comes, or where it is going."""
+    if board.replayed:
+        return _peak(board, channel)
+    if board.stopped:
+        return " once armed"
+    goal_ma = status.goal_ma[channel]
+    if (
+        goal_ma is None
+        or board.config.highest_step_ma(goal_ma) <= status.most_ma[channel] + _CLOSE_MA
+    ):
+        return " on resume" if status.resting else _peak(board, channel)
+    return f" up to {goal_ma:.{board.config.channels[channel].digits}f}"
+
+
+def _peak(board: Board, channel: int) -> str:
+    """Of the last burst, where its shape took it above its amplitude."""
+    if not board.recent:
+        return ""
+    row, digits = board.recent[-1], board.config.channels[channel].digits
+    peak_ma = (row.deep_peak_ma, row.superficial_peak_ma)[channel] or 0.0
+    higher = round(peak_ma, digits) > round(row.delivered_ma[channel], digits)
+    return f" peak {peak_ma:.{digits}f}" if higher else ""
+
+
+def after_an_arrow(board: Board, channel: int, steps: int) -> str:
+    """What the key did, or why it could not."""
+    if board.snapshot is None:
+        return ""
+    status, name = board.snapshot.status, CHANNELS[channel].capitalize()
+    if status.in_gap:
+        return "Paused: the arrows act as they did before the gap."
+    if status.mode is Mode.STOPPED:
+        return "Press $manual for manual first."
+    if status.mode is Mode.AUTO and not status.held[channel]:
+        return f"Press $manual for manual, or $hold_{CHANNELS[channel]} to hold this channel."
+    current_ma, ceiling_ma = status.next_ma[channel], status.ceilings_ma[channel]
+    figure = f"{current_ma:.{board.config.channels[channel].digits}f} mA"
+    if steps > 0 and current_ma >= board.config.highest_step_ma(ceiling_ma) - _CLOSE_MA:
+        return f"{name} is at its ceiling, {figure}."
+    if steps > 0 and current_ma >= status.most_ma[channel] - _CLOSE_MA:
+        return (
+            f"{name} cannot rise above {figure} until the person has taken a stride. "
+            "For safety, each stride allows only a little more than the last one had."
+        )
+    return f"{name} has {figure} from the next burst." + " Press $burst to try it." * board.standing
+
+
+def why(board: Board) -> str:
+    """The last stride's decision, unless the mode has changed since."""
+    now = board.snapshot.status.mode if board.snapshot else Mode.STOPPED
+    row = board.recent[-1] if board.recent else None
+    if board.snapshot and board.snapshot.status.resting:
+        until = "" if board.replayed else " until $resume is pressed"
+        return f"Paused for a rest: the foot is not lifted{until}"
+    if board.snapshot and not (board.stopped or board.snapshot.status.stop_heard):
+        return "No current rises while no way to stop is heard"
+    if not board.config.trigger.instep:
+        return "No instep sensor: the foot is not measured, so the currents are manual."
+    if now is not Mode.AUTO:
+        words = "paused" if mode(board) == "PAUSED" else in_words(now)
+    elif row is None or row.decision in ("stopped", "manual") or board.changed_mode:
+        words = "balancing begins with the next stride"
+    else:
+        words = explain(row.decision, row.at_limit, row.reason)
+    if row and row.valid and not (row.at_limit and now is Mode.AUTO):  # a limit needs the line
+        words = f"{landing(row.angles_deg, row.target_deg)}; {words}"
+    return words[:1].upper() + words[1:]
+
+
+def assessment(board: Board) -> str:
+    if (now := board.assessment) is None:
+        return ""
+    count, stopped = f"{now.counted} of {now.strides} strides", board.stopped
+    then = "press $auto to go on" if stopped else "walk on"
+    words = {
+        Stage.OFF: f"1 of 3, off: {count}. "
+        + ("The foot is not lifted: guard it." if stopped else "Stand, and stop the current."),
+        Stage.READY: "1 of 3 is done. Press $auto, and walk on.",
+        Stage.BALANCING: f"2 of 3, balancing: {then} until the currents have settled.",
+        Stage.ON: f"3 of 3, on: {count}; {then}.",
+        Stage.DONE: "is complete. Let the person stand, then press $quit.",
+    }
+    return f"Assessment {words[now.stage]}"

@@ -1,0 +1,34 @@
+"""What follows when current may flow and no way to stop it is heard: an alarm, then a pause."""
+
+from collections.abc import Callable
+from math import inf
+
+from tuner.config.schema import Safety
+from tuner.live.operator import Notice
+
+UNHEARD, PAUSED_UNHEARD = "stop_unheard", "paused_unheard"
+
+
+class Attendance:
+    """The gate holds the currents meanwhile. This only keeps the time, and tells the operator."""
+
+    def __init__(self, safety: Safety, tell: Callable[[Notice], None]) -> None:
+        self._patience_s = inf if safety.pause_unheard_s == "never" else safety.pause_unheard_s
+        self._tell = tell
+        self._since_s: float | None = None
+
+    def must_pause(self, now_s: float, unattended: bool, in_stance: bool) -> bool:
+        """A step that is under way keeps its burst, since losing that can trip."""
+        if not unattended:
+            self._since_s = None
+        elif self._since_s is None:
+            self._since_s = now_s
+            self._tell(self._alarm())
+        elif in_stance and now_s - self._since_s >= self._patience_s:
+            self._tell(Notice.of(PAUSED_UNHEARD))
+            return True
+        return False
+
+    def _alarm(self) -> Notice:
+        then = "" if self._patience_s == inf else f" The lift ends after {self._patience_s:g} s."
+        return Notice(UNHEARD, Notice.of(UNHEARD).message + then)

@@ -1,0 +1,92 @@
+"""The board, as a page is sent it. The page adds no words of its own about the walk."""
+
+from math import isfinite
+from typing import Any
+
+from tuner.config.schema import CHANNELS
+from tuner.control.outputs import Mode, Status
+from tuner.desk import landings, wording
+from tuner.desk.board import Board
+from tuner.desk.desk import Desk
+from tuner.sessions.assessment import Stage
+from tuner.text.words import ACTIVITY_WORDS, ANGLES, ON_TARGET_DEG, in_words, miss
+
+_STRIDES = 20  # in the plot
+_BUTTONS = {
+    "auto": "Auto",
+    "manual": "Manual",
+    "resume": "Resume",
+    "burst": "Test burst",
+    "hold_deep": "Hold",
+    "hold_superficial": "Hold",
+    "note": "Note",
+    "take_over": "Take over",
+    "quit": "End, under More",
+}
+
+
+def in_buttons(words: str) -> str:
+    return wording.naming(words, _BUTTONS)
+
+
+def view(desk: Desk, who: str) -> dict[str, Any]:
+    board, config, snapshot = desk.board, desk.board.config, desk.board.snapshot
+    if ended := desk.loop.ended:
+        return {"ended": ended.why.message, "alarming": ended.why.alarm}
+    if snapshot is None:
+        return {"waiting": "The devices are being opened."}
+    status, instep, stage = snapshot.status, config.trigger.instep, board.assessment
+    doing = ACTIVITY_WORDS.get(status.activity or "", "")
+    return {
+        "stops": desk.stops,
+        "you": who,
+        "inControl": desk.in_control,
+        "mode": wording.mode(board),
+        "stopped": board.stopped,
+        "giving": board.giving,
+        "resting": status.resting,
+        "stimulating": snapshot.stimulating,
+        "simulated": not config.sensors,
+        "side": config.side,
+        "person": config.person,
+        "progress": f"Stride {board.strides}, {doing}" if instep else f"Burst {status.bursts}",
+        "health": snapshot.health.partition("\n")[0],
+        "batteries": dict(snapshot.batteries_percent),
+        "alarms": board.alarms,
+        "warnings": [*board.warnings, *board.briefing],
+        "alerts": [in_words(code) for code in status.alerts],
+        "message": in_buttons(board.message),
+        "why": in_buttons(wording.why(board)),
+        "assessment": in_buttons(wording.assessment(board)),
+        "calling": bool(stage and stage.stage in (Stage.READY, Stage.DONE)),
+        "plotStrides": _STRIDES,
+        "bandDeg": ON_TARGET_DEG,
+        "angles": [_angle(board, axis) for axis in (0, 1)] if instep else [],
+        "channels": [_channel(board, status, number) for number in (0, 1)],
+    }
+
+
+def _angle(board: Board, axis: int) -> dict[str, Any]:
+    points = landings.points(board, axis, _STRIDES)
+    measured = bool(points) and points[-1].mark != "?"
+    words = "not measured" if points else "no stride yet"
+    if measured:
+        words = "TOES DOWN" if points[-1].mark == "▼" else miss(axis, points[-1].error_deg)
+    return {
+        "name": ANGLES[axis],
+        "deg": round(board.recent[-1].angles_deg[axis], 1) if measured else None,
+        "targetDeg": landings.target_deg(board, axis),
+        "words": words or "on target",
+        "points": [(round(deg, 1) if isfinite(deg) else 0, mark) for deg, mark in points],
+    }
+
+
+def _channel(board: Board, status: Status, number: int) -> dict[str, Any]:
+    return {
+        "name": CHANNELS[number].capitalize(),
+        "current": f"{status.next_ma[number]:.{board.config.channels[number].digits}f}",
+        "outlook": wording.outlook(board, status, number).strip(),
+        "ceiling": f"{status.ceilings_ma[number]:g}",
+        "held": status.held[number],
+        "byHand": status.mode is Mode.MANUAL or (status.mode is Mode.AUTO and status.held[number]),
+    }
