@@ -84,6 +84,7 @@ SECTIONS = (
     Section("live", "The live loop", EMULATED, timed=True),
     Section("priority", "Real-time priority", EMULATED, timed=True),
     Section("stop_key", "The stop key", EMULATED, timed=True),
+    Section("remote", "The remote", EMULATED, timed=True),
     Section("offline", "Replay and report", SIMULATED, timed=True),
 )
 

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["WAKEPY_FAKE_SUCCESS"] = "1"  # so that no test speaks to the desktop
 gc.set_threshold(10_000)  # at the usual 700, a tenth of the time goes into full collections
 settings.register_profile(
     "seeded",

@@ -269,3 +269,35 @@ def test_bad_settings_are_refused_before_the_port_is_touched(bad):
     with pytest.raises(DeviceError) as caught:
         open_stimulator(StimulatorSettings("generic", "absent", **bad))
     assert caught.value.cause == "bad_settings"
+
+
+def idle(stimulator, duration_s):
+    for _ in range(round(duration_s / 0.05)):
+        stimulator.poll()
+        time.sleep(0.05)
+
+
+def test_the_rehamove3s_battery_is_read_on_opening_and_between_bursts(connect):
+    device, stimulator = connect("rehamove3")
+    assert (stimulator.replies.battery_percent, stimulator.replies.battery_warning) == (80, None)
+    device.battery_percent = 20
+    idle(stimulator, 31)
+    assert "battery is at 20 %" in stimulator.replies.battery_warning
+    assert connect("p24")[1].replies.battery_percent is None and device.violations == []
+
+
+@pytest.mark.parametrize("answer", [None, (67, [11]), (55, [4]), (55, []), (55, [0, 200, 0, 0])])
+def test_a_battery_that_cannot_be_read_is_no_fault(connect, tmp_path, wire, answer):
+    class Odd(STIMULATORS["rehamove3"]):
+        def reply(self, number, command, data):
+            if command != 55:
+                super().reply(number, command, data)
+            elif answer:
+                super().reply(number, *answer)
+
+    with Odd(tmp_path, wire) as device:
+        _, stimulator = connect("rehamove3", device)
+        idle(stimulator, 50)
+        run(stimulator, lambda: device.pulses, [20, 20])
+        assert stimulator.replies.battery_percent is None
+        stimulator.close()

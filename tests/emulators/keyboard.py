@@ -7,6 +7,7 @@ import struct
 import sys
 import termios
 import threading
+import time
 import tty
 from contextlib import suppress
 
@@ -86,6 +87,15 @@ class OnTerminal:
 class Keyboard(OnTerminal):
     """The console, ready to be armed."""
 
-    def __init__(self, lab):
-        super().__init__(lab, "run", "--config", lab.config, "--out", lab.session)
-        lab.wait_for(lambda: b"Stimulator ok" in self.shown)
+    def __init__(self, lab, *extra, ready=b"Stimulator ok"):
+        super().__init__(lab, "run", "--config", lab.config, "--out", lab.session, *extra)
+        self._answered = 0
+        lab.wait_for(lambda: ready in self.shown)
+
+    def answer_for(self, duration_s):
+        """Tell the cursor's position when asked, as a real terminal does."""
+        for _ in range(round(duration_s / 0.1)):
+            asked = self.shown.count(b"\x1b[6n")
+            self.type(b"\x1b[24;80R" * (asked - self._answered))
+            self._answered = asked
+            time.sleep(0.1)

@@ -8,6 +8,7 @@ import pytest
 
 from devices.errors import DeviceError
 from devices.recordings import Hints
+from devices.stimulators.interface import Replies
 from tests.emulators.clocked import ClockedRun
 from tests.support import configured, record, steady_walker
 from tuner.offline.walks import load_walk
@@ -163,3 +164,11 @@ def test_a_sensor_that_keeps_clipping_raises_an_alarm():
     for n in range(1, 40):
         run.at(n / 2, partial(setattr, run.sensor.vitals, "clipped", n))
     assert run.run().heard() == ["clipping"] and not any(row.valid for row in run.strides)
+
+
+def test_the_stimulators_battery_warns_as_the_sensors_does():
+    run = radio()
+    run.sensor.vitals.battery_percent, run.stimulator.replies = 90, Replies()
+    for time_s, percent in enumerate((21, 20, 19, 10, 5, 4)):
+        run.at(time_s, partial(setattr, run.stimulator.replies, "battery_percent", percent))
+    assert run.run().heard() == ["battery"] * 3 and "Battery 90 %, stim 4 %" in run.health

@@ -6,7 +6,9 @@ import time
 
 import pytest
 
+from tests.emulators.browser import ON_ANY_PORT
 from tests.emulators.lab import Lab
+from tests.emulators.served import Caller, address_in
 from tests.emulators.wires import needs_terminal
 from tuner.sessions.reader import open_session
 
@@ -79,3 +81,70 @@ def test_losing_the_console_ends_stimulation(tuner, tmp_path, loss):
         keyboard.process.wait(30)
         time.sleep(0.5)
     assert tuner("replay", lab.session).returncode == 0
+
+
+def test_a_lost_focus_rings_and_after_ten_seconds_pauses(tuner, tmp_path):
+    with Lab(tmp_path, stimulator="p24") as lab:
+        keyboard = console(lab)
+        lab.wait_for(lambda: b"has not reported its focus" in keyboard.shown)
+        lab.in_mid_burst(lambda: keyboard.type(b"\x1b[O"))
+        keyboard.type(b"a")
+        lab.wait_for(lambda: lab.acted_s)
+        keyboard.answer_for(0.5)
+        assert b"No way to stop is heard" in keyboard.shown and b"\a" in keyboard.shown
+        keyboard.answer_for(13)
+        assert 9 < lab.pulses_went_on_s() < 11.5 and b"It has paused" in keyboard.shown
+        assert max(ma for _, _, ma in lab.stimulator.pulses) == 10
+        keyboard.type(b"\x1b[Iz")
+        keyboard.answer_for(4)
+        assert max(ma for _, _, ma in lab.stimulator.pulses) > 10
+        keyboard.type(b"q")
+        assert keyboard.process.wait(30) == 0
+    assert tuner("replay", lab.session).returncode == 0
+
+
+def test_a_terminal_that_stops_answering_is_no_stop_and_its_late_keys_are_dropped(tmp_path):
+    with Lab(tmp_path, stimulator="p24") as lab:
+        keyboard = console(lab)
+        keyboard.type(b"a")
+        keyboard.answer_for(3)
+        lost_s = time.perf_counter()
+        time.sleep(2)
+        written = len(keyboard.shown)
+        time.sleep(12)
+        assert 10 < lab.stimulator.pulses[-1][0] - lost_s < 12.8
+        assert len(keyboard.shown) - written < 500  # so that it never fills a buffer, and hangs
+        pulses = len(lab.stimulator.pulses)
+        keyboard.type(b"\x1b[24;80Rza")
+        keyboard.answer_for(3)
+        assert len(lab.stimulator.pulses) == pulses and b"It has paused" in keyboard.shown
+        keyboard.type(b"z")
+        keyboard.answer_for(2)
+        assert len(lab.stimulator.pulses) > pulses
+
+
+def test_the_console_and_a_page_share_the_stop_and_take_turns_at_the_rest(tmp_path):
+    from tests.emulators.keyboard import Keyboard
+
+    def attend(duration_s):
+        for _ in range(round(duration_s / 0.1)):
+            view = page.look()
+        return view
+
+    with Lab(tmp_path, stimulator="p24") as lab:
+        keyboard = Keyboard(lab, *ON_ANY_PORT, ready=b"No current flows")
+        page = Caller(address_in(keyboard.shown.decode()))
+        lab.wait_for(lambda: "mode" in page.look() and b"Stimulator ok" in keyboard.shown)
+        keyboard.type(b"m\x1b[O")
+        view = attend(12)
+        assert (view["mode"], view["alarms"], view["inControl"]) == ("MANUAL", [], "the console")
+        assert "The console has control" in page.order("auto")["refused"]
+        assert page.order("take_over") == {}
+        keyboard.type(b"a")
+        assert attend(0.5)["mode"] == "MANUAL" and b"SCREEN 1 HAS CONTROL" in keyboard.shown
+        keyboard.type(b"oa")
+        assert attend(0.5)["mode"] == "AUTO" and page.post("/stop")[0] == 200
+        assert attend(0.5)["mode"] == "STOPPED"
+        keyboard.type(b"q")
+        lab.wait_for(lambda: "ended" in page.look())
+        assert keyboard.process.wait(30) == 0

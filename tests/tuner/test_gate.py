@@ -433,3 +433,31 @@ def test_within_a_burst_a_current_can_fall_but_never_rise():
     assert given_now(gate, 0.3, 12) == (11, Limit.RISE)
     given_now(gate, 0.4, shape=0)
     assert burst(gate, 1, 15) == (15, None)
+
+
+def test_with_no_stop_heard_no_stride_has_more_than_the_last():
+    gate = make_gate()
+    assert gate.stop_heard is True and burst(gate, 0, 17) == (17, None)
+    gate.next_stride()
+    gate.set_stop_heard(False)  # it withdraws the rise that this stride has earned
+    seen = []
+    for stride, request_ma in enumerate((99, 17, 15, 16), 1):
+        seen.append(burst(gate, stride, request_ma))
+        gate.next_stride()
+    assert seen == [(17, Limit.UNHEARD), (17, None), (15, None), (15, Limit.UNHEARD)]
+    gate.set_stop_heard(True)
+    assert burst(gate, 5, 99) == (15, Limit.RISE)
+    gate.next_stride()
+    gate.set_stop_heard(True)
+    assert burst(gate, 6, 99) == (19, Limit.RISE)
+
+
+@given(st.lists(st.tuples(st.floats(0, 40), st.floats(-5, 5)), min_size=2, max_size=8))
+def test_nor_has_any_peak_whatever_is_asked(requests):
+    gate, peaks_ma = make_gate(), []
+    gate.set_stop_heard(False)
+    for stride, (request_ma, added_ma) in enumerate(requests):
+        peaks_ma += gate.command(stride, (request_ma,), 1.0, (added_ma,))
+        gate.command(stride + 0.5, (request_ma,), 0.0)
+        gate.next_stride()
+    assert peaks_ma == sorted(peaks_ma, reverse=True) and peaks_ma[0] <= 18

@@ -35,7 +35,8 @@ _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _HEADERS = [
     (
         "Content-Security-Policy",
-        "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+        "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'",
     ),
     ("Cache-Control", "no-store"),
     ("Referrer-Policy", "same-origin"),
