@@ -21,7 +21,7 @@ from tests.emulators.lab import Lab
 from tuner.sessions.reader import open_session
 
 STRIDES, BUSY = 40, 6
-_EMULATOR_PRIORITY = 20
+EMULATOR_PRIORITY = 20
 PROGRAMS = {
     "refused": (
         "-c",
@@ -45,7 +45,7 @@ def walk(busy: int, priority: str, strides: int) -> tuple[object, ...]:
         for _ in range(busy):
             spinner = lab.enter_context(subprocess.Popen([sys.executable, "-c", "while True: 0"]))
             lab.callback(spinner.kill)
-        schedule_emulators(os.SCHED_RR, _EMULATOR_PRIORITY)
+        schedule_emulators(os.SCHED_RR, EMULATOR_PRIORITY)
         lab.callback(schedule_emulators, os.SCHED_OTHER, 0)
         errors = process.communicate()[1]
         with open_session(lab.session) as session:
@@ -69,11 +69,11 @@ def main() -> None:
         cannot_run_here("It sets Linux's scheduling, so run it on Linux.")
     sys.setswitchinterval(0.0002)  # the emulators are threads of this process
     try:
-        schedule_emulators(os.SCHED_RR, _EMULATOR_PRIORITY)
+        schedule_emulators(os.SCHED_RR, EMULATOR_PRIORITY)
         schedule_emulators(os.SCHED_OTHER, 0)
     except PermissionError:
         cannot_run_here(
-            f"It needs rtprio {_EMULATOR_PRIORITY}. docs/speed.md says how to allow it."
+            f"It needs rtprio {EMULATOR_PRIORITY}. docs/speed.md says how to allow it."
         )
     heading = ("Busy processes", "Priority", "Pulses missed", "Strides that lost any")
     if quick:

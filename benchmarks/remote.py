@@ -8,10 +8,12 @@ four more connections send orders as fast as they are answered. They have the se
 as far as any sender can.
 
 **Jitter** is as in the live loop. Walks with no remote and with three pages take turns, so that
-both meet the same load from outside.
+both meet the same load from outside. The emulators run at real-time priority where that is allowed,
+since real devices would not wait for the browser.
 """
 
 import multiprocessing
+import os
 import random
 import sys
 import threading
@@ -25,6 +27,7 @@ import numpy as np
 
 from benchmarks.common import cannot_run_here, parser, print_table
 from benchmarks.live import PERIOD_S, RATE_HZ, jitter_s
+from benchmarks.priority import EMULATOR_PRIORITY, schedule_emulators
 from tests.emulators.browser import CHROMIUM, LAUNCH, NO_CHROMIUM, PHONE, touch
 from tests.emulators.lab import Lab
 from tests.emulators.served import Caller, Served
@@ -92,8 +95,12 @@ def walk_jitter_s(browser: Any, duration_s: float, remote: bool) -> list[float]:
         else:
             lab.start("--arm")
         lab.wait_for(lambda: lab.stimulator.pulses)
+        with suppress(PermissionError):
+            schedule_emulators(os.SCHED_RR, EMULATOR_PRIORITY)
+            lab.callback(schedule_emulators, os.SCHED_OTHER, 0)
+        before = len(lab.pulse_times_s())
         time.sleep(duration_s)
-        return list(jitter_s(np.array(lab.pulse_times_s())))
+        return list(jitter_s(np.array(lab.pulse_times_s()[before:])))
 
 
 def row(name: str, values_s: list[float], digits: int) -> tuple[str, ...]:

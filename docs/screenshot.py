@@ -1,13 +1,15 @@
-"""Draws the README's pictures, on the simulated walker. That of the report needs Chromium."""
+"""Draws the README's pictures, on the simulated walker. Two of them need Chromium."""
 
 import asyncio
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 from tuner import load_config
 from tuner.config.writing import as_toml
@@ -48,9 +50,29 @@ def report(folder: Path) -> None:
         top.quantize(64).save(DOCS / "report.png", optimize=True)
 
 
+def phone(folder: Path) -> None:
+    command = (sys.executable, "-m", "tuner", "run", "--remote", "--config=p07.toml", "--seed=4")
+    with (
+        subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as run,
+        sync_playwright() as playwright,
+    ):
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 390, "height": 700}, device_scale_factor=1.5)
+        try:
+            page.goto(run.stdout.readline().split()[1])
+            page.click("[data-order=auto]", delay=1500)
+            page.get_by_text("Stride 17,").wait_for(timeout=60_000)
+            page.screenshot(path=folder / "phone.png")
+        finally:
+            run.terminate()
+    with Image.open(folder / "phone.png") as picture:
+        picture.convert("RGB").quantize(64).save(DOCS / "remote.png", optimize=True)
+
+
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
         report(Path(scratch))
+        phone(Path(scratch))
         remote = RemoteLoop(Job(CONFIG, Path(scratch) / "session"))
         asyncio.run(console(remote))
         remote.close()
