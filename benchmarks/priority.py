@@ -72,9 +72,7 @@ def main() -> None:
         schedule_emulators(os.SCHED_RR, EMULATOR_PRIORITY)
         schedule_emulators(os.SCHED_OTHER, 0)
     except PermissionError:
-        cannot_run_here(
-            f"It needs rtprio {EMULATOR_PRIORITY}. docs/speed.md says how to allow it."
-        )
+        cannot_run_here(f"It needs rtprio {EMULATOR_PRIORITY}. docs/speed.md says how to allow it.")
     heading = ("Busy processes", "Priority", "Pulses missed", "Strides that lost any")
     if quick:
         rows = [walk(0, "refused", 2), walk(1, "real-time", 2)]

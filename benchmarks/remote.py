@@ -7,9 +7,10 @@ pulse, which is 25 ms after its last. Each comes in mid-burst, from each page in
 four more connections send orders as fast as they are answered. They have the secret, so they get
 as far as any sender can.
 
-**Jitter** is as in the live loop. Walks with no remote and with three pages take turns, so that
-both meet the same load from outside. The emulators run at real-time priority where that is allowed,
-since real devices would not wait for the browser.
+**Jitter** is as in the live loop. Three phones are stood in for by a small program that asks just
+what the page asks, so that this computer does no drawing for them. The three kinds of walk take
+turns, and so meet the same load from outside. The emulators run at real-time priority where that
+is allowed, since real devices would not wait for the browser.
 """
 
 import multiprocessing
@@ -34,6 +35,11 @@ from tests.emulators.served import Caller, Served
 
 STOPS, WALKS, WALK_S, SCREENS, FLOODERS = 150, 5, 30, 3, 4
 SLOW_M_S = 0.6  # so that a burst would go on for far longer than a stop should take
+NO_REMOTE, PHONES, PAGES = (
+    "no remote",
+    "three stand-ins for phones",
+    "three pages drawn on this computer",
+)
 _ORDER = "name => import('./link.js').then(link => link.order(name))"
 
 
@@ -48,25 +54,37 @@ def pages_of(browser: Any, address: str) -> Iterator[list[Any]]:
         page.context.close()
 
 
-def flood(address: str) -> None:
-    def send() -> None:
-        caller = Caller(address)
-        with suppress(OSError):
-            while True:
-                caller.post("/order", {"name": "auto", "ticket": 0.0, "number": 0, "stops": 0})
+def serve(lab: Lab, *extra: str) -> str:
+    """Returns the address. It ends in good order, or its loop would outlive the folder."""
+    served = Served(lab, *extra)
+    lab.callback(served.finish)
+    lab.callback(served.process.terminate)
+    return served.address
 
-    for _ in range(FLOODERS):
-        threading.Thread(target=send).start()
+
+def call_from_afar(lab: Lab, address: str, flooding: bool) -> None:
+    callers = multiprocessing.get_context("spawn").Process(target=call, args=(address, flooding))
+    callers.start()
+    lab.callback(callers.kill)
+
+
+def call(address: str, flooding: bool) -> None:
+    def send(caller: Caller) -> None:
+        while flooding:
+            caller.post("/order", {"name": "auto", "ticket": 0.0, "number": 0, "stops": 0})
+        while True:
+            caller.look()
+
+    for screen in [0] * FLOODERS if flooding else range(SCREENS):
+        threading.Thread(target=send, args=(Caller(address, f"{screen:08d}"),)).start()
 
 
 def stop_times_s(browser: Any, stops: int, flooded: bool) -> list[float]:
     times_s, chance, in_burst = [], random.Random(0), threading.Event()
     with TemporaryDirectory() as folder, Lab(folder, "ximu3", "p24", RATE_HZ, SLOW_M_S) as lab:
-        address = Served(lab).address
+        address = serve(lab)
         if flooded:
-            flooder = multiprocessing.get_context("spawn").Process(target=flood, args=(address,))
-            flooder.start()
-            lab.callback(flooder.kill)
+            call_from_afar(lab, address, flooding=True)
         with pages_of(browser, address) as pages:
             fingers = [page.context.new_cdp_session(page) for page in pages]
             box = pages[0].locator("#stop").bounding_box()
@@ -87,14 +105,15 @@ def stop_times_s(browser: Any, stops: int, flooded: bool) -> list[float]:
     raise SystemExit("The walk could not be armed. Close other programs.")
 
 
-def walk_jitter_s(browser: Any, duration_s: float, remote: bool) -> list[float]:
+def walk_jitter_s(browser: Any, duration_s: float, screens: str) -> list[float]:
     with TemporaryDirectory() as folder, Lab(folder, "ximu3", "p24", RATE_HZ) as lab:
-        if remote:
-            pages = lab.enter_context(pages_of(browser, Served(lab).address))
-            pages[0].click("[data-order=auto]", delay=1500)
-        else:
+        if screens == NO_REMOTE:
             lab.start("--arm")
-        lab.wait_for(lambda: lab.stimulator.pulses)
+        elif screens == PHONES:
+            call_from_afar(lab, serve(lab, "--arm"), flooding=False)
+        else:
+            lab.enter_context(pages_of(browser, serve(lab, "--arm")))
+        lab.wait_for(lambda: len(lab.stimulator.pulses) > 100)
         with suppress(PermissionError):
             schedule_emulators(os.SCHED_RR, EMULATOR_PRIORITY)
             lab.callback(schedule_emulators, os.SCHED_OTHER, 0)
@@ -118,14 +137,13 @@ def main() -> None:
     sys.setswitchinterval(0.0002)  # the emulators are threads of this process
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(**LAUNCH)
-        jitters_s: dict[bool, list[float]] = {False: [], True: []}
-        for remote in (False, True) * walks:
-            jitters_s[remote] += walk_jitter_s(browser, walk_s, remote)
+        jitters_s: dict[str, list[float]] = {NO_REMOTE: [], PHONES: [], PAGES: []}
+        for screens in list(jitters_s) * walks:
+            jitters_s[screens] += walk_jitter_s(browser, walk_s, screens)
         rows = [
             row("A stop, with three pages", stop_times_s(browser, stops, False), 0),
             row("A stop, with three pages and a flood", stop_times_s(browser, stops, True), 0),
-            row("Pulse jitter, with no remote", jitters_s[False], 2),
-            row("Pulse jitter, with three pages", jitters_s[True], 2),
+            *(row(f"Pulse jitter, with {name}", each, 2) for name, each in jitters_s.items()),
         ]
     print_table(("Measure", "n", "Median", "99th percentile", "Largest"), rows)
 
