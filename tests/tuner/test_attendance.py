@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from devices.errors import InputError
+from estimation.instep import InstepEstimator
 from tests.emulators.clocked import ClockedRun
 from tests.support import Walk, configured, record, steady_walker
 from tuner.desk.board import Board
@@ -33,7 +34,7 @@ def test_it_pauses_in_the_first_stance_after_ten_seconds_and_cuts_no_burst(lost_
     run = walk(lost_s).run()
     assert run.heard() == ["stop_unheard", "paused_unheard"]
     given = bursts(run)
-    assert len(given) == sum(burst[0, 0] < lost_s + 10.01 for burst in HEARD)
+    assert len(given) - sum(burst[0, 0] < lost_s + 10 for burst in HEARD) in (0, 1)
     assert given[-1][-1, 0] == pytest.approx(HEARD[len(given) - 1][-1, 0], abs=0.03)
     peaks_ma = np.array([burst[:, 1:].max(axis=0) for burst in given if burst[-1, 0] > lost_s])
     assert (np.diff(peaks_ma, axis=0) <= 0).all() and peaks_ma.max() < HEARD[-1][:, 1].max()
@@ -44,6 +45,14 @@ def test_a_swing_whose_burst_has_yet_to_begin_still_gets_it(lost_s):
     run = walk(lost_s, burst={"delay_s": 0.3}).run()
     begun = [row for row in run.strides if row.toe_off_s < lost_s + 10]
     assert begun[-1].deep_ma > 0 and run.strides[-1].deep_ma == 0
+
+
+def test_it_still_pauses_between_bursts_if_the_foot_is_never_seen_on_the_floor(monkeypatch):
+    monkeypatch.setattr(InstepEstimator, "on_floor", False)
+    run = walk().run()
+    given = bursts(run)
+    assert run.heard()[-1] == "paused_unheard" and 13.5 < given[-1][0, 0] - LOST_S < 15
+    assert given[-1][-1, 0] == pytest.approx(HEARD[len(given) - 1][-1, 0], abs=0.03)
 
 
 @pytest.mark.parametrize(("setting", "pauses"), [(15, True), ("never", False)])

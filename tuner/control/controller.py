@@ -5,7 +5,7 @@ from math import ceil, inf, isfinite
 from typing import Any
 
 from estimation.activity import POLICIES, Activity
-from estimation.gait import HEEL_OFF, REST, TOE_OFF, Stride
+from estimation.gait import REST, Stride
 from estimation.instep import InstepEstimator
 from estimation.instep.agreement.check import Discord
 from estimation.triggers import make_trigger
@@ -141,11 +141,8 @@ class Controller:
     def _come_back(self, now_s: float) -> None:
         """After a gap, and only with the foot on the floor, so that the next burst is whole."""
         watch = self._watch
-        between_steps = not self._timing.stepping and (
-            self._estimator.on_floor or not self._has_instep
-        )
         fresh = watch.last_good_s == now_s and now_s >= watch.backlog_until_s
-        if self._gates.end_gap(now_s, between_steps and fresh):
+        if self._gates.end_gap(now_s, self.in_stance and fresh):
             self._end_bursts()
             self._return_to_last_burst()
             self._estimator.walk_on()
@@ -437,9 +434,14 @@ class Controller:
         return self._gates.lift.stop_heard
 
     @property
+    def stepping(self) -> bool:
+        """Whatever times the bursts sees a step under way."""
+        return self._timing.stepping
+
+    @property
     def in_stance(self) -> bool:
-        """Neither the instep's sensor nor the trigger shows a step under way."""
-        return not self._timing.stepping and self._estimator.phase not in (HEEL_OFF, TOE_OFF)
+        """It sees none, and any sensor on the instep shows the foot still on the floor."""
+        return not self.stepping and (self._estimator.on_floor or not self._has_instep)
 
     @property
     def activity(self) -> Activity:

@@ -142,7 +142,8 @@ class LiveLoop:
             self._drive_stimulator()
         self._read_sensors()
         self._drive_stimulator()
-        self._heed_attendance(now_s)
+        if self._attendance.must_pause(now_s, self._armed, self._controller):
+            self._command(Pause())
         sensors = [slot.device for slot in self._rig.sensors if slot.device]
         if now_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
             self._snapshot_s = now_s
@@ -151,12 +152,6 @@ class LiveLoop:
             [*(sensor.fileno() for sensor in sensors), *self._operator.filenos()],
             min(self._pulser.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
         )
-
-    def _heed_attendance(self, now_s: float) -> None:
-        controller = self._controller
-        unattended = not controller.stop_heard and self._armed and not controller.resting
-        if self._attendance.must_pause(now_s, unattended, controller.in_stance):
-            self._command(Pause())
 
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
         vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
