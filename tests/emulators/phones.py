@@ -102,17 +102,18 @@ class Phones:
         port = urlsplit(address).port
         phone = Phone(self, Wifi(port))
         self._lab.callback(phone.wifi.close)
-        loading = self._loop.create_task(
-            phone.page.goto(address.replace(f":{port}", f":{phone.wifi.port}"), timeout=0)
-        )
+        self._phones.append(phone)
+        self.load(phone, phone.page.goto(address.replace(f":{port}", f":{phone.wifi.port}")))
+        return phone
+
+    def load(self, phone, navigation):
+        loading = self._loop.create_task(navigation)
         while not loading.done():
             phone.wifi.carry()
             time.sleep(0.005)
             self.run(asyncio.sleep(0.005))
         loading.result()
-        self._phones.append(phone)
         self.wait(1)
-        return phone
 
     def wait(self, duration_s):
         for _ in range(round(duration_s / STEP_S)):
@@ -191,6 +192,9 @@ class Phone:
         self._phones.wait(duration_s)
         self.lift()
         self._phones.wait(0.5)
+
+    def reload(self):
+        self._phones.load(self, self.page.reload())
 
     def fill(self, label, text):
         self._run(self.page.get_by_label(label).first.fill(text))

@@ -116,3 +116,17 @@ def test_its_alarms_come_first_and_end_with_their_cause():
     assert shown() == ["paused_unheard", "battery"]
     controller.resume()
     assert shown() == ["battery"]
+
+
+def test_it_ends_a_sweep_that_is_under_way_but_not_one_that_waits():
+    walk = Walk()
+    controller = walk.controller
+    controller.stop()
+    controller.sweep()
+    for heard in (False, True):
+        controller.report_stop_heard(heard)
+    controller.arm()
+    assert walk.take(14).decisions[-1].delivered_ma[0] == 30
+    controller.report_stop_heard(False)
+    assert controller.status().sweep_point is None
+    assert walk.take(8).decisions[-1].delivered_ma[0] < 26

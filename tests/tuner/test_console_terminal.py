@@ -5,11 +5,13 @@ import signal
 import time
 
 import pytest
+from textual.events import CursorPosition
 
 from tests.emulators.browser import ON_ANY_PORT
 from tests.emulators.lab import Lab
 from tests.emulators.served import Caller, address_in
 from tests.emulators.wires import needs_terminal
+from tuner.console.terminal import Terminal
 from tuner.sessions.reader import open_session
 
 pytestmark = [needs_terminal, pytest.mark.usefixtures("simulated_time")]
@@ -109,11 +111,9 @@ def test_a_terminal_that_stops_answering_is_no_stop_and_its_late_keys_are_droppe
         keyboard.type(b"a")
         keyboard.answer_for(3)
         lost_s = time.perf_counter()
-        time.sleep(2)
-        written = len(keyboard.shown)
-        time.sleep(12)
+        time.sleep(14)
         assert 10 < lab.stimulator.pulses[-1][0] - lost_s < 12.8
-        assert len(keyboard.shown) - written < 500  # so that it never fills a buffer, and hangs
+        assert b"No way to stop is heard" in keyboard.shown  # in case only its keys are dead
         pulses = len(lab.stimulator.pulses)
         keyboard.type(b"\x1b[24;80Rza")
         keyboard.answer_for(3)
@@ -121,6 +121,32 @@ def test_a_terminal_that_stops_answering_is_no_stop_and_its_late_keys_are_droppe
         keyboard.type(b"z")
         keyboard.answer_for(2)
         assert len(lab.stimulator.pulses) > pulses
+
+
+def test_an_answer_that_comes_in_pieces_is_no_stop_but_esc_still_is(tmp_path):
+    with Lab(tmp_path, stimulator="p24", speed_m_s=0.6) as lab:
+        keyboard = console(lab)
+        keyboard.type(b"a")
+        keyboard.answer_for(1)
+        for after_esc in (b"[24;80R", b""):
+            time.sleep(0.4)  # by now it has asked again
+            keyboard.type(b"\x1b")
+            time.sleep(0.02)
+            keyboard.type(after_esc)
+            time.sleep(0.2)
+            pulses = len(lab.stimulator.pulses)
+            keyboard.answer_for(3)
+            assert (len(lab.stimulator.pulses) > pulses) == bool(after_esc)
+
+
+def test_nothing_is_written_to_a_terminal_that_is_blocked(monkeypatch):
+    monkeypatch.setattr("tuner.console.terminal._has_room", lambda: False)
+    written = []
+    terminal = Terminal(written.append)
+    terminal.take(CursorPosition(0, 0))
+    for _ in range(100):
+        terminal.beat()
+    assert len(written) == 5 and not (terminal.heard or terminal.takes_output)
 
 
 def test_the_console_and_a_page_share_the_stop_and_take_turns_at_the_rest(tmp_path):

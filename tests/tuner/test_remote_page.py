@@ -178,6 +178,8 @@ def test_a_stalled_link_shows_nothing_old_and_delivers_only_the_stop(lab):
 def test_a_second_screen_may_stop_and_pause_but_must_take_over_to_raise(lab):
     phones = lab.phones
     first, second = (phones.open(lab.served.address) for _ in range(2))
+    first.tap("More", "Targets", "Cancel")  # which takes control
+    first.reload()
     first.hold("Manual")
     assert "Screen 1 has control" in second.text() and "has control" not in first.text()
     second.tap("Deep up", "Pause")

@@ -103,17 +103,29 @@ def test_only_the_screen_in_control_changes_anything_until_it_has_long_been_sile
     assert room.order("up", "b") == {} and room.desk.in_control != "screen 1"
 
 
-def test_an_open_form_neither_outlives_control_nor_undoes_anothers_ceiling():
+def test_an_open_form_cannot_undo_anothers_ceiling_but_a_note_keeps():
     room = Room()
     room.order("ask", question="ceilings")
     room.order("take_over", "b")
     room.order("ask", "b", question="ceilings")
-    room.order("answer", "b", texts=["20", "30"])
-    assert "has control" in room.order("answer", texts=["30", "25"])["refused"]
-    room.look()
+    room.order("answer", "b", texts=["15", "30"])
     room.order("take_over")
-    room.order("answer", texts=["30", "25"])
-    assert room.commands == [("set_ceiling", "deep", 20), ("set_ceiling", "superficial", 25)]
+    assert "has had control" in room.order("answer", texts=["27", "30"])["refused"]
+    assert room.commands == [("set_ceiling", "deep", 15)]
+    room.order("ask", question="note")
+    room.wait(600)
+    assert room.order("answer", texts=["Tired"]) == {} and room.commands[-1][1] == "Tired"
+
+
+def test_a_frozen_loop_is_an_alarm_with_no_values_and_takes_no_orders():
+    room = Room()
+    room.order("auto")
+    room.line.events = list
+    views = [room.look() for _ in range(8)]
+    assert "does not answer" in views[-1]["waiting"] and "channels" not in views[-1]
+    assert "does not answer" in room.order("manual")["refused"] and room.desk.board.alarms
+    del room.line.events
+    assert room.look()["alarms"] == [] and room.commands == [("arm",)]
 
 
 def test_the_session_is_not_ended_under_a_walking_foot():

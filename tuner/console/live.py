@@ -106,7 +106,7 @@ class LiveConsole(BoardApp):
         self.desk = Desk(config, loop, remote)
         self.board = self.desk.board
         self._line, self._attached = loop, attached
-        self._terminal, self._sounds = Terminal(self._write), Sounds()
+        self.terminal, self._sounds = Terminal(self._write), Sounds()
         self._form: Form | None = None
         self._trial: ClickerTrial | None = None
         self._beat = self._words_until_beat = self._rest_key_until_beat = 0
@@ -123,20 +123,20 @@ class LiveConsole(BoardApp):
         self._beat += 1
         if not self._attached():
             self._line.send("quit", Notice.of("console_lost"))
-        self._terminal.beat()
-        self.desk.hear(terminal=self._terminal.heard)
-        if self._terminal.reports_focus:
+        self.terminal.beat()
+        self.desk.hear(terminal=self.terminal.heard)
+        if self.terminal.reports_focus:
             self.desk.acknowledge(_FOCUS_UNKNOWN)
         screens = self.desk.screens_heard
         self.desk.beat()
         if self.desk.screens_heard > screens or self.board.giving or self.board.alarms:
             self._inviting = False
         self._mind_the_typist()
-        if self._sounds.ring(self.board):
+        if self._sounds.ring(self.board) and self.terminal.takes_output:
             self.bell()
         if self._line.ended:
             self.exit()
-        elif self._terminal.answering:  # or its buffer would fill, and hang the remote too
+        elif self.terminal.takes_output:
             self.draw()
 
     def _mind_the_typist(self) -> None:
@@ -165,7 +165,7 @@ class LiveConsole(BoardApp):
         return panels.invitation(remote) if remote and self._inviting else None
 
     async def on_event(self, event: events.Event) -> None:
-        self._terminal.take(event)
+        self.terminal.take(event)
         if isinstance(event, events.Paste) and self._form:
             self._form.type(event.text)
         elif not (isinstance(event, events.Key) and self._takes(event.key, event.character)):
@@ -173,13 +173,13 @@ class LiveConsole(BoardApp):
 
     def _takes(self, key: str, character: str | None) -> bool:
         """Whether the key is a stop, or part of an answer, and so no command."""
-        self.desk.hear(terminal=self._terminal.heard)
+        self.desk.hear(terminal=self.terminal.heard)
         inviting, self._inviting = self._inviting, False
         if is_stop(key):
             self._stop(key)
         elif key in ("ctrl+c", "ctrl+q"):
             return False
-        elif self._terminal.backlog:
+        elif self.terminal.backlog:
             self.desk.say("Keys that were typed while the terminal's link was lost are ignored.")
         elif inviting:  # the code has hidden what the key would act on
             return key not in ("q", "Q")
@@ -339,7 +339,7 @@ def run_console(job: Job, briefing: Sequence[str] = (), remote: Remote | None = 
             # A terminal that has hung up no longer answers as one.
             console = LiveConsole(job.config, loop, lambda: os.isatty(0), remote)
             console.desk.introduce(job.law.name, briefing, [_FOCUS_UNKNOWN, *warnings])
-            with on_stop_key(console.desk.halt) as quick:
+            with on_stop_key(console.desk.halt, lambda: console.terminal.answer_due) as quick:
                 if not quick:
                     console.board.take(Notice.of("slow_stop_key"))
                 console.run(mouse=False)

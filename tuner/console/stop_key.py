@@ -8,8 +8,9 @@ from tuner.live.stop_keys import holds_a_stop
 
 
 @contextmanager
-def on_stop_key(stop: Callable[[], None]) -> Iterator[bool]:
-    """`stop` is called from the thread that reads the terminal.
+def on_stop_key(stop: Callable[[], None], answer_due: Callable[[], bool]) -> Iterator[bool]:
+    """Both are called from the thread that reads the terminal. The terminal's own answers begin
+    with Esc, and can come in pieces, so while one is due a last Esc is left to Textual.
 
     Textual holds a lone Esc for 100 ms or more, in case it begins a sequence, and offers no hook
     before that. So this wraps its parser, which is private: pyproject.toml admits only the
@@ -24,7 +25,7 @@ def on_stop_key(stop: Callable[[], None]) -> Iterator[bool]:
         return
 
     def watching(parser: XTermParser, data: str) -> Iterable[Any]:
-        if holds_a_stop(data):
+        if holds_a_stop(data.removesuffix("\x1b") if answer_due() else data):
             stop()
         return feed(parser, data)
 

@@ -296,6 +296,8 @@ class Controller:
     def report_stop_heard(self, heard: bool) -> None:
         """Whether the operator has any way to stop that works. Without one, no current rises."""
         self._gates.lift.set_stop_heard(bool(heard))
+        if not (heard or self.resting) and self._running:
+            self._loop.sweep = None  # it would lower the lift for good, or wait at a maximum
 
     def set_amplitude(self, channel: str, current_ma: float) -> None:
         """In manual mode, or on a held channel, ask for this current from the next burst on."""

@@ -91,6 +91,7 @@ class Board:
             if event.status.mode is not Mode.STOPPED:
                 self.warnings.clear()
                 self.briefing.clear()
+            self._withdraw("loop_silent")
             if not event.status.in_gap:
                 self._withdraw("paused")
             if event.status.stop_heard and self._withdraw(UNHEARD):
@@ -120,8 +121,8 @@ class Board:
             self._by_cause[event.cause] = event.message
             if event.cause == PAUSED_UNHEARD:
                 self._withdraw(UNHEARD)
-            # With nobody there to clear the others, these two must not wait behind them.
-            first = event.cause in (UNHEARD, PAUSED_UNHEARD)
+            # With nobody there to clear the others, these must not wait behind them.
+            first = event.cause in (UNHEARD, PAUSED_UNHEARD, "loop_silent")
             self.alarms.insert(0 if first else len(self.alarms), event.message)
 
     def _withdraw(self, cause: str) -> bool:

@@ -11,11 +11,13 @@ from tuner.desk import wording
 from tuner.desk.board import Board
 from tuner.desk.notebook import Notebook
 from tuner.desk.questions import SETTINGS, Question
-from tuner.live.operator import Event, Notice
+from tuner.live.operator import Event, Notice, Snapshot
 from tuner.live.remote import Ended
 
 CONSOLE = "the console"
 _NUDGE_BEATS = 5  # by then a status that shows the step's effect has come
+_LOOP_SILENT_BEATS = 7  # it sends a status in each, unless it has frozen
+_LOOP_SILENT = Notice.of("loop_silent")
 
 
 class Loop(Protocol):
@@ -54,7 +56,7 @@ class Desk:
         self.terminal_heard, self.screens_heard = True, 0
         # Whoever holds it keeps a stop from coming between a command's check and its sending.
         self.no_stop = threading.RLock()
-        self._halts = 0
+        self._halts = self._handovers = self._silent_beats = 0
         self._told: list[Event] = []
         self._nudged: tuple[int, int, int] | None = None  # the channel, the steps, the beats left
         if config.target.floor_toes_up:
@@ -68,6 +70,10 @@ class Desk:
         events, self._told = [*self._told, *self.loop.events()], []
         for event in events:
             self.board.take(event)
+        fresh = self.status is None or any(isinstance(event, Snapshot) for event in events)
+        self._silent_beats = 0 if fresh else self._silent_beats + 1
+        if self._silent_beats == _LOOP_SILENT_BEATS:
+            self.board.take(_LOOP_SILENT)
         if self._nudged:
             channel, steps, beats = self._nudged
             self.board.message = wording.after_an_arrow(self.board, channel, steps)
@@ -80,6 +86,13 @@ class Desk:
     def status(self) -> Status | None:
         """None until the loop runs."""
         return self.board.snapshot.status if self.board.snapshot else None
+
+    @property
+    def outdated(self) -> str | None:
+        """Why the board does not show the present, if it does not."""
+        if self.status is None:
+            return "Connecting…"
+        return _LOOP_SILENT.message if self._silent_beats >= _LOOP_SILENT_BEATS else None
 
     @property
     def stops(self) -> int:
@@ -146,6 +159,7 @@ class Desk:
 
     def take_over(self, who: str) -> None:
         before, self.in_control = self.in_control, who
+        self._handovers += before != who
         if before not in (None, who):
             self.say(f"{who.capitalize()} has taken over from {before}.")
 
@@ -183,16 +197,24 @@ class Desk:
         if setting == "assessment" and not (board.stopped or board.assessment):
             raise Refused("It begins without stimulation: let the person stand, and stop.")
         self._claim(who)
-        return SETTINGS[setting](board, self._running(), partial(self.send, who))
+        return SETTINGS[setting](
+            board, self._running(), partial(self._answer, who, self._handovers)
+        )
+
+    def _answer(self, who: str, handovers: int, name: str, *arguments: Any) -> None:
+        """What the form shows may be old by now, so that a lower number in it would be a rise."""
+        if handovers != self._handovers:
+            raise Refused("Another screen has had control since. Cancel, and open this again.")
+        self.send(who, name, *arguments)
 
     def _claim(self, who: str) -> None:
         self._running()
         if self.in_control not in (None, who):
             raise Refused(f"{self.in_control.capitalize()} has control. Press $take_over first.")
-        self.in_control = who
+        self.take_over(who)
 
     def _running(self) -> Status:
-        """What is asked before the loop runs must not act later."""
-        if (status := self.status) is None:
-            raise Refused("Connecting…")
+        """What is asked while the loop does not run must not act later."""
+        if (status := self.status) is None or self.outdated:
+            raise Refused(self.outdated)
         return status

@@ -8,7 +8,7 @@ from tuner.sessions.notes import LONGEST_NOTE
 
 LARGEST_BYTES = 16_384  # a form full of notes, in any script
 MOST_SCREENS = 8
-FORGOTTEN_AFTER_S = 10.0  # of silence. Its control and its place then go to others
+GONE_AFTER_S = 10.0  # of silence. Its control and its place then go to others
 
 
 class _Message(BaseModel):

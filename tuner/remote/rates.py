@@ -1,6 +1,6 @@
 """How often each screen may send, so that one which floods the server starves no other."""
 
-from tuner.remote.messages import FORGOTTEN_AFTER_S, MOST_SCREENS
+from tuner.remote.messages import GONE_AFTER_S, MOST_SCREENS
 
 _PER_S = _AT_ONCE = 30.0  # a page looks ten times a second, and a thumb adds a few
 
@@ -15,7 +15,7 @@ class Rates:
         buckets = self._buckets = {
             name: bucket
             for name, bucket in self._buckets.items()
-            if now_s - bucket[1] < FORGOTTEN_AFTER_S
+            if now_s - bucket[1] < GONE_AFTER_S
         }
         if screen not in buckets and len(buckets) >= MOST_SCREENS:
             return "Too many screens are open. Close one, and wait ten seconds."

@@ -8,11 +8,12 @@ from typing import Any, assert_never
 from tuner.config.schema import CHANNELS
 from tuner.desk.desk import Desk, Refused
 from tuner.desk.questions import Question
-from tuner.remote.messages import FORGOTTEN_AFTER_S, Look, Order
+from tuner.remote.messages import GONE_AFTER_S, Look, Order
 from tuner.remote.view import in_buttons, view
 
 # Since the view that a message answers was made. Two beats of each go by on a perfect link.
 LATE_AFTER_S, SILENT_AFTER_S = 0.6, 1.0
+_FORGOTTEN_AFTER_S = 3600.0  # until then, a phone that was locked can still save its note
 _STARTING = ("auto", "manual", "resume", "test_burst")
 
 
@@ -59,8 +60,10 @@ class Screens:
 
     def count_heard(self, now_s: float) -> None:
         for key, screen in list(self._screens.items()):
-            if now_s - screen.seen_s > FORGOTTEN_AFTER_S:
-                self._desk.leave(self._screens.pop(key).name)
+            if now_s - screen.seen_s > GONE_AFTER_S:
+                self._desk.leave(screen.name)
+            if now_s - screen.seen_s > _FORGOTTEN_AFTER_S:
+                del self._screens[key]
         self._desk.hear(screens=sum(now_s < s.heard_until_s for s in self._screens.values()))
 
     def _check(self, screen: _Screen, order: Order, age_s: float) -> None:

@@ -162,7 +162,8 @@ async def _body(request: Request) -> bytes:
 
 def serve(listener: socket.socket, door: Door, pipe: Any) -> None:
     """Until the desk's end of the pipe closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the desk ends the session, and tells the pages
+    for number in (signal.SIGINT, signal.SIGTERM):  # the desk ends the session, and tells the pages
+        signal.signal(number, signal.SIG_IGN)
     logging.disable()  # it shares the console's terminal
     relay, loop = Relay(pipe.send), asyncio.new_event_loop()
     settings = uvicorn.Config(

@@ -33,8 +33,8 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
     board, config, snapshot = desk.board, desk.board.config, desk.board.snapshot
     if ended := desk.loop.ended:
         return {"ended": ended.why.message, "alarming": ended.why.alarm}
-    if snapshot is None:
-        return {"waiting": "The devices are being opened."}
+    if snapshot is None or desk.outdated:
+        return {"waiting": desk.outdated, "alarming": snapshot is not None}
     status, instep, stage = snapshot.status, config.trigger.instep, board.assessment
     doing = ACTIVITY_WORDS.get(status.activity or "", "")
     return {

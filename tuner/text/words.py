@@ -72,10 +72,12 @@ _WORDS = {
     "bring the remote's page to the front",
     "paused_unheard": "it has paused, as no way to stop was heard. The foot is not lifted: have "
     "the person stand. Go back to the console or the remote, and resume",
-    "focus_unknown": "this terminal has not reported its focus, so another window may silence the "
-    "stop keys unnoticed. Click away and back",
+    "focus_unknown": "the computer's terminal has not reported its focus, so another window may "
+    "silence its stop keys. Click away and back there",
     "only_ctrl_c": "only Ctrl-C stops this walk, and nothing checks that it would be heard. Keep "
     "the stimulator's switch in reach, or add --remote",
+    "loop_silent": "the live loop does not answer, so the foot may not be lifted. Have the person "
+    "stand still",
     "may_sleep": "sleep and the screen lock could not be held off. Switch both off for the walk",
     "remote_died": "the remote's server has ended, so no page can stop the current. Let the person "
     "stand, quit, and start again",

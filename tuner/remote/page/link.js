@@ -5,9 +5,17 @@ const GIVE_UP_MS = 1000;
 const AGAIN_MS = 200;
 
 const secret = location.hash.slice(1);
-const screen = Array.from(crypto.getRandomValues(new Uint8Array(8)), (byte) =>
-  byte.toString(16).padStart(2, "0"),
-).join("");
+
+// A reloaded page is the same screen. The name is stored only in between, so a copied tab is not.
+let screen = crypto.getRandomValues(new BigUint64Array(1))[0].toString(16).padStart(16, "0");
+let orders = 0;
+try {
+  [screen, orders] = JSON.parse(sessionStorage.getItem("screen")) ?? [screen, orders];
+  addEventListener("pageshow", () => sessionStorage.removeItem("screen"));
+  addEventListener("pagehide", () => sessionStorage.setItem("screen", JSON.stringify([screen, orders])));
+} catch {
+  // This browser allows no storage.
+}
 
 export const link = {
   view: null, // the last, which may be old
@@ -16,7 +24,6 @@ export const link = {
   changed: () => {},
 };
 let askedMs = -Infinity;
-let orders = 0;
 let stopsSent = 0;
 
 export function isLive() {

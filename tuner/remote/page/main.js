@@ -43,7 +43,7 @@ function showLive(view) {
 
 function whyNotLive(view) {
   if (view?.ended) return ["ENDED", `The session is over. ${view.ended}`, !view.alarming];
-  if (isLive()) return ["WAIT", view.waiting, true];
+  if (isLive()) return ["WAIT", view.waiting, !view.alarming];
   if (link.refusal) return ["NO LINK", link.refusal];
   if (!view) return ["NO LINK", "Connecting…", true];
   const cure = "Have the person stand, and go to the computer or the stimulator’s switch.";
@@ -105,7 +105,7 @@ function stopNow() {
 $("#stop").onpointerdown = stopNow;
 $("#stop").onclick = (event) => event.detail === 0 && stopNow(); // by a key or a screen reader
 addEventListener("keydown", (event) => {
-  if (STOP_KEYS.includes(event.key) && !(event.key === " " && event.target.matches("input"))) {
+  if (STOP_KEYS.includes(event.key) && !(event.key === " " && event.target.inputMode === "text")) {
     event.preventDefault();
     stopNow();
   }
