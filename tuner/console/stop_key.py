@@ -8,7 +8,9 @@ from tuner.live.stop_keys import holds_a_stop
 
 
 @contextmanager
-def on_stop_key(stop: Callable[[], None], answer_due: Callable[[], bool]) -> Iterator[bool]:
+def on_stop_key(
+    stop: Callable[[], None], answer_due: Callable[[], bool] = lambda: False
+) -> Iterator[bool]:
     """Both are called from the thread that reads the terminal. The terminal's own answers begin
     with Esc, and can come in pieces, so while one is due a last Esc is left to Textual.
 
