@@ -8,6 +8,7 @@ from estimation.instep import InstepEstimator
 from tests.emulators.clocked import ClockedRun
 from tests.support import Walk, configured, record, steady_walker
 from tuner.desk.board import Board
+from tuner.desk.sounds import Sounds
 from tuner.live.operator import Notice, Snapshot
 from tuner.sessions.writer import SessionWriter
 
@@ -130,3 +131,11 @@ def test_it_ends_a_sweep_that_is_under_way_but_not_one_that_waits():
     controller.report_stop_heard(False)
     assert controller.status().sweep_point is None
     assert walk.take(8).decisions[-1].delivered_ma[0] < 26
+
+
+def test_its_alarm_rings_through_a_bell_that_is_off():
+    board, sounds = Board(configured(), muted=True), Sounds()
+    board.take(Notice("battery", "Low."))
+    assert not any(sounds.ring(board) for _ in range(15))
+    board.take(Notice.of("stop_unheard"))
+    assert sum(sounds.ring(board) for _ in range(15)) == 3

@@ -125,6 +125,11 @@ class Board:
             first = event.cause in (UNHEARD, PAUSED_UNHEARD, "loop_silent")
             self.alarms.insert(0 if first else len(self.alarms), event.message)
 
+    @property
+    def unattended(self) -> bool:
+        """An alarm stands that says that nobody is looking at a screen."""
+        return any(self._by_cause.get(cause) in self.alarms for cause in (UNHEARD, PAUSED_UNHEARD))
+
     def _withdraw(self, cause: str) -> bool:
         """An alarm that has ended by itself. False if it was not showing."""
         if (alarm := self._by_cause.pop(cause, None)) not in self.alarms:

@@ -31,7 +31,7 @@ class Sounds:
         alarm_beat, call_beat = self._alarm_beat, self._call_beat
         self._alarm_beat = alarm_beat + 1 if board.alarms else 0
         self._call_beat += 1
-        if board.muted:
+        if board.muted and not board.unattended:
             return tick
         if board.alarms:
             return alarm_beat % _ALARM_EVERY in _ALARM
