@@ -182,3 +182,16 @@ def test_stops_are_seen_as_the_terminal_sends_them(typed):
 @pytest.mark.parametrize("typed", ["5~", "b", "\x1b[A", "\x1bOB", "\x1b[15~", "\x1b[3~", "\x1b[Z"])
 def test_other_keys_are_not(typed):
     assert not holds_a_stop(typed)
+
+
+@pytest.mark.parametrize("key", ["n", "m", "z", "up", "1", "b", "t"])
+def test_a_key_that_meets_a_frozen_loop_is_refused_and_the_console_stays_up(key):
+    async def script(line, press, app):
+        await press("a")
+        line.events = list
+        await press(beats=8)
+        assert "does not answer" in await press(key) and line.sent == [("arm",)]
+        await press("space")
+        assert line.walk.controller.mode == "stopped"
+
+    drive(script)

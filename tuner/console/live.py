@@ -1,8 +1,7 @@
 """The console of a walking session: its keys, and what each asks of the desk."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rich.text import Text
@@ -225,12 +224,13 @@ class LiveConsole(BoardApp):
 
         return Form(question._replace(title=_SPACE_STOPS, accept=accept))
 
-    @contextmanager
-    def _saying_why_not(self) -> Iterator[None]:
+    async def run_action(self, *arguments: Any, **keywords: Any) -> bool:
+        """Every key's action comes through here, so none can crash on a refusal."""
         try:
-            yield
+            return await super().run_action(*arguments, **keywords)
         except Refused as refusal:
             self.desk.say(str(refusal))
+            return True
 
     async def action_quit(self) -> None:
         self.desk.halt()
@@ -238,8 +238,7 @@ class LiveConsole(BoardApp):
         self.exit()
 
     def action_send(self, name: str, *arguments: Any) -> None:
-        with self._saying_why_not():
-            self.desk.send(CONSOLE, name, *arguments)
+        self.desk.send(CONSOLE, name, *arguments)
 
     def action_rest(self) -> None:
         """One key does both, so a bounce or a held key must not give the current back."""
@@ -250,20 +249,17 @@ class LiveConsole(BoardApp):
         if status.resting:
             self.action_send("end_pause")
         else:
-            with self._saying_why_not():
-                self.desk.pause()
+            self.desk.pause()
 
     def action_nudge(self, channel: int, steps: int) -> None:
-        with self._saying_why_not():
-            self.desk.nudge(CONSOLE, channel, steps)
+        self.desk.nudge(CONSOLE, channel, steps)
 
     def action_hold(self, channel: int) -> None:
         if status := self.desk.status:
             self.action_send("hold", CHANNELS[channel], not status.held[channel])
 
     def action_test_burst(self) -> None:
-        with self._saying_why_not():
-            self.desk.test_burst(CONSOLE)
+        self.desk.test_burst(CONSOLE)
 
     def action_stand_or_walk(self) -> None:
         self.desk.stand_or_walk()
@@ -299,8 +295,7 @@ class LiveConsole(BoardApp):
             self.desk.acknowledge(waiting[0])
 
     def action_ask(self, setting: str) -> None:
-        with self._saying_why_not():
-            self._form = Form(self.desk.ask(CONSOLE, setting))
+        self._form = Form(self.desk.ask(CONSOLE, setting))
 
     def action_note(self) -> None:
         if not self.desk.status:
