@@ -121,9 +121,10 @@ def aim(board: Board) -> Text:
 
 
 def learning(board: Board) -> Text:
+    why = naming(wording.why(board), KEY_NAMES)
     if not board.config.trigger.instep:
-        return Text(naming(wording.why(board), KEY_NAMES), "bold")
-    text = Text.assemble("Why: ", (naming(wording.why(board), KEY_NAMES), "bold"), "\n")
+        return Text(why, "bold")
+    text = Text.assemble("Why: ", (why, "bold"), "\n")
     if standing := board.snapshot.status.alerts if board.snapshot else ():
         # They stay here once their alarms are cleared, and the map is not in use meanwhile.
         lines = (Text(f"ALERT: {in_words(code)}", "bold reverse") for code in standing)

@@ -21,13 +21,8 @@ def angle(board: Board, axis: int, width: int, height: int) -> Text:
     heading = Text.assemble(f"{ANGLES[axis]} ", (last, "bold"), f" target {aim_deg:+g}°")
     if axis == 0 and toes_down(board):
         heading.append(" ").append("TOES DOWN", "bold reverse")
-    plot = _plot(
-        landings.points(board, axis, columns),
-        aim_deg,
-        columns,
-        max(height - 1, 3),
-        with_zero=axis == 0,
-    )
+    points = landings.points(board, axis, columns)
+    plot = _plot(points, aim_deg, columns, max(height - 1, 3), with_zero=axis == 0)
     return heading + "\n" + plot
 
 

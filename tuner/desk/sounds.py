@@ -24,7 +24,7 @@ class Sounds:
         """Call it once a beat."""
         bursts = board.snapshot.status.bursts if board.snapshot else 0
         stage = board.assessment.stage if board.assessment else None
-        if stage != self._stage and stage in (Stage.READY, Stage.DONE):
+        if stage and stage != self._stage and stage.awaits_operator:
             self.call()
         tick = board.ticking and bursts > self._bursts
         self._bursts, self._stage = bursts, stage

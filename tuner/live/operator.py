@@ -95,7 +95,7 @@ Event = Notice | StrideRecord | Snapshot | Progress  # the last follows each str
 
 def unattended(event: Event) -> list[Request]:
     """What an operator who agreed beforehand does in an assessment: arm, and in the end quit."""
-    if isinstance(event, Progress) and event.stage in (Stage.READY, Stage.DONE):
+    if isinstance(event, Progress) and event.stage.awaits_operator:
         return [Request("arm" if event.stage is Stage.READY else "quit")]
     return []
 

@@ -8,7 +8,6 @@ from tuner.control.outputs import Mode, Status
 from tuner.desk import landings, wording
 from tuner.desk.board import Board
 from tuner.desk.desk import Desk
-from tuner.sessions.assessment import Stage
 from tuner.text.words import ACTIVITY_WORDS, ANGLES, ON_TARGET_DEG, in_words, miss
 
 _STRIDES = 20  # in the plot
@@ -35,7 +34,7 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         return {"ended": ended.why.message, "alarming": ended.why.alarm}
     if snapshot is None or desk.outdated:
         return {"waiting": desk.outdated, "alarming": snapshot is not None}
-    status, instep, stage = snapshot.status, config.trigger.instep, board.assessment
+    status, instep, progress = snapshot.status, config.trigger.instep, board.assessment
     doing = ACTIVITY_WORDS.get(status.activity or "", "")
     return {
         "stops": desk.stops,
@@ -58,7 +57,7 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         "message": in_buttons(board.message),
         "why": in_buttons(wording.why(board)),
         "assessment": in_buttons(wording.assessment(board)),
-        "calling": bool(stage and stage.stage in (Stage.READY, Stage.DONE)),
+        "calling": bool(progress and progress.stage.awaits_operator),
         "plotStrides": _STRIDES,
         "bandDeg": ON_TARGET_DEG,
         "angles": [_angle(board, axis) for axis in (0, 1)] if instep else [],

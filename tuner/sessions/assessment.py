@@ -26,6 +26,10 @@ class Stage(StrEnum):
     ON = "on"
     DONE = "done"
 
+    @property
+    def awaits_operator(self) -> bool:
+        return self in (Stage.READY, Stage.DONE)
+
 
 class Progress(NamedTuple):
     stage: Stage

@@ -33,7 +33,8 @@ function refresh() {
 function showLive(view) {
   const lostControl = shown && shown.inControl === shown.you && view.inControl !== view.you;
   if (lostControl || (view.calling && !shown?.calling)) beep(2);
-  draw((shown = view));
+  if (view !== shown) draw(view);
+  shown = view;
   const refused = performance.now() < refusal.untilMs;
   $("#message").classList.toggle("refused", refused);
   write($("#message"), refused ? refusal.words : view.message);
