@@ -24,6 +24,7 @@ _BAR_CELLS = 20
 KEY_NAMES = {
     "auto": "a",
     "manual": "m",
+    "for_manual": "m for manual",
     "resume": "z",
     "burst": "b",
     "hold_deep": "1",

@@ -56,9 +56,9 @@ def after_an_arrow(board: Board, channel: int, steps: int) -> str:
     if status.in_gap:
         return "Paused: the arrows act as they did before the gap."
     if status.mode is Mode.STOPPED:
-        return "Press $manual for manual first."
+        return "Press $for_manual first."
     if status.mode is Mode.AUTO and not status.held[channel]:
-        return f"Press $manual for manual, or $hold_{CHANNELS[channel]} to hold this channel."
+        return f"Press $for_manual, or $hold_{CHANNELS[channel]} to hold this channel."
     current_ma, ceiling_ma = status.next_ma[channel], status.ceilings_ma[channel]
     figure = f"{current_ma:.{board.config.channels[channel].digits}f} mA"
     if steps > 0 and current_ma >= board.config.highest_step_ma(ceiling_ma) - _CLOSE_MA:

@@ -14,6 +14,7 @@ _STRIDES = 20  # in the plot
 _BUTTONS = {
     "auto": "Auto",
     "manual": "Manual",
+    "for_manual": "Manual",
     "resume": "Resume",
     "burst": "Test burst",
     "hold_deep": "Hold",
