@@ -30,7 +30,7 @@ class StrideLoop:
 
     def __init__(self, config: Config, law: MakeLaw | str | None = None) -> None:
         target = config.target
-        self.ceilings_ma = [channel.max_ma for channel in config.channels]
+        self.ceilings_ma = [channel.first_ceiling_ma for channel in config.channels]
         self.held = [False, False]  # by the operator's hand
         self.burst = config.burst
         self.sweep: Sweep | None = None

@@ -33,6 +33,7 @@ from tuner.config.sections import (
     Target,
     Trigger,
     Walker,
+    electrode_place,
     person_code,
     same_person,
 )
@@ -65,6 +66,7 @@ __all__ = [
     "Target",
     "Trigger",
     "Walker",
+    "electrode_place",
     "person_code",
     "same_person",
 ]

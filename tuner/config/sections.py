@@ -38,7 +38,7 @@ LEARNABLE: tuple[Learnable, ...] = get_args(Learnable)
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
 _DOT_HZ = 60.0
-_LONGEST_CODE = 40
+_LONGEST_CODE, _LONGEST_PLACE = 40, 160
 _UNHEARD_S = (10.0, 3600.0)  # with no way to stop, until the pause
 _SEATED_DEG = (-10.0, 180.0)  # noise can make a foot that stayed still read a little under zero
 
@@ -81,6 +81,12 @@ def person_code(text: str) -> str:
     return code
 
 
+def electrode_place(text: str) -> str:
+    if not (0 < len(place := text.strip()) <= _LONGEST_PLACE and place.isprintable()):
+        raise ValueError(f"say where they are in one line of up to {_LONGEST_PLACE} characters")
+    return place
+
+
 def same_person(code: str, other: str) -> bool:
     return code.casefold() == other.casefold()
 
@@ -118,6 +124,8 @@ class Channel(Section):
     start_ma: Current
     # Currents, and the degrees by which each turned the seated foot.
     seated: Annotated[tuple[Pair, ...] | None, BeforeValidator(_seated_curve)] = None
+    ceiling_ma: Current | None = None  # as the operator left it; never above `max_ma` in effect
+    electrodes: Annotated[str, AfterValidator(electrode_place)] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -141,6 +149,10 @@ class Channel(Section):
     @property
     def range_ma(self) -> float:
         return self.max_ma - self.threshold_ma
+
+    @property
+    def first_ceiling_ma(self) -> float:
+        return self.max_ma if self.ceiling_ma is None else min(self.ceiling_ma, self.max_ma)
 
     @property
     def digits(self) -> int:

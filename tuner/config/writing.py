@@ -19,6 +19,8 @@ _COMMENTS = {
     "superficial": "the superficial branch turns it outward",
     "threshold_ma": "the least current that moves the foot",
     "max_ma": "the most that is comfortable; never exceeded",
+    "ceiling_ma": "no burst passes it, unless the operator raises it again",
+    "electrodes": "where they were, for the page to take away",
     "start_ma": "the first burst of a walk",
     "seated": "mA, and the degrees by which the seated foot turned",
     "shape": '"flat" keeps the trapezoid',

@@ -29,6 +29,8 @@ class Gates:
                 for c in config.channels
             ),
         )
+        for number, channel in enumerate(config.channels):
+            self.lift.set_ceiling(number, channel.first_ceiling_ma)
         self._all = [self.lift]
         self._calf: Gate | None = None
         self._calf_ma = calf_ma = config.calf.current_ma if config.calf else 0.0
