@@ -19,9 +19,9 @@ from devices.axes import parse_axes
 from devices.recordings import Recording
 from devices.recordings.recording import with_axes
 from estimation.gait import GRAVITY_M_S2, Doubt, Stride
+from tuner.offline.excerpts import busiest, estimated
 from tuner.offline.lag import delayed
 from tuner.offline.soundness import soundness_of
-from tuner.offline.stretches import busiest, estimated
 
 _SPAN_S = 40.0
 _WRONG_DEG, _WRONG_SHARE_OF_LENGTH = 2.0, 0.05

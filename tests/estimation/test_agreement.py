@@ -13,7 +13,7 @@ from devices.simulated.fidgets import Tapping, Tremor, WeightShift
 from estimation.instep.agreement.misfit import MAPPINGS
 from estimation.instep.clipping import acc_clipped
 from tests.support import DATA, configured, needs_data, record, steady_walker
-from tuner.offline.stretches import busiest, estimated
+from tuner.offline.excerpts import busiest, estimated
 from tuner.simulation import make_walker
 from tuner.text.discord import axes_in_words, cures
 

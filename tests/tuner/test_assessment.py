@@ -17,9 +17,9 @@ from tests.support import record as recording
 from tuner.config.writing import as_toml
 from tuner.live.operator import unattended
 from tuner.offline.effect import off_and_on
-from tuner.offline.groups import Group, stride_ranges
 from tuner.offline.walks import load_walk
 from tuner.sessions.assessment import Progress
+from tuner.sessions.stretches import Group, stride_ranges
 
 
 def walked(path, script, **changes):

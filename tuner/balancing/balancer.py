@@ -28,10 +28,10 @@ class Balancer:
         self._loop = StrideLoop(config, law)
         self._channels, self._target = config.channels, config.target
         self.target_deg = self._loop.target_for(None)
-        self._walking_ma = self._start_ma = (
-            _on_a_step(config, config.deep.start_ma),
-            _on_a_step(config, config.superficial.start_ma),
+        deep_ma, superficial_ma = (
+            _on_a_step(config, min(c.start_ma, c.first_ceiling_ma)) for c in config.channels
         )
+        self._walking_ma = self._start_ma = (deep_ma, superficial_ma)
         # With a law of one's own, or thresholds of zero, no current is a choice like any other.
         self._rests = law in (None, ADAPTIVE) and any(c.threshold_ma for c in config.channels)
         self.plan: Plan = self._loop.keep(self._start_ma, Reason.APPROACHING)
@@ -79,8 +79,8 @@ class Balancer:
             measured = Measured((sagittal_deg, coronal_deg), length_m, pitch_deg)
             deep, superficial = self._channels
             held_ma = (
-                min(max(deep_ma, 0.0), deep.max_ma),
-                min(max(superficial_ma, 0.0), superficial.max_ma),
+                min(max(deep_ma, 0.0), deep.first_ceiling_ma),
+                min(max(superficial_ma, 0.0), superficial.first_ceiling_ma),
             )
             if credible and self._rests and given_ma == (0.0, 0.0):
                 self.plan = self._after_rest(measured)

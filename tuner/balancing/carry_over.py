@@ -41,6 +41,17 @@ class Earlier(_Stored):
     slope_deg_m: _Number | None = None
 
 
+def in_other_levels(earlier: dict[str, Any], then: Config, other: Config) -> dict[str, Any]:
+    """The same points in mA, for other thresholds and maxima."""
+    scale = _ranges_ma(then) / _ranges_ma(other)
+    shift = (_thresholds_ma(then) - _thresholds_ma(other)) / _ranges_ma(other)
+    points = [
+        each | {"levels": (scale * each["levels"] + shift).tolist()} for each in earlier["places"]
+    ]
+    low, high = _FURTHEST_LEVELS
+    return earlier | {"places": [p for p in points if all(low <= x <= high for x in p["levels"])]}
+
+
 def carry_over(known: ResponseMap, tried_ma: Sequence[Pair], today: Config) -> dict[str, Any]:
     """An `Earlier`, in plain numbers. `tried_ma` has the currents of that day's strides."""
     cells: dict[tuple[int, ...], list[Pair]] = defaultdict(list)

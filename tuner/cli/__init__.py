@@ -12,7 +12,9 @@ from tuner.cli import (
     cohort,
     compare,
     devices,
+    exercise,
     export,
+    handout,
     note,
     replay,
     report,
@@ -33,17 +35,20 @@ app = typer.Typer(
 for command in (
     run.run,
     setup.setup,
+    exercise.exercise,
     analyze.analyze,
     replay.replay,
     export.export,
     note.note,
     report.report,
+    handout.handout,
     compare.compare,
     cohort.cohort,
     triggers.triggers,
     devices.devices,
 ):
-    app.command()(command)
+    # A note may begin with "-".
+    app.command(context_settings={"ignore_unknown_options": command is note.note})(command)
 
 
 def _print_version(asked: bool) -> None:

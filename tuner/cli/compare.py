@@ -108,7 +108,7 @@ def compare(
 def _measured(walk: "Walk", skip: int | None, using: Using | None) -> _Compared:
     """One kind of stride only: never stimulated ones together with stopped ones, or a sweep's."""
     from tuner.offline.comparison import FEWEST_STRIDES, MEASURES, estimate
-    from tuner.offline.groups import Group
+    from tuner.sessions.stretches import Group
     from tuner.sessions.strides import column
 
     groups = walk.groups(settling=0) if skip == 0 else walk.groups()

@@ -1,10 +1,12 @@
 """`tuner note`."""
 
+import re
 import sys
 from typing import Annotated
 
 import typer
 
+from devices.errors import InputError
 from tuner.cli.options import SessionArgument
 
 
@@ -26,6 +28,8 @@ def note(
     from tuner.sessions.reader import open_session
     from tuner.text.words import printable
 
+    if unknown := next((w for w in words or () if re.fullmatch(r"--[a-z][\w-]*(=\S*)?", w)), None):
+        raise InputError(f"There is no option {unknown}. If it is a word, quote the whole note.")
     if words or number is not None:
         print(f"Saved as note {add_words(session, ' '.join(words or ()), number)}.")
         return

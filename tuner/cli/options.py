@@ -9,6 +9,12 @@ import typer
 
 from devices.errors import InputError
 
+# Another program would be asked to open these, and would fail.
+_OTHER_FORMATS = (
+    ".pdf", ".doc", ".docx", ".odt", ".rtf", ".png", ".jpg", ".jpeg", ".svg", ".csv", ".xls",
+    ".xlsx", ".ppt", ".pptx", ".sqlite",
+)  # fmt: skip
+
 
 class Foot(StrEnum):
     LEFT = "left"
@@ -27,6 +33,25 @@ ConfigOption = Annotated[
 CsvOption = Annotated[
     Path | None, typer.Option("--csv", metavar="OUT", help="Also write the rows to this new file.")
 ]
+SessionOption = Annotated[
+    Path | None,
+    typer.Option(metavar="SESSION", help="The new session file. [default: by date and time]"),
+]
+ArmOption = Annotated[
+    bool, typer.Option("--arm", help="With --headless, stimulate. Not needed with no real device.")
+]
+RemoteOption = Annotated[
+    bool, typer.Option("--remote", help="Also serve a page for a phone, and show its address.")
+]
+ListenOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS",
+        help="With --remote: this computer's address on the phone's network, perhaps with "
+        ":PORT. [default: loopback]",
+    ),
+]
+PageOption = Annotated[Path, typer.Option(metavar="F.html", help="The new page.")]
 SeedOption = Annotated[int, typer.Option(metavar="S", help="Which simulated person.")]
 LAW_HELP = "adaptive, integral, ilc, or your own as FILE.py:Class, whose code is then run."
 LawOption = Annotated[str | None, typer.Option("--law", metavar="LAW", help=LAW_HELP)]
@@ -59,6 +84,18 @@ AxesOption = Annotated[
 def print_notes(notes: Iterable[str], kind: str = "Note") -> None:
     for note in notes:
         typer.echo(f"{kind}: {note}", err=True)
+
+
+def refuse_page(out: Path) -> None:
+    """If that is no name for a new web page."""
+    from tuner.text.tables import refuse_existing
+
+    if out.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            f"It is a web page, not a {out.suffix} file. Use --out {out.with_suffix('.html')}"
+            ". For a PDF, open that in a browser and print it to PDF."
+        )
+    refuse_existing([out], "--out")
 
 
 def person_code_of(option: str | None) -> str | None:

@@ -2,6 +2,7 @@
 
 import sys
 
+from tuner.control.outputs import Contraction
 from tuner.desk.desk import Remote
 from tuner.live.operator import Event, Notice
 from tuner.sessions.assessment import Progress, Stage
@@ -26,6 +27,12 @@ class Printer:
         if isinstance(event, Notice):
             label = "ALARM: " if event.alarm else "WARNING: " if event.cause == "warning" else ""
             print(label + event.message)
+        elif isinstance(event, Contraction):
+            if event.contraction == 1:
+                print("contraction  deep mA  superf. mA  foot moved")
+            moved = "cut short" if event.moved_deg is None else f"{event.moved_deg:.1f}°"
+            currents = f"{event.deep_ma:7.2f}  {event.superficial_ma:10.2f}"
+            print(f"{event.contraction:11d}  {currents}  {moved:>10}")
         elif isinstance(event, Progress):
             if event.stage not in (self._stage, Stage.READY):
                 print(_STAGES[event.stage].format(event.strides))

@@ -43,6 +43,10 @@ def replay(
 
     with open_session(session) as opened:
         _tell_of_another_method(opened)
+        if opened.exercise and (config or law or predict):
+            raise InputError(
+                f"{session} is of an exercise. Leave out --config, --law and --predict."
+            )
         settings = load_config(config) if config else opened.config
         if not settings.sensor and opened.config.axes:  # its samples need those
             settings = settings.model_copy(update={"sensor": opened.config.sensor})
@@ -116,15 +120,15 @@ def _tell_of_another_method(session: "Session") -> None:
 
 
 def _verify(session: "Session", settings: "Config", law: "MakeLaw | None", other: bool) -> bool:
-    from tuner.control.controller import Controller
+    from tuner.control.exercise import controller_for
     from tuner.offline.departure import departure, departure_lines
-    from tuner.offline.summary import alert_lines
+    from tuner.offline.troubles import alert_lines
     from tuner.sessions.alerts import spells
     from tuner.sessions.replay import TOLERANCE_ELSEWHERE, recorded_here, verify
     from tuner.sessions.tracebacks import crashed_at
 
     here, origin = recorded_here(session), session.origin
-    controller = Controller(settings, law)
+    controller = controller_for(settings, law, session.exercise)
     verdict = verify(session, controller, 0.0 if here else TOLERANCE_ELSEWHERE)
     if verdict.crash:
         print("The replay crashes there too:", verdict.crash, sep="\n")
@@ -135,7 +139,10 @@ def _verify(session: "Session", settings: "Config", law: "MakeLaw | None", other
         if not verdict.exact:
             print(elsewhere)
         closeness = "is identical" if verdict.exact else f"matches within {TOLERANCE_ELSEWHERE:g}"
-        print(f"Every output {closeness}: {verdict.samples} samples, {verdict.strides} strides.")
+        counted = f"{verdict.strides} strides"
+        if session.exercise:
+            counted = f"{len(session.contractions())} contractions"
+        print(f"Every output {closeness}: {verdict.samples} samples, {counted}.")
         for line in alert_lines(spells(session)):
             print(line)
         return True

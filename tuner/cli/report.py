@@ -12,18 +12,12 @@ from tuner.cli import options
 if TYPE_CHECKING:
     from tuner.offline.walks import Walk
 
-# Another program would be asked to open these, and would fail.
-_OTHER_FORMATS = (
-    ".pdf", ".doc", ".docx", ".odt", ".rtf", ".png", ".jpg", ".jpeg", ".svg", ".csv", ".xls",
-    ".xlsx", ".ppt", ".pptx", ".sqlite",
-)  # fmt: skip
-
 
 def report(
     files: Annotated[
         list[Path], typer.Argument(metavar="SESSION...", help="Sessions or recordings.")
     ],
-    out: Annotated[Path, typer.Option(metavar="F.html", help="The new page.")],
+    out: options.PageOption,
     person: Annotated[
         str | None,
         typer.Option(metavar="CODE", help="Whose the sessions are, for those that name nobody."),
@@ -35,26 +29,35 @@ def report(
     gyr_unit: options.GyrUnitOption = None,
     sensor: options.SensorOption = None,
     axes: options.AxesOption = None,
+    frame: Annotated[
+        options.Frame | None,
+        typer.Option(
+            help="Angles about the direction of travel, or about the foot's own axis. "
+            "[default: a session's own; travel for a recording]"
+        ),
+    ] = None,
 ) -> None:
     """Write a report that opens offline and prints. One person's sessions give a trend."""
-    from tuner.text.tables import new_file, refuse_existing
+    from tuner.text.tables import new_file
 
-    if out.suffix.lower() in _OTHER_FORMATS:
-        raise InputError(
-            f"A report is a web page, not a {out.suffix} file. Use --out {out.with_suffix('.html')}"
-            ". For a PDF, open that in a browser and print it to PDF."
-        )
-    refuse_existing([out], "--out")
+    options.refuse_page(out)
     from devices.recordings import Hints
     from tuner.offline.walks import load_walk
     from tuner.reports.page import render
 
     hints = Hints(rate, columns, acc_unit, gyr_unit, sensor, axes)
-    walks = [load_walk(file, side.value if side else None, hints) for file in files]
+    walks = [
+        load_walk(f, side.value if side else None, hints, frame.value if frame else None)
+        for f in files
+    ]
+    if frame and (other := next((w for w in walks if w.valid and w.frame != frame), None)):
+        raise InputError(
+            f"{other.name} has too little push-off to tell toe-out. Use --frame travel."
+        )
     options.print_notes(remark for walk in walks for remark in walk.remarks)
     if code := options.person_code_of(person):
         _name(walks, code)
-    sessions = [walk for walk in walks if walk.config and not walk.seated]
+    sessions = [walk for walk in walks if walk.config and walk.walked]
     if len(sessions) > 1 and (unnamed := sum(not walk.person for walk in sessions)):
         note = f"{unnamed} of the sessions name no person, so they are in no trend."
         options.print_notes([f"{note} If they are one person's, add --person CODE."])

@@ -23,6 +23,7 @@ from tuner.config.trigger_settings import parse_settings
 SAGITTAL_DEG, CORONAL_DEG = (-10.0, 40.0), (-20.0, 20.0)  # the range of targets
 STRIDE_M = (0.15, 2.0)  # a shorter one is a shuffle
 MID_SWING_DEG, TOE_OUT_DEG = (-60.0, 20.0), (-30.0, 45.0)
+HOLD_DEG = (3.0, 40.0)  # of a seated foot, from where it rests
 # The range of each number of a burst.
 BURST = {
     "rise_s": (0.01, 1.0),
@@ -38,6 +39,7 @@ LEARNABLE: tuple[Learnable, ...] = get_args(Learnable)
 # No supported stimulator is rated above this.
 HIGHEST_MA = 130.0
 _DOT_HZ = 60.0
+_USUAL_OFF_S = 10.0
 _LONGEST_CODE, _LONGEST_PLACE = 40, 160
 _UNHEARD_S = (10.0, 3600.0)  # with no way to stop, until the pause
 _SEATED_DEG = (-10.0, 180.0)  # noise can make a foot that stayed still read a little under zero
@@ -236,6 +238,47 @@ class Safety(Section):
         return value
 
 
+class Exercise(Section):
+    """Seated cycles. All bounds are cautious choices, but the ramps', which is Odstock's."""
+
+    rise_s: float = Field(default=2.0, ge=0.2, le=6)
+    on_s: float = Field(default=5.0, ge=1, le=20)  # between the ramps
+    fall_s: float = Field(default=1.0, ge=0.2, le=6)
+    off_s: float | None = Field(default=None, ge=2, le=120)
+    duration_min: float = Field(default=10.0, ge=0.1, le=60)
+    hold_deg: float | None = Field(default=None, ge=HOLD_DEG[0], le=HOLD_DEG[1])
+
+    @model_validator(mode="after")
+    def _rests_as_long_as_it_works(self) -> Self:
+        if self.rest_s < self.burst_s:
+            raise ValueError(
+                f"the time off ({self.rest_s:g} s) must be at least the time on with both ramps "
+                f"({self.burst_s:g} s). Lengthen it, or leave it out"
+            )
+        return self
+
+    @property
+    def burst_s(self) -> float:
+        return round(self.rise_s + self.on_s + self.fall_s, 6)
+
+    @property
+    def rest_s(self) -> float:
+        return self.off_s or max(self.burst_s, _USUAL_OFF_S)
+
+    @property
+    def contractions(self) -> int:
+        """As many as fit. The last needs no rest after it."""
+        cycles = (60 * self.duration_min + self.rest_s) / (self.burst_s + self.rest_s)
+        return max(floor(cycles + 1e-9), 1)
+
+    @property
+    def in_words(self) -> str:
+        return (
+            f"{self.rise_s:g} s up, {self.on_s:g} s on, {self.fall_s:g} s down "
+            f"and {self.rest_s:g} s off"
+        )
+
+
 class Walker(Section):
     """The simulated person. What is left out is drawn from the seed."""
 
@@ -403,6 +446,7 @@ class Sections(Section):
     superficial: Channel
     burst: Burst = Burst()
     safety: Safety = Safety()
+    exercise: Exercise = Exercise()
     walker: Walker = Walker()
     console: Console = Console()
     trigger: Trigger = Trigger()

@@ -9,10 +9,10 @@ from textual import events
 from textual.binding import Binding
 
 from tuner.config.schema import CHANNELS, Config
-from tuner.console import panels
+from tuner.console import keys, panels
 from tuner.console.clicker import ClickerTrial, is_stop
 from tuner.console.form import Form
-from tuner.console.screen import BoardApp
+from tuner.console.screen import BoardApp, Keys
 from tuner.console.stop_key import on_stop_key
 from tuner.console.terminal import Terminal
 from tuner.desk.desk import CONSOLE, Desk, Loop, Refused, Remote
@@ -33,7 +33,10 @@ _ACTIONS = {
     "left": "nudge(1, -1)",
     "1": "hold(0)",
     "2": "hold(1)",
-    "t,T": "ask('targets')",
+    "t,T": "aim",
+    "e,E": "ask('currents')",
+    "d,D": "time_a_walk",
+    "f,F": "ask('effort')",
     "c,C": "ask('ceilings')",
     "s,S": "ask('burst')",
     "g,G": "ask('assessment')",
@@ -51,7 +54,6 @@ _ACTIONS = {
     "enter": "acknowledge",
 }
 _COMMANDS = frozenset(",".join(_ACTIONS).split(","))
-_STOP = ("PgUp/PgDn/Space/Esc", "STOP")
 _REPEAT_BEATS = 7  # of the timer: a key that is held down repeats sooner than this
 _TYPING_BEATS = 20  # a letter this soon after a mark is the start of its words, and no command
 _WALKING = "!! WALKING: a space now drops the foot. Press Enter, and add words later."
@@ -62,36 +64,7 @@ _FOCUS_UNKNOWN = with_cure("focus_unknown")
 class LiveConsole(BoardApp):
     # With priority, each key has acted before the next one is looked at.
     BINDINGS = tuple(  # type: ignore[assignment]
-        Binding(keys, action, priority=True) for keys, action in _ACTIONS.items()
-    )
-    KEYS = (
-        (_STOP, ("a", "automatic"), ("m", "manual"), ("z", "rest, resume"), ("q", "quit")),
-        (
-            ("↑↓", "deep"),
-            ("←→", "superficial"),
-            ("1 2", "hold deep, superficial"),
-            ("b", "test burst"),
-            ("h", "switch"),
-        ),
-        (
-            ("n", "note"),
-            ("t", "targets"),
-            ("c", "ceilings"),
-            ("s", "burst shape"),
-            ("g", "assessment"),
-            ("k", "skip sweep"),
-        ),
-        (
-            ("Enter", "clear alarm"),
-            ("v", "large view"),
-            ("p", "try clicker"),
-            ("i", "tick"),
-            ("x", "bell"),
-            ("w", "walk/stand"),
-        ),
-    )
-    LARGE_KEYS = (
-        (_STOP, ("a", "automatic"), ("z", "rest, resume"), ("n", "note"), ("v", "all keys")),
+        Binding(names, action, priority=True) for names, action in _ACTIONS.items()
     )
 
     def __init__(
@@ -100,15 +73,17 @@ class LiveConsole(BoardApp):
         loop: Loop,
         attached: Callable[[], bool] = lambda: True,
         remote: Remote | None = None,
+        exercise: bool = False,
     ) -> None:
         super().__init__()
-        self.desk = Desk(config, loop, remote)
+        self.desk = Desk(config, loop, remote, exercise)
         self.board = self.desk.board
         self._line, self._attached = loop, attached
         self.terminal, self._sounds = Terminal(self._write), Sounds()
         self._form: Form | None = None
         self._trial: ClickerTrial | None = None
-        self._beat = self._words_until_beat = self._rest_key_until_beat = 0
+        self._beat = self._words_until_beat = 0
+        self._repeats_until_beat: dict[str, int] = {}
         self._could_type, self._inviting = True, remote is not None
 
     def on_mount(self) -> None:
@@ -155,6 +130,9 @@ class LiveConsole(BoardApp):
         if self._trial:
             return self._trial.drawn()
         return panels.briefing(self.board) if self.board.briefing else None
+
+    def listed_keys(self) -> Keys:
+        return keys.listed(self.board)
 
     def remote_line(self) -> Text | None:
         return panels.remote(self.desk) if self.desk.remote else None
@@ -240,11 +218,15 @@ class LiveConsole(BoardApp):
     def action_send(self, name: str, *arguments: Any) -> None:
         self.desk.send(CONSOLE, name, *arguments)
 
+    def _repeated(self, action: str) -> bool:
+        """Whether its key has bounced, or is held down."""
+        repeated = self._beat < self._repeats_until_beat.get(action, 0)
+        self._repeats_until_beat[action] = self._beat + _REPEAT_BEATS
+        return repeated
+
     def action_rest(self) -> None:
         """One key does both, so a bounce or a held key must not give the current back."""
-        repeated = self._beat < self._rest_key_until_beat
-        self._rest_key_until_beat = self._beat + _REPEAT_BEATS
-        if repeated or not (status := self.desk.status):
+        if self._repeated("rest") or not (status := self.desk.status):
             return
         if status.resting:
             self.action_send("end_pause")
@@ -259,7 +241,9 @@ class LiveConsole(BoardApp):
             self.action_send("hold", CHANNELS[channel], not status.held[channel])
 
     def action_test_burst(self) -> None:
-        self.desk.test_burst(CONSOLE)
+        """Each may be stronger than the last, so a key that is held down gives only one."""
+        if not self._repeated("test"):
+            self.desk.test_burst(CONSOLE)
 
     def action_stand_or_walk(self) -> None:
         self.desk.stand_or_walk()
@@ -288,7 +272,7 @@ class LiveConsole(BoardApp):
         self.desk.say(f"The tick with each burst is {'on' if self.board.ticking else 'off'}.")
 
     def action_view(self) -> None:
-        self.board.large = not self.board.large
+        self.board.large = not (self.board.large or self.board.exercise)
 
     def action_acknowledge(self) -> None:
         if waiting := self.board.alarms or self.board.warnings or self.board.briefing:
@@ -296,6 +280,13 @@ class LiveConsole(BoardApp):
 
     def action_ask(self, setting: str) -> None:
         self._form = Form(self.desk.ask(CONSOLE, setting))
+
+    def action_aim(self) -> None:
+        self.action_ask("hold" if self.board.exercise else "targets")
+
+    def action_time_a_walk(self) -> None:
+        if not self._repeated("time"):
+            self.desk.time_a_walk(start=self.board.timing_s is None)
 
     def action_note(self) -> None:
         if not self.desk.status:
@@ -332,7 +323,7 @@ def run_console(job: Job, briefing: Sequence[str] = (), remote: Remote | None = 
         loop = RemoteLoop(job)
         try:
             # A terminal that has hung up no longer answers as one.
-            console = LiveConsole(job.config, loop, lambda: os.isatty(0), remote)
+            console = LiveConsole(job.config, loop, lambda: os.isatty(0), remote, job.exercise)
             console.desk.introduce(job.law.name, briefing, [_FOCUS_UNKNOWN, *warnings])
             with on_stop_key(console.desk.halt, lambda: console.terminal.answer_due) as quick:
                 if not quick:

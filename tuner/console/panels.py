@@ -1,6 +1,7 @@
 """The board as text. Nothing here relies on colour: it only adds emphasis."""
 
 from collections.abc import Sequence
+from textwrap import wrap
 
 from rich.text import Text
 
@@ -19,8 +20,9 @@ _MODE_STYLES = {
     "AUTO": "bold green",
     "MANUAL": "bold yellow",
     "PAUSED": "bold red",
+    "EXERCISE": "bold",
 }
-_BAR_CELLS = 20
+_BAR_CELLS, _COLUMNS = 20, 80
 KEY_NAMES = {
     "auto": "a",
     "manual": "m",
@@ -30,6 +32,8 @@ KEY_NAMES = {
     "hold_deep": "1",
     "hold_superficial": "2",
     "note": "n",
+    "timing": "d",
+    "effort": "f",
     "take_over": "o",
     "quit": "q",
 }
@@ -56,7 +60,9 @@ def gait(board: Board) -> Text:
     status = snapshot.status
     sweep = "" if status.sweep_point is None else f", sweep {status.sweep_point + 1}/{len(POINTS)}"
     walking = f"Burst {status.bursts}"
-    if board.config.trigger.instep:
+    if board.exercise:
+        walking = "Seated exercise"
+    elif board.config.trigger.instep:
         resting = status.phase == "rest"
         moving = board.recent and (board.replayed or not resting)
         speed_m_s = board.recent[-1].speed_m_s if moving else 0.0
@@ -102,7 +108,7 @@ def currents(board: Board) -> Text:
 
 def aim(board: Board) -> Text:
     """Mid-swing against its floor, the pace that moves the target, and the axis of the angles."""
-    if not (board.recent and board.snapshot):
+    if board.exercise or not (board.recent and board.snapshot):
         return Text()
     row, status, target = board.recent[-1], board.snapshot.status, board.config.target
     text = Text.assemble("Mid-swing ", (f"{row.mid_swing_pitch_deg:+.0f}°", "bold"))
@@ -123,6 +129,8 @@ def aim(board: Board) -> Text:
 
 def learning(board: Board) -> Text:
     why = naming(wording.why(board), KEY_NAMES)
+    if board.exercise:
+        return Text("\n".join(wrap(why, _COLUMNS)), "bold")
     if not board.config.trigger.instep:
         return Text(why, "bold")
     text = Text.assemble("Why: ", (why, "bold"), "\n")
@@ -137,16 +145,16 @@ def learning(board: Board) -> Text:
     status = board.snapshot.status
     for lead, name, (lift, turn) in zip(("Learnt:", ""), CHANNELS, status.effects_deg, strict=True):
         text.append(
-            f"{lead:<8}{name:<11} at maximum: sagittal {lift:+z3.0f}°, coronal {turn:+z3.0f}°"
+            f"{lead:<8}{name:<11} at maximum: toe lift {lift:+z3.0f}°, eversion {turn:+z3.0f}°"
         )
-        text.append(f"  Fatigue about {status.fatigue:.0%}\n" if lead else "")
+        text.append(f" Fatigue about {status.fatigue:.0%}\n" if lead else "")
     if board.replayed:
-        text.append("  (map recomputed)")
+        text.append("  (recomputed)")
     return text
 
 
-def assessment(board: Board) -> Text:
-    return Text(naming(wording.assessment(board), KEY_NAMES), "bold reverse")
+def guidance(board: Board) -> Text:
+    return Text(naming(wording.guidance(board), KEY_NAMES), "bold reverse")
 
 
 def briefing(board: Board) -> Text:

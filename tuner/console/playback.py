@@ -8,13 +8,13 @@ from estimation.gait import Phase
 from tuner.balancing.measured import Measured
 from tuner.config.schema import Pair
 from tuner.control.commands import Command, FixBurst, Note, SetBurst, Stop, Wait
-from tuner.control.outputs import Status
+from tuner.control.outputs import Contraction, Exercising, Status
 from tuner.live.operator import Notice
 from tuner.sessions.alerts import set_aside
 from tuner.sessions.history import Settings, Tick, history
 from tuner.sessions.learnt import first_model, identifies
 from tuner.sessions.notes import notes
-from tuner.sessions.reader import Action, PauseChange, Session
+from tuner.sessions.reader import Action, Contracted, PauseChange, Session
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import printable, with_cure
 
@@ -27,6 +27,7 @@ class Frame(NamedTuple):
     stimulating: bool
     strides: int
     remark: str  # the last note or fault
+    contractions: tuple[Contraction, ...] = ()
 
 
 class Reel:
@@ -42,6 +43,7 @@ class Reel:
         self._trigger = session.config.trigger.name
         self._stamp_s: float | None = None
         self._bursts = _Bursts()
+        self._exercise, self._contractions = session.exercise, tuple[Contraction, ...]()
         self._notes, self._remark = iter(notes(session)), ""
 
     def advance(self) -> None:
@@ -59,6 +61,8 @@ class Reel:
             self._show(command, happening)
         elif isinstance(happening, PauseChange) and happening.change == "resumed":
             self._remark = with_cure("resumed")
+        elif isinstance(happening, Contracted):
+            self._contractions += (happening.contraction,)
         elif isinstance(happening, StrideRecord):
             self.strides += 1
             self._bursts.peak_ma = happening.delivered_ma
@@ -77,8 +81,17 @@ class Reel:
             sweep_point=None,
             timing=self._trigger,
             bursts=bursts.count,
+            exercise=self._exercising() if self._exercise else None,
         )
-        return Frame(self.time_s, status, bursts.flowing, self.strides, self._remark)
+        shown = bursts.flowing, self.strides, self._remark, self._contractions
+        return Frame(self.time_s, status, *shown)
+
+    def _exercising(self) -> Exercising:
+        """A session holds no countdown."""
+        last = self._contractions[-1] if self._contractions else None
+        return Exercising(
+            "on" if self._bursts.flowing else "off", 0, 0, last and last.hold_deg, last
+        )
 
     def _show(self, command: Command | None, action: Action) -> None:
         match command:

@@ -11,7 +11,7 @@ from tuner.desk.landings import Point, target_deg, toes_down
 from tuner.text.words import ANGLES, ON_TARGET_DEG
 
 _LABEL_CELLS = 6
-_SIGNS = ("toes up +", "eversion +")
+_SIGNS = ("down is -", "inversion is -")
 
 
 def angle(board: Board, axis: int, width: int, height: int) -> Text:

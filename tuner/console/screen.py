@@ -10,7 +10,7 @@ from textual.app import App, ComposeResult
 from textual.containers import Horizontal
 from textual.widgets import Static
 
-from tuner.console import large, panels, plots
+from tuner.console import exercising, large, panels, plots
 from tuner.console.waking import wake_with_one_reader
 from tuner.desk.board import Board
 
@@ -46,13 +46,17 @@ class BoardApp(App[None]):
     .large #top { height: 6; }
     .large #banner { width: 100%; }
     .large #gait, .large #currents, .large #angles, .large #aim, .large #learning { display: none; }
+    .exercise #top { background: #5b2a86; color: #ffffff; }
+    .exercise.alarm #top { background: #c00000; }
+    .exercise #banner { width: 33; }
+    .exercise #angles, .exercise #aim { display: none; }
+    .exercise #figures { display: block; }
     .asking #angles, Screen.asking #figures, Screen.asking #aim { display: none; }
     """
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     TITLE = "peroneal-tuner"
     KEYS: ClassVar[Keys] = ()
-    LARGE_KEYS: ClassVar[Keys] = ()
 
     board: Board
 
@@ -78,6 +82,9 @@ class BoardApp(App[None]):
         """What stands in the place of the plots for now."""
         return None
 
+    def listed_keys(self) -> Keys:
+        return self.KEYS
+
     def remote_line(self) -> Text | None:
         return None
 
@@ -94,7 +101,8 @@ class BoardApp(App[None]):
             "remote": remote is not None,
             "inviting": invitation is not None,
             "alarm": bool(board.alarms),
-            "assessing": board.assessment is not None,
+            "assessing": bool(guidance := panels.guidance(board)),
+            "exercise": board.exercise,
             "large": board.large,
             "asking": question is not None,
         }
@@ -105,12 +113,12 @@ class BoardApp(App[None]):
         views = {view.id: view for view in screen.query(Static)}
         texts = {
             "alarm": Text(board.alarms[0] if board.alarms else ""),
-            "assessment": panels.assessment(board),
+            "assessment": guidance,
             "question": question or Text(),
             "remote": remote or Text(),
             "invitation": invitation or Text(),
             "message": panels.message(board),
-            "keys": panels.keys(self.LARGE_KEYS if board.large else self.KEYS),
+            "keys": panels.keys(self.listed_keys()),
         }
         if board.large:
             texts["banner"] = large.banner(board)
@@ -125,6 +133,8 @@ class BoardApp(App[None]):
                 "aim": panels.aim(board),
                 "learning": panels.learning(board),
             }
+        if board.exercise:
+            texts["figures"] = exercising.countdown(board, *views["figures"].size)
         for name, text in texts.items():
             if views[name].content != text:
                 views[name].update(text, layout=name in ("alarm", "keys"))

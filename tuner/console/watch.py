@@ -32,7 +32,7 @@ class WatchConsole(BoardApp):
     def __init__(self, session: Session, other_lines: Mapping[int, str]) -> None:
         """`other_lines` says, by stride, what other settings would have decided."""
         super().__init__()
-        self.board = Board(session.config, session.law, replayed=True)
+        self.board = Board(session.config, session.law, replayed=True, exercise=session.exercise)
         self._notice = session.origin.notice()
         self._player, self._other_lines = Player(session), other_lines
         self._speed, self._paused = _SPEEDS.index(1), False
@@ -79,6 +79,7 @@ class WatchConsole(BoardApp):
         board.snapshot = Snapshot(frame.status, frame.stimulating, health)
         board.strides = frame.strides
         board.recent = deque(player.records[max(frame.strides - 200, 0) : frame.strides])
+        board.contractions = deque(frame.contractions)
         board.message = "\n".join(filter(None, self._lines(frame)))
         self.draw()
 

@@ -17,6 +17,8 @@ _Numbers = Annotated[tuple[float, ...], Strict(False)]  # JSON makes a list of t
 _Vector = Annotated[_Numbers, Field(min_length=3, max_length=3)]
 _Count = Annotated[int, Field(gt=-(10**12), lt=10**12)]  # so that sums of them can be stored
 
+EFFORT, LONGEST_TIMED_M = (0.0, 10.0), 100.0
+
 
 class Malformed(ValueError):
     """No command has this name and these arguments."""
@@ -133,6 +135,12 @@ class FixBurst(_Command):
 
 class TrialBurst(_Command):
     NAME = "test_burst"
+    climbs: bool = False
+
+
+class HoldAngle(_Command):
+    NAME = "hold_angle"
+    angle_deg: float | None
 
 
 class SetSweep(_Command):
@@ -152,6 +160,23 @@ class StartFrom(_Command):
 class Assess(_Command):
     NAME = "assess"
     strides: _Count  # each way; 0 ends the assessment
+
+
+class StartTiming(_Command):
+    NAME = "start_timing"
+
+
+class EndTiming(_Command):
+    NAME = "end_timing"
+    time_s: Annotated[float, Field(gt=0, lt=1e6)]  # between the two presses, by the desk's clock
+
+
+class RateWalk(_Command):
+    """Of the last one that was timed."""
+
+    NAME = "rate_walk"
+    effort: Annotated[float, Field(ge=EFFORT[0], le=EFFORT[1])] | None
+    distance_m: Annotated[float, Field(ge=0, le=LONGEST_TIMED_M)]  # 0 discards it
 
 
 class Note(_Command):
@@ -204,7 +229,8 @@ FromDevices = Wait | StepTrigger | ReportMissedPulses | ReportClipping
 Command = (
     Starting | FromDevices | Stop | Pause | Fail | SetAmplitude | Nudge | Hold | SetTarget
     | SetMidSwingFloor | SetToeOut | SetCeiling | SetBurst | SetSweep | Press | StartFrom | Assess
-    | FixBurst | Note | Acknowledge | Mute | WaysToStop
+    | FixBurst | Note | Acknowledge | Mute | WaysToStop | HoldAngle | StartTiming | EndTiming
+    | RateWalk
 )  # fmt: skip
 _BY_NAME: dict[str, type[Command]] = {kind.NAME: kind for kind in get_args(Command)}
 
@@ -273,14 +299,16 @@ def apply(command: Command, controller: Controller) -> Output | None:
         case FixBurst():
             controller.fix_burst(command.name, command.value)
         case TrialBurst():
-            controller.test_burst()
+            controller.test_burst(command.climbs)
+        case HoldAngle():
+            controller.hold_angle(command.angle_deg)
         case SetSweep():
             controller.sweep(command.on)
         case Press():
             controller.press()
         case StartFrom():
             controller._start_from(command.earlier)  # a map's form is no public interface
-        case Assess() | Note() | Acknowledge() | Mute():
+        case Assess() | Note() | Acknowledge() | Mute() | StartTiming() | EndTiming() | RateWalk():
             pass  # they are commands so that a session holds them
         case _:
             assert_never(command)

@@ -30,7 +30,7 @@ from tuner.control.onset import Onset
 from tuner.control.outputs import Decision, Mode, Output, Status
 from tuner.control.shaping import Shaper
 from tuner.control.timing import Cue, InstepSource, Source, Timing, TriggerSource
-from tuner.control.trial_burst import TrialBursts
+from tuner.control.trial_burst import Times, TrialBursts
 from tuner.control.trigger_sensor import TriggerSensor
 from tuner.safety.watch import RAMP_S, Sample, SensorWatch
 
@@ -66,7 +66,7 @@ class Controller:
             sources.append(TriggerSource(name, self._trigger))
         if self._has_instep:
             sources.append(InstepSource(self._estimator))
-        self._tests = TrialBursts()
+        self._tests, self._test_climbs = TrialBursts(), False
         self._timing = Timing(sources, self._tests)
         self._gates = Gates(config)
         self._chooser = Chooser(config, self._gates.lift.allowed, law)
@@ -229,9 +229,17 @@ class Controller:
         if self._tests.running:
             self._end_test()
 
+    def _begin_test(self, times: Times) -> bool:
+        now_s = self._watch.now_s
+        at_rest = self._estimator.phase is REST and not self._timing.stepping
+        if begins := at_rest and self._gates.may_lift(now_s) and not self._tests.running:
+            self._shaper.lift.expect()
+            self._tests.begin(now_s, times)
+        return begins
+
     def _end_test(self) -> None:
         self._tests.end()
-        if not self._timing.walking:  # with no strides, each burst earns the rise of one
+        if self._test_climbs or not self._timing.walking:  # then it earns the rise of a stride
             self._gates.lift.next_stride()
 
     # The operator's actions
@@ -354,13 +362,13 @@ class Controller:
         if usable and (value is None or isfinite(value)):
             self._loop.burst = with_number(burst, name, value)
 
-    def test_burst(self) -> None:
-        """One burst of a second at the present amplitudes, if armed and the foot is at rest."""
-        now_s = self._watch.now_s
-        at_rest = self._estimator.phase is REST and not self._timing.stepping
-        if at_rest and self._gates.may_lift(now_s) and not self._tests.running:
-            self._shaper.lift.expect()
-            self._tests.begin(now_s, self._loop.burst.rise_s)
+    def test_burst(self, climbs: bool = False) -> None:
+        """One burst of a second at the present amplitudes, if armed and the foot is at rest.
+
+        With `climbs`, it earns the rise of a stride, so that working currents can be tried.
+        """
+        if self._begin_test(Times.of_a_test(self._loop.burst.rise_s)):
+            self._test_climbs = climbs
 
     def sweep(self, on: bool = True) -> None:
         """In automatic mode, go through 0, 50 and 100 % before balancing; or skip the rest."""
@@ -370,6 +378,9 @@ class Controller:
         """With the `hand-switch` trigger: start a burst, or end the one that is running."""
         if press := getattr(self._trigger, "press", None):
             press()
+
+    def hold_angle(self, angle_deg: float | None) -> None:
+        """Only an exercise has one."""
 
     # These three change no output. They are actions so that a session holds them.
 

@@ -49,6 +49,13 @@ class Gates:
         for gate in self._all:
             gate.open()
 
+    def change_mode(self, mode: Mode) -> None:
+        """It ends neither a rest nor a gap."""
+        if self.after_gap:
+            self.after_gap = mode
+        elif self.mode is not Mode.STOPPED:
+            self.mode = mode
+
     def close(self) -> None:
         self.mode, self.after_gap = Mode.STOPPED, None
         for gate in self._all:

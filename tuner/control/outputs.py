@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 from math import inf
+from typing import Literal, NamedTuple
 
 from estimation.activity import Activity
 from estimation.gait import Phase, Stride, Vector
@@ -43,6 +44,30 @@ class Decision:
     least_mid_swing_pitch_deg: float | None = None
     missed_pulses: int = 0  # that the stimulator did not give
     burst: GivenBurst | None = None  # None if it had no current
+
+
+class Contraction(NamedTuple):
+    """One of an exercise. Its fields are a session's columns, so its codes are plain text."""
+
+    contraction: int  # from 1
+    began_s: float  # on the controller's clock, which starts with the session
+    mode: str
+    deep_ma: float  # between its ramps; if it was cut short sooner, the highest
+    superficial_ma: float
+    moved_deg: float | None  # from the foot's rest, in any direction; None if it was cut short
+    hold_deg: float | None  # that it aimed at
+    gate_limit: str
+    ending: str = ""  # of the exercise, if this was its last: "done" or "not_held"
+
+
+class Exercising(NamedTuple):
+    """Where an exercise stands."""
+
+    stage: Literal["waiting", "off", "rising", "on", "falling", "done", "not_held"]
+    stage_left_s: float
+    left_s: float  # of the whole exercise
+    hold_deg: float | None
+    last: Contraction | None
 
 
 @dataclass(slots=True)
@@ -98,6 +123,20 @@ class Status:
     goal_ma: tuple[float | None, float | None] = (None, None)  # as set by hand; it climbs to that
     burst: Burst = field(default_factory=Burst)  # the operator's settings
     stop_heard: bool = True  # without that, no current rises
+    exercise: Exercising | None = None
+
+    @property
+    def by_hand(self) -> tuple[bool, bool]:
+        """Whether each channel's current is the operator's to set now."""
+        deep, superficial = (
+            self.mode is Mode.MANUAL or (self.mode is Mode.AUTO and held) for held in self.held
+        )
+        return deep, superficial
+
+    @property
+    def giving_mode(self) -> Mode:
+        """That which a stride would have now."""
+        return Mode.STOPPED if self.resting else self.mode
 
     @property
     def in_gap(self) -> bool:

@@ -1,5 +1,7 @@
 """Test bursts: one at a time on the operator's word, and how far each moved the foot."""
 
+from typing import NamedTuple, Self
+
 import numpy as np
 
 from estimation.gait import Vector, angle_deg, as_vector, unit
@@ -10,6 +12,19 @@ _AFTER_S = 0.6  # and by now it has had time to
 _LONGEST_RISE_S = 0.3  # that those times allow for. A longer one puts them off
 
 
+class Times(NamedTuple):
+    """From a burst's start. The foot is measured until the first, and between the other two."""
+
+    still_s: float
+    moved_s: float
+    end_s: float  # when its fall begins
+
+    @classmethod
+    def of_a_test(cls, rise_s: float) -> Self:
+        later_s = max(rise_s - _LONGEST_RISE_S, 0.0)
+        return cls(_BEFORE_S, _AFTER_S + later_s, _DURATION_S + later_s)
+
+
 class TrialBursts:
     """The movement is the turn of gravity in the sensor's frame, so it needs no alignment."""
 
@@ -18,21 +33,24 @@ class TrialBursts:
         self.done = 0
         self.movement_deg: float | None = None  # in the last one; None if it was cut short
         self.tilt: tuple[Vector, Vector] | None = None  # up, before it and in it
-        self._began_s = self._later_s = 0.0
+        self.began_s, self._times = 0.0, Times.of_a_test(0.0)
         self._before, self._after = np.zeros((2, 3))
 
-    def begin(self, now_s: float, rise_s: float) -> None:
-        self.running, self._began_s = True, now_s
-        self._later_s = max(rise_s - _LONGEST_RISE_S, 0.0)
+    def begin(self, now_s: float, times: Times) -> None:
+        self.running, self.began_s, self._times = True, now_s, times
         self._before, self._after = np.zeros((2, 3))
+
+    def release(self, now_s: float) -> None:
+        """Let it fall from now on."""
+        self._times = self._times._replace(end_s=min(self._times.end_s, now_s - self.began_s))
 
     def wanted(self, now_s: float) -> bool:
-        return now_s - self._began_s - self._later_s < _DURATION_S
+        return now_s - self.began_s < self._times.end_s
 
     def observe(self, now_s: float, acc: Vector) -> None:
-        if now_s - self._began_s < _BEFORE_S:
+        if now_s - self.began_s < self._times.still_s:
             self._before += acc
-        elif _AFTER_S < now_s - self._began_s - self._later_s < _DURATION_S:
+        elif self._times.moved_s < now_s - self.began_s < self._times.end_s:
             self._after += acc
 
     def end(self) -> None:

@@ -3,19 +3,22 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import ceil
 from textwrap import wrap
 
 from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.schema import CHANNELS, Config
-from tuner.control.outputs import Mode
+from tuner.control.outputs import Contraction, Exercising, Mode
 from tuner.live.attendance import PAUSED_UNHEARD, UNHEARD
 from tuner.live.operator import Event, Notice, Snapshot
 from tuner.sessions.assessment import Progress
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import is_advice
+from tuner.sessions.timed_walks import TimedWalk
+from tuner.text.words import EXERCISE_ENDINGS, is_alarming
 
 _CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
 _AT_CEILING = {Notice.of(f"{channel}_max").message for channel in CHANNELS}
+_COUNTDOWN_S = 3  # that are sounded before a contraction
 _PAGE = (79, 6)  # of the briefing, in columns and lines
 
 
@@ -36,6 +39,10 @@ class Board:
     large: bool = False
     changed_mode: bool = False  # since the last stride
     replayed: bool = False  # it shows a session, which holds neither the map nor every phase
+    exercise: bool = False
+    contractions: deque[Contraction] = field(default_factory=lambda: deque(maxlen=200))
+    timing_s: float | None = None  # since the first press, while a walk is timed
+    timed: TimedWalk | None = None  # the last
     _at_limit: set[str] = field(default_factory=set)
     _by_cause: dict[str, str] = field(default_factory=dict)  # the latest alarm of each
 
@@ -74,6 +81,25 @@ class Board:
     def assessment(self) -> Progress | None:
         return self.snapshot.assessment if self.snapshot else None
 
+    @property
+    def exercising(self) -> Exercising | None:
+        return self.snapshot.status.exercise if self.snapshot else None
+
+    @property
+    def countdown(self) -> int:
+        """The whole seconds until a contraction, in the last few before it; and else 0."""
+        now = self.exercising
+        left_s = ceil(now.stage_left_s) if now and now.stage == "off" else 0
+        return left_s if left_s <= _COUNTDOWN_S else 0
+
+    @property
+    def calling(self) -> str | None:
+        """The stage of an assessment or an exercise, if it awaits the operator."""
+        if (progress := self.assessment) and progress.stage.awaits_operator:
+            return progress.stage
+        now = self.exercising
+        return now.stage if now and now.stage in EXERCISE_ENDINGS else None
+
     def brief(self, sentences: Sequence[str]) -> None:
         columns, rows = _PAGE
         lines = [line for each in sentences for line in wrap(each, columns, subsequent_indent="  ")]
@@ -82,7 +108,9 @@ class Board:
     def take(self, event: Event) -> None:
         if isinstance(event, Progress):  # each snapshot has it too
             return
-        if isinstance(event, Snapshot):
+        if isinstance(event, Contraction):
+            self.contractions.append(event)
+        elif isinstance(event, Snapshot):
             if self.snapshot and self.snapshot.status.mode is not event.status.mode:
                 self.changed_mode = True
             before = self.snapshot.status.alerts if self.snapshot else ()
@@ -109,7 +137,7 @@ class Board:
             if not any("mid_swing_short" in row.at_limit for row in list(self.recent)[-_CLEAR:]):
                 self._at_limit.discard("mid_swing_short")
             # Once a session for each channel: it comes and goes with the noise.
-            told = {n for n in event.at_limit.split() if _is_alarming(n)}
+            told = {n for n in event.at_limit.split() if is_alarming(n)}
             new, self._at_limit = told - self._at_limit, told | self._at_limit
             for name in sorted(new):
                 self.take(Notice.of(name))
@@ -136,7 +164,3 @@ class Board:
             return False
         self.alarms.remove(alarm)
         return True
-
-
-def _is_alarming(name: str) -> bool:
-    return name.endswith("_max") or name == "mid_swing_short" or is_advice(name)

@@ -7,10 +7,11 @@ from typing import Any, Protocol
 
 from tuner.config.schema import CHANNELS, Config
 from tuner.control.outputs import Mode, Status
-from tuner.desk import wording
+from tuner.desk import offers, wording
 from tuner.desk.board import Board
 from tuner.desk.notebook import Notebook
 from tuner.desk.questions import SETTINGS, Question
+from tuner.desk.stopwatch import Stopwatch
 from tuner.live.operator import Event, Notice, Snapshot
 from tuner.live.remote import Ended
 
@@ -43,14 +44,19 @@ class Refused(ValueError):
 
 
 class Desk:
-    """Anyone may stop, pause, take notes and clear alarms. All else is for one screen at a time.
+    """Anyone may stop, pause, take notes, time a walk and clear alarms.
 
-    `who` names the screen that asks. Those methods raise `Refused`.
+    All else is for one screen at a time. `who` names the one that asks. They raise `Refused`.
     """
 
-    def __init__(self, config: Config, loop: Loop, remote: Remote | None = None) -> None:
+    def __init__(
+        self, config: Config, loop: Loop, remote: Remote | None = None, exercise: bool = False
+    ) -> None:
         wishes = config.console
         self.board = Board(config, muted=not wishes.bell, ticking=wishes.tick, large=wishes.large)
+        if exercise:
+            self.board.exercise, self.board.large = True, False
+        self.stopwatch = Stopwatch(self.board, loop.send)
         self.loop, self.notebook = loop, Notebook(self.board, loop.send)
         self.in_control: str | None = None
         self.terminal_heard, self.screens_heard = True, 0
@@ -59,7 +65,7 @@ class Desk:
         self._halts = self._handovers = self._silent_beats = 0
         self._told: list[Event] = []
         self._nudged: tuple[int, int, int] | None = None  # the channel, the steps, the beats left
-        if config.target.floor_toes_up:
+        if config.target.floor_toes_up and not exercise:
             self.board.take(Notice.of("floor_toes_up"))
         self.remote = remote
         if remote:
@@ -69,7 +75,11 @@ class Desk:
         """Call it every `HEARTBEAT_S`, from the thread whose hanging should stop stimulation."""
         events, self._told = [*self._told, *self.loop.events()], []
         for event in events:
+            before = self.status
             self.board.take(event)
+            if before and (words := wording.after_a_test(self.board, before)):
+                self.say(words)
+        self.stopwatch.beat()
         fresh = self.status is None or any(isinstance(event, Snapshot) for event in events)
         self._silent_beats = 0 if fresh else self._silent_beats + 1
         if self._silent_beats == _LOOP_SILENT_BEATS:
@@ -144,6 +154,14 @@ class Desk:
         self.say("")
         self.notebook.mark()
 
+    def time_a_walk(self, start: bool) -> None:
+        self._offer("timing")
+        self.say("")
+        if start:
+            self.stopwatch.start()
+        else:
+            self.stopwatch.end()
+
     def acknowledge(self, words: str) -> None:
         """Of an alarm, a warning or a page of the briefing. It is named, so none goes unseen."""
         board = self.board
@@ -179,27 +197,28 @@ class Desk:
         self._nudged = (channel, steps, _NUDGE_BEATS)
 
     def test_burst(self, who: str) -> None:
-        status = self._running()
-        self.send(who, "test_burst")
+        status = self._offer("test_burst")
+        self.send(who, "test_burst", True)
         if status.resting:
             self.say("No current flows during a rest. Press $resume first.")
         elif status.mode is Mode.STOPPED or status.phase != "rest":
             self.say("A test burst needs $auto or $manual first, and the person standing still.")
 
     def ask(self, who: str, setting: str) -> Question:
-        """One of `SETTINGS`; or "note", which is for anyone."""
-        board = self.board
+        """One of `SETTINGS`; or "note" or "effort", which are for anyone."""
+        board, status = self.board, self._offer(setting)
         if setting == "note":
-            self._running()
             return self.notebook.question(just_marked=False)
-        if setting == "assessment" and not board.config.trigger.instep:
-            raise Refused("An assessment measures the foot, so it needs an instep sensor.")
-        if setting == "assessment" and not (board.stopped or board.assessment):
-            raise Refused("It begins without stimulation: let the person stand, and stop.")
+        if setting == "effort" and board.timed:
+            return self.stopwatch.question(board.timed)
         self._claim(who)
-        return SETTINGS[setting](
-            board, self._running(), partial(self._answer, who, self._handovers)
-        )
+        return SETTINGS[setting](board, status, partial(self._answer, who, self._handovers))
+
+    def _offer(self, name: str) -> Status:
+        status = self._running()
+        if refusal := offers.refusal(self.board, name):
+            raise Refused(refusal)
+        return status
 
     def _answer(self, who: str, handovers: int, name: str, *arguments: Any) -> None:
         """What the form shows may be old by now, so that a lower number in it would be a rise."""

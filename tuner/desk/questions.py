@@ -8,6 +8,7 @@ from tuner.config.schema import (
     BURST,
     CHANNELS,
     CORONAL_DEG,
+    HOLD_DEG,
     LEARNABLE,
     MID_SWING_DEG,
     SAGITTAL_DEG,
@@ -44,16 +45,16 @@ def targets(board: Board, status: Status, send: Send) -> Question:
     if target.at_stride_m:
         title += f", for strides of {target.at_stride_m:g} m"
     shown = {
-        "Sagittal (toes up is +), degrees:": status.target_deg[0],
-        "Coronal (eversion is +), degrees:": status.target_deg[1],
+        "Toe lift (toes down is -), degrees:": status.target_deg[0],
+        "Eversion (inversion is -), degrees:": status.target_deg[1],
         "Mid-swing floor (empty: none):": status.least_mid_swing_pitch_deg,
     }
     if target.frame == "foot":
         shown["Toe-out (empty: measure it):"] = status.entered_toe_out_deg
 
     def accept(texts: list[str]) -> None:
-        angles_deg = tuple(map(_number, texts, (SAGITTAL_DEG, CORONAL_DEG)))
-        others_deg = list(map(_number_or_none, texts[2:], (MID_SWING_DEG, TOE_OUT_DEG)))
+        angles_deg = tuple(map(number, texts, (SAGITTAL_DEG, CORONAL_DEG)))
+        others_deg = list(map(number_or_none, texts[2:], (MID_SWING_DEG, TOE_OUT_DEG)))
         if others_deg[0] != status.least_mid_swing_pitch_deg:
             _check_floor(board, others_deg[0])
         if angles_deg != status.target_deg:
@@ -80,7 +81,7 @@ def ceilings(board: Board, status: Status, send: Send) -> Question:
     ranges_ma = [(0.0, channel.max_ma) for channel in board.config.channels]
 
     def accept(texts: list[str]) -> None:
-        asked_ma = list(map(_number, texts, ranges_ma))
+        asked_ma = list(map(number, texts, ranges_ma))
         for name, was_ma, ceiling_ma in zip(CHANNELS, status.ceilings_ma, asked_ma, strict=True):
             if ceiling_ma != was_ma:
                 send("set_ceiling", name, ceiling_ma)
@@ -92,6 +93,40 @@ def ceilings(board: Board, status: Status, send: Send) -> Question:
         )
     }
     return Question("Ceilings: no burst will pass them", fields, accept)
+
+
+def currents(board: Board, status: Status, send: Send) -> Question:
+    mine = [c for c in (0, 1) if status.by_hand[c]]
+    goals_ma = [status.goal_ma[c] or status.next_ma[c] for c in mine]
+    shown = [
+        f"{round(ma, board.config.channels[c].digits):g}"
+        for c, ma in zip(mine, goals_ma, strict=True)
+    ]
+
+    def accept(texts: list[str]) -> None:
+        asked_ma = list(map(number, texts, [(0.0, status.ceilings_ma[c]) for c in mine]))
+        if not (board.snapshot and all(board.snapshot.status.by_hand[c] for c in mine)):
+            raise ValueError("It has been stopped, or the mode has changed. Cancel this")
+        for channel, was, text, current_ma in zip(mine, shown, texts, asked_ma, strict=True):
+            if text != was:
+                send("set_amplitude", CHANNELS[channel], current_ma)
+        if board.standing and not board.exercise:
+            board.message = "Support the person, and press $burst to try it, a step at a time."
+
+    labels = (f"{CHANNELS[c].capitalize()}, mA (ceiling {status.ceilings_ma[c]:g}):" for c in mine)
+    title = "Currents: they climb to these by steps, and fall at once"
+    return Question(title, dict(zip(labels, shown, strict=True)), accept)
+
+
+def hold(board: Board, status: Status, send: Send) -> Question:
+    def accept(texts: list[str]) -> None:
+        send("hold_angle", angle_deg := number_or_none(texts[0], HOLD_DEG))
+        if angle_deg and status.mode != "auto":
+            board.message = f"Press $auto to hold {angle_deg:g}°."
+
+    hold_deg = status.exercise and status.exercise.hold_deg
+    fields = {"Degrees from rest (empty: none):": f"{hold_deg:g}" if hold_deg else ""}
+    return Question("The angle to hold as the muscle tires", fields, accept)
 
 
 def burst(board: Board, status: Status, send: Send) -> Question:
@@ -106,7 +141,7 @@ def burst(board: Board, status: Status, send: Send) -> Question:
         asked = {}
         for name, text in zip(labels, texts, strict=True):
             may_be_empty = name == "lead_s" or (now.learnt and name in LEARNABLE)
-            asked[name] = (_number_or_none if may_be_empty else _number)(text, BURST[name])
+            asked[name] = (number_or_none if may_be_empty else number)(text, BURST[name])
         for name, value in asked.items():
             if value != shown[name]:
                 send("fix_burst", name, value)
@@ -118,17 +153,17 @@ def burst(board: Board, status: Status, send: Send) -> Question:
 
 def assessment(board: Board, status: Status, send: Send) -> Question:
     def accept(texts: list[str]) -> None:
-        send("assess", 0 if texts[0].strip() == "0" else round(_number(texts[0], STRIDES)))
+        send("assess", 0 if texts[0].strip() == "0" else round(number(texts[0], STRIDES)))
 
     title = "Assessment: strides without stimulation, then balancing, then as many with it"
     name = "Strides each way (0 ends it):" if board.assessment else "Strides each way:"
     return Question(title, {name: str(USUAL_STRIDES)}, accept)
 
 
-SETTINGS = {"targets": targets, "ceilings": ceilings, "burst": burst, "assessment": assessment}
+SETTINGS = {each.__name__: each for each in (targets, ceilings, currents, hold, burst, assessment)}
 
 
-def _number(text: str, bounds: tuple[float, float]) -> float:
+def number(text: str, bounds: tuple[float, float]) -> float:
     try:
         value = float(text.replace(",", "."))
     except ValueError:
@@ -138,5 +173,5 @@ def _number(text: str, bounds: tuple[float, float]) -> float:
     return value
 
 
-def _number_or_none(text: str, bounds: tuple[float, float]) -> float | None:
-    return _number(text, bounds) if text.strip() else None
+def number_or_none(text: str, bounds: tuple[float, float]) -> float | None:
+    return number(text, bounds) if text.strip() else None

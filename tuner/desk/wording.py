@@ -1,15 +1,17 @@
 """The board in sentences. They name a control as `$auto`, since each screen has its own."""
 
 from collections.abc import Mapping
+from math import ceil
 from string import Template
 
-from tuner.config.schema import CHANNELS
+from tuner.config.schema import CHANNELS, Pair
 from tuner.control.outputs import Mode, Status
 from tuner.desk.board import Board
 from tuner.sessions.assessment import Stage
-from tuner.text.words import explain, in_words, landing
+from tuner.text.words import EXERCISE_ENDINGS, capital, explain, in_words, landing
 
 _CLOSE_MA = 1e-6
+_STAGES = {"off": "OFF", "rising": "UP", "on": "ON", "falling": "DOWN"}
 
 
 def naming(words: str, controls: Mapping[str, str]) -> str:
@@ -20,7 +22,9 @@ def naming(words: str, controls: Mapping[str, str]) -> str:
 def mode(board: Board) -> str:
     if board.snapshot is None:
         return "STOPPED"
-    return "PAUSED" if board.snapshot.status.paused else board.snapshot.status.mode.upper()
+    if board.snapshot.status.paused:
+        return "PAUSED"
+    return "EXERCISE" if board.exercise and board.giving else board.snapshot.status.mode.upper()
 
 
 def outlook(board: Board, status: Status, channel: int) -> str:
@@ -64,17 +68,71 @@ def after_an_arrow(board: Board, channel: int, steps: int) -> str:
     if steps > 0 and current_ma >= board.config.highest_step_ma(ceiling_ma) - _CLOSE_MA:
         return f"{name} is at its ceiling, {figure}."
     if steps > 0 and current_ma >= status.most_ma[channel] - _CLOSE_MA:
+        how = "in a contraction" if board.exercise else "in a stride, or standing with $burst"
         return (
-            f"{name} cannot rise above {figure} until the person has taken a stride. "
-            "For safety, each stride allows only a little more than the last one had."
+            f"{name} cannot rise above {figure} until the person has felt that, {how}. "
+            "For safety, it rises only a little at a time."
         )
-    return f"{name} has {figure} from the next burst." + " Press $burst to try it." * board.standing
+    to_try = board.standing and not board.exercise
+    return f"{name} has {figure} from the next burst." + " Press $burst to try it." * to_try
+
+
+def after_a_test(board: Board, before: Status) -> str:
+    """Empty unless a whole test burst has ended since `before`."""
+    now = board.snapshot.status if board.snapshot else before
+    ended = now.tests_done > before.tests_done and board.giving and not board.exercise
+    if not ended or now.test_movement_deg is None:
+        return ""
+    words = f"{_both(before.next_ma)} moved the foot by {now.test_movement_deg:.0f}°."
+    if now.next_ma != before.next_ma:
+        return f"{words} If that was comfortable, $burst gives {_both(now.next_ma)}."
+    return words + " $auto balances from there." * (
+        now.mode is Mode.MANUAL and board.config.trigger.instep
+    )
+
+
+def _both(currents_ma: Pair) -> str:
+    return "{:.3g} and {:.3g} mA".format(*currents_ma)
+
+
+def stage(board: Board) -> str:
+    """Of an exercise, in a word, with the seconds that it has left."""
+    if (now := board.exercising) and now.stage in _STAGES:
+        return _STAGES[now.stage] + f" {ceil(now.stage_left_s)}" * (not board.replayed)
+    return "END" if board.calling else "-"
+
+
+def time_left(board: Board) -> str:
+    now, cycle = board.exercising, board.config.exercise
+    done = now.last.contraction if now and now.last else 0
+    minutes, seconds = divmod(ceil(now.left_s), 60) if now else (0, 0)
+    return f"{done} of {cycle.contractions} done" + f", {minutes}:{seconds:02} left" * (
+        not board.replayed
+    )
+
+
+def _why_exercise(board: Board) -> str:
+    now = board.exercising
+    if now and now.stage in EXERCISE_ENDINGS:
+        return EXERCISE_ENDINGS[now.stage] + " Press $quit." * (not board.replayed)
+    if not board.giving:
+        start = "$auto starts it" if board.stopped else "$resume goes on"
+        return "Seat the person, with the foot on the floor" + f": {start}" * (not board.replayed)
+    if now and now.stage == "off" and not now.stage_left_s and not board.replayed:
+        return "Waiting for the foot to lie still"
+    if now and now.hold_deg and board.snapshot and board.snapshot.status.mode is Mode.AUTO:
+        return (
+            f"Holding {now.hold_deg:g}°: the currents follow each contraction, within the ceilings"
+        )
+    return "The currents are as you set them"
 
 
 def why(board: Board) -> str:
     """The last stride's decision, unless the mode has changed since."""
     now = board.snapshot.status.mode if board.snapshot else Mode.STOPPED
     row = board.recent[-1] if board.recent else None
+    if board.exercise:
+        return _why_exercise(board)
     if board.snapshot and board.snapshot.status.resting:
         until = "" if board.replayed else " until $resume is pressed"
         return f"Paused for a rest: the foot is not lifted{until}"
@@ -90,10 +148,19 @@ def why(board: Board) -> str:
         words = explain(row.decision, row.at_limit, row.reason)
     if row and row.valid and not (row.at_limit and now is Mode.AUTO):  # a limit needs the line
         words = f"{landing(row.angles_deg, row.target_deg)}; {words}"
-    return words[:1].upper() + words[1:]
+    return capital(words)
 
 
-def assessment(board: Board) -> str:
+def guidance(board: Board) -> str:
+    """The one line for an exercise, a timed walk or an assessment."""
+    if board.exercise:
+        return f"Seated, not for walking. {capital(board.config.exercise.in_words)}."
+    if board.timing_s is not None:
+        return f"Timing: {board.timing_s:.0f} s. Press $timing at the second line."
+    return _assessment(board)
+
+
+def _assessment(board: Board) -> str:
     if (now := board.assessment) is None:
         return ""
     count, stopped = f"{now.counted} of {now.strides} strides", board.stopped

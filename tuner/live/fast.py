@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from devices.simulated.wiring import WiredWalker
 from tuner.control.commands import StepTrigger, Stop
-from tuner.control.controller import GAIT_LOST, Controller
+from tuner.control.controller import GAIT_LOST
+from tuner.control.exercise import contractions_of, controller_for
+from tuner.control.outputs import Mode
 from tuner.laws.deadline import in_a_walk
 from tuner.live.advice import Adviser
 from tuner.live.operator import (
@@ -17,9 +19,9 @@ from tuner.live.operator import (
     law_notice,
     unattended,
 )
+from tuner.live.rig import simulated_person
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
-from tuner.simulation import configured_walker
 
 _PATIENCE_S = 10.0  # of simulated time for each stride
 
@@ -27,14 +29,17 @@ _PATIENCE_S = 10.0  # of simulated time for each stride
 def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
     """Returns why it ended."""
     config = job.config
-    wired = configured_walker(config, job.seed)
-    controller = Controller(config, job.law.maker(in_a_walk))
-    about = {"source": wired.identity, **job.law.meta, **job.about}
+    wired = simulated_person(job)
+    controller = controller_for(config, job.law.maker(in_a_walk), job.exercise)
+    about = {"source": wired.identity, **job.meta}
     with SessionWriter(job.path, config, about) as writer:
         show(Notice("started", f"{wired.identity}.", alarm=False))
         recorder = Recorder(controller, writer.add_patiently, config.trigger.instep)
         try:
-            ending = _walk(job, wired, recorder, show, lambda: writer.failure)
+            for request in job.first:
+                recorder.act(request.name, *request.arguments)
+            go = _exercise if job.exercise else _walk
+            ending = go(job, wired, recorder, show, lambda: writer.failure)
         except KeyboardInterrupt:
             return Notice("sigint", "Stopped by Ctrl-C.", alarm=False)
         except OSError:  # of the output
@@ -53,8 +58,6 @@ def _walk(
     disk_failure: Callable[[], str | None],
 ) -> Notice:
     controller, currents_ma, adviser = recorder.controller, (0.0, 0.0), Adviser(show)
-    for request in job.first:
-        recorder.act(request.name, *request.arguments)
     while recorder.walked < job.last_stride and not (disk_failure() or wired.walker.finished):
         sample, second = wired.step(*currents_ma)
         output = recorder.step(*sample)
@@ -77,6 +80,22 @@ def _walk(
     if failure:
         return law_notice(failure)
     return Notice.of(fault) if fault else QUIT  # only a played recording can cause one
+
+
+def _exercise(
+    job: Job,
+    wired: WiredWalker,
+    recorder: Recorder,
+    show: Callable[[Event], None],
+    disk_failure: Callable[[], str | None],
+) -> Notice:
+    controller, currents_ma, shown = recorder.controller, (0.0, 0.0), 0
+    while (controller.mode is not Mode.STOPPED or any(currents_ma)) and not disk_failure():
+        currents_ma = recorder.step(*wired.step(*currents_ma)[0]).currents_ma[:2]
+        for contraction in contractions_of(controller)[shown:]:
+            shown += 1
+            show(contraction)
+    return Notice.of(controller.fault) if controller.fault else QUIT
 
 
 def _goes_on_assessing(recorder: Recorder, show: Callable[[Event], None]) -> bool:

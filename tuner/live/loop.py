@@ -26,6 +26,7 @@ from tuner.control.commands import (
     parse,
 )
 from tuner.control.controller import GAIT_LOST
+from tuner.control.exercise import contractions_of
 from tuner.control.outputs import Mode, Output
 from tuner.live.advice import Adviser
 from tuner.live.attendance import Attendance
@@ -70,8 +71,8 @@ class LiveLoop:
         disk_failure: Callable[[], str | None],
         stays_up: bool,
     ) -> None:
-        self._pulser, self._adviser = Pulser(job.config), Adviser(operator.tell, job.config.axes)
-        self._attendance = Attendance(job.config.safety, operator.tell)
+        self._pulser, self._adviser = Pulser(job.config), Adviser(self.tell, job.config.axes)
+        self._attendance = Attendance(job.config.safety, self.tell)
         self._resume_within_s = job.config.resume_within_s
         self._channels = 3 if job.config.calf else 2
         self._recorder, self._controller = recorder, recorder.controller
@@ -91,6 +92,7 @@ class LiveLoop:
         ]
         self._health = Health()
         self._snapshot_s = -inf
+        self._contractions = 0
 
     def run(self) -> Notice:
         """Returns why it ended. The devices are closed by then."""
@@ -110,6 +112,11 @@ class LiveLoop:
     def interrupt(self, why: Notice) -> None:
         """End before the next pulse. Safe in a signal handler."""
         self._interruption = why
+
+    def tell(self, notice: Notice) -> None:
+        if notice.alarm:
+            self._recorder.keep_alarm(notice.cause, notice.message)
+        self._operator.tell(notice)
 
     @property
     def _armed(self) -> bool:
@@ -154,6 +161,9 @@ class LiveLoop:
         )
 
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
+        for contraction in contractions_of(self._controller)[self._contractions :]:
+            self._contractions += 1
+            self._operator.tell(contraction)
         vitals, pulser, health = list(map(vitals_of, sensors)), self._pulser, self._health
         self._adviser.sensors(vitals)
         self._adviser.gait(GAIT_LOST in self._controller.alerts)
@@ -279,7 +289,7 @@ class LiveLoop:
                     self._command(parse(name, arguments))
                 except Malformed as error:
                     message = f"A request was refused: {error}. Nothing has changed."
-                    self._operator.tell(Notice("refused", message, alarm=False))
+                    self.tell(Notice("refused", message, alarm=False))
 
     def _command(self, command: Command) -> None:
         if isinstance(command, Starting) and (obstacle := self._obstacle()):
@@ -320,9 +330,9 @@ class LiveLoop:
         before, was_paused, self._fault, self._paused = self._fault, self._paused, fault, paused
         if paused and not was_paused:
             self._health.pauses += 1
-            self._operator.tell(Notice.of("paused"))
+            self.tell(Notice.of("paused"))
         elif was_paused and not fault:
-            self._operator.tell(Notice("resumed", with_cure("resumed"), alarm=False))
+            self.tell(Notice("resumed", with_cure("resumed"), alarm=False))
         elif fault and not paused and (was_paused or fault != before):
             self._alarm(self._fault_notice(fault))
 
@@ -343,7 +353,7 @@ class LiveLoop:
         if name not in self._missing:
             return False
         self._missing.remove(name)
-        self._operator.tell(Notice("regained", f"The {name} is back. Arm to go on.", alarm=False))
+        self.tell(Notice("regained", f"The {name} is back. Arm to go on.", alarm=False))
         return True
 
     def _fail(self, notice: Notice, gently: bool = False, age_s: float = 0.0) -> None:
@@ -355,7 +365,7 @@ class LiveLoop:
 
     def _alarm(self, notice: Notice) -> None:
         if self._stays_up:
-            self._operator.tell(notice)
+            self.tell(notice)
         else:
             self._ending = self._ending or notice
 

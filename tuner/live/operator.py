@@ -8,9 +8,10 @@ from typing import Any, NamedTuple, Protocol, Self, get_args
 from tuner.balancing.failures import LawFailure
 from tuner.config.schema import Config
 from tuner.control.commands import Starting
-from tuner.control.outputs import Status
+from tuner.control.outputs import Contraction, Status
 from tuner.laws.source import LawSource
 from tuner.sessions.assessment import Progress, Stage
+from tuner.sessions.format import EXERCISE
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.tracebacks import CRASH
 from tuner.text.words import with_cure
@@ -40,6 +41,11 @@ class Job:
     seated: bool = False
     about: Mapping[str, str] = field(default_factory=dict)  # for the session's `meta`
     law: LawSource = field(default_factory=LawSource)
+    exercise: bool = False
+
+    @property
+    def meta(self) -> dict[str, str]:
+        return {**self.law.meta, **self.about, **(EXERCISE if self.exercise else {})}
 
 
 @dataclass(frozen=True)
@@ -90,11 +96,14 @@ class Snapshot:
     batteries_percent: Mapping[str, int] = field(default_factory=dict)  # by device
 
 
-Event = Notice | StrideRecord | Snapshot | Progress  # the last follows each stride of an assessment
+# `Progress` follows each stride of an assessment.
+Event = Notice | StrideRecord | Snapshot | Progress | Contraction
 
 
 def unattended(event: Event) -> list[Request]:
-    """What an operator who agreed beforehand does in an assessment: arm, and in the end quit."""
+    """What an operator who agreed beforehand does at their turn: arm, and in the end quit."""
+    if isinstance(event, Contraction) and event.ending:
+        return [Request("quit")]
     if isinstance(event, Progress) and event.stage.awaits_operator:
         return [Request("arm" if event.stage is Stage.READY else "quit")]
     return []

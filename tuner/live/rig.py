@@ -10,16 +10,18 @@ from typing import Generic, TypeVar
 from devices.errors import DeviceError
 from devices.sensors.interface import Sensor
 from devices.simulated.realtime import RealTimeWalker
+from devices.simulated.wiring import WiredWalker
 from devices.stimulators import open_stimulator
 from devices.stimulators.interface import Stimulator
-from tuner.config import schema
 from tuner.live.devices import (
     open_checked_sensor,
     sensor_settings,
     stimulator_settings,
     stimulator_warnings,
 )
+from tuner.live.operator import Job
 from tuner.simulation import configured_walker
+from tuner.simulation.exercising import exercising_walker
 
 _RETRY_S = 1.0
 _STILL_AWAY = ("no_port", "no_bytes", "no_reply", "unplugged")  # the operator has heard of these
@@ -105,8 +107,15 @@ class Rig:
             sensor.close()
 
 
-def open_rig(config: schema.Config, seed: int, seated: bool) -> Rig:
+def simulated_person(job: Job) -> WiredWalker:
+    if job.exercise:
+        return exercising_walker(job.config, job.seed)
+    return configured_walker(job.config, job.seed, job.seated)
+
+
+def open_rig(job: Job) -> Rig:
     """Raises `DeviceError` if a device does not open, or a sensor fails its check."""
+    config = job.config
     warnings = stimulator_warnings(config)
     openers: list[Callable[[], Sensor]] = [
         partial(open_checked_sensor, sensor_settings(config, section), warnings)
@@ -114,8 +123,7 @@ def open_rig(config: schema.Config, seed: int, seated: bool) -> Rig:
     ]
     walker = None
     if not openers:
-        wired = configured_walker(config, seed, seated)
-        walker = simulated = RealTimeWalker(wired, config.pulse_frequency_hz)
+        walker = simulated = RealTimeWalker(simulated_person(job), config.pulse_frequency_hz)
         openers.append(lambda: simulated)
         if config.trigger_apart:
             openers.append(lambda: simulated.second)

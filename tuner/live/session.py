@@ -1,9 +1,10 @@
 """A live session from start to end: devices, file, loop, and the process made fit for real time."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 
 from devices.stimulators.interface import replies_of
-from tuner.control.controller import Controller
+from tuner.control.exercise import controller_for
 from tuner.laws.deadline import in_a_walk
 from tuner.live import priority
 from tuner.live.interrupts import ConsoleWatch, on_signals
@@ -17,11 +18,11 @@ from tuner.sessions.writer import SessionWriter
 def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
     """Returns why it ended. No file is made if the devices do not open."""
     config = job.config
-    controller = Controller(config, job.law.maker(in_a_walk))
+    controller = controller_for(config, job.law.maker(in_a_walk), job.exercise)
     with ConsoleWatch() as console, ExitStack() as stack:
-        rig = open_rig(config, job.seed, job.seated)
+        rig = open_rig(job)
         stack.callback(rig.close)
-        about = {"source": rig.description, **job.law.meta, **job.about}
+        about = {"source": rig.description, **job.meta}
         writer = stack.enter_context(SessionWriter(job.path, config, about))
         recorder = Recorder(controller, writer.add, config.trigger.instep)
         loop = LiveLoop(recorder, rig, operator, job, lambda: writer.failure, stays_up)
@@ -31,7 +32,7 @@ def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
                 answer = raised.enter_context(priority.real_time_priority())
                 writer.add([("meta", ("priority", answer))])
                 rig.warnings += [priority.refusal()] * (answer == priority.REFUSED)
-            _introduce(rig, operator)
+            _introduce(rig, loop.tell)
             ending = loop.run()
         writer.add([("meta", ("ended_by", ending.cause))])
     if writer.failure and not ending.alarm:
@@ -39,9 +40,9 @@ def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
     return ending
 
 
-def _introduce(rig: Rig, operator: Operator) -> None:
-    operator.tell(Notice("started", f"{rig.description}.", alarm=False))
+def _introduce(rig: Rig, tell: Callable[[Notice], None]) -> None:
+    tell(Notice("started", f"{rig.description}.", alarm=False))
     for warning in rig.warnings:
-        operator.tell(Notice("warning", warning, alarm=False))
+        tell(Notice("warning", warning, alarm=False))
     if shortfall := replies_of(rig.stimulator.device).shortfall:
-        operator.tell(Notice("slow_replies", shortfall))
+        tell(Notice("slow_replies", shortfall))

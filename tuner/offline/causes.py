@@ -8,7 +8,7 @@ import numpy as np
 from devices.recordings import Recording
 from estimation.gait import GAP_S, GRAVITY_M_S2, Doubt, norms
 from estimation.instep.clipping import acc_clipped
-from tuner.offline.stretches import busiest, rate_hz
+from tuner.offline.excerpts import busiest, rate_hz
 from tuner.sessions.strides import StrideRecord
 
 _SHORTEST_S = 3.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from devices.recordings import Recording
 from estimation.gait import Doubt, Side, Stride
-from tuner.offline.stretches import busiest, estimated
+from tuner.offline.excerpts import busiest, estimated
 
 _LAGS_S = (-0.16, -0.11, -0.07, -0.04, -0.02, 0.02, 0.04, 0.07, 0.11, 0.16)
 _STRETCH_S = 25.0

@@ -19,17 +19,19 @@ from tuner.text.words import in_words, printable, with_cure
 _OLD_MARKS = re.compile(r"(\w+): \{'threshold_ma': ([\d.]+), 'max_ma': ([\d.]+)\}")
 _NOT_THE_OPERATORS = (commands.Fail.NAME, commands.Wait.NAME)
 
+_MARKED_OTHERWISE = ("paused", "stop_unheard", "paused_unheard")
+
 
 class Mark(NamedTuple):
     stride: int | None  # strides completed before it; None for a note written afterwards
-    kind: str  # "note", "fault", "resumed", "alert", "alarm" or "action"
+    kind: str  # "note", "fault", "resumed", "alert", "alarm", "ended" or "action"
     text: str
 
 
 def marks_of(session: Session, stride_ends: Sequence[int]) -> list[Mark]:
     events: list[tuple[float, str, str]] = [*_actions(session)]
     events += [(inf if n.sample is None else n.sample, "note", _said(n)) for n in notes(session)]
-    events += [(fault.sample, "fault", in_words(fault.cause)) for fault in session.faults()]
+    events += _faults_and_alarms(session)
     resumed = [pause for pause in session.pauses() if pause.change == "resumed"]
     events += [(pause.sample, "resumed", in_words("resumed")) for pause in resumed]
     # An alert counts from after its sample, which may end a stride.
@@ -41,6 +43,19 @@ def marks_of(session: Session, stride_ends: Sequence[int]) -> list[Mark]:
         Mark(None if sample == inf else bisect_left(stride_ends, sample), kind, text)
         for sample, kind, text in sorted(events, key=lambda event: event[0])
     ]
+
+
+def _faults_and_alarms(session: Session) -> Iterator[tuple[int, str, str]]:
+    """A device's fault has words only in its alarm."""
+    alarms, faults = session.alarms(), session.faults()
+    said = {(alarm.sample, alarm.cause): printable(alarm.message) for alarm in alarms}
+    for sample, _, cause in faults:
+        words = in_words(cause)
+        yield sample, "fault", said.get((sample, cause), words) if words == cause else words
+    marked = {*_MARKED_OTHERWISE, *(f.cause for f in faults), *(s.code for s in spells(session))}
+    for sample, _, cause, message in alarms:
+        if cause not in marked:
+            yield sample, "alarm", printable(message)
 
 
 def _said(note: Note) -> str:
@@ -59,7 +74,7 @@ def _actions(session: Session) -> Iterator[tuple[int, str, str]]:
             continue
         before, command, after = settings.status, settings.take(happening), settings.status
         if words := _attendance(before, command, after):
-            yield happening.sample, "alarm", words
+            yield happening.sample, "ended" if after.stop_heard else "alarm", words
             continue
         changes = [b for a, b in zip(_state(before), _state(after), strict=True) if a != b]
         for words in changes or _done(command):
@@ -83,7 +98,7 @@ def _state(settings: Status) -> list[str]:
     floor_deg, toe_out_deg = settings.least_mid_swing_pitch_deg, settings.entered_toe_out_deg
     return [
         modes[settings.mode],
-        "set the targets to {:g}° sagittal and {:g}° coronal".format(*settings.target_deg),
+        "set the targets to {:g}° of toe lift and {:g}° of eversion".format(*settings.target_deg),
         "removed the floor" if floor_deg is None else f"set the mid-swing floor to {floor_deg:g}°",
         "let toe-out be measured" if toe_out_deg is None else f"set toe-out to {toe_out_deg:g}°",
         f"set the burst to {settings.burst.in_words}",
@@ -118,6 +133,10 @@ def _done(command: commands.Command | None) -> list[str]:
             return [f"asked for {current_ma:g} mA on the {channel} channel"]
         case commands.Nudge(channel=channel):
             return [f"changed the {channel} current by hand"]
+        case commands.EndTiming():
+            return ["timed a walk"]
+        case commands.RateWalk(distance_m=0):
+            return ["discarded that timed walk"]
         case commands.TrialBurst():
             return ["asked for a test burst"]
     return []

@@ -11,7 +11,7 @@ from tuner.balancing.measured import Measured
 from tuner.balancing.stride_loop import StrideLoop
 from tuner.config.schema import Config, Pair
 from tuner.offline.summary import settled_at
-from tuner.sessions.learnt import learnt_map, other_frame
+from tuner.sessions.learnt import earlier_map, learnt_map, other_frame
 from tuner.sessions.reader import Session
 from tuner.sessions.strides import column
 
@@ -52,12 +52,15 @@ def predict(session: Session, other: Config, law: MakeLaw | None = None) -> Pred
     pitches_deg = column(rows, "mid_swing_pitch_deg")[-_FINAL_STRIDES:]
     length_m = known.pace.usual_m  # every walk keeps the session's last pace
 
+    earlier = earlier_map(session, other)
     rng, runs = np.random.default_rng(0), []
     run: list[tuple[float, ...]]
     for _ in range(RUNS):
         starts = rng.integers(len(rows), size=STRIDES // _BLOCK_STRIDES)
         drawn = (starts[:, None] + np.arange(_BLOCK_STRIDES)).ravel() % len(rows)
         loop, run = StrideLoop(other, law), []
+        if earlier:
+            loop.leg.resume(earlier)
         applied_ma = (other.deep.start_ma, other.superficial.start_ma)
         for sagittal_deg, coronal_deg in residuals_deg[drawn].tolist():
             (lift_deg, turn_deg), _ = known.predict(applied_ma)

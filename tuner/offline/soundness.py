@@ -6,8 +6,8 @@ from devices.axes import AS_THEY_ARE, Axes, parse_axes
 from devices.errors import InputError
 from devices.recordings.recording import Recording, with_axes
 from estimation.gait import Side
+from tuner.offline.excerpts import busiest, estimated, rate_hz
 from tuner.offline.lag import gyroscope_lag_s
-from tuner.offline.stretches import busiest, estimated, rate_hz
 from tuner.text.discord import axes_in_words, cures, mirror_image, scale_in_words
 
 _STRETCH_S = 90.0

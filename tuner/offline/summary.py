@@ -1,221 +1,203 @@
-"""How a walk went, from its rows of strides and decisions."""
+"""How a walk went, stretch by stretch. Each figure stands with the strides that it is of."""
 
-from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from statistics import fmean
-from typing import NamedTuple
 
 import numpy as np
 
 from estimation.gait import Array
-from tuner.config.schema import Pair
-from tuner.offline.groups import Group, grouped, under
-from tuner.sessions.alerts import Spell
-from tuner.sessions.reader import Session
-from tuner.sessions.strides import StrideRecord
+from tuner.config.schema import CHANNELS, Config, Pair
+from tuner.sessions.course import Course
+from tuner.sessions.stretches import Currents, Stretch, span, stride_ranges, suited
+from tuner.sessions.strides import StrideRecord, column
+from tuner.sessions.timed_walks import WITHIN_A_VISIT_M_S, TimedWalk, judged, off_and_on
 from tuner.text.words import (
     ON_TARGET_DEG,
     RUN_STRIDES,
     about,
-    after_stride,
+    capital,
+    foot,
     in_words,
+    is_alarming,
     landing,
-    with_cure,
 )
 
-_FINAL_STRIDES = 10
 _KEPT_SHARE = 0.75  # of the running means, which the scatter alone takes off the target at times
-_SETTLED_SHARE = 0.1  # of a current: the most by which the two halves of those strides differ
+_BURST = ("lead_s", "rise_s", "extension_s")
+_PEAK_ABOVE = 1.02  # times the current at the landing, for a peak that is worth telling
+_CUT_BY_S = 0.025  # more than a sample, even at 50 Hz
 _UNSETTLED = "No currents settled: the strides were in a mishap, or above the last ceilings."
 
 
-class Floor(NamedTuple):
-    """Of the valid, stimulated strides that had a floor under their mid-swing pitch."""
-
-    deg: float  # the last
-    strides: int
-    held_up: int  # after which it held the current up, whether or not that was enough
-    final_deg: float  # the mean pitch of the last ones
-
-
-class Currents(NamedTuple):
-    """Over the last strides with stimulation, less those of a climb, a sweep or a mishap."""
-
-    median_ma: Pair
-    strides: int
-    settled: bool
-
-    def __str__(self) -> str:
-        name = "Settled currents" if self.settled else "Last currents, which had not settled"
-        return (
-            f"{name}: " + "deep {:.3g} mA, superficial {:.3g} mA".format(*self.median_ma)
-        ) + f" (median of {self.strides} stride{'s' * (self.strides > 1)})."
+def summary_lines(stretches: Sequence[Stretch], course: Course, config: Config) -> list[str]:
+    """Those that go on with the stretch above them are indented."""
+    rows = [row for stretch in stretches for row in stretch.rows]
+    lines = [f"{len(rows)} strides, {sum(row.valid for row in rows)} valid."]
+    last = last_treated(stretches)
+    told = [each for each in stretches if each is last or len(each.valid) >= RUN_STRIDES]
+    for stretch in told:
+        first, *more = stretch_lines(stretch, config)
+        lines += [first, *(f"  {line}" for line in more)]
+    if told and (short := [r.stride for each in stretches if each not in told for r in each.rows]):
+        lines.append(f"In stretches too short to describe: strides {stride_ranges(short)}.")
+    if last:
+        lines.append(currents_line(suited(stretches, course, config.deep)))
+    else:
+        lines.append("No valid stride was balanced or set by hand.")
+    return [*lines, *_frames(rows), *timed_lines(course.timed_walks)]
 
 
-@dataclass(frozen=True)
-class Summary:
-    strides: int
-    valid: int
-    reached_at: int | None = None  # the stride that completed the first run on target
-    reached_after: int = 0  # the valid, stimulated strides up to then
-    share_on_target: float = 0.0  # of the running means from then on
-    share_landed_on_target: float = 0.0  # of the single strides
-    final_deg: Pair | None = None  # the mean of the last valid, stimulated strides
-    final_strides: int = 0
-    target_deg: Pair | None = None  # the mean over those strides
-    currents: Currents | None = None
-    fatigue: float = 0.0
-    at_limit: str = ""
-    slope_deg_m: float | None = None  # at the end, if the target followed the pace
-    floor: Floor | None = None
-    frames: str = ""  # in words, unless all angles are about the direction of travel
+def last_treated(stretches: Sequence[Stretch]) -> Stretch | None:
+    return next((each for each in reversed(stretches) if each.treated and each.valid), None)
 
 
-def summarise(
-    rows: Iterable[StrideRecord],
-    restarts: Container[int] = (),
-    set_aside: Container[int] = (),
-    ceilings_ma: Sequence[float] = (),
-) -> Summary:
-    """A mishap's strides count in how the foot landed, and not in the currents that suit it.
+def currents_line(stretch: Stretch | None) -> str:
+    if not (stretch and (currents := stretch.currents)):
+        return _UNSETTLED
+    name = "Settled currents" if currents.settled else "Last currents, which had not settled"
+    deep_ma, superficial_ma = currents.median_ma
+    return (
+        f"{name}: deep {deep_ma:.3g} mA, superficial {superficial_ma:.3g} mA "
+        f"(median of {span(currents.rows)}, {stretch.mode_in_words})."
+    )
 
-    Nor do those that had more than the last `ceilings_ma`.
-    """
-    everything = list(rows)
-    measured, groups = [r for r in everything if r.valid], grouped(everything, restarts, set_aside)
-    strides, valid, frames = len(everything), len(measured), _frames(measured)
-    mishaps = [row for row in groups[Group.MISHAP] if row.mode != "stopped"]
-    treated = sorted([*groups[Group.SETTLING], *groups[Group.ON], *mishaps], key=lambda r: r.stride)
-    if not treated:
-        return Summary(strides, valid, frames=frames)
-    last, errors_deg = treated[-1], np.array([row.errors_deg for row in treated])
-    advice = {name for row in treated for name in row.at_limit.split() if name.endswith("_coarse")}
-    sums = np.cumsum(np.vstack([(0, 0), errors_deg]), axis=0)
+
+def stretch_lines(stretch: Stretch, config: Config) -> list[str]:
+    """Of one with a valid stride. Every mean is of the valid ones."""
+    label, final = capital(stretch.label), stretch.final or stretch.valid[-RUN_STRIDES:]
+    landed = f"landed with {foot(mean_deg(final))}"
+    if stretch.mode == "sweep":
+        return [f"{label}."]
+    if not stretch.treated:
+        return [f"{label}: {span(final)} {landed}."]
+    target = foot(_means([row.target_deg for row in final]))
+    hits = sum(max(map(abs, row.errors_deg)) <= ON_TARGET_DEG for row in stretch.valid)
+    return [
+        f"{label}: {headline(stretch)}",
+        f"{capital(span(final))}, at {Currents(final)}, {landed}. The target was {target}.",
+        *_paced(stretch, final, config),
+        f"Of the {len(stretch.valid)} valid in {span(stretch.rows)}, {hits} landed within "
+        f"{ON_TARGET_DEG:g}° of the target in both angles.",
+        *_floor(stretch, final),
+        *(
+            f"At stride {stretch.valid[-1].stride}, {in_words(name)}."
+            for name in stretch.valid[-1].at_limit.split()
+            if not (is_alarming(name) or name == "mid_swing_floor")
+        ),
+    ]
+
+
+def headline(stretch: Stretch) -> str:
+    """How it ended comes first: a target that was reached and then lost is no success."""
+    if not (final := stretch.final):
+        return "Ended while the currents were still climbing."
+    valid = stretch.valid
+    sums = np.cumsum([(0, 0), *(row.errors_deg for row in valid)], axis=0)
     means_deg = (sums[RUN_STRIDES:] - sums[:-RUN_STRIDES]) / RUN_STRIDES
     on_target = (np.abs(means_deg) <= ON_TARGET_DEG).all(axis=1)
     first = int(on_target.argmax()) if on_target.any() else None
-    final = sorted([*groups[Group.ON], *mishaps], key=lambda row: row.stride)[-_FINAL_STRIDES:]
-    return Summary(
-        strides=strides,
-        valid=valid,
-        reached_at=None if first is None else treated[first + RUN_STRIDES - 1].stride,
-        reached_after=0 if first is None else first + RUN_STRIDES,
-        share_on_target=0.0 if first is None else float(on_target[first:].mean()),
-        share_landed_on_target=float((np.abs(errors_deg) <= ON_TARGET_DEG).all(axis=1).mean()),
-        final_deg=_means([row.angles_deg for row in final]),
-        final_strides=len(final),
-        target_deg=_means([row.target_deg for row in final]),
-        currents=currents_of(under(groups[Group.ON], ceilings_ma)[-_FINAL_STRIDES:]),
-        fatigue=last.fatigue,
-        at_limit=" ".join(dict.fromkeys([*last.at_limit.split(), *sorted(advice)])),
-        slope_deg_m=last.slope_deg_m,
-        floor=_floor(treated, len(final)),
-        frames=frames,
-    )
+    reached_at = None if first is None else valid[first + RUN_STRIDES - 1].stride
+    final_deg = mean_deg(final)
+    if (ended := landing(final_deg, _means([row.target_deg for row in final]))) != "on target":
+        ended = "toes down, " * (round(final_deg[0], 1) < 0) + ended
+        if reached_at:
+            return f"Ended {ended}. It was on target at stride {reached_at}, and left it."
+        return f"Ended {ended}." + " Did not reach the target." * (len(valid) >= RUN_STRIDES)
+    if not reached_at:
+        return "Ended on target, but too briefly to tell whether it would stay there."
+    if on_target[first:].mean() < _KEPT_SHARE:
+        return f"Ended on target, but was often off it after reaching it at stride {reached_at}."
+    return f"Reached the target by stride {reached_at}, and ended on it."
+
+
+def mean_deg(rows: Sequence[StrideRecord]) -> Pair:
+    return _means([row.angles_deg for row in rows])
 
 
 def _means(pairs: Sequence[Pair]) -> Pair:
     return fmean(pair[0] for pair in pairs), fmean(pair[1] for pair in pairs)
 
 
-def currents_of(rows: Sequence[StrideRecord]) -> Currents | None:
+def _paced(stretch: Stretch, final: Sequence[StrideRecord], config: Config) -> Iterator[str]:
+    if (at_m := config.target.at_stride_m) and stretch.settings:
+        entered_deg, length_m = stretch.settings.target_deg[0], column(final, "stride_length_m")
+        yield (
+            f"The target follows stride length: it was entered as {entered_deg:g}° for "
+            f"{at_m:g} m, and {span(final)} measured {length_m.mean():.2f} m."
+        )
+
+
+def _floor(stretch: Stretch, final: Sequence[StrideRecord]) -> Iterator[str]:
+    if (floor_deg := final[-1].least_mid_swing_pitch_deg) is not None:
+        held_up = sum("mid_swing_" in row.at_limit for row in stretch.valid)
+        pitch_deg = column(final, "mid_swing_pitch_deg").mean()
+        yield (
+            f"Mid-swing pitch: {pitch_deg:.1f}° in {span(final)}. "
+            f"The floor of {floor_deg:g}° held the current up in {held_up} of {span(stretch.rows)}."
+        )
+
+
+def burst_lines(stretch: Stretch, rows: Sequence[StrideRecord], named: str) -> list[str]:
+    """As it was set, and as it was given in these strides of it, if the session holds that."""
+    if stretch.settings is None:
+        return []
+    burst, rows = stretch.settings.burst, with_bursts(rows)
+    lines = [f"In {named}, the burst was set to {burst.in_words}."]
     if not rows:
-        return None
-    currents_ma, half = np.array([row.delivered_ma for row in rows]), len(rows) // 2
-    median_ma = np.median(currents_ma, axis=0)
-    settled = len(rows) >= RUN_STRIDES and all(
-        abs(currents_ma[:half].mean(axis=0) - currents_ma[half:].mean(axis=0))
-        <= _SETTLED_SHARE * median_ma
+        return lines
+    lead_s, rise_s, extension_s = (median(rows, name) for name in _BURST)
+    lines.append(
+        f"As given there, the median burst began {_from(-lead_s, 'toe-off')}, rose in "
+        f"{rise_s:.2f} s, and began to fall {_from(extension_s, 'foot-strike')}."
     )
-    return Currents((float(median_ma[0]), float(median_ma[1])), len(rows), settled)
+    if not burst.learns("extension_s") and extension_s < burst.extension_s - _CUT_BY_S:
+        lines.append("That is sooner than was set: a burst never runs past mid-stance.")
+    if higher := peaks(rows):
+        lines.append(f"Before the landing it reached {higher}.")
+    return lines
 
 
-def _floor(rows: Sequence[StrideRecord], final: int) -> Floor | None:
-    floored = [row for row in rows if row.least_mid_swing_pitch_deg is not None]
-    if not floored or (floor_deg := floored[-1].least_mid_swing_pitch_deg) is None:
-        return None
-    held_up = sum("mid_swing_" in row.at_limit for row in floored)
-    final_deg = fmean(row.mid_swing_pitch_deg for row in floored[-final:])
-    return Floor(floor_deg, len(floored), held_up, final_deg)
+def peaks(rows: Sequence[StrideRecord]) -> str:
+    """Those of a shaped burst that lie above its currents at the landing."""
+    return " and ".join(
+        f"{median(rows, f'{name}_peak_ma'):.3g} mA {name}"
+        for name in CHANNELS
+        if median(rows, f"{name}_peak_ma") > _PEAK_ABOVE * median(rows, f"{name}_ma")
+    )
 
 
-def _frames(rows: Sequence[StrideRecord]) -> str:
-    toe_outs_deg = [row.toe_out_deg for row in rows if row.frame == "foot"]
-    if not toe_outs_deg:
-        return ""
-    text = f"Angles are {about('foot')}, with {toe_outs_deg[-1]:z.0f}° of toe-out"
-    if others := len(rows) - len(toe_outs_deg):
-        text += f"; in {others} of the valid strides it was not yet known"
-    return f"{text}."
+def with_bursts(rows: Sequence[StrideRecord]) -> list[StrideRecord]:
+    return [row for row in rows if None not in row.cells(_BURST)]
 
 
-def headline(summary: Summary) -> str:
-    """How it ended comes first: a target that was reached and then lost is no success."""
-    if not (summary.final_deg and summary.target_deg):
-        return "No valid stride was balanced or set by hand."
-    if (ended := landing(summary.final_deg, summary.target_deg)) != "on target":
-        if summary.reached_at:
-            return f"Ended {ended}. It was on target at stride {summary.reached_at}, and left it."
-        return f"Ended {ended}. Did not reach the target."
-    if not summary.reached_at:
-        return "Ended on target, but too briefly to tell whether it would stay there."
-    if summary.share_on_target < _KEPT_SHARE:
-        return f"Ended on target, but kept to it only {summary.share_on_target:.0%} of the time."
-    when = f"by stride {summary.reached_at}"
-    if summary.reached_after != summary.reached_at:
-        when += f" ({summary.reached_after} valid ones with stimulation)"
-    return f"Reached the target {when}, and ended on it."
+def median(rows: Sequence[StrideRecord], name: str) -> float:
+    return float(np.median(column(rows, name)))
 
 
-def summary_lines(summary: Summary) -> list[str]:
-    lines = [headline(summary), f"{summary.strides} strides, {summary.valid} valid."]
-    frames = [summary.frames] if summary.frames else []
-    if not (summary.final_deg and summary.target_deg):
-        return lines + frames
-    lines += [
-        f"On target in {summary.share_landed_on_target:.0%} of the stimulated strides "
-        f"(both angles within {ON_TARGET_DEG:g}°).",
-        f"Last {summary.final_strides} stimulated: "
-        + "sagittal {:z.1f}°, coronal {:z.1f}°".format(*summary.final_deg)
-        + " (target {:zg}°, {:zg}°).".format(*(round(deg, 1) for deg in summary.target_deg)),
-        str(summary.currents or _UNSETTLED),
-    ]
-    if summary.slope_deg_m is not None:
-        lines.append(
-            f"The target followed stride length, in the end by {summary.slope_deg_m:.0f}°/m."
-        )
-    if floor := summary.floor:
-        lines.append(
-            f"Mid-swing pitch: {floor.final_deg:.1f}° in the last strides. The floor of "
-            f"{floor.deg:g}° held the current up in {floor.held_up} of {floor.strides} strides."
-        )
-    limits = [name for name in summary.at_limit.split() if name != "mid_swing_floor"]
-    return lines + frames + [f"{in_words(name).capitalize()}." for name in limits]
+def _from(after_s: float, event: str) -> str:
+    if not round(after_s, 2):
+        return f"at {event}"
+    return f"{abs(after_s):.2f} s {'after' if after_s > 0 else 'before'} {event}"
 
 
-def alert_lines(alerts: Iterable[Spell]) -> list[str]:
-    return [
-        f"ALERT {after_stride(began.stride)}, over {after_stride(ended.stride)}: {in_words(code)}."
-        if ended
-        else f"ALERT {after_stride(began.stride)}, and to the end. {with_cure(code)}"
-        for code, began, ended in alerts
-    ]
+def _frames(rows: Sequence[StrideRecord]) -> Iterator[str]:
+    if known := [row for row in rows if row.valid and row.frame == "foot"]:
+        toe_out = f"{known[-1].toe_out_deg:z.0f}° of toe-out at stride {known[-1].stride}"
+        others = stride_ranges([row.stride for row in rows if row.valid and row.frame != "foot"])
+        unknown = f"; it was not yet known in strides {others}" if others else ""
+        yield f"Angles are {about('foot')}, with {toe_out}{unknown}."
 
 
-def interruption_lines(session: Session) -> list[str]:
-    """Of stimulation that was meant and not given."""
+def timed_lines(walks: Sequence[TimedWalk]) -> list[str]:
     lines = []
-    changes = [pause.change for pause in session.pauses()]
-    if began := changes.count("began"):
+    for number, walk in enumerate(walks, 1):
+        strides = f"strides {walk.first_stride}–{walk.last_stride}, " if walk.first_stride else ""
+        lines.append(f"Timed walk {number} ({strides}{walk.condition}): {walk.result}.")
+    off, on = off_and_on(walks)
+    if off and on:
         lines.append(
-            f"Pauses after a gap in the samples: {began}. "
-            f"Stimulation came back by itself after {changes.count('resumed')} of them."
-        )
-    if missed := session.missed_pulses():
-        strides = sum(bool(row.missed_pulses) for row in session.strides())
-        lines.append(
-            f"Pulses that were not delivered: {missed}. "
-            f"Strides that taught nothing for that reason: {strides}."
+            f"Timed with stimulation, {on}, against {off} without: "
+            f"{judged(off.m_s, on.m_s, WITHIN_A_VISIT_M_S)}."
         )
     return lines
 

@@ -1,7 +1,9 @@
 """A session or a plain recording, as rows of strides."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 
 from devices.errors import InputError
@@ -10,18 +12,18 @@ from estimation.gait import Curves, Frame, Side
 from tuner.balancing.built_in import ADAPTIVE
 from tuner.balancing.response_map import ResponseMap
 from tuner.config.schema import Config
+from tuner.control.outputs import Contraction
 from tuner.offline.analysis import find_records, in_frame
 from tuner.offline.causes import likely_cause
-from tuner.offline.course import Course, course_of
-from tuner.offline.groups import SETTLING_STRIDES, Groups, grouped
 from tuner.offline.marks import Mark, marks_of
 from tuner.offline.reframing import in_one_frame
 from tuner.offline.soundness import soundness_of
-from tuner.offline.summary import Summary, interruption_lines, summarise
+from tuner.offline.troubles import trouble_lines
 from tuner.offline.what_if import strides_as_measured_by
-from tuner.sessions.alerts import Spell, spells
+from tuner.sessions.course import Course, course_of
 from tuner.sessions.learnt import learnt_map
 from tuner.sessions.reader import Session, is_session, open_session
+from tuner.sessions.stretches import SETTLING_STRIDES, Groups, Stretch, divide, grouped, suited
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.versions import THIS, Release
 from tuner.text.words import printable
@@ -45,12 +47,11 @@ class Walk:
     seated: bool = False  # it is the record of a set-up
     marks: list[Mark] = field(default_factory=list)
     course: Course = field(default_factory=Course)
-    alerts: list[Spell] = field(default_factory=list)
-    interruptions: list[str] = field(default_factory=list)  # in sentences
+    troubles: list[str] = field(default_factory=list)  # in sentences
+    contractions: list[Contraction] | None = None  # only an exercise has them
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
     highest_ma: tuple[float, ...] = ()  # deep and superficial
     known: ResponseMap | None = None  # recomputed: a session does not hold its map
-    set_aside: set[int] = field(default_factory=set)  # the strides of mishaps, which that map lacks
     origin: Release | None = None  # that measured its strides, unless they were measured now
 
     @property
@@ -68,16 +69,29 @@ class Walk:
         return self.config.person if self.config else None
 
     @property
+    def walked(self) -> bool:
+        """It is of no set-up and no exercise."""
+        return not self.seated and self.contractions is None
+
+    @property
     def stimulated_nobody(self) -> bool:
         return bool(self.config and (not self.config.stimulator or self.config.stimulator.bench))
 
     def groups(self, settling: int = SETTLING_STRIDES) -> Groups:
-        rows = in_one_frame(self.rows, self.curves)
-        return grouped(rows, self.course.restarts, self.set_aside, settling)
+        return grouped(divide(in_one_frame(self.rows, self.curves), self.course, settling))
 
-    def summary(self) -> Summary:
-        course = self.course
-        return summarise(self.rows, course.restarts, self.set_aside, course.last_ceilings_ma)
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        return divide(self.rows, self.course)
+
+    def stretch_of(self, row: StrideRecord) -> Stretch:
+        stretches = self.stretches
+        return stretches[bisect_left(stretches, row.stride, key=lambda each: each.rows[-1].stride)]
+
+    @cached_property
+    def suited(self) -> Stretch | None:
+        """The stretch whose currents to go on with."""
+        return suited(self.stretches, self.course, self.config.deep) if self.config else None
 
     @property
     def valid(self) -> list[StrideRecord]:
@@ -86,14 +100,14 @@ class Walk:
     @property
     def mapped(self) -> list[StrideRecord]:
         """Those that the map holds."""
-        return [row for row in self.rows if row.learnt and row.stride not in self.set_aside]
+        return [r for r in self.rows if r.learnt and r.stride not in self.course.set_aside]
 
 
 def load_walk(path: Path, side: Side | None, hints: Hints, frame: Frame | None = None) -> Walk:
     """With `frame`, a session in the other frame has its strides measured again."""
     if is_session(path) or path.suffix in (".sqlite", ".db"):
         with open_session(path) as session:
-            walk = _from_session(session)
+            walk = walk_of(session)
             if hints.axes:
                 walk.remarks.append(f"{path} is a session, so --axes was not applied to it.")
             if frame and frame != session.config.target.frame:
@@ -119,8 +133,9 @@ def _other_law(session: Session) -> list[str]:
     return [f"{session.path.name} was walked under the law {session.law} (SHA-256 {checksum}…)."]
 
 
-def _from_session(session: Session) -> Walk:
+def walk_of(session: Session) -> Walk:
     config, rows, learnt = session.config, list(session.strides()), learnt_map(session)
+    marks = marks_of(session, [row.sample for row in rows])
     return Walk(
         name=str(session.path),
         side=config.side,
@@ -133,13 +148,12 @@ def _from_session(session: Session) -> Walk:
         began=session.began,
         duration_s=session.duration_s(),
         seated=any(action.arguments == [False] for action in session.actions("manual")),
-        marks=marks_of(session, [row.sample for row in rows]),
+        marks=marks,
         course=course_of(session),
-        alerts=spells(session),
-        interruptions=interruption_lines(session),
+        troubles=trouble_lines(session, marks),
+        contractions=[c.contraction for c in session.contractions()] if session.exercise else None,
         charge_mc=tuple(config.charge_mc(ma_s) for ma_s in session.current_integrals_ma_s()),
         highest_ma=session.highest_currents_ma(),
         known=learnt.known,
-        set_aside=learnt.set_aside,
         origin=session.origin,
     )

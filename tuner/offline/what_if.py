@@ -11,6 +11,7 @@ from tuner.balancing.stride_loop import StrideLoop
 from tuner.config.schema import Config
 from tuner.offline.remeasuring import remeasure
 from tuner.offline.shapes import measured_in
+from tuner.sessions.learnt import earlier_map
 from tuner.sessions.reader import Session
 from tuner.sessions.strides import StrideRecord
 
@@ -23,6 +24,8 @@ class Alternative(NamedTuple):
 def what_if(session: Session, other: Config, law: MakeLaw | None = None) -> list[Alternative]:
     """It learns from the amplitudes really delivered: a recording cannot react to other ones."""
     loop = StrideLoop(other, law)
+    if earlier := earlier_map(session, other):
+        loop.leg.resume(earlier)
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
     armed_at = [action.sample for action in session.actions("arm")]

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
+from tuner.control.outputs import Contraction
 from tuner.desk.desk import Desk, Remote
 from tuner.desk.sounds import Sounds
 from tuner.live.awake import kept_awake
@@ -34,7 +35,7 @@ def run_without_console(
     ):
         loop = RemoteLoop(job)
         try:
-            desk, sounds = Desk(job.config, loop, remote), Sounds()
+            desk, sounds = Desk(job.config, loop, remote, job.exercise), Sounds()
             desk.terminal_heard = False
             desk.introduce(job.law.name, briefing, ())
             for warning in warnings:
@@ -43,7 +44,7 @@ def run_without_console(
                 if signals:
                     loop.send("quit", signals.pop())
                 for event in desk.beat():
-                    if isinstance(event, Notice | StrideRecord):  # the page guides an assessment
+                    if isinstance(event, Notice | StrideRecord | Contraction):  # no `Progress`
                         printing.later(partial(show, event))
                 if sounds.ring(desk.board):
                     printing.later(bell)

@@ -33,10 +33,13 @@ class Order(_Message):
     stops: int  # as the view had it when the button was touched
     name: Literal[
         "auto", "manual", "pause", "resume", "up", "down", "hold", "let_go", "test_burst", "mark",
-        "ask", "answer", "acknowledge", "take_over", "stand_or_walk", "quit",
+        "ask", "answer", "acknowledge", "take_over", "stand_or_walk", "quit", "start_timing",
+        "end_timing",
     ]  # fmt: skip
     channel: Literal[0, 1] = 0
-    question: Literal["targets", "ceilings", "assessment", "note"] = "note"
+    question: Literal["targets", "ceilings", "currents", "hold", "assessment", "effort", "note"] = (
+        "note"
+    )
     words: str = ""  # that are acknowledged
     texts: list[Annotated[str, Field(max_length=LONGEST_NOTE)]] = []
 

@@ -94,6 +94,8 @@ class Screens:
                 desk.test_burst(who)
             case "mark":
                 desk.mark()
+            case "start_timing" | "end_timing":
+                desk.time_a_walk(start=order.name == "start_timing")
             case "ask":
                 asked = screen.question = desk.ask(who, order.question)
                 return {"title": asked.title, "fields": asked.fields, "prose": asked.prose}

@@ -4,13 +4,13 @@ from math import isfinite
 from typing import Any
 
 from tuner.config.schema import CHANNELS
-from tuner.control.outputs import Mode, Status
-from tuner.desk import landings, wording
+from tuner.control.outputs import Status
+from tuner.desk import landings, offers, wording
 from tuner.desk.board import Board
 from tuner.desk.desk import Desk
 from tuner.text.words import ACTIVITY_WORDS, ANGLES, ON_TARGET_DEG, in_words, miss
 
-_STRIDES = 20  # in the plot
+_STRIDES, _CONTRACTIONS = 20, 5  # that are shown
 _BUTTONS = {
     "auto": "Auto",
     "manual": "Manual",
@@ -20,6 +20,8 @@ _BUTTONS = {
     "hold_deep": "Hold",
     "hold_superficial": "Hold",
     "note": "Note",
+    "timing": "Time 10 m",
+    "effort": "Effort",
     "take_over": "Take over",
     "quit": "End, under More",
 }
@@ -35,8 +37,11 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         return {"ended": ended.why.message, "alarming": ended.why.alarm}
     if snapshot is None or desk.outdated:
         return {"waiting": desk.outdated, "alarming": snapshot is not None}
-    status, instep, progress = snapshot.status, config.trigger.instep, board.assessment
+    status, instep = snapshot.status, config.trigger.instep and not board.exercise
     doing = ACTIVITY_WORDS.get(status.activity or "", "")
+    progress = f"Stride {board.strides}, {doing}" if instep else f"Burst {status.bursts}"
+    if board.exercise:
+        progress = wording.time_left(board)
     return {
         "stops": desk.stops,
         "you": who,
@@ -49,7 +54,7 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         "simulated": not config.sensors,
         "side": config.side,
         "person": config.person,
-        "progress": f"Stride {board.strides}, {doing}" if instep else f"Burst {status.bursts}",
+        "progress": progress,
         "health": snapshot.health.partition("\n")[0],
         "batteries": dict(snapshot.batteries_percent),
         "alarms": board.alarms,
@@ -57,12 +62,28 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         "alerts": [in_words(code) for code in status.alerts],
         "message": in_buttons(board.message),
         "why": in_buttons(wording.why(board)),
-        "assessment": in_buttons(wording.assessment(board)),
-        "calling": bool(progress and progress.stage.awaits_operator),
+        "assessment": in_buttons(wording.guidance(board)),
+        "calling": bool(board.calling),
+        "offered": offers.offered(board),
+        "timing": board.timing_s is not None,
+        "exercise": _exercise(board) if board.exercise else None,
         "plotStrides": _STRIDES,
         "bandDeg": ON_TARGET_DEG,
         "angles": [_angle(board, axis) for axis in (0, 1)] if instep else [],
         "channels": [_channel(board, status, number) for number in (0, 1)],
+    }
+
+
+def _exercise(board: Board) -> dict[str, Any]:
+    moved = [
+        "cut short" if c.moved_deg is None else f"{c.moved_deg:.0f}°" for c in board.contractions
+    ]
+    status = board.snapshot.status if board.snapshot else None
+    return {
+        "stage": wording.stage(board),
+        "countdown": board.countdown,
+        "moved": f"The foot moved {', '.join(moved[-_CONTRACTIONS:])}" if moved else "",
+        "mode": status and status.mode.upper(),
     }
 
 
@@ -88,5 +109,5 @@ def _channel(board: Board, status: Status, number: int) -> dict[str, Any]:
         "outlook": wording.outlook(board, status, number).strip(),
         "ceiling": f"{status.ceilings_ma[number]:g}",
         "held": status.held[number],
-        "byHand": status.mode is Mode.MANUAL or (status.mode is Mode.AUTO and status.held[number]),
+        "byHand": status.by_hand[number],
     }

@@ -81,7 +81,7 @@ def _measure(axes: Any, walk: Walk, key: str, label: str) -> None:
 
 def _current(axes: Any, walk: Walk, config: Config, channel: int) -> None:
     name, numbers, limits = CHANNELS[channel], column(walk.rows, "stride"), config.channels[channel]
-    ceilings_ma = [walk.course.ceilings_ma[row.stride][channel] for row in walk.rows]
+    ceilings_ma = [walk.course.settings[row.stride].ceilings_ma[channel] for row in walk.rows]
     currents_ma = column(walk.rows, f"{name}_ma")
     axes.plot(numbers, currents_ma, color=BLUE, drawstyle="steps-mid")
     axes.plot(numbers, ceilings_ma, "--", color=ORANGE, drawstyle="steps-mid", label="ceiling")

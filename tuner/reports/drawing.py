@@ -11,7 +11,10 @@ from typing import Any
 from matplotlib.figure import Figure
 
 BLUE, ORANGE, RED, GREY = "#0072b2", "#d55e00", "#b00020", "0.45"
-ANGLES = (("sagittal_deg", "Sagittal (°)\ntoes up +"), ("coronal_deg", "Coronal (°)\neversion +"))
+ANGLES = (
+    ("sagittal_deg", "Toe lift (°)\ndown is −"),
+    ("coronal_deg", "Eversion (°)\ninversion is −"),
+)
 WIDTH_IN = 9.0
 MANY_STRIDES = 400  # beyond this the points are drawn as an image, to keep the page small
 STYLE: Any = {

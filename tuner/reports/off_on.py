@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from tuner.config.schema import CHANNELS
 from tuner.offline.comparison import (
     FEWEST_STRIDES,
     MEASURES,
@@ -18,20 +17,26 @@ from tuner.offline.comparison import (
     verdict,
 )
 from tuner.offline.effect import SHOWN, OffAndOn
-from tuner.offline.groups import stride_ranges
-from tuner.offline.marks import Mark
-from tuner.offline.summary import currents_of
+from tuner.offline.summary import burst_lines
+from tuner.offline.walks import Walk
 from tuner.reports.drawing import BLUE, GREY, MANY_STRIDES, new_figure
+from tuner.sessions.stretches import Currents, span, stride_ranges
 from tuner.sessions.strides import StrideRecord, column
 
 _LONGEST_RANGES = 50  # characters
+_CLEAR = ("lower", "higher")
 # The figure's measures, with the rest of the swing in its order.
 _TABULATED = (
     *SHOWN[:2], "toe_off_pitch_deg", "early_swing_pitch_deg", SHOWN[2], "lowering_time_s",
     *SHOWN[3:],
 )  # fmt: skip
-_BURST = ("lead_s", "rise_s", "extension_s", "charge_mc")
-_PEAK_ABOVE = 1.02  # times the current at the landing, for a peak that is worth telling
+_LABELS = {"sagittal_deg": "Toe lift at landing (°)", "coronal_deg": "Eversion at landing (°)"}
+_CHANGES = {
+    "lowering_time_s": ("comes down faster", "comes down more slowly"),
+    "speed_m_s": ("slower", "faster"),
+    "stride_length_m": ("shorter strides", "longer strides"),
+    "cadence_per_min": ("slower steps", "quicker steps"),
+}
 
 
 class Line(NamedTuple):
@@ -41,55 +46,51 @@ class Line(NamedTuple):
     change: str = ""
     interval: str = ""
     reading: str = ""
+    clear: bool = False
 
 
 def table(strides: OffAndOn) -> list[Line]:
     lines = []
     for key in _TABULATED:
-        (label, digits), (off, on) = MEASURES[key], strides.estimates(key)
-        cells = [off.mean_and_sd(digits), on.mean_and_sd(digits)]
+        digits, (off, on) = MEASURES[key][1], strides.estimates(key)
+        cells = label(key), off.mean_and_sd(digits), on.mean_and_sd(digits)
         if strides.comparable:
-            cells += [*difference(off, on).in_figures(digits), verdict(off, on)]
-        lines.append(Line(label, *cells))
+            change, clear = difference(off, on).in_figures(digits), verdict(off, on) in _CLEAR
+            lines.append(Line(*cells, *change, changed_to(key, off, on), clear))
+        else:
+            lines.append(Line(*cells))
     return lines
 
 
-def burst(strides: OffAndOn) -> str:
-    """The bursts as they were given. Empty for a session from before those were stored."""
-    rows = [row for row in strides.on if None not in row.cells(_BURST)]
-    if not rows:
+def label(key: str) -> str:
+    return _LABELS.get(key, MEASURES[key][0])
+
+
+def changed_to(key: str, off: Estimate, on: Estimate) -> str:
+    """A clear change in a therapist's words; or else why there is none."""
+    if (found := verdict(off, on)) not in _CLEAR:
+        return found
+    if key == "coronal_deg":
+        if off.mean * on.mean < 0:
+            return "from inversion to eversion" if off.mean < 0 else "from eversion to inversion"
+        turn = "inversion" if off.mean + on.mean < 0 else "eversion"
+        return f"{'more' if abs(on.mean) > abs(off.mean) else 'less'} {turn}"
+    return _CHANGES.get(key, ("toes lower", "toes higher"))[found == "higher"]
+
+
+def burst(walk: Walk, strides: OffAndOn) -> str:
+    if not strides.on:
         return ""
-
-    def median(name: str) -> float:
-        return float(np.median(column(rows, name)))
-
-    lead_s, rise_s, extension_s, charge_mc = map(median, _BURST)
-    text = (
-        f"The median burst began {_from(-lead_s, 'toe-off')}, rose in {rise_s:.2f} s, began to "
-        f"fall {_from(extension_s, 'foot-strike')}, and used {charge_mc:.2g} mC."
-    )
-    peaks = [
-        f"{median(f'{name}_peak_ma'):.3g} mA {name}"
-        for name in CHANNELS
-        if median(f"{name}_peak_ma") > _PEAK_ABOVE * median(f"{name}_ma")
-    ]
-    return text + f" Before the landing it reached {' and '.join(peaks)}." * bool(peaks)
+    return " ".join(burst_lines(walk.stretch_of(strides.on[0]), strides.on, named(strides.on)))
 
 
-def _from(after_s: float, event: str) -> str:
-    if not round(after_s, 2):
-        return f"at {event}"
-    return f"{abs(after_s):.2f} s {'after' if after_s > 0 else 'before'} {event}"
-
-
-def explanation(strides: OffAndOn, marks: Sequence[Mark]) -> str:
+def explanation(walk: Walk, strides: OffAndOn) -> str:
     """Which strides these are, and how far the comparison can be trusted."""
     text = f"Mean ± SD of {_counted(strides.off)} without stimulation"
     text += f" and {_counted(strides.on)} with it"
-    if currents := currents_of(strides.on):
-        text += ", at {:.3g} mA deep and {:.3g} mA superficial (medians)".format(
-            *currents.median_ma
-        )
+    if strides.on:
+        mode = walk.stretch_of(strides.on[0]).mode_in_words
+        text += f", all {mode} and with the same settings, at {Currents(strides.on)} (medians)"
     if not strides.comparable:
         return (
             f"{text}. A comparison needs {FEWEST_STRIDES} of each. For a guided assessment, "
@@ -101,29 +102,30 @@ def explanation(strides: OffAndOn, marks: Sequence[Mark]) -> str:
         "": "There was no guided assessment. Climbing currents, sweeps and mishaps are left out.",
     }
     sentences = [f"{text}.", source[strides.assessment], *_caveats(strides)]
-    first, last = strides.on[0].stride, strides.on[-1].stride
-    if any(mark.kind == "action" and first <= (mark.stride or 0) < last for mark in marks):
-        sentences.append("The operator changed something during the strides with stimulation.")
     return " ".join(sentences) + (
         " This compares two stretches of one walk, in which warming up or tiring counts too."
     )
 
 
 def _counted(rows: Sequence[StrideRecord]) -> str:
-    ranges = stride_ranges([row.stride for row in rows])
-    which = f" ({ranges})" if 0 < len(ranges) <= _LONGEST_RANGES else ""
+    which = f" ({named(rows).removeprefix('strides ')})" if rows else ""
     return f"{len(rows)} stride{'s' * (len(rows) != 1)}{which}"
+
+
+def named(rows: Sequence[StrideRecord]) -> str:
+    ranges = stride_ranges([row.stride for row in rows])
+    return f"strides {ranges}" if len(ranges) <= _LONGEST_RANGES else f"{len(rows)} of {span(rows)}"
 
 
 def _caveats(strides: OffAndOn) -> list[str]:
     sentences = []
     for key in _TABULATED:
-        label, digits = MEASURES[key]
+        digits = MEASURES[key][1]
         for name, found in zip(("off", "on"), strides.estimates(key), strict=True):
             if found.short and not found.patchy:
                 sentences.append("So few strides give wide intervals.")
             elif words := caveat(found, digits):
-                sentences.append(f"{label}, {name}, {words}.")
+                sentences.append(f"{label(key)}, {name}, {words}.")
     return list(dict.fromkeys(sentences))
 
 
@@ -139,7 +141,7 @@ def figure(strides: OffAndOn) -> Figure:
             mean_with_interval(axes, [place + 0.25], [estimate(values)], "o", color=colour)
         if key.endswith("al_deg"):
             axes.axhline(column(strides.on, f"target_{key}").mean(), color="black", lw=0.8)
-        axes.set_title(MEASURES[key][0].replace(" (", "\n("))
+        axes.set_title(label(key).replace(" at landing", "").replace(" (", "\n("))
         axes.set(xlim=(-0.5, 1.5), xticks=(0, 1), xticklabels=("off", "on"))
         axes.locator_params(axis="y", nbins=4)
     return drawn

@@ -1,22 +1,19 @@
-"""Fills the report's template. Jinja escapes all text, so notes and names stay text."""
+"""The report: its walks in series, each with its section."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tuner.offline.walks import Walk
 from tuner.reports import trend
 from tuner.reports.drawing import STYLE, embedded
 from tuner.reports.section import section
-from tuner.sessions.versions import THIS
+from tuner.reports.templates import filled
 from tuner.text.words import about
 
 
 def render(walks: Sequence[Walk]) -> str:
-    loader = PackageLoader("tuner.reports", "")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     with mpl.rc_context(STYLE):
         parts = [_part(series) for series in in_series(walks)]
     if len({walk.frame for walk in walks}) > 1:
@@ -25,14 +22,14 @@ def render(walks: Sequence[Walk]) -> str:
                 f"Its angles are {about(each['walk'].frame)}, and another walk's here are not: "
                 "do not compare them."
             )
-    return environment.get_template("page.html").render(parts=parts, release=THIS)
+    return filled("page.html", parts=parts)
 
 
 def in_series(walks: Sequence[Walk]) -> list[list[Walk]]:
     """The walks of one person's foot go together, by date, and first. Any other stands alone."""
     series: dict[object, list[Walk]] = {}
     for number, walk in enumerate(walks):
-        foot = (walk.person.casefold(), walk.side) if walk.person and not walk.seated else number
+        foot = (walk.person.casefold(), walk.side) if walk.person and walk.walked else number
         series.setdefault(foot, []).append(walk)
     for each in series.values():
         each.sort(key=lambda walk: walk.began.timestamp() if walk.began else 0.0)
@@ -47,7 +44,8 @@ def _part(series: Sequence[Walk]) -> dict[str, Any]:
     across = {
         "title": f"{series[-1].person}, {series[-1].side} foot: {len(visits)} sessions",
         "cautions": trend.cautions(visits),
-        "columns": trend.COLUMNS,
+        "columns": trend.columns(visits),
+        "timed": trend.timed(visits),
         "rows": trend.table(visits),
         "pictures": list(map(embedded, trend.figures(visits))),
     }

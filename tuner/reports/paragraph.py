@@ -4,22 +4,30 @@ from collections.abc import Iterator
 
 from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.schema import CHANNELS, Config
-from tuner.control.outputs import Status
 from tuner.offline.comparison import difference
 from tuner.offline.effect import OffAndOn
-from tuner.offline.groups import under
-from tuner.offline.summary import Summary, alert_lines, currents_of, headline
+from tuner.offline.exercised import exercise_lines
+from tuner.offline.summary import (
+    burst_lines,
+    currents_line,
+    last_treated,
+    stretch_lines,
+    timed_lines,
+)
 from tuner.offline.walks import Walk
+from tuner.reports.off_on import changed_to, named
+from tuner.sessions.in_force import InForce
 from tuner.sessions.reader import day_of
+from tuner.sessions.stretches import Currents, Stretch, span, within
 
 _CHANGES = {
-    "sagittal_deg": ("sagittal angle", "°", 1),
-    "coronal_deg": ("coronal angle", "°", 1),
+    "sagittal_deg": ("toe lift", "°", 1),
+    "coronal_deg": ("eversion", "°", 1),
     "speed_m_s": ("speed", " m/s", 2),
 }
 
 
-def paragraph(walk: Walk, summary: Summary, strides: OffAndOn) -> str:
+def paragraph(walk: Walk, strides: OffAndOn) -> str:
     config, settings = walk.config, walk.course.last_settings
     if config is None or settings is None:
         return ""
@@ -30,12 +38,16 @@ def paragraph(walk: Walk, summary: Summary, strides: OffAndOn) -> str:
     ]
     if walk.seated:
         sentences.append(f"Seated set-up, lasting {minutes(walk.duration_s)}.")
+    elif walk.contractions is not None:
+        sentences += [
+            *_limits(config, settings),
+            *exercise_lines(walk.contractions, config.exercise),
+        ]
     else:
-        sentences += [*_limits(config, settings), *_walking(walk, summary), *_effect(walk, strides)]
-    sentences += alert_lines(walk.alerts) or ["Alerts: none."]
-    if faults := stopping_faults(walk):
-        sentences.append(f"Stopped by a fault {'once' if faults == 1 else f'{faults} times'}.")
-    return " ".join([*sentences, _notes(walk)])
+        sentences += [f"Bursts: timed by {config.trigger.name}.", *_limits(config, settings)]
+        sentences += [*_walking(walk, config, settings), *_effect(walk, strides)]
+        sentences += timed_lines(walk.course.timed_walks)
+    return " ".join([*sentences, *(walk.troubles or ["Alerts: none."]), _notes(walk)])
 
 
 def _equipment(walk: Walk, config: Config) -> Iterator[str]:
@@ -48,51 +60,70 @@ def _equipment(walk: Walk, config: Config) -> Iterator[str]:
         yield f"Automatic currents were chosen by another law: {walk.law}."
 
 
-def _limits(config: Config, settings: Status) -> Iterator[str]:
-    yield f"Bursts: timed by {config.trigger.name}; {settings.burst.in_words}."
-    named = list(zip(CHANNELS, config.channels, settings.ceilings_ma, strict=True))
-    thresholds = (f"{name} {channel.threshold_ma:g} mA" for name, channel, _ in named)
+def _limits(config: Config, settings: InForce) -> Iterator[str]:
+    each = list(zip(CHANNELS, config.channels, settings.ceilings_ma, strict=True))
+    thresholds = (f"{name} {channel.threshold_ma:g} mA" for name, channel, _ in each)
     yield f"Thresholds: {', '.join(thresholds)}."
     ceilings = (
         f"{name} {ma:g} mA" + f" (lowered from {channel.max_ma:g})" * (ma < channel.max_ma)
-        for name, channel, ma in named
+        for name, channel, ma in each
     )
-    yield f"Ceilings: {', '.join(ceilings)}."
+    yield f"Ceilings at the end: {', '.join(ceilings)}."
     if config.calf:
         yield f"Calf: {config.calf.current_ma:g} mA."
 
 
-def _walking(walk: Walk, summary: Summary) -> Iterator[str]:
-    if summary.currents:
-        yield str(summary.currents)
-    elif any(walk.highest_ma):
-        yield "Highest currents given: deep {:.3g} mA, superficial {:.3g} mA.".format(
-            *walk.highest_ma
-        )
+def _walking(walk: Walk, config: Config, settings: InForce) -> Iterator[str]:
+    """The stretch whose currents to go on with, and the last, if that is another."""
     if not walk.rows:
         yield f"No strides were measured, in a session of {minutes(walk.duration_s)}."
+    else:
+        stimulated = sum(any(row.delivered_ma) for row in walk.rows)
+        walked_s = sum(row.stride_time_s for row in walk.rows)
+        yield (
+            f"Walked {distance_m(walk):.0f} m in {minutes(walked_s)}: "
+            f"{len(walk.rows)} strides, {stimulated} of them stimulated."
+        )
+    if not (last := last_treated(walk.stretches)):
+        if any(walk.highest_ma):
+            highest = "deep {:.3g} mA, superficial {:.3g} mA".format(*walk.highest_ma)
+            yield f"Highest currents given: {highest}."
+        yield f"At the end, the burst was set to {settings.burst.in_words}."
         return
-    stimulated = sum(any(row.delivered_ma) for row in walk.rows)
-    yield (
-        f"Walked {distance_m(walk):.0f} m in {minutes(sum(r.stride_time_s for r in walk.rows))}: "
-        f"{len(walk.rows)} strides, {stimulated} of them stimulated."
-    )
-    if summary.target_deg:
-        target_deg = (round(deg, 1) for deg in summary.target_deg)
-        yield "Target: {:zg}° sagittal, {:zg}° coronal.".format(*target_deg)
-        yield headline(summary)
+    for stretch in dict.fromkeys([walk.suited or last, last]):
+        yield from _stretch(stretch, config)
+    yield currents_line(walk.suited)
+    if last.settings and (changes := settings.changes_from(last.settings)):
+        yield f"Changed after stride {last.rows[-1].stride}, with no result: {'; '.join(changes)}."
+
+
+def _stretch(stretch: Stretch, config: Config) -> Iterator[str]:
+    yield from stretch_lines(stretch, config)
+    rows = stretch.final or stretch.valid
+    yield from burst_lines(stretch, rows, span(rows))
 
 
 def _effect(walk: Walk, strides: OffAndOn) -> Iterator[str]:
-    if not (strides.comparable and (currents := currents_of(strides.on))):
+    if not strides.comparable:
         return
     changes = []
     for key, (name, unit, digits) in _CHANGES.items():
-        value, interval = difference(*strides.estimates(key)).in_figures(digits)
-        changes.append(f"{name} {value}{unit} ({interval})")
-    at = "{:.3g} and {:.3g} mA".format(*currents.median_ma)
-    yield f"Change with stimulation at {at} (95 % interval): {', '.join(changes)}."
-    if len(under(strides.on, walk.course.last_ceilings_ma)) < len(strides.on):
+        off, on = strides.estimates(key)
+        value, interval = difference(off, on).in_figures(digits)
+        changes.append(f"{name} {value}{unit} ({interval}; {changed_to(key, off, on)})")
+    stretch = walk.stretch_of(strides.on[0])
+    yield (
+        f"Change with stimulation at {Currents(strides.on)}, in {named(strides.on)} "
+        f"({stretch.mode_in_words}) against {named(strides.off)} without it, with 95 % intervals: "
+        f"{', '.join(changes)}."
+    )
+    theirs, told = (
+        stretch.settings,
+        (walk.suited or last_treated(walk.stretches) or stretch).settings,
+    )
+    if theirs and told and (others := theirs.changes_from(told)):
+        yield f"Those strides had other settings: {'; '.join(others)}."
+    if not within(strides.on, walk.course.last_ceilings_ma):
         yield "Some or all of those strides had more current than the last ceilings allow."
 
 
@@ -103,12 +134,6 @@ def _notes(walk: Walk) -> str:
         if mark.kind == "note"
     ]
     return f"Notes: {'; '.join(said) or 'none'}."
-
-
-def stopping_faults(walk: Walk) -> int:
-    """A pause begins with a fault too."""
-    kinds = [mark.kind for mark in walk.marks]
-    return kinds.count("fault") - kinds.count("resumed")
 
 
 def distance_m(walk: Walk) -> float:

@@ -5,49 +5,71 @@ from typing import Any
 
 from tuner.offline.comparison import MEASURES, estimate
 from tuner.offline.effect import OffAndOn
-from tuner.offline.groups import Groups, stride_ranges
-from tuner.offline.summary import Summary, alert_lines, summary_lines
+from tuner.offline.exercised import exercise_lines
+from tuner.offline.summary import last_treated, summary_lines
 from tuner.offline.walks import Walk
-from tuner.reports import by_stride, figures, off_on, over_the_stride
+from tuner.reports import by_stride, contractions, figures, off_on, over_the_stride
 from tuner.reports.drawing import embedded
-from tuner.reports.paragraph import minutes, paragraph, stopping_faults
+from tuner.reports.paragraph import minutes, paragraph
 from tuner.reports.trend import Visit
 from tuner.sessions.reader import day_of
-from tuner.sessions.strides import column
+from tuner.sessions.stretches import Group, Stretch, stride_ranges
+from tuner.sessions.strides import StrideRecord, column
 from tuner.sessions.versions import THIS
-from tuner.text.words import after_stride, in_words
+from tuner.text.words import about, after_stride, capital, in_words
+
+_MOST_COLUMNS = 5  # that fit a page
 
 
 def section(visit: Visit) -> dict[str, Any]:
-    walk, summary, strides = visit
+    walk, strides = visit
     measured = walk.config and (strides.off or strides.on)
-    groups = {group: rows for group, rows in walk.groups().items() if rows}
+    columns = _columns(walk)
     return {
         "walk": walk,
         "title": _title(walk),
         "origin": _origin(walk),
-        "alerts": alert_lines(walk.alerts),
+        "alerts": [line for line in walk.troubles if line.startswith(("ALERT", "ALARM"))],
         "off_on": off_on.table(strides) if measured else [],
         "comparable": strides.comparable,
         "off_on_picture": embedded(off_on.figure(strides)) if strides.comparable else "",
-        "off_on_words": off_on.explanation(strides, walk.marks),
-        "burst": off_on.burst(strides),
-        "paragraph": paragraph(walk, summary, strides),
-        "summary": _summary(walk, summary),
-        "groups": [
-            f"{len(rows)} {group}" if walk.config else f"{len(rows)} valid strides"
-            for group, rows in groups.items()
-        ],
-        "measures": _measures(groups),
-        "strips": [embedded(strip) for strip in by_stride.strips(walk)] if walk.rows else [],
-        "figures": _figures(walk, strides),
+        "off_on_words": off_on.explanation(walk, strides),
+        "burst": off_on.burst(walk, strides),
+        "paragraph": paragraph(walk, strides),
+        "summary": _summary(walk),
+        "columns": list(columns),
+        "measures": _measures(columns),
+        "contractions": walk.contractions and embedded(contractions.figure(walk)),
+        "charge": _charge(walk),
+        "strips": [embedded(strip) for strip in by_stride.strips(walk)]
+        if walk.rows and walk.walked
+        else [],
+        "figures": _over_the_stride(walk, strides),
+        "engineers_figures": _engineers_figures(walk),
         "events": [mark for mark in walk.marks if mark.kind != "action"],
         "actions": _actions(walk),
         "left_out": _left_out(walk),
     }
 
 
-def _measures(groups: Groups) -> list[tuple[str, list[str]]]:
+def _columns(walk: Walk) -> dict[str, list[StrideRecord]]:
+    """The longest stretches, without their climbs and mishaps, under their headings."""
+    if not walk.config:
+        return {f"{len(walk.valid)} valid strides": walk.valid} if walk.valid else {}
+    kinds = {"stopped": Group.OFF, "sweep": Group.SWEEP}
+    groups, steady = walk.groups(), dict[Stretch, list[StrideRecord]]()
+    for group in (*kinds.values(), Group.ON):
+        for row in groups[group]:
+            if kinds.get((stretch := walk.stretch_of(row)).mode, Group.ON) is group:
+                steady.setdefault(stretch, []).append(row)
+    longest = sorted(steady, key=lambda each: len(steady[each]))[-_MOST_COLUMNS:]
+    return {
+        f"{capital(off_on.named(steady[each]))}, {each.mode_in_words}": steady[each]
+        for each in sorted(longest, key=lambda each: each.number)
+    }
+
+
+def _measures(groups: dict[str, list[StrideRecord]]) -> list[tuple[str, list[str]]]:
     """A row for each measure that any of these strides has."""
     table = []
     for key, (label, digits) in MEASURES.items():
@@ -60,7 +82,8 @@ def _measures(groups: Groups) -> list[tuple[str, list[str]]]:
 def _title(walk: Walk) -> str:
     if not walk.config:
         return f"{walk.name}, {walk.side} foot"
-    return f"{walk.person or walk.name}, {walk.side} foot, {day_of(walk.began)}"
+    kind = "" if walk.contractions is None else ": seated exercise"
+    return f"{walk.person or walk.name}, {walk.side} foot, {day_of(walk.began)}{kind}"
 
 
 def _origin(walk: Walk) -> str:
@@ -75,23 +98,33 @@ def _origin(walk: Walk) -> str:
     return " ".join(filter(None, parts))
 
 
-def _summary(walk: Walk, summary: Summary) -> list[str]:
+def _summary(walk: Walk) -> list[str]:
     if walk.config is None:
-        return [
-            f"A plain recording, with no target or currents: "
-            f"{summary.strides} strides, {summary.valid} valid."
-        ]
-    lines = summary_lines(summary)
-    if summary.final_deg:
+        counts = f"{len(walk.rows)} strides, {len(walk.valid)} valid"
+        return [f"A plain recording, with no target or currents: {counts}."]
+    if walk.contractions is not None:
+        return [*exercise_lines(walk.contractions, walk.config.exercise), *walk.troubles]
+    lines = summary_lines(walk.stretches, walk.course, walk.config)
+    if last := last_treated(walk.stretches):
+        row = last.valid[-1]
         lines.append(
-            f"Fatigue: about {summary.fatigue:.0%} of the lifting effect was lost (an estimate)."
+            f"Fatigue: by stride {row.stride}, about {row.fatigue:.0%} of the lifting effect was "
+            "lost (an estimate)."
         )
+    if walk.origin is None:
+        lines.append(
+            f"The angles were measured again, {about(walk.frame)}. The targets were not meant for "
+            "those, so do not judge the walk against them."
+        )
+    return [*lines, *walk.troubles]
+
+
+def _charge(walk: Walk) -> str:
+    if not walk.config:
+        return ""
     charges = zip(("deep", "superficial", "calf"), walk.charge_mc, strict=True)
     used = ", ".join(f"{name} {charge_mc:.3g} mC" for name, charge_mc in charges if charge_mc)
-    lines.append(f"Charge used, in one phase of the pulses: {used or 'none'}.")
-    if faults := stopping_faults(walk):
-        lines.append(f"Stimulation was stopped by {faults} fault{'s' * (faults > 1)}; see below.")
-    return [*lines, *walk.interruptions]
+    return f"Charge used, in one phase of the pulses: {used or 'none'}."
 
 
 def _actions(walk: Walk) -> list[tuple[str, str]]:
@@ -110,7 +143,7 @@ def _left_out(walk: Walk) -> list[tuple[str, int, str]]:
     for row in walk.rows:
         if not row.valid:
             why = in_words(row.reason)
-        elif row.stride in walk.set_aside:
+        elif row.stride in walk.course.set_aside:
             why = "a mishap (left out of the map, and of the strides with stimulation)"
         elif row.missed_pulses:
             why = "pulses were not delivered (left out of the map only)"
@@ -122,12 +155,16 @@ def _left_out(walk: Walk) -> list[tuple[str, int, str]]:
     return [(why, len(numbers), stride_ranges(numbers)) for why, numbers in left_out.items()]
 
 
-def _figures(walk: Walk, strides: OffAndOn) -> list[tuple[str, str, str]]:
+def _over_the_stride(walk: Walk, strides: OffAndOn) -> list[tuple[str, str, str]]:
     """Heading, caption, and the picture."""
+    if not (walk.valid and len(walk.curves) == len(walk.rows)):
+        return []
+    picture = embedded(over_the_stride.figure(walk, strides))
+    return [("Over the stride", over_the_stride.caption(walk), picture)]
+
+
+def _engineers_figures(walk: Walk) -> list[tuple[str, str, str]]:
     drawn = []
-    if walk.valid and len(walk.curves) == len(walk.rows):
-        picture = over_the_stride.figure(walk, strides)
-        drawn.append(("Over the stride", over_the_stride.caption(walk), picture))
     if walk.config and walk.known and walk.mapped:
         if swept := figures.sweep(walk, walk.config):
             drawn.append(("The sweep", "Mean ± SD at each pair of levels.", swept))

@@ -6,14 +6,24 @@ from math import inf
 from pathlib import Path
 
 from devices.errors import InputError
+from tuner.config.schema import BURST
+from tuner.control.outputs import Contraction
 from tuner.sessions.alerts import spells
+from tuner.sessions.course import course_of
 from tuner.sessions.format import CURVE_COLUMNS, SAMPLE_COLUMNS
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import Session
+from tuner.sessions.stretches import Stretch, divide
 from tuner.sessions.strides import COLUMNS
+from tuner.sessions.timed_walks import TimedWalk
 from tuner.text.tables import refuse_existing, write_csv
 
 _Event = tuple[int | None, float | None, str, str, str]
+_STRETCH_COLUMNS = (
+    "stretch", "first_stride", "last_stride", "mode", "target_sagittal_deg", "target_coronal_deg",
+    "least_mid_swing_pitch_deg", "toe_out_deg", "deep_ceiling_ma", "superficial_ceiling_ma",
+    "deep_held", "superficial_held", "shape", *BURST,
+)  # fmt: skip
 
 
 def export(session: Session, folder: Path) -> list[Path]:
@@ -25,6 +35,14 @@ def export(session: Session, folder: Path) -> list[Path]:
         "curves": (("stride", *CURVE_COLUMNS), _curve_points(session)),
         "session": (("key", "value"), session.meta.items()),
     }
+    course = course_of(session)
+    tables["stretches"] = (_STRETCH_COLUMNS, _stretches(divide(list(session.strides()), course)))
+    if timed := course.timed_walks:
+        rows = ((n, *walk[:-1], walk.speed_m_s) for n, walk in enumerate(timed, 1))
+        tables["timed_walks"] = (("walk", *TimedWalk._fields[:-1], "speed_m_s"), rows)
+    if session.exercise:
+        contractions = ((each.sample, *each.contraction) for each in session.contractions())
+        tables["contractions"] = (("sample", *Contraction._fields), contractions)
     if session.config.trigger_apart:
         tables["trigger_samples"] = (
             ("sample", *SAMPLE_COLUMNS, "extra"),
@@ -35,11 +53,26 @@ def export(session: Session, folder: Path) -> list[Path]:
         raise InputError(f"{folder} is a file. Give --to a folder.")
     refuse_existing(paths, "--to")
     with ExitStack() as undo:  # some of the tables would pass for the whole session
-        for path, (columns, rows) in zip(paths, tables.values(), strict=True):
-            write_csv(path, columns, rows)
+        for path, table in zip(paths, tables.values(), strict=True):
+            write_csv(path, *table)
             undo.callback(path.unlink, missing_ok=True)
         undo.pop_all()
     return paths
+
+
+def _stretches(stretches: Iterable[Stretch]) -> Iterator[tuple[object, ...]]:
+    for each in stretches:
+        cells: tuple[object, ...] = (
+            each.number,
+            each.rows[0].stride,
+            each.rows[-1].stride,
+            each.mode,
+        )
+        if now := each.settings:
+            cells += (*now.target_deg, now.floor_deg, now.toe_out_deg, *now.ceilings_ma)
+            cells += (*map(int, now.held), now.burst.shape)
+            cells += tuple(None if now.burst.learns(n) else getattr(now.burst, n) for n in BURST)
+        yield *cells, *[None] * (len(_STRETCH_COLUMNS) - len(cells))
 
 
 def _events(session: Session) -> list[_Event]:
@@ -50,6 +83,7 @@ def _events(session: Session) -> list[_Event]:
     ]
     events += [(n.sample, n.time_s, "action", "note", n.text) for n in notes(session)]
     events += [(f.sample, f.time_s, "fault", f.cause, "") for f in session.faults()]
+    events += [(a.sample, a.time_s, "alarm", a.cause, a.message) for a in session.alarms()]
     events += [(p.sample, p.time_s, "pause", p.change, "") for p in session.pauses()]
     for code, began, ended in spells(session):
         for change, detail in ((began, "began"), (ended, "ended")):

@@ -6,7 +6,7 @@ from estimation.gait import Curves
 from tuner.sessions.versions import THIS
 
 APPLICATION_ID = 0x50544E52  # "PTNR"
-
+EXERCISE = {"kind": "exercise"}  # in `meta`; a walk has no kind
 
 SAMPLE_COLUMNS = (
     "time_s", "acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z",
@@ -46,6 +46,10 @@ CREATE TABLE decisions (
     slope_deg_m REAL, least_mid_swing_pitch_deg REAL, predicted_mid_swing_deg REAL,
     missed_pulses INTEGER, lead_s REAL, extension_s REAL, rise_s REAL,
     deep_peak_ma REAL, superficial_peak_ma REAL, charge_mc REAL);
+CREATE TABLE alarms (sample INTEGER, time_s REAL, cause TEXT, message TEXT);
+CREATE TABLE contractions (
+    sample INTEGER, contraction INTEGER, began_s REAL, mode TEXT, deep_ma REAL, superficial_ma REAL,
+    moved_deg REAL, hold_deg REAL, gate_limit TEXT, ending TEXT);
 CREATE TABLE curves (stride INTEGER PRIMARY KEY, points BLOB);
 """
 

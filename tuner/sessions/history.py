@@ -11,7 +11,15 @@ from tuner.config.schema import CHANNELS
 from tuner.control.commands import Command, FromDevices, apply
 from tuner.control.follower import Follower
 from tuner.control.outputs import Mode, Status
-from tuner.sessions.reader import Action, ActivityChange, AlertChange, Fault, PauseChange, Session
+from tuner.sessions.reader import (
+    Action,
+    ActivityChange,
+    AlertChange,
+    Contracted,
+    Fault,
+    PauseChange,
+    Session,
+)
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.tracebacks import crashed_at
 
@@ -26,7 +34,9 @@ class Tick(NamedTuple):
     currents_ma: tuple[float, ...]
 
 
-Happening = Action | Tick | Fault | PauseChange | StrideRecord | AlertChange | ActivityChange
+Happening = (
+    Action | Tick | Fault | PauseChange | StrideRecord | AlertChange | ActivityChange | Contracted
+)
 
 
 def history(session: Session, ticks: bool = True) -> Iterator[Happening]:
@@ -37,7 +47,7 @@ def history(session: Session, ticks: bool = True) -> Iterator[Happening]:
     faults = [fault for fault in session.faults() if (fault.sample, fault.cause) not in failed]
     outcomes = (faults, session.pauses(), session.strides(), session.alerts(), session.activities())
     actions = session.actions(but="" if ticks else "step_trigger")  # those are samples too
-    return merge(actions, samples, *outcomes, key=_sample)
+    return merge(actions, samples, *outcomes, session.contractions(), key=_sample)
 
 
 def _sample(happening: Happening) -> int:
@@ -81,6 +91,8 @@ class Settings:
             self._activity = _ACTIVITIES.get(happening.activity)
         elif isinstance(happening, AlertChange):
             self._alerts = tuple(happening.codes.split())
+        elif isinstance(happening, Contracted) and happening.contraction.ending:
+            controller.stop()
         return None
 
     def _act(self, action: Action) -> Command | None:

@@ -5,15 +5,17 @@ from typing import Any, NamedTuple
 
 from devices.errors import InputError
 from tuner.balancing.alerts import Alert
-from tuner.balancing.carry_over import carry_over
+from tuner.balancing.carry_over import carry_over, in_other_levels
 from tuner.balancing.identification import Identification
 from tuner.balancing.measured import OTHER_AXIS_DEG, Measured
 from tuner.balancing.response_map import ResponseMap
 from tuner.config.schema import CHANNELS, Config, Pair, Target, same_person
 from tuner.control.commands import StartFrom
 from tuner.sessions.alerts import set_aside, spells
+from tuner.sessions.course import course_of
 from tuner.sessions.history import final_settings
 from tuner.sessions.reader import Session, open_session
+from tuner.sessions.stretches import divide, suited
 from tuner.sessions.strides import StrideRecord
 from tuner.text.words import about, in_words
 
@@ -29,10 +31,18 @@ class Learnt(NamedTuple):
 def first_model(session: Session) -> Identification:
     """This release's model as the session began: with the map that it resumed, if that fits."""
     model = Identification(session.config, watching=False)
-    for action in session.actions(StartFrom.NAME):
-        if isinstance(command := session.command(action), StartFrom):
-            model.resume(command.earlier)
+    if earlier := earlier_map(session, session.config):
+        model.resume(earlier)
     return model
+
+
+def earlier_map(session: Session, config: Config) -> dict[str, Any] | None:
+    """The one that it started from, with its currents as levels of these settings."""
+    commands = map(session.command, session.actions(StartFrom.NAME))
+    command = next((each for each in commands if isinstance(each, StartFrom)), None)
+    if command is None or config.side != session.config.side:
+        return None
+    return in_other_levels(command.earlier, session.config, config)
 
 
 def learnt_map(session: Session) -> Learnt:
@@ -49,7 +59,7 @@ def identifies(row: StrideRecord, aside: set[int]) -> bool:
 
 
 def start_from(path: Path, today: Config) -> tuple[Config, dict[str, Any]]:
-    """Today's configuration, starting at that session's amplitudes; and the map to resume."""
+    """Today's configuration, starting at that session's settled currents; and the map to resume."""
     with open_session(path) as session:
         theirs, ours = session.config.person, today.person
         if theirs and ours and not same_person(theirs, ours):
@@ -74,6 +84,8 @@ def _not_theirs(session: Session, mismatch: str, cure: str) -> InputError:
 
 def _start_from(session: Session, today: Config) -> tuple[Config, dict[str, Any]]:
     path, then = session.path, session.config
+    if session.exercise:
+        raise InputError(f"{path} is of an exercise. Choose a walk, or leave out --from.")
     if then.person and not today.person:
         cure = f'If it is theirs, begin it with person = "{then.person}"'
         raise _not_theirs(session, "names no person", cure)
@@ -98,7 +110,10 @@ def _start_from(session: Session, today: Config) -> tuple[Config, dict[str, Any]
     if mismatch := other_frame(rows[-1], today.target):
         raise InputError(f"{path} {mismatch}, or leave out --from.")
     tried_ma = [row.delivered_ma for row in rows]
-    return starting_at(today, tried_ma[-1]), carry_over(known, tried_ma, today)
+    course = course_of(session)
+    stretch = suited(divide(list(session.strides()), course), course, then.deep)
+    start_ma = stretch.currents.median_ma if stretch and stretch.currents else tried_ma[-1]
+    return starting_at(today, start_ma), carry_over(known, tried_ma, today)
 
 
 def other_frame(row: StrideRecord, target: Target) -> str | None:

@@ -21,7 +21,14 @@ from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.loading import parse_stored_config
 from tuner.config.schema import Config
 from tuner.control.commands import Command, Malformed, StartFrom, parse
-from tuner.sessions.format import APPLICATION_ID, CURVE_COLUMNS, SAMPLE_COLUMNS, unpack_curves
+from tuner.control.outputs import Contraction
+from tuner.sessions.format import (
+    APPLICATION_ID,
+    CURVE_COLUMNS,
+    EXERCISE,
+    SAMPLE_COLUMNS,
+    unpack_curves,
+)
 from tuner.sessions.strides import COLUMNS, StrideRecord
 from tuner.sessions.versions import THIS, Release, stated_release, unstated_release
 from tuner.text.words import printable
@@ -30,6 +37,8 @@ _NUMBER = float | None
 _ACTION_ROW = (int, _NUMBER, str, str, _NUMBER, _NUMBER, _NUMBER)
 _FAULT_ROW = (int, _NUMBER, str)
 _ALERT_ROW = (int, _NUMBER, int, str, int)
+_ALARM_ROW = (int, _NUMBER, str, str)
+_CONTRACTION_ROW = (int, *get_type_hints(Contraction).values())
 _STRIDE_ROW = [int if kind is bool else kind for kind in get_type_hints(StrideRecord).values()]
 
 # The columns of a stride that earlier formats lack: the first format with each, and its stand-in.
@@ -52,7 +61,7 @@ _ADDED_COLUMNS = {
     "superficial_peak_ma": (7, "NULL"),
     "charge_mc": (7, "NULL"),
 }
-_PAUSES_SINCE_FORMAT = 5
+_PAUSES_SINCE_FORMAT, _ALARMS_SINCE_FORMAT = 5, 8
 _CLOCK_RESTART_S = 1.0  # a time stamp that is further out of order is on another clock
 _NO_CURVES = Curves(*np.empty((len(CURVE_COLUMNS), 0)))
 
@@ -72,6 +81,20 @@ class Fault(NamedTuple):
     sample: int
     time_s: float | None
     cause: str
+
+
+class Alarm(NamedTuple):
+    """As the operator was told it."""
+
+    sample: int
+    time_s: float | None
+    cause: str
+    message: str
+
+
+class Contracted(NamedTuple):
+    sample: int  # at which it ended
+    contraction: Contraction
 
 
 class PauseChange(NamedTuple):
@@ -118,6 +141,10 @@ class Session:
     def map_lost(self) -> bool:
         """It started from an earlier session's map, whose numbers this release cannot use."""
         return not self.origin.maps_fit and next(self.actions("resume"), None) is not None
+
+    @property
+    def exercise(self) -> bool:
+        return EXERCISE.items() <= self.meta.items()
 
     @property
     def law(self) -> str:
@@ -210,6 +237,15 @@ class Session:
         if self.origin.format < _PAUSES_SINCE_FORMAT:
             return []
         return [PauseChange(*row) for row in self._checked_rows("pauses", _FAULT_ROW)]
+
+    def alarms(self) -> list[Alarm]:
+        if self.origin.format < _ALARMS_SINCE_FORMAT:
+            return []
+        return [Alarm(*row) for row in self._checked_rows("alarms", _ALARM_ROW)]
+
+    def contractions(self) -> list[Contracted]:
+        rows = self._checked_rows("contractions", _CONTRACTION_ROW) if self.exercise else []
+        return [Contracted(row[0], Contraction(*row[1:])) for row in rows]
 
     def activities(self) -> list[ActivityChange]:
         if "activity" in self.unrecorded:

@@ -7,6 +7,7 @@ from traceback import format_exception
 
 from tuner.control.commands import Arm, Assess, Command, Fail, Malformed, Manual, Note, apply, parse
 from tuner.control.controller import Controller
+from tuner.control.exercise import contractions_of
 from tuner.control.outputs import Mode, Output
 from tuner.sessions.assessment import Assessment, begun
 from tuner.sessions.format import pack_curves
@@ -20,6 +21,10 @@ def pause_change(controller: Controller, by_a_sample: bool) -> str:
     if controller.in_gap:
         return "began"
     return "resumed" if by_a_sample and not controller.fault else "ended"
+
+
+def _storable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()  # SQLite refuses a lone surrogate
 
 
 class Recorder:
@@ -39,7 +44,7 @@ class Recorder:
         self._alerts: tuple[str, ...] = ()
         self._activity = controller.activity
         self._bursts, self._bursting = 0, False
-        self._notes = 0
+        self._notes = self._contractions = 0
         self._law_failure = controller.law_failure
         self._crashed = False
 
@@ -88,6 +93,9 @@ class Recorder:
             self.assessment.started()
         return output
 
+    def keep_alarm(self, cause: str, message: str) -> None:
+        self._store([("alarms", (self.samples, self._time_s, cause, _storable(message)))])
+
     def end_in_crash(self, error: Exception) -> None:
         """Keep its traceback, wherever it was raised, and name the fault."""
         self._keep_crash(error)
@@ -129,7 +137,11 @@ class Recorder:
         return [*rows, *self._changes(by_a_sample=True)]
 
     def _changes(self, by_a_sample: bool) -> Entry:
-        return [*self._new_fault(), *self._new_pause(by_a_sample), *self._new_alerts()]
+        changes = [*self._new_fault(), *self._new_pause(by_a_sample), *self._new_alerts()]
+        for contraction in contractions_of(self.controller)[self._contractions :]:
+            self._contractions += 1
+            changes.append(("contractions", (self.samples, *contraction)))
+        return changes
 
     def _new_law_failure(self) -> Entry:
         failure, before = self.controller.law_failure, self._law_failure
@@ -139,8 +151,7 @@ class Recorder:
         return self._traceback(failure.fault, failure.traceback)
 
     def _traceback(self, cause: str, text: str) -> Entry:
-        text = text.encode(errors="backslashreplace").decode()  # SQLite refuses a lone surrogate
-        return [("meta", (traceback_key(cause, self.samples), text))]
+        return [("meta", (traceback_key(cause, self.samples), _storable(text)))]
 
     def _new_fault(self) -> Entry:
         fault, before = self.controller.fault, self._fault

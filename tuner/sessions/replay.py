@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from heapq import merge
-from math import nan
+from itertools import zip_longest
+from math import inf, nan
 from operator import itemgetter
 from traceback import format_exception
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from tuner.balancing.plan import Plan
 from tuner.config.schema import Config
 from tuner.control.commands import apply
 from tuner.control.controller import Controller
+from tuner.control.exercise import contractions_of
 from tuner.control.outputs import Output
 from tuner.sessions.machine import software
 from tuner.sessions.reader import Action, Session
@@ -143,7 +145,21 @@ def verify(session: Session, controller: Controller, tolerance: float = 0.0) -> 
         verdict.difference = f"sample {recorded.sample}: the fault {recorded.cause} did not recur"
     else:
         verdict.difference = _unlike_changes(session, end, alerts[1:], pauses, activities[1:])
+    if end == inf and not verdict.difference:
+        verdict.difference = _unlike_contractions(session, controller, tolerance, verdict)
     return verdict
+
+
+def _unlike_contractions(
+    session: Session, controller: Controller, tolerance: float, verdict: Verdict
+) -> str | None:
+    recorded = (each.contraction for each in session.contractions())
+    for number, (was, now) in enumerate(zip_longest(recorded, contractions_of(controller)), 1):
+        if not (was and now):
+            return f"contraction {number}: it is only in the {'record' if was else 'replay'}"
+        if difference := _compare(was._asdict(), now._asdict(), tolerance, verdict):
+            return f"contraction {number}: {difference}"
+    return None
 
 
 def _unlike_changes(session: Session, end: float, *found: Sequence[tuple[int, Any]]) -> str | None:

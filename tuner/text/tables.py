@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from itertools import count
 from pathlib import Path
 from typing import TextIO
@@ -21,6 +22,10 @@ def refuse_existing(paths: Iterable[Path | None], option: str) -> None:
 def unused_name(stem: Path, suffix: str = ".sqlite") -> Path:
     names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}{suffix}") for n in count(1))
     return next(name for name in names if not name.exists())
+
+
+def dated_name(kind: str) -> Path:
+    return unused_name(Path(f"{kind}-{datetime.now():%Y%m%d-%H%M%S}"))
 
 
 @contextmanager

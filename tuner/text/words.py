@@ -2,7 +2,7 @@
 
 ON_TARGET_DEG = 2.0
 RUN_STRIDES = 5  # single strides scatter by more than that, so a walk is judged on a running mean
-ANGLES = ("Sagittal", "Coronal")
+ANGLES = ("Toe lift", "Eversion")  # the sagittal and the coronal angle, for a therapist
 _FINE_STEPS = "set fine_steps = true under [stimulator]"
 _MISSES = (("low", "high"), ("turned in", "turned out"))
 
@@ -64,6 +64,8 @@ _WORDS = {
     "law_error": "the law raised an error; go on in manual mode, or correct the law",
     "law_nonsense": "the law's answer was unusable; go on in manual mode, or correct the law",
     "law_slow": "the law was too slow; go on in manual mode, or make the law quicker",
+    "exercise_step": "a step has ended the exercise, which gives no lift for walking. Seat the "
+    "person before you start it again",
     "console_hung": "the console did not answer for a second; close other programs",
     "console_lost": "the console or its terminal was lost",
     "slow_stop_key": "with this version of Textual, Space and a clicker stop more slowly, and Esc "
@@ -135,6 +137,11 @@ _ALERTS = {
         "Quit; set axes under [sensor], as the alarm or `tuner devices` says",
     ),
 }
+EXERCISE_ENDINGS = {
+    "done": "The exercise is complete.",
+    "not_held": "The angle could not be held, so the exercise has ended: the muscle is tired, "
+    "the ceilings are too low for it, or an electrode is loose.",
+}
 # Short, for one line of the console.
 ACTIVITY_WORDS = {
     "rest": "at rest",
@@ -154,13 +161,21 @@ def in_words(code: str) -> str:
 
 def with_cure(code: str) -> str:
     """In whole sentences. The words for a fault hold their cure already."""
-    words = in_words(code)
-    return f"{words[:1].upper()}{words[1:]}." + (f" {_ALERTS[code][1]}." if code in _ALERTS else "")
+    return f"{capital(in_words(code))}." + (f" {_ALERTS[code][1]}." if code in _ALERTS else "")
+
+
+def capital(words: str) -> str:
+    return words[:1].upper() + words[1:]
 
 
 def is_advice(name: str) -> bool:
     """Whether this name in `at_limit` is told once, rather than with every stride."""
     return name.endswith("_coarse") or name in ("toe_out_unknown", "late_burst_resisted")
+
+
+def is_alarming(name: str) -> bool:
+    """Whether this name in `at_limit` rings the bell."""
+    return name.endswith("_max") or name == "mid_swing_short" or is_advice(name)
 
 
 def printable(text: str) -> str:
@@ -177,6 +192,14 @@ def after_stride(stride: int | None) -> str:
 
 def about(frame: str) -> str:
     return "about the foot's own axis" if frame == "foot" else "about the direction of travel"
+
+
+def foot(angles_deg: tuple[float, float]) -> str:
+    """How it lies against the floor."""
+    lift_deg, turn_deg = (round(deg, 1) for deg in angles_deg)
+    toes = f"the toes {abs(lift_deg):.1f}° {'down' if lift_deg < 0 else 'up'}"
+    turn = f"{abs(turn_deg):.1f}° of {'inversion' if turn_deg < 0 else 'eversion'}"
+    return f"{toes} and {turn if turn_deg else 'no inversion'}"
 
 
 def miss(axis: int, error_deg: float) -> str:

@@ -33,11 +33,21 @@ export function draw(view) {
   view.channels.forEach((channel, number) => drawChannel(all(".channel")[number], channel));
   write($("#why"), view.why);
   write($("#alerts"), view.alerts.map((words) => `ALERT: ${words}.`).join(" "));
-  $("[data-order=auto]").setAttribute("aria-pressed", view.mode === "AUTO");
-  $("[data-order=manual]").setAttribute("aria-pressed", view.mode === "MANUAL");
+  const mode = view.mode === "EXERCISE" ? view.exercise.mode : view.mode;
+  $("[data-order=auto]").setAttribute("aria-pressed", mode === "AUTO");
+  $("[data-order=manual]").setAttribute("aria-pressed", mode === "MANUAL");
   $("[data-order=pause]").hidden = view.resting;
   $("[data-order=resume]").hidden = !view.resting;
   $("#practice").hidden = !view.simulated;
+  for (const button of all("[data-ask], [data-offer]")) {
+    button.hidden = !view.offered.includes(button.dataset.ask ?? button.dataset.offer);
+  }
+  $("#timing").dataset.order = view.timing ? "end_timing" : "start_timing";
+  $("#timing").setAttribute("aria-pressed", view.timing);
+  document.body.classList.toggle("exercise", Boolean(view.exercise));
+  $("#exercise").hidden = !view.exercise;
+  write($("#stage"), view.exercise?.stage ?? "");
+  write($("#moved"), view.exercise?.moved ?? "");
 }
 
 function drawNews(view, watching) {

@@ -33,6 +33,8 @@ function refresh() {
 function showLive(view) {
   const lostControl = shown && shown.inControl === shown.you && view.inControl !== view.you;
   if (lostControl || (view.calling && !shown?.calling)) beep(2);
+  const count = view.exercise?.countdown;
+  if (count && count !== shown?.exercise?.countdown) beep(1);
   if (view !== shown) draw(view);
   shown = view;
   const refused = performance.now() < refusal.untilMs;

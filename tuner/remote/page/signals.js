@@ -1,5 +1,5 @@
 // Sound, vibration, and keeping the screen awake. As in the console, three beeps are an alarm and
-// two call the operator.
+// two call the operator. A low one counts down to a contraction of an exercise.
 
 const ALARM_EVERY_MS = 1500;
 const BEEP_MS = 130;
@@ -33,7 +33,7 @@ export function staysAwake() {
 export function beep(times) {
   navigator.vibrate?.(Array.from({ length: 2 * times - 1 }, (_, n) => (n % 2 ? GAP_MS : BEEP_MS)));
   for (let n = 0; n < times && canSound(); n++) {
-    const tone = new OscillatorNode(audio, { type: "square", frequency: times > 2 ? 990 : 660 });
+    const tone = new OscillatorNode(audio, { type: "square", frequency: 330 * times });
     const from = audio.currentTime + (n * (BEEP_MS + GAP_MS)) / 1000;
     tone.connect(new GainNode(audio, { gain: 0.4 })).connect(audio.destination);
     tone.start(from);

@@ -1,0 +1,60 @@
+"""What follows a walk or an exercise: how it went, and the offer to keep what was changed."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from tuner.cli.conduct import on_a_terminal
+
+if TYPE_CHECKING:
+    from tuner.config.schema import Config
+    from tuner.live.operator import Notice
+    from tuner.sessions.reader import Session
+
+_SIGNAL_EXITS = {"sighup": 129, "sigint": 130, "sigterm": 143, "sigbreak": 149}
+
+
+def finish(
+    path: Path, ending: "Notice", briefing: list[str], config: "Config", source: Path | None
+) -> None:
+    """`config` is as its file, `source`, has it."""
+    from tuner.cli.keeping import changes_in, keep
+    from tuner.sessions.reader import open_session
+
+    if ending.cause != "quit":
+        typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
+    with open_session(path) as session:
+        lines, changes = _account(session), changes_in(session, config)
+    try:
+        print(*["", *briefing] * bool(briefing), "", *lines, f"Saved as {path}", sep="\n")
+    finally:  # a terminal that is lost must not cost the settings
+        if changes:
+            keep(changes, source, path, ask=ending.cause == "quit" and on_a_terminal())
+    raise typer.Exit(1 if ending.alarm else _SIGNAL_EXITS.get(ending.cause, 0))
+
+
+def _account(session: "Session") -> list[str]:
+    from tuner.offline.exercised import exercise_lines
+    from tuner.offline.marks import marks_of
+    from tuner.offline.summary import summary_lines
+    from tuner.offline.troubles import trouble_lines
+    from tuner.sessions.course import course_of
+    from tuner.sessions.notes import notes
+    from tuner.sessions.stretches import divide
+    from tuner.sessions.tracebacks import tracebacks
+
+    path, config, course = session.path, session.config, course_of(session)
+    rows = list(session.strides())
+    if session.exercise:
+        lines = exercise_lines([c.contraction for c in session.contractions()], config.exercise)
+    else:
+        lines = summary_lines(divide(rows, course), course, config)
+    lines += trouble_lines(session, marks_of(session, [row.sample for row in rows]))
+    if course.assessments and course.assessments[-1].stage != "done":
+        lines.append("The assessment was not completed.")
+    if tracebacks(session.meta):
+        lines.append(f"The traceback is kept. To see it: tuner replay {path}")
+    if wordless := sum(not note.text for note in notes(session)):
+        lines.append(f"Marked moments with no words: {wordless}. To add them: tuner note {path}")
+    return lines
