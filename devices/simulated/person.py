@@ -9,7 +9,8 @@ from devices.simulated.ankle import AnyLeg, Pair
 from devices.simulated.leg import draw_leg
 
 _STUMBLE_SD_DEG = 8.0
-_DRAWS = 200
+DRAWS = 200
+_SPEED_M_S = (0.1, 1.4)
 _SLOPE_DEG_M = (12.0, 33.0)  # as in most people after stroke, in the public recordings
 
 
@@ -26,10 +27,22 @@ class Person:
     # A longer stride tilts the shank further at contact, so any leg lands with its toes higher.
     slope_deg_m: float = 0.0
     usual_m: float | None = None  # the length at which the leg's own angles hold
+    stretch: float = 1.0  # of each stride's time and length
 
     def stride_time_s(self, speed_m_s: float) -> float:
         """From 1 s at 1.4 m/s to between 2 and 4 s at 0.1 m/s."""
-        return float((1.4 / speed_m_s) ** (0.27 + 0.25 * self.slowness))
+        return float(self.stretch * (1.4 / speed_m_s) ** self._exponent)
+
+    @property
+    def _exponent(self) -> float:
+        return 0.27 + 0.25 * self.slowness
+
+    def take_strides_of(self, length_m: float) -> None:
+        """At the speed that gives them. Beyond the span of speeds, the stride's time gives way."""
+        speed_m_s = 1.4 * (length_m / 1.4) ** (1 / (1 - self._exponent))
+        self.speed_m_s = min(max(speed_m_s, _SPEED_M_S[0]), _SPEED_M_S[1])
+        self.stretch *= length_m / self.stride_m(self.speed_m_s)
+        self.usual_m = length_m
 
     def stride_m(self, speed_m_s: float) -> float:
         return speed_m_s * self.stride_time_s(speed_m_s)
@@ -50,7 +63,7 @@ def draw_person(
     limits_ma: tuple[Pair, Pair],
     reaching: Pair | None = None,
     draw: Callable[[Random, tuple[Pair, Pair]], AnyLeg] = draw_leg,
-    draws: int = _DRAWS,
+    draws: int = DRAWS,
 ) -> Person:
     """With `reaching`, the first leg drawn that gets to those angles both fresh and tired."""
     rng = Random(f"person {seed}")
@@ -61,7 +74,7 @@ def draw_person(
             break
     return Person(
         leg=leg,
-        speed_m_s=rng.uniform(0.1, 1.4),
+        speed_m_s=rng.uniform(*_SPEED_M_S),
         slowness=rng.random(),
         push_off_deg=rng.uniform(25, 55),
         clearance_m=rng.uniform(0.02, 0.07),

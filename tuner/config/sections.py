@@ -283,6 +283,8 @@ class Walker(Section):
     """The simulated person. What is left out is drawn from the seed."""
 
     leg: Literal["mild", "wide", "myoleg"] = "mild"
+    # The practice patient, who has a plain drop foot and takes strides of this length.
+    patient_stride_m: float | None = Field(default=None, ge=STRIDE_M[0], le=STRIDE_M[1])
     spasticity: float = Field(default=0.0, ge=0, le=1)
     speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)
     second_speed_m_s: float | None = Field(default=None, ge=0.1, le=1.4)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from devices.errors import InputError
+from devices.simulated.patient import LIMITS_MA
 from tuner.config.loading import parse_config
 from tuner.config.schema import CHANNELS, Config
 from tuner.setup import questions
@@ -10,7 +11,7 @@ from tuner.setup.calibration import step_for
 from tuner.setup.draft import LIMIT_MA, Draft
 from tuner.setup.earlier import devices_of
 from tuner.setup.ladder import Ladder
-from tuner.setup.targets import ask_target
+from tuner.setup.targets import USUAL_M, ask_target
 
 
 class Trial(NamedTuple):
@@ -34,7 +35,9 @@ def ask_the_rest(draft: Draft) -> None:
     elif draft.devices == "would not open":
         _ask_ports(draft)
     draft.devices = "known"
-    draft.config("The set-up")
+    config = draft.config("The set-up")
+    if draft.limit_ma is None and not (config.sensor or config.stimulator):
+        _seat_the_practice_patient(draft, config)
     usual_ma = max((marks.max_ma for marks in draft.last.values() if marks.max_ma), default=None)
     while draft.limit_ma is None:
         limit_ma = questions.number("Set-up limit in mA: no burst will pass it", LIMIT_MA, usual_ma)
@@ -44,6 +47,15 @@ def ask_the_rest(draft: Draft) -> None:
             print("This stimulator's steps are too coarse for that limit. Give a higher one.")
         else:
             draft.limit_ma = limit_ma
+
+
+def _seat_the_practice_patient(draft: Draft, config: Config) -> None:
+    walker = draft.settings.setdefault("walker", {})
+    walker.setdefault("patient_stride_m", config.target.at_stride_m or USUAL_M)
+    print(
+        f"The simulated person's foot begins to move near {LIMITS_MA[0]:g} mA, and needs up to "
+        f"{LIMITS_MA[1]:g} mA\nin walking. They cannot tell you what is comfortable."
+    )
 
 
 def _ask_ports(draft: Draft) -> None:
@@ -57,6 +69,8 @@ def trial_for(draft: Draft, limit_ma: float) -> Trial:
     """It has no calf, trigger or walking limits: only test bursts come, on the two channels."""
     data: dict[str, Any] = devices_of(draft.config("The set-up"))
     data |= {k: v for k, v in draft.settings.items() if k in ("person", "side", "target", "burst")}
+    if stride_m := draft.settings.get("walker", {}).get("patient_stride_m"):
+        data.setdefault("walker", {})["patient_stride_m"] = stride_m
     wide = {"threshold_ma": 0.0, "max_ma": limit_ma}
     config = parse_config(data | dict.fromkeys(CHANNELS, wide), "The set-up")
     step_ma = step_for(limit_ma, config.step_ma)

@@ -10,7 +10,7 @@ from tuner.balancing.tuning import TUNING
 from tuner.config.schema import CORONAL_DEG, MID_SWING_DEG, SAGITTAL_DEG, STRIDE_M
 from tuner.setup.questions import agreed, number, number_or_none, text
 
-_USUAL_M, _USUAL_DEG = 0.8, 12.0
+USUAL_M, _USUAL_DEG = 0.8, 12.0
 _LOWEST_PROPOSAL_DEG = 3.0  # however short the stride, the heel should land first
 # Sound feet land further in than this, but a weak ankle is given no more inversion on purpose.
 _MOST_INVERSION_DEG = 5.0
@@ -33,7 +33,7 @@ class OtherFoot(NamedTuple):
 
 def suited_deg(length_m: float) -> float:
     """The sagittal angle at which a foot usually lands, in strides of this length."""
-    return min(_USUAL_DEG + TUNING.slope_deg_m[0] * (length_m - _USUAL_M), _HIGHEST_DEG)
+    return min(_USUAL_DEG + TUNING.slope_deg_m[0] * (length_m - USUAL_M), _HIGHEST_DEG)
 
 
 def doubts(length_m: float, sagittal_deg: float, coronal_deg: float) -> list[str]:
@@ -85,7 +85,7 @@ def ask_target(side: Side) -> dict[str, Any]:
 def _ask_stride(side: Side) -> tuple[float, OtherFoot | None]:
     question = "Stride length in metres, or a recording of the other foot walking"
     while True:
-        answer = text(question, f"{_USUAL_M:g}")
+        answer = text(question, f"{USUAL_M:g}")
         try:
             length_m = float(answer.replace(",", "."))
         except ValueError:

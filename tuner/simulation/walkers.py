@@ -34,7 +34,8 @@ def make_person(config: Config, seed: int) -> Person:
     target_deg = (config.target.sagittal_deg, config.target.coronal_deg)
     person = person_with(config.walker, seed, (deep, superficial), target_deg)
     person.speed_m_s = config.walker.speed_m_s or person.speed_m_s
-    person.usual_m, person.toe_out_deg = config.target.at_stride_m, config.walker.toe_out_deg
+    person.usual_m = person.usual_m or config.target.at_stride_m
+    person.toe_out_deg = config.walker.toe_out_deg
     person.leg = with_mishap(person.leg, config, seed)
     return person
 
@@ -72,6 +73,7 @@ def make_played_walker(config: Config, seed: int, recording: Recording) -> Playe
 def configured_walker(config: Config, seed: int, seated: bool = False) -> WiredWalker:
     if seated:
         # While setting up the limits are unknown, so it is the default configuration's person.
+        # The practice patient depends on no limits, and so is the same in the walk.
         ours = {"side": config.side, "walker": config.walker}
         walker = make_walker(load_config().model_copy(update=ours), seed, seated=True)
         walker.standing = True
