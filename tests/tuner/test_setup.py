@@ -147,7 +147,7 @@ def test_setup_on_the_simulator(tuner, tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("simulated_time")
 def test_the_start_that_is_written_was_the_last_burst_given(tuner, tmp_path, monkeypatch):
-    marks = [*[""] * 5, "t", *[""] * 7, "m"]
+    marks = ["o", *[""] * 5, "t", *[""] * 7, "m"]
     answer(monkeypatch, "left", "", "", "", "", "60", *marks, *marks, *[""] * 15)
     result = tuner("setup", "--out", "person.toml")
     assert result.returncode == 0 and "a few strides before you arm" in result.stdout

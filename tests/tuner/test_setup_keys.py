@@ -202,7 +202,7 @@ def test_setup_on_a_terminal_that_is_lost_stops_and_keeps_a_draft(lab, loss):
 def test_both_channels_together_stop_at_a_key_and_at_ctrl_c(lab):
     desk = Desk(lab)
     for _ in range(2):
-        for line in [*[""] * 5, "t", *[""] * 5, "m"]:
+        for line in ["", "o", *[""] * 4, "t", *[""] * 14, "m"]:
             desk.answer("Enter gives", f"{line}\n")
     desk.answer("The person's code", "\n")
     desk.answer("Try both together?", "\n")
@@ -216,4 +216,4 @@ def test_both_channels_together_stop_at_a_key_and_at_ctrl_c(lab):
     assert desk.terminal.in_line_mode()
     kept = json.loads(desk.draft.read_text())
     assert kept["marks"] == {"deep": [10, 24], "superficial": [10, 24]}
-    assert [len(responses) for responses in kept["responses"].values()] == [10, 10]
+    assert [len(responses) for responses in kept["responses"].values()] == [19, 19]

@@ -50,6 +50,12 @@ class Chair:
         while self.ladder.felt_ma < current_ma:
             self.type("")
 
+    def mark_threshold(self):
+        while not self.ladder.at_threshold:
+            self.type("")
+        self.type("t")
+        return self
+
     def burst(self, channel, current_ma):
         self.peaks_ma.append(0.0)
         with self.brake.burst():
@@ -77,28 +83,28 @@ class Chair:
 @pytest.mark.parametrize(
     ("last", "currents_ma"),
     [
-        (None, [*range(1, 31)]),
-        (Marks(10, 30), [6, 7, 8, 9, 10, 13, 16, 19, 22, *range(24, 31)]),
+        (None, [1, 2, 4, 8, 12, 10, 9, 10, 12, 14, 16, 19, 22, 25, 28, 30]),
+        (Marks(10, 30), [6, 8, 9, 10, 12, 14, 16, 19, 22, *range(24, 31)]),
     ],
 )
 def test_the_bursts_of_a_first_and_of_a_return_visit(capsys, last, currents_ma):
     chair = Chair(last=last)
     for channel in CHANNELS:
-        chair.begin(channel, channel == "deep").climb_to(10)
-        chair.type("t")
+        chair.begin(channel, channel == "deep").mark_threshold()
         chair.climb_to(30)
         assert chair.type("", "m") == (10, 30)
     assert chair.peaks_ma == currents_ma * 2
     printed = capsys.readouterr().out
     assert printed.count("maximum, 30 mA, is reached") == 2 * bool(last)
-    assert "WARNING" not in printed and "already moves" not in printed
+    assert "WARNING" not in printed and printed.count("The sensor suggests") == 2
+    assert ("already moves" in printed) == (last is None)
 
 
 def test_the_second_channel_climbs_to_its_start_as_the_gate_allows():
     chair = Chair(last=Marks(25, 30), threshold_ma=25)
     chair.begin("deep").type("")
     chair.begin("superficial", False).type("", "", "", "")
-    assert chair.peaks_ma == [15, 6, 12, 15, 16]
+    assert chair.peaks_ma == [15, 6, 12, 16, 20]
 
 
 @pytest.mark.parametrize(
@@ -111,7 +117,7 @@ def test_the_start_is_a_step_under_the_limit(limit_ma, last, start_ma):
 def test_a_foot_that_moves_at_once_sends_the_operator_back(capsys):
     chair = Chair(last=Marks(10, 30), threshold_ma=5).begin("deep")
     chair.type("")
-    assert "Go back with b" in capsys.readouterr().out
+    assert "the threshold may be lower" in capsys.readouterr().out
     chair.type("b", "b", "", "t", "")
     printed = capsys.readouterr().out
     assert "suggests" in printed and "WARNING: that is far from last time's 10 mA" in printed
@@ -121,24 +127,107 @@ def test_a_foot_that_moves_at_once_sends_the_operator_back(capsys):
 def test_a_foot_that_moves_ends_the_climb():
     chair = Chair(last=Marks(25, 30), threshold_ma=6).begin("superficial", False)
     chair.type("", "")
-    assert chair.peaks_ma == [6, 7]
+    assert chair.peaks_ma == [6, 3]
 
 
-def test_steps_are_single_in_a_narrow_range_and_after_going_back():
-    for last, lines, currents_ma in [
-        (Marks(10, 20), ["", ""], [11, 12]),
-        (Marks(10, 30), ["", "b", "", ""], [13, 12, 13, 14]),
-    ]:
-        chair = Chair(last=last).begin("deep")
-        chair.climb_to(10)
-        chair.type("t", *lines)
-        assert chair.peaks_ma[5:] == currents_ma
+@pytest.mark.parametrize(
+    ("last", "lines", "currents_ma"),
+    [
+        (Marks(10, 15), ["", "", ""], [12, 13, 14]),
+        (Marks(10, 30), ["", "b", "", "", ""], [12, 11, 12, 13, 14]),
+        (None, ["", "", "b", "", "", ""], [12, 14, 13, 14, 15, 16]),
+        (None, ["", "o", "", ""], [12, 13, 14]),
+    ],
+)
+def test_steps_are_single_near_the_last_maximum_and_on_the_operators_word(last, lines, currents_ma):
+    chair = Chair(last=last).begin("deep").mark_threshold()
+    chair.peaks_ma.clear()
+    chair.type(*lines)
+    assert chair.peaks_ma == currents_ma
+
+
+def test_single_steps_can_be_had_from_the_first_burst():
+    chair = Chair(last=Marks(25, 30), threshold_ma=25).begin("deep")
+    chair.type("o", "", "", "")
+    assert chair.peaks_ma == [1, 2, 3]
+
+
+def test_the_first_burst_does_not_jump_over_a_lowered_ceiling():
+    chair = Chair(last=Marks(25, 30), threshold_ma=25)
+    chair.draft.ceilings_ma["deep"] = 3
+    chair.begin("deep").climb_to(4)
+    assert chair.peaks_ma == [1, 2, 3, 4]
+
+
+def climbed(ladder, moved_deg, until):
+    """Enter alone, with no gate."""
+    given_ma = []
+    while not until():
+        given_ma.append(ladder.up_ma)
+        ladder.gave(given_ma[-1], given_ma[-1], moved_deg(given_ma[-1]))
+        assert len(given_ma) < 80
+    return given_ma
+
+
+@pytest.mark.parametrize(
+    ("limit_ma", "step_ma"), [(30, 1), (28, 0.5), (1.5, 0.05), (130, 2), (10, 2)]
+)
+@pytest.mark.parametrize("last_share", [None, 0.3, 0.9])
+def test_every_threshold_is_found_to_the_step(limit_ma, step_ma, last_share):
+    last = last_share and Marks(last_share * limit_ma, limit_ma)
+    for steps in range(1, round(limit_ma / step_ma) + 1):
+        ladder, threshold_ma = Ladder(limit_ma, step_ma, last), round(steps * step_ma, 6)
+        given_ma = climbed(
+            ladder, lambda ma, at=threshold_ma: 2.0 * (ma >= at), lambda x=ladder: x.at_threshold
+        )
+        assert given_ma[-1] == threshold_ma
+        assert steps == 1 or round(threshold_ma - step_ma, 6) in given_ma
+        assert last or max(given_ma) < min(2 * threshold_ma, threshold_ma + 5)
+
+
+def test_a_fidget_is_not_taken_for_the_threshold_for_good():
+    ladder = Ladder(30, 1)
+    climbed(
+        ladder,
+        lambda ma: 2.0 * (ma == 1 or ma >= 10),
+        lambda: ladder.felt_ma > 1 and ladder.at_threshold,
+    )
+    assert ladder.felt_ma == 10
+
+
+def test_a_foot_that_never_moves_brings_a_warning_and_single_steps(capsys):
+    chair = Chair(threshold_ma=99).begin("deep")
+    chair.climb_to(15)
+    assert "WARNING" not in capsys.readouterr().out
+    chair.climb_to(18)
+    assert chair.peaks_ma == [1, 2, 4, 8, 12, 15, 16, 17, 18]
+    assert capsys.readouterr().out.count("WARNING: the sensor sees no movement") == 1
+
+
+def test_a_threshold_that_the_sensor_did_not_see_is_followed_by_single_steps():
+    chair = Chair(threshold_ma=99).begin("deep")
+    chair.type(*[""] * 5, "b", "", "t", "", "")
+    assert chair.peaks_ma[4:] == [12, 11, 12, 13, 14]
+
+
+def test_a_burst_that_was_left_on_the_way_to_the_threshold_is_not_jumped_over():
+    chair = Chair(threshold_ma=11).begin("deep").mark_threshold()
+    chair.type("", "")
+    assert chair.peaks_ma[4:] == [12, 10, 11, 12, 14]
+
+
+def test_a_stop_under_the_threshold_also_counts_over_it():
+    chair = Chair().begin("deep")
+    chair.climb_to(8)
+    chair.type("", stop_after_s=0.5)
+    chair.mark_threshold().climb_to(14)
+    assert chair.peaks_ma[4:] == [12, 1, 4, *range(8, 15)]
 
 
 @pytest.mark.parametrize("stop_after_s", [0, 0.2, 0.9])
 def test_a_stopped_burst_cannot_be_marked_and_the_climb_starts_low(capsys, stop_after_s):
     chair = Chair().begin("deep")
-    chair.type("", "t")
+    chair.type("o", "", "t")
     chair.climb_to(20)
     capsys.readouterr()
     chair.type("", stop_after_s=stop_after_s)
@@ -151,15 +240,15 @@ def test_a_stopped_burst_cannot_be_marked_and_the_climb_starts_low(capsys, stop_
 
 def test_a_current_that_was_stopped_is_neared_by_single_steps():
     chair = Chair(last=Marks(10, 30)).begin("deep")
-    chair.climb_to(10)
-    chair.type("t", "", "", "")
+    chair.mark_threshold().climb_to(19)
     chair.type("", stop_after_s=0.5)
     chair.climb_to(22)
-    assert chair.peaks_ma[8:] == [22, 6, 11, 14, *range(17, 23)]
+    assert chair.peaks_ma[8:] == [22, 6, 11, 12, 14, 16, *range(17, 23)]
 
 
 def test_after_a_fault_at_the_prompt_less_is_given_and_that_is_said(capsys):
     chair = Chair().begin("deep")
+    chair.type("o")
     chair.climb_to(9)
     chair.controller.fail("sensor_gap")
     chair.type("", "")
@@ -173,7 +262,7 @@ def test_a_clicker_key_at_the_prompt_gives_no_burst(line):
     assert chair.peaks_ma == [1, 2]
 
 
-@settings(max_examples=25)
+@settings(max_examples=40)
 @given(
     st.sampled_from(
         [
@@ -185,12 +274,13 @@ def test_a_clicker_key_at_the_prompt_gives_no_burst(line):
         ]
     ),
     st.none() | st.floats(0, 1.2),
-    st.lists(st.sampled_from(["", "", "", "r", "b", "t", 0, 0.05, 0.5, "other"]), min_size=15),
+    st.floats(0, 1.2),
+    st.lists(st.sampled_from(["", "", "", "r", "b", "t", "o", 0, 0.05, 0.5, "other"]), min_size=15),
 )
-def test_what_is_offered_is_what_is_given(devices, share, lines):
+def test_what_is_offered_is_what_is_given(devices, share, moves_at, lines):
     limit_ma, stimulator = devices
     last = None if share is None else Marks(share * limit_ma, 1.3 * limit_ma)
-    chair, channel = Chair(limit_ma, last, 999, **stimulator).begin("deep"), "deep"
+    chair, channel = Chair(limit_ma, last, moves_at * limit_ma, **stimulator).begin("deep"), "deep"
     for line in lines:
         offer, count = chair.calibration.offer(), len(chair.peaks_ma)
         if line == "other":

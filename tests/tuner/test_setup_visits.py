@@ -94,7 +94,7 @@ def test_a_return_visit_keeps_all_but_the_marks(setup, seat):
         console={"bell": False},
         walker={"speed_m_s": 0.5},
     )
-    result = setup(["", "", *[*[""] * 5, "t", "", "", "m"] * 2], *arguments)
+    result = setup(["", "", *[*[""] * 5, "t", *[""] * 6, "m"] * 2], *arguments)
     assert result.returncode == 0, result.stderr
     before, after = (
         load_config(name).model_dump(exclude={"deep", "superficial"})
@@ -163,7 +163,8 @@ def test_a_limit_that_the_stimulator_cannot_step_to_is_asked_again(setup, seat):
 @pytest.fixture
 def draft(setup, seat):
     """With deep at 10 and 12 mA, and the superficial threshold at 5 mA."""
-    result = setup([*FIRST, *[""] * 10, "t", "", "", "m", *[""] * 5, "t"], "--person", "P07")
+    lines = ["o", *[""] * 10, "t", "", "", "m", "o", *[""] * 5, "t"]
+    result = setup([*FIRST, *lines], "--person", "P07")
     assert result.returncode == 1 and not Path("today.toml").exists()
     assert "threshold is 5 mA.\nTo go on: tuner setup --resume today-draft.json" in result.stderr
     seat.bursts.clear()
@@ -223,6 +224,9 @@ def test_a_damaged_or_foreign_draft_is_refused_with_a_cure(setup, seat, draft):
         {"responses": {"superficial": [[1, -2]]}},
         {"responses": {"deep": [[1]]}},
         {"last": {"calf": [1, 2]}},
+        {"ceilings_ma": {"deep": -1}},
+        {"ceilings_ma": {"calf": 1}},
+        {"electrodes": {"superficial": "two\nlines"}},
         {"settings": whole["settings"] | {"side": "up"}},
         {"name": "../elsewhere.toml"},
     ]
@@ -284,7 +288,7 @@ def test_marks_are_shown_if_no_draft_can_be_written(setup, monkeypatch):
     assert "Note these down:\nThe deep channel's threshold is 1" in setup(FIRST + MARKS).stderr
 
 
-WIDE = ["", "", "t", *[""] * 10, "m"]  # 2 and 12 mA
+WIDE = ["o", "", "", "t", *[""] * 10, "m"]  # 2 and 12 mA
 CURVE = tuple((ma, ma) for ma in range(1, 13))
 
 
@@ -382,7 +386,8 @@ def test_an_interruption_keeps_marks_and_curves_but_no_start(
 
 def test_a_draft_of_an_earlier_release_gives_no_curve_for_its_channel(setup, draft):
     older = json.loads(draft.read_text()) | {"kind": "a draft of `tuner setup`, format 1"}
-    del older["responses"]
+    for field in ("responses", "broken_off", "ceilings_ma", "electrodes"):
+        del older[field]
     draft.write_text(json.dumps(older))
     assert setup(["yes", *[""] * 4, "m"], "--resume", draft).returncode == 0
     assert curves() == [None, ((3, 0), (4, 0), (5, 0), (6, 0))]
@@ -397,3 +402,108 @@ def test_a_return_visit_carries_over_no_curve_and_no_start(setup):
     arguments = last(person="P07", deep={"start_ma": 18, "seated": [[10, 1], [30, 20]]})
     setup(["", "", *MARKS * 2], *arguments)
     assert curves() == [((6, 0), (7, 0))] * 2 and starts() == (6, 6)
+
+
+def currents(seat, channel="deep"):
+    return [current_ma for name, current_ma in seat.bursts if name == channel]
+
+
+@pytest.mark.parametrize(
+    ("changes", "currents_ma"),
+    [
+        ({}, [1, 2, 4, 8]),
+        ({"stimulator": {"kind": "p24", "port": "a", "bench": True}}, [1, 2, 3, 4]),
+    ],
+)
+def test_a_script_gets_no_long_step_from_a_real_stimulator(setup, seat, changes, currents_ma):
+    setup(["left", "", "", "", "30", *[""] * 4], *last(**changes))
+    assert currents(seat) == currents_ma
+
+
+@pytest.mark.parametrize("file_format", [2, 3])
+def test_a_channel_that_was_broken_off_goes_on_by_single_steps(setup, seat, file_format):
+    setup([*FIRST, *[""] * 4])
+    kept = json.loads((draft := Path("today-draft.json")).read_text())
+    if file_format == 2:
+        kept = {
+            k: v for k, v in kept.items() if k not in ("broken_off", "ceilings_ma", "electrodes")
+        }
+    draft.write_text(json.dumps(kept | {"kind": f"a draft of `tuner setup`, format {file_format}"}))
+    setup([], "--resume", draft)
+    setup([*[""] * 4, "t", "", "m", *[""] * 4], "--resume", "today-draft-2.json")
+    assert currents(seat) == [1, 2, 4, 8, 1, 2, 3, 4, 5]
+    assert currents(seat, "superficial") == [1, 2, 4, 8]
+
+
+def test_a_lowered_ceiling_is_kept_told_and_neared_by_single_steps(setup, seat, monkeypatch):
+    seat.deg_per_ma = 0.1
+    monkeypatch.setattr("tuner.setup.climb.proposed_start_ma", lambda channel: 19.0)
+    arguments = last(person="P07", deep={"ceiling_ma": 17}, superficial={"ceiling_ma": 9})
+    assert setup(["", ""], *arguments).returncode == 1
+    lines = [*[""] * 4, "t", *[""] * 9, "m", *[""] * 5, "t", *[""] * 9, "m", *[""] * 15]
+    result = setup(lines, "--resume", "today-draft.json")
+    assert [channel.ceiling_ma for channel in load_config("today.toml").channels] == [17, 9]
+    assert currents(seat) == [6, 8, 9, 10, *range(12, 21)] and starts() == (17, 10)
+    before, after = result.stdout.split("Connecting")
+    assert "deep ceiling was lowered to 17 mA" in before and "ceiling of 17 mA. To lift" in after
+    assert "ceiling of 9 mA. WARNING" in after
+
+
+@pytest.fixture
+def typed(monkeypatch):
+    """The answers come as if from a terminal, but as whole lines."""
+    for module in ("questions", "intake", "visit", "sitting"):
+        monkeypatch.setattr(f"tuner.setup.{module}.on_a_terminal", lambda: True)
+
+
+def pulses():
+    stimulator = load_config("today.toml").stimulator
+    return stimulator.pulse_width_us, stimulator.frequency_hz
+
+
+def test_the_pulses_are_asked_for_within_the_rating(setup, seat, typed):
+    devices = ["rehastim2", "COM3", "", "", "600", "250", "60", "30", "xsens", "COM4"]
+    result = setup([*FIRST[:4], *devices, "30", *MARKS * 2])
+    assert "from 20 to 500" in result.stdout and "from 10 to 50" in result.stdout
+    assert pulses() == (250, 30) and seat.jobs[0].config.pulse_frequency_hz == 30
+
+
+BENCH = {"kind": "p24", "port": "a", "bench": True, "pulse_width_us": 200, "frequency_hz": 35}
+FOUR = ["", "t", *[""] * 4, "m"]
+
+
+@pytest.mark.parametrize(
+    ("answers", "expected"),
+    [(["left", "", "", "", "", "25", "30"], (200, 25)), (["yes", ""], (200, 35))],
+)
+def test_they_are_asked_again_only_for_another_person(setup, typed, answers, expected):
+    result = setup([*answers, *FOUR * 2], *last(stimulator=BENCH))
+    assert pulses() == expected and ("Pulse width" in result.stdout) == ("left" in answers)
+
+
+def test_a_script_is_asked_nothing_new(setup):
+    arguments = last(stimulator=BENCH, deep={"electrodes": "theirs", "ceiling_ma": 20})
+    result = setup(["left", "", "", "", "30", *FOUR * 2, "P08", "spare"], *arguments)
+    assert "Pulse" not in result.stdout and "electrodes (" not in result.stdout
+    deep = load_config("today.toml").deep
+    assert pulses() == (200, 35) and (deep.electrodes, deep.ceiling_ma) == (None, None)
+
+
+def places():
+    return [channel.electrodes for channel in load_config("today.toml").channels]
+
+
+def test_the_electrodes_places_are_asked_for_last(setup, typed):
+    result = setup([*FIRST, *MARKS * 2, "P07", "x" * 161, 'under the knee by 2"', ""])
+    assert places() == ['under the knee by 2"', None] and "160 characters" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("answers", "expected"),
+    [([], ["here", "there"]), (["", "lower"], ["here", "lower"]), (["-", ""], [None, "there"])],
+)
+def test_last_times_places_are_shown_first_and_offered(setup, typed, answers, expected):
+    arguments = last(person="P07", deep={"electrodes": "here"}, superficial={"electrodes": "there"})
+    result = setup(["", "", *MARKS * 2, *answers], *arguments)
+    assert "deep electrodes where they were: here" in result.stdout.split("Connecting")[0]
+    assert places() == expected

@@ -2,19 +2,26 @@
 
 from collections.abc import Callable
 from math import ceil
+from textwrap import indent
 
 from tuner.live.stop_keys import holds_a_stop
 from tuner.setup.attempt import NO_STOPS, STOPS, WEAKER, attempt
 from tuner.setup.brake import Brake
 from tuner.setup.clicker import try_clicker
 from tuner.setup.keyboard import Keyboard, ask_line, open_keyboard
-from tuner.setup.ladder import Ladder
+from tuner.setup.ladder import MOVED_DEG, Ladder
 
 Burst = Callable[[str, float], tuple[float, float | None]]
 
 _STEPS_TO_LIMIT = 30
-_MOVED_DEG = 1.0
-_HELP = "Enter: next step   r: repeat   b: back   t: mark threshold   m: mark maximum"
+_HELP = (
+    "Enter: next step   r: repeat   b: back   t: mark threshold   m: mark maximum\n"
+    "o: only single steps from here on. Type it as soon as the current feels strong."
+)
+_OVERDUE = (
+    "  WARNING: the sensor sees no movement. Ask what the person feels. Before\n"
+    "  you go on, check the electrodes, the lead, and that the sensor is on this foot."
+)
 _STOPS = f"{STOPS}\np: try a presenter's clicker first, with no current."
 _AGAIN = "Nothing to mark: the current starts low again."
 
@@ -40,8 +47,7 @@ class Calibration:
 
     def __init__(self, burst: Burst, channel: str, ladder: Ladder) -> None:
         self._burst, self._channel, self._ladder = burst, channel, ladder
-        self._still_ma = 0.0  # the most that has left the foot still
-        self._suggested = False
+        self._warned = False
 
     def run(self, brake: Brake) -> tuple[float, float]:
         """The threshold and the maximum."""
@@ -54,14 +60,14 @@ class Calibration:
 
     def offer(self) -> str:
         ladder = self._ladder
-        if ladder.up_ma > ladder.felt_ma:
+        if ladder.up_ma != ladder.felt_ma:
             return f"Enter gives {ladder.up_ma:g} mA"
         return "At the set-up limit: t, m, r or b"
 
     def obey(self, typed: str, keyboard: Keyboard | None = None) -> tuple[float, float] | None:
         """One line. Gives the marks once both are made."""
         ladder, answer = self._ladder, typed.strip().lower()
-        up_ma = ladder.up_ma if ladder.up_ma > ladder.felt_ma else 0.0
+        up_ma = ladder.up_ma if ladder.up_ma != ladder.felt_ma else 0.0
         asked_ma = {"": up_ma, "r": ladder.felt_ma, "b": ladder.down_ma}.get(answer, 0.0)
         if answer in ("t", "m") and not ladder.felt_ma:
             print("  Only a whole burst that was just felt can be marked. Give one first.")
@@ -72,6 +78,10 @@ class Calibration:
             return ladder.threshold_ma, ladder.felt_ma
         elif answer == "m":
             print("  Mark the threshold first, at a lower current than the maximum.")
+        elif answer == "o":
+            ladder.end_climb()
+            ladder.beware_of(0.0)
+            print(f"  Single steps of {ladder.step_ma:g} mA, for the rest of this channel.")
         elif answer == "p" and keyboard:
             try_clicker(keyboard.key)
         elif answer == "p":
@@ -79,9 +89,11 @@ class Calibration:
         elif holds_a_stop(typed):
             print("  A stop key was pressed, so no burst was given.")
         elif asked_ma:
+            if answer == "b":
+                ladder.going_back()
             self._give(asked_ma)
         else:
-            print(f"  {_HELP}")
+            print(indent(_HELP, "  "))
         return None
 
     def _introduce(self, stops: str) -> None:
@@ -96,6 +108,8 @@ class Calibration:
 
     def _mark_threshold(self) -> None:
         ladder = self._ladder
+        if ladder.narrowing:
+            print("  It may be lower than this. To make sure, go back with b, and mark it again.")
         ladder.mark_threshold()
         print(f"  Threshold: {ladder.felt_ma:g} mA. Go on to the most that is comfortable, then m.")
         if ladder.last and ladder.far_from_last:
@@ -112,23 +126,20 @@ class Calibration:
             print(f"  {outcome} {_AGAIN}")
             return
         given_ma, moved_deg = outcome
-        ladder.gave(asked_ma, round(given_ma, 6))
+        ladder.gave(asked_ma, round(given_ma, 6), moved_deg)
         print(f"  {ladder.felt_ma:g} mA: the foot moved {moved_deg:.1f}°.")
         if ladder.felt_ma < asked_ma:
             print(f"  {WEAKER}")
-        if ladder.threshold_ma is None:
-            self._advise_on_threshold(moved_deg)
+        if ladder.threshold_ma is None and moved_deg >= MOVED_DEG:
+            self._advise_on_threshold()
+        if ladder.overdue and not self._warned:
+            self._warned = True
+            print(_OVERDUE)
         if ladder.last and ladder.at_last_maximum:
             print(f"  Last time's maximum, {ladder.last.max_ma:g} mA, is reached.")
 
-    def _advise_on_threshold(self, moved_deg: float) -> None:
-        ladder = self._ladder
-        if moved_deg < _MOVED_DEG:
-            self._still_ma = max(self._still_ma, ladder.felt_ma)
-            return
-        ladder.end_climb()
-        if ladder.down_ma > self._still_ma:
-            print("  The foot already moves, so the threshold may be lower. Go back with b.")
-        elif not self._suggested:
-            self._suggested = True
+    def _advise_on_threshold(self) -> None:
+        if self._ladder.narrowing:
+            print("  The foot already moves, so the threshold may be lower. Enter goes back.")
+        elif self._ladder.at_threshold:
             print("  The sensor suggests that this is the threshold. If you agree, type t.")

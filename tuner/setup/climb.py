@@ -25,7 +25,9 @@ class Climb:
         self.thresholds_ma = _pair(c.threshold_ma for c in config.channels)
         self.goal_ma = _pair(
             max(
-                self._on_a_step(min(proposed_start_ma(c), config.highest_step_ma(c.max_ma))),
+                self._on_a_step(
+                    min(proposed_start_ma(c), config.highest_step_ma(c.first_ceiling_ma))
+                ),
                 c.threshold_ma,
             )
             for c in config.channels

@@ -11,19 +11,20 @@ from pathlib import Path
 from statistics import fmean
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from devices.errors import InputError
 from devices.text import read_text
 from tuner.config.loading import parse_config
-from tuner.config.schema import CHANNELS, HIGHEST_MA, Config, Pair
+from tuner.config.schema import CHANNELS, HIGHEST_MA, Config, Current, Pair, electrode_place
 from tuner.setup.directions import Tilt
 from tuner.setup.ladder import Marks
 from tuner.text.tables import new_file, unused_name
 
 LIMIT_MA = (0.1, HIGHEST_MA)
-_KIND = "a draft of `tuner setup`, format 2"
-_READABLE = ("a draft of `tuner setup`, format 1", _KIND)  # the first has no `responses`
+# The first has no `responses`, and the second none of the fields after them.
+_READABLE = tuple(f"a draft of `tuner setup`, format {number}" for number in (1, 2, 3))
+_KIND = _READABLE[-1]
 _LARGEST_BYTES = 1_000_000
 _CURE = "Give the -draft.json file that `tuner setup` named, or start again without --resume."
 # Stand-ins for what is not known yet, so that the rest can be checked.
@@ -40,17 +41,21 @@ class Draft(BaseModel):
     seed: int = 0
     settings: dict[str, Any] = {}  # the configuration, without its channels
     typed: dict[str, str] = {}  # the answers in a group of questions that is not finished
-    devices: Literal["unknown", "known", "would not open"] = "unknown"
+    devices: Literal["unknown", "borrowed", "known", "would not open"] = "unknown"
     return_visit: bool = False
     limit_ma: Annotated[float, Field(ge=LIMIT_MA[0], le=LIMIT_MA[1])] | None = None
     last: dict[str, Marks] = {}
     marks: dict[str, Marks] = {}
     tilts: dict[str, Tilt] = {}
     responses: dict[str, list[Pair]] = {}  # of each whole burst: mA given, and degrees moved
+    broken_off: list[str] = []  # channels on which a burst may have hurt, with no note of which
+    ceilings_ma: dict[str, Current] = {}  # as the operator left them in an earlier walk
+    electrodes: dict[str, Annotated[str, AfterValidator(electrode_place)]] = {}
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
-        if not {*self.last, *self.marks, *self.tilts, *self.responses} <= {*CHANNELS}:
+        named = {*self.last, *self.marks, *self.tilts, *self.responses}
+        if not named.union(self.broken_off, self.ceilings_ma, self.electrodes) <= {*CHANNELS}:
             raise ValueError("it names an unknown channel")
         if self.settings.keys() & {*CHANNELS} or Path(self.name).name != self.name:
             raise ValueError("its answers were changed")
@@ -86,9 +91,17 @@ class Draft(BaseModel):
         for channel, section in finished.items():
             if responses := self.responses.get(channel):
                 section["seated"] = _curve(responses)
+            if channel in self.ceilings_ma:
+                section["ceiling_ma"] = self.ceilings_ma[channel]
+            if channel in self.electrodes:
+                section["electrodes"] = self.electrodes[channel]
             if start_ma:
                 section["start_ma"] = start_ma[CHANNELS.index(channel)]
         return parse_config(_UNKNOWN | self.settings | finished, source)
+
+    def break_off(self, channel: str) -> None:
+        if channel not in self.broken_off:
+            self.broken_off.append(channel)
 
     def demote_marks(self) -> None:
         """They no longer hold, and only guide the next ones."""

@@ -44,7 +44,7 @@ class LastConfig:
             answer = "no"
         else:
             answer = self._ask()
-        draft.devices = "known"
+        draft.devices = "known" if answer == "yes" else "borrowed"
         if answer == "yes":
             self._carry_over(draft)
             return
@@ -74,6 +74,10 @@ class LastConfig:
         draft.settings, draft.return_visit = draft.settings | kept, True
         for name, channel in zip(CHANNELS, config.channels, strict=True):
             draft.last[name] = Marks(channel.threshold_ma, channel.max_ma)
+            if channel.ceiling_ma is not None:
+                draft.ceilings_ma[name] = channel.ceiling_ma
+            if channel.electrodes:
+                draft.electrodes[name] = channel.electrodes
         others = sorted(kept.keys() - {"person", "side", "target", "sensor", "stimulator"})
         parts = [f"the code {config.person}"] * bool(config.person) + [
             f"the {config.side} side",
@@ -81,6 +85,11 @@ class LastConfig:
             f"the devices ({_devices_in_words(config)})",
         ]
         said = [f"Kept: {', '.join(parts)}."]
+        if config.stimulator:
+            said.append(
+                f"The pulses stay at {config.pulse_width_us} µs and "
+                f"{config.pulse_frequency_hz:g} Hz."
+            )
         if others:
             said.append(f"So are these settings: {', '.join(others)}.")
         if any(channel.start_ma != channel.threshold_ma for channel in config.channels):
@@ -93,6 +102,17 @@ class LastConfig:
         if config.sensor and not config.trigger.instep:
             said.append("For the set-up, the trigger's sensor must be on the shoe.")
         print(*(fill(line, 78) for line in said), sep="\n")
+        _recall_channels(draft)
+
+
+def _recall_channels(draft: Draft) -> None:
+    for channel, ceiling_ma in draft.ceilings_ma.items():
+        print(
+            f"The {channel} ceiling was lowered to {ceiling_ma:g} mA in a walk, and is kept for "
+            "walking.\nA seated burst can pass it, by single steps."
+        )
+    for channel, place in draft.electrodes.items():
+        print(fill(f"Put the {channel} electrodes where they were: {place}", 78))
 
 
 def _devices_in_words(config: Config) -> str:
@@ -121,8 +141,13 @@ def take_up(draft: Draft) -> None:
         print(f"The set-up limit is {draft.limit_ma:g} mA.")
     for channel, marks in draft.marks.items():
         print(in_words(channel, marks))
+    _recall_channels(draft)
     question = "Are you sure that the electrodes and the sensor have not moved?"
-    if draft.marks and draft.day == date.today() and questions.agreed(question):
+    hold = draft.marks and draft.day == date.today() and questions.agreed(question)
+    for channel in draft.unfinished:
+        if channel in draft.responses or channel in draft.marks:
+            draft.break_off(channel)
+    if hold:
         print("These marks are kept.")
     else:
         if draft.marks:

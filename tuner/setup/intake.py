@@ -1,5 +1,6 @@
 """Asks for whatever the bursts need and the draft does not hold yet."""
 
+from math import inf
 from typing import Any, NamedTuple
 
 from devices.errors import InputError
@@ -12,6 +13,7 @@ from tuner.setup.draft import LIMIT_MA, Draft
 from tuner.setup.earlier import devices_of
 from tuner.setup.ladder import Ladder
 from tuner.setup.targets import USUAL_M, ask_target
+from tuner.setup.terminal import on_a_terminal
 
 
 class Trial(NamedTuple):
@@ -32,6 +34,9 @@ def ask_the_rest(draft: Draft) -> None:
     if draft.devices == "unknown":
         with questions.remembering(draft.typed):
             settings |= questions.ask_devices()
+    elif draft.devices == "borrowed" and "stimulator" in settings and on_a_terminal():
+        with questions.remembering(draft.typed):
+            settings["stimulator"] |= questions.ask_pulses(settings["stimulator"])
     elif draft.devices == "would not open":
         _ask_ports(draft)
     draft.devices = "known"
@@ -53,8 +58,8 @@ def _seat_the_practice_patient(draft: Draft, config: Config) -> None:
     walker = draft.settings.setdefault("walker", {})
     walker.setdefault("patient_stride_m", config.target.at_stride_m or USUAL_M)
     print(
-        f"The simulated person's foot begins to move near {LIMITS_MA[0]:g} mA, and needs up to "
-        f"{LIMITS_MA[1]:g} mA\nin walking. They cannot tell you what is comfortable."
+        f"The simulated person's foot begins to move above about {LIMITS_MA[0]:g} mA, and needs\n"
+        f"up to {LIMITS_MA[1]:g} mA in walking. They cannot tell you what is comfortable."
     )
 
 
@@ -85,4 +90,10 @@ def trial_for(draft: Draft, limit_ma: float) -> Trial:
 
 def ladder_for(draft: Draft, channel: str, trial: Trial, gate_unused: bool) -> Ladder:
     threshold_ma = draft.marks[channel].threshold_ma if channel in draft.marks else None
-    return Ladder(trial.limit_ma, trial.step_ma, draft.last.get(channel), threshold_ma, gate_unused)
+    last = draft.last.get(channel)
+    ladder = Ladder(trial.limit_ma, trial.step_ma, last, threshold_ma, gate_unused)
+    ceiling_ma = draft.ceilings_ma.get(channel, inf)
+    ladder.beware_of(0.0 if channel in draft.broken_off else ceiling_ma)
+    if ceiling_ma <= ladder.start_ma:
+        ladder.end_climb()
+    return ladder

@@ -2,12 +2,13 @@
 
 import shlex
 import sys
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from subprocess import list2cmdline
 from textwrap import fill
 
-from tuner.config.schema import Burst, Pair
+from tuner.config.schema import CHANNELS, Burst, Config, Pair
 from tuner.config.writing import as_toml
 from tuner.setup import directions
 from tuner.setup.draft import Draft, in_words, save_draft
@@ -41,6 +42,7 @@ def write_configuration(
         file.write(as_toml(config, "\n".join(heading)))
     said = [f"\nSaved as {path}" + (f"; the bursts are recorded in {record}." if record else ".")]
     said.append(start_in_words(start_ma))
+    said += [fill(line, 78) for line in _ceilings_in_words(config)]
     if config.burst.learnt:
         said.append(fill(_LEARNT, 78))
     if warned:
@@ -57,6 +59,17 @@ def write_configuration(
     if draft.return_visit:
         said.append("To begin from what the last walk learnt, add --from and that session's file.")
     return "\n".join([*said, fill(_WALK_FIRST, 78)])
+
+
+def _ceilings_in_words(config: Config) -> Iterator[str]:
+    for name, channel in zip(CHANNELS, config.channels, strict=True):
+        if (ceiling_ma := channel.first_ceiling_ma) < channel.max_ma:
+            useless = "WARNING: that is not above today's threshold, so it will not move the foot. "
+            yield (
+                f"In walking, the {name} channel keeps its ceiling of {ceiling_ma:g} mA. "
+                + useless * (ceiling_ma <= channel.threshold_ma)
+                + "To lift it, remove ceiling_ma from the file."
+            )
 
 
 def keep_draft(draft: Draft, folder: Path, saved_as: Path | None = None) -> str:

@@ -7,9 +7,10 @@ from typing import Any
 
 import typer
 
-from devices.stimulators.ratings import RATINGS, USUAL_PULSE_US
+from devices.stimulators.ratings import LOWEST_PULSE_HZ, RATINGS, USUAL_PULSE_HZ, USUAL_PULSE_US
 from tuner.config.cross_checks import check_sensor_port
-from tuner.config.schema import Sensor, person_code
+from tuner.config.schema import CHANNELS, Sensor, electrode_place, person_code
+from tuner.setup.terminal import on_a_terminal
 
 _RESUME_WITHIN_S = 1.0
 # By question: the answers from before an interruption, and those to keep for after one.
@@ -119,11 +120,50 @@ def ask_devices() -> dict[str, Any]:
     for default, name in enumerate(("deep", "superficial"), 1):
         question = f"Its channel for the {name} nerve"
         stimulator[f"{name}_channel"] = int(number(question, (1, rating.channels), default))
-    width_us = number("Pulse width, µs", rating.pulse_width_us, USUAL_PULSE_US)
-    stimulator["pulse_width_us"] = int(width_us)
+    stimulator |= ask_pulses(stimulator)
     if kind != "generic":  # whose steps are fine as they are
         stimulator["fine_steps"] = True
     return {"stimulator": stimulator, "sensor": _ask_sensor()}
+
+
+def ask_pulses(stimulator: dict[str, Any]) -> dict[str, float]:
+    """Keys for this `[stimulator]` section, whose own values are the defaults."""
+    rating = RATINGS[stimulator["kind"]]
+    width_us = stimulator.get("pulse_width_us", USUAL_PULSE_US)
+    question = "Pulse width, µs ({} to {})".format(*rating.pulse_width_us)
+    pulses: dict[str, float] = {
+        "pulse_width_us": int(number(question, rating.pulse_width_us, width_us))
+    }
+    if on_a_terminal():
+        bounds_hz = (LOWEST_PULSE_HZ, rating.highest_hz)
+        question = "Pulse frequency, Hz ({:g} to {:g})".format(*bounds_hz)
+        usual_hz = stimulator.get("frequency_hz", USUAL_PULSE_HZ)
+        pulses["frequency_hz"] = number(question, bounds_hz, usual_hz)
+    return pulses
+
+
+def ask_electrodes(places: dict[str, str]) -> None:
+    """`places` holds last time's, by channel, and gets today's."""
+    print(
+        "\nSay where the electrodes are, such as: 2 cm under the head of the fibula.\n"
+        "It is printed on the page that the person takes away, so give no name."
+    )
+    with until_input_ends():
+        for channel in CHANNELS:
+            if place := _ask_place(channel, places.get(channel, "")):
+                places[channel] = place
+            else:
+                places.pop(channel, None)
+
+
+def _ask_place(channel: str, last: str) -> str | None:
+    hint = "Enter keeps this, - for none" if last else "Enter skips"
+    while (answer := _ask(f"The {channel} electrodes ({hint})", last)) not in ("", "-"):
+        try:
+            return electrode_place(answer)
+        except ValueError as error:
+            print(f"Please {error}.")
+    return None
 
 
 def _ask_sensor() -> dict[str, Any]:

@@ -12,6 +12,7 @@ from tuner.setup.draft import Draft, in_words
 from tuner.setup.intake import ladder_for, trial_for
 from tuner.setup.ladder import Marks
 from tuner.setup.seated import Seated
+from tuner.setup.terminal import on_a_terminal
 from tuner.text.tables import unused_name
 
 
@@ -76,6 +77,9 @@ class Sitting:
     def _calibrate(self, channel: str) -> None:
         draft = self._draft
         ladder = ladder_for(draft, channel, self._trial, gate_unused=self._seated is None)
+        # A script counts its Enters, and has no stop key: they must not take a person further.
+        if self._trial.config.stimulator and not on_a_terminal():
+            ladder.beware_of(0.0)
         seated = self._connected()
         try:
             marks = Marks(*Calibration(self._burst, channel, ladder).run(seated.brake))
@@ -87,6 +91,7 @@ class Sitting:
         except InputError as error:
             del draft.marks[channel]
             draft.responses.pop(channel, None)
+            draft.break_off(channel)
             print(f"{error} Or mark the {channel} channel again, with a wider range.")
         else:
             draft.marks[channel] = marks

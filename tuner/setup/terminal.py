@@ -98,9 +98,14 @@ else:
             os.close(self._waker)
 
 
+def on_a_terminal() -> bool:
+    """If not, a script may be answering, which knows only the questions of its own release."""
+    return sys.stdin.isatty()
+
+
 def open_terminal() -> Terminal | None:
     """None if the answers come from a pipe or a file."""
     try:
-        return Terminal() if sys.stdin.isatty() else None
+        return Terminal() if on_a_terminal() else None
     except ImportError:
         return None

@@ -14,6 +14,7 @@ from tuner.setup.intake import ask_the_rest
 from tuner.setup.interruption import Interrupted, Signals
 from tuner.setup.outcome import keep_draft, write_configuration
 from tuner.setup.sitting import Sitting
+from tuner.setup.terminal import on_a_terminal
 from tuner.text.tables import refuse_existing
 
 _USUAL_PATH = Path("person.toml")
@@ -82,6 +83,8 @@ class Visit:
             if not draft.settings.get("person") and (code := questions.ask_person()):
                 draft.settings["person"] = code
             start_ma = sitting.find_start()
+        if on_a_terminal():
+            questions.ask_electrodes(draft.electrodes)
         return path, sitting.record, start_ma
 
     def _keep(self, why: str) -> None:
