@@ -58,6 +58,7 @@ _FOOT = ("foot",)
 SECTIONS = (
     Section("balancing", "Balancing on the built-in leg", SIMULATED),
     Section("myoleg", "Balancing on other legs", SIMULATED, ("myoleg",), "myoleg"),
+    Section("set_up_bursts", "Bursts in the set-up", SIMULATED),
     Section("starts", "With and without the set-up", SIMULATED, ("myoleg",), "myoleg"),
     Section("second_day", "A second day", SIMULATED),
     Section("real_loop", "The loop closed on real gait", ALTERED, _FOOT),
