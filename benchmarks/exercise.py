@@ -1,10 +1,10 @@
-"""Simulated people do the default exercise, ten minutes long, from their thresholds. Each is to hold
+"""Simulated people do the default exercise of ten minutes, from their thresholds. Each is to hold
 85 % of the angle that their maxima give when fresh, so that fatigue puts it out of some people's
 reach. It is compared with the currents that first reached that angle, kept fixed. An ending is
 early if the maxima then still gave the angle.
 
-A step is tried in two ways. The simulated person sets off during a contraction at full current.
-And each public recording of a walk is fed to an exercise that has been started.
+For the step that ends it, each public recording of a walk is fed to an exercise that has been
+started. None of them begins with a stimulated, seated foot.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,6 @@ import numpy as np
 
 from benchmarks.common import LEG_NAMES, on_all_cores, parser, print_table
 from benchmarks.trials import Trial, foot_walks
-from devices.simulated.walker import Walker
 from devices.simulated.wiring import WiredWalker
 from estimation.gait import angle_deg, unit
 from tuner.balancing.holding import SHORT_DEG
@@ -37,13 +36,10 @@ class Outcome(NamedTuple):
     ended: bool
     early: bool
     false_step: bool
-    step_s: float  # from toe-off until no current flowed
 
 
-def configured(leg: str, start_ma: float = 10.0, **exercise: float) -> Config:
+def configured(leg: str, **exercise: float) -> Config:
     data = load_config().model_dump(exclude_unset=True)
-    for name in ("deep", "superficial"):
-        data[name]["start_ma"] = start_ma
     walker = {"leg": leg, "rate_hz": RATE_HZ}
     return parse_config(data | {"walker": walker, "exercise": exercise}, "A benchmark")
 
@@ -75,20 +71,6 @@ def _holds(contraction: Contraction, hold_deg: float) -> bool:
     return abs((contraction.moved_deg or 0.0) - hold_deg) <= SHORT_DEG
 
 
-def step_s(leg: str, seed: int) -> float:
-    config = configured(leg, start_ma=30.0, on_s=20.0)
-    person, exerciser = exercising_walker(config, seed), Exerciser(config)
-    walker, currents_ma, last_s = person.walker, (0.0, 0.0), 0.0
-    assert isinstance(walker, Walker)
-    exerciser.arm()
-    while len(walker.truth) < 3:
-        sample = person.step(*currents_ma)[0]
-        currents_ma = exerciser.step(*sample).currents_ma[:2]
-        walker.standing = sample.time_s < 7.0
-        last_s = sample.time_s if any(currents_ma) else last_s
-    return last_s - walker.truth[0].toe_off_s
-
-
 def outcome(case: tuple[str, int, float]) -> Outcome:
     leg, seed, minutes = case
     fresh_deg = reach_deg(exercising_walker(configured(leg), seed))
@@ -106,7 +88,6 @@ def outcome(case: tuple[str, int, float]) -> Outcome:
         ended,
         ended and reach_deg(person) > hold_deg,
         exerciser.fault == STEPPED,
-        step_s(leg, seed),
     )
 
 
@@ -124,7 +105,6 @@ def real_step(trial: Trial) -> tuple[float, float] | None:
 
 def _row(leg: str, found: Sequence[Outcome]) -> list[object]:
     reached = [each for each in found if isfinite(each.reached_at)]
-    steps_s = [each.step_s for each in found]
     return [
         LEG_NAMES[leg],
         f"{median(each.reached_at for each in found):g}",
@@ -133,7 +113,6 @@ def _row(leg: str, found: Sequence[Outcome]) -> list[object]:
         sum(each.ended for each in found),
         sum(each.early for each in found),
         sum(each.false_step for each in found),
-        f"{median(steps_s):.2f}; {max(steps_s):.2f}",
     ]
 
 
@@ -147,7 +126,7 @@ def main() -> None:
         (
             "Leg", "First within 2°, median contraction", "Within 2° from then on",
             "The same, with fixed currents", "Ended, as not held", "Of those, early",
-            "Ended by a step that was none", "From toe-off to no current, s: median; longest",
+            "Ended by a step that was none",
         ),
         (_row(leg, on_all_cores(outcome, [(leg, s, minutes) for s in seeds])) for leg in legs),
         f"Simulated: {people} people on each leg.",

@@ -61,6 +61,7 @@ SECTIONS = (
     Section("set_up_bursts", "Bursts in the set-up", SIMULATED),
     Section("starts", "With and without the set-up", SIMULATED, ("myoleg",), "myoleg"),
     Section("second_day", "A second day", SIMULATED),
+    Section("exercise", "Seated exercise", BOTH, _FOOT, "myoleg"),
     Section("real_loop", "The loop closed on real gait", ALTERED, _FOOT),
     Section("pace", "Following stride length", BOTH, _FOOT, "myoleg"),
     Section("mid_swing", "The floor in mid-swing", SIMULATED, extra="myoleg"),

@@ -17,6 +17,7 @@ from tests.support import record as recording
 from tuner.config.writing import as_toml
 from tuner.live.operator import unattended
 from tuner.offline.effect import off_and_on
+from tuner.offline.summary import headline, mean_deg
 from tuner.offline.walks import load_walk
 from tuner.sessions.assessment import Progress
 from tuner.sessions.stretches import Group, stride_ranges
@@ -53,14 +54,18 @@ def test_an_assessment_goes_off_then_balances_then_takes_as_many_on(tuner):
     assert text.startswith("P07, left foot, 20")
     assert text.index("Off against on") < text.index("For the notes") < text.index("Stride by")
     change = fmean(r.sagittal_deg for r in on) - fmean(r.sagittal_deg for r in off)
-    assert re.search(rf"Sagittal \(°\) .{{15,30}} \+{change:.1f} \+[\d.]+ to \+[\d.]+ higher", text)
+    assert re.search(rf"landing \(°\) .{{15,30}} \+{change:.1f} \+[\d.]+ to \S+ toes higher", text)
+    assert re.search(r"Eversion at landing \(°\) .{30,60} less inversion", text)
+    for_the_therapist = text[: text.index("For the engineer")].lower()
+    for word in ("sagittal", "coronal", " map", " gate", "method", "charge", " mc"):
+        assert word not in for_the_therapist
     assert re.search(r"Speed \(m/s\) .{30,60} no clear difference", text)
     cadence = fmean(120 / row.stride_time_s for row in off)
     assert f"Cadence (steps/min) {cadence:.1f} ±" in text
     paragraph = text[text.index("For the notes") : text.index("How the walk went")]
     for words in (
         "P07, 20", "left foot", "Devices: Simulated person", "300 µs at 40 Hz",
-        "Thresholds: deep 10 mA", "Ceilings: deep 30 mA", "Settled currents: deep",
+        "Thresholds: deep 10 mA", "Ceilings at the end: deep 30 mA", "Settled currents: deep",
         f"Walked {sum(row.stride_length_m for row in walk.rows):.0f} m in ",
         "Alerts: none", "“No redness.”", "No person was stimulated",
     ):  # fmt: skip
@@ -105,18 +110,19 @@ def test_arming_after_a_few_strides_moves_it_on_too(tmp_path):
 def test_a_benefit_is_not_credited_to_currents_that_did_not_bring_it(tuner, strides_under):
     lowered = [("set_ceiling", "deep", 15), ("strides", strides_under)]
     walk = walked(Path("s"), [("strides", 10), ARM, ("strides", 30), *lowered])
-    assert walk.summary().currents.median_ma[0] == 15
+    assert walk.suited.currents.median_ma[0] == 15
     tuner("report", "s", "--out", "r.html")
     at_ma = float(re.search(r"Change with stimulation at ([\d.]+) and", text_of("r.html"))[1])
     warned = "more current than the last ceilings allow" in text_of("r.html")
     assert (at_ma > 18 and warned) if strides_under == 1 else (at_ma == 15 and not warned)
 
 
-def test_a_short_climb_after_a_restart_is_not_how_the_walk_ended(tmp_path):
+def test_a_short_climb_after_a_restart_is_a_stretch_of_its_own_and_settles_nothing(tmp_path):
     script = [("strides", 3), ARM, ("strides", 30), ("stop",), ("strides", 1), ARM, ("strides", 3)]
-    summary = walked(tmp_path / "s", script).summary()
-    assert summary.final_deg == pytest.approx((12, 0), abs=1.5)
-    assert summary.reached_after == summary.reached_at - 3
+    walk = walked(tmp_path / "s", script)
+    assert walk.suited.label == "strides 4–33, automatic"
+    assert mean_deg(walk.suited.final) == pytest.approx((12, 0), abs=1.5)
+    assert headline(walk.stretches[-1]) == "Ended while the currents were still climbing."
 
 
 @pytest.fixture(scope="module")
@@ -166,10 +172,8 @@ def test_a_mishap_is_in_no_mean_and_in_no_settled_current(tmp_path):
     peels = WALKER | {"mishap": "deep_peels", "mishap_after_strides": 22}
     walk = walked(tmp_path / "s", [ARM, ("strides", 34)], walker=peels)
     assert numbers(walk.groups()[Group.ON])[-1] <= 23
-    summary = walk.summary()
-    assert summary.final_deg[0] < 6 and summary.currents.median_ma[0] == pytest.approx(
-        walk.rows[20].deep_ma, abs=0.5
-    )
+    assert mean_deg(walk.suited.final)[0] < 6
+    assert walk.suited.currents.median_ma[0] == pytest.approx(walk.rows[20].deep_ma, abs=0.5)
 
 
 def test_strides_from_before_toe_out_was_known_are_put_in_the_foots_frame(tmp_path):

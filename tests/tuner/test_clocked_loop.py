@@ -101,7 +101,7 @@ def test_the_report_tells_a_pause_from_a_stop_and_keeps_their_marks_apart(tuner,
     # Soon, since this recording does not answer to current, and an alert would be marked too.
     stored(radio(np.maximum(outage(IN_BURST_S, 0.4), outage(IN_BURST_S + 5, 1.5))), tmp_path / "s")
     assert tuner("report", "s", "--out", "r.html").returncode == 0
-    assert "stopped by 1 fault;" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<li>Stopped by a fault") == 1
     angles = strips(load_walk(tmp_path / "s", None, Hints()))[0].axes[0]
     assert [label.get_text() for label in angles.texts] == ["1–2", "3"]
 

@@ -39,7 +39,7 @@ def test_a_toes_down_landing_stands_out_and_the_plot_spans_it():
         for sagittal_deg in (12, 6, -12):
             leg.drop_deg = (sagittal_deg, 0)
             line.walk.take(3)
-        rows = [row[:40] for row in (await press()).splitlines() if "│" in row or "Sagittal" in row]
+        rows = [row[:40] for row in (await press()).splitlines() if "│" in row or "Toe lift" in row]
         assert "TOES DOWN" in rows[0]
         on, low, down = (max(n for n, row in enumerate(rows) if mark in row) for mark in "●○▼")
         flat = next(n for n, row in enumerate(rows) if row.startswith("  0"))

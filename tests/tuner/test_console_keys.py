@@ -72,7 +72,7 @@ def test_an_arrow_always_says_what_it_did_or_why_it_could_not():
     async def script(line, press, app):
         line.stand()
         assert "Press m for manual first" in await press("up")
-        assert "cannot rise above 10.0 mA until the person has taken" in await press("m", "up")
+        assert "cannot rise above 10.0 mA until the person has felt" in await press("m", "up")
         assert "Deep has 9.5 mA from the next burst. Press b" in await press("down")
         await press("c", "tab", "9", "enter")
         assert "Superficial is at its ceiling, 9.0 mA" in await press("right")

@@ -7,7 +7,7 @@ from tests.support import Walk, configured
 from tuner import Balancer, InputError
 from tuner.cli.printing import Printer
 from tuner.desk.board import Board
-from tuner.offline.summary import summarise, summary_lines
+from tuner.offline.troubles import limit_lines
 from tuner.sessions.strides import StrideRecord
 
 NARROW = {"threshold_ma": 14, "start_ma": 14, "max_ma": 21}
@@ -65,7 +65,7 @@ def test_the_operator_is_told_of_them_once(capsys):
     words = "ne step of the deep channel moves the foot by over 2°; set fine_steps = true"
     for told in (
         capsys.readouterr().out,
-        *map("".join, (board.alarms, summary_lines(summarise(rows)))),
+        *map("".join, (board.alarms, limit_lines(rows))),
     ):
         assert told.count(words) == 1
 

@@ -135,7 +135,7 @@ def test_watch_shows_what_was_recorded(foreign, monkeypatch):
         f"{shown[-1].deep_ma:.1f} mA",
         f"{shown[-1].sagittal_deg:+.1f}°",
         "next, {:.2f} and {:.2f} mA".format(*shown[-1].next_ma),
-        "(map recomputed)",
+        "(recomputed)",
         "quit",
     ):
         assert words in screen

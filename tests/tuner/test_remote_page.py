@@ -1,5 +1,6 @@
 """The page in a real Chromium, with the real command and emulated devices on a simulated clock."""
 
+import re
 import time
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ from tests.emulators.browser import CHROMIUM, NO_CHROMIUM
 from tests.emulators.lab import Lab
 from tests.emulators.phones import Phones
 from tests.emulators.served import Caller, Served
+from tuner import load_config
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import open_session
 
@@ -75,7 +77,7 @@ def test_a_whole_visit(tuner, lab):
     phone.tap("Save", "More", "Targets", "−", "Save", "STOP", "More", "Assessment")
     phone.fill("Strides each way", "10")
     phone.tap("Save")
-    assert "Deep ≤ 28" in phone.text() and "Sagittal target +11°" in phone.text()
+    assert "Deep ≤ 28" in phone.text() and "Toe lift target +11°" in phone.text()
 
     lab.walker.standing = False
     phones.until(lambda: "Press Auto, and walk on" in phone.text())
@@ -226,3 +228,60 @@ def test_a_flood_starves_neither_another_screen_nor_its_own_stop(lab):
         pass
     assert {flooder.post("/stop")[0] for _ in range(40)} == {200}
     assert silent_for(lab, 2) and phone.text("#mode") == "STOPPED"
+
+
+def test_currents_are_typed_and_a_walk_is_timed(tuner, lab):
+    phone = armed(lab)
+    phone.tap("More")
+    assert not any(words in phone.text("#more") for words in ("Type mA", "Effort", "to hold"))
+    phone.tap("Time 10 m")
+    lab.phones.wait(8)
+    assert "Timing: 8 s" in phone.text()
+    phone.tap("Time 10 m", "Effort")
+    phone.fill("Effort", "4")
+    phone.tap("Save")
+    assert "with automatic stimulation" in phone.text("#message")
+    phone.hold("Manual")
+    phone.tap("More", "Type mA")
+    phone.fill("Deep, mA", "12")
+    phone.tap("Save")
+    lab.phones.wait(2)
+    into_burst(lab)
+    lab.phones.wait(0.2)
+    assert [ma for _, channel, ma in lab.stimulator.pulses if channel == 1][-1] == 12
+    phone.tap("STOP", "More")
+    phone.hold("End")
+    assert lab.served.finish() == 0
+    timed = re.search(
+        r"10 m in (8\.\d) s, \S+ m/s \(by the sensor, 1\.[12]\d\), effort 4", lab.served.printed
+    )
+    assert timed, lab.served.printed
+
+
+def test_an_exercise_is_worked_from_the_page_and_a_step_ends_it(tuner, tmp_path):
+    with Lab(tmp_path, "ximu3", "rehamove3") as lab:
+        lab.arguments[0], lab.walker.standing = "exercise", True
+        lab.served, lab.phones = Served(lab, "--on", 1, "--rise", 1, "--off", 4), Phones(lab)
+        phone = lab.phones.open(lab.served.address)
+        phone.tap("Clear", "More")
+        assert not any(words in phone.text("#more") for words in ("Targets", "10 m", "burst"))
+        phone.tap("Angle to hold")
+        phone.fill("Degrees", "9")
+        phone.tap("Save")
+        phone.hold("Auto")
+        assert phone.text("#mode") == "EXERCISE" and phone.text("#stage") == "OFF 3"
+        lab.phones.until(lambda: "4 of" in phone.text("#progress"))
+        assert "Holding 9°" in phone.text() and re.search(
+            r"The foot moved (\d°, ){3}\d°", phone.text()
+        )
+        assert max(ma for _, channel, ma in lab.stimulator.pulses if channel == 1) == 16
+        into_burst(lab)
+        lab.walker.standing = False
+        lab.phones.until(lambda: "A step has ended the exercise" in phone.text())
+        lab.phones.wait(0.3)
+        assert silent_for(lab, 8) and phone.text("#mode") == "STOPPED"
+        phone.tap("More")
+        phone.hold("End")
+        assert lab.served.finish() == 0 and "holding 9°" in lab.served.printed
+    assert lab.stimulator.violations == [] and tuner("replay", lab.session).returncode == 0
+    assert load_config(next(tmp_path.glob("lab-*.toml"))).exercise.hold_deg == 9

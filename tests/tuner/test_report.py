@@ -8,28 +8,29 @@ import pytest
 from devices.recordings import Hints
 from tests.samples.record import ARM, BENCH, BY_HAND, WALKER, record
 from tests.support import SAMPLES, change, configured, unpacked
-from tuner.offline.summary import summarise, summary_lines
+from tuner.offline.summary import summary_lines
 from tuner.offline.walks import load_walk
 from tuner.reports import by_stride, figures, off_on, over_the_stride
 from tuner.reports.drawing import WIDTH_IN
 from tuner.reports.trend import Visit
+from tuner.sessions.course import Course
+from tuner.sessions.stretches import divide
 from tuner.sessions.strides import StrideRecord
 
 
 def lines_for(errors_deg, deep_ma=None):
     plain = StrideRecord(*[0.0] * 21)._replace(valid=True, mode="auto", superficial_ma=20)
-    return summary_lines(
-        summarise(
-            plain._replace(
-                stride=n + 1,
-                sagittal_deg=12 + error_deg,
-                target_sagittal_deg=12,
-                target_coronal_deg=0,
-                deep_ma=deep_ma[n] if deep_ma else 20,
-            )
-            for n, error_deg in enumerate(errors_deg)
+    rows = [
+        plain._replace(
+            stride=n + 1,
+            sagittal_deg=12 + error_deg,
+            target_sagittal_deg=12,
+            target_coronal_deg=0,
+            deep_ma=deep_ma[n] if deep_ma else 20,
         )
-    )
+        for n, error_deg in enumerate(errors_deg)
+    ]
+    return summary_lines(divide(rows, Course()), Course(), configured())
 
 
 @pytest.mark.parametrize(
@@ -40,18 +41,23 @@ def lines_for(errors_deg, deep_ma=None):
             "Ended 5.0° low. It was on target at stride 6, and left it.",
         ),
         ([4] * 20, "Ended 4.0° high. Did not reach the target."),
-        ([0] * 8 + [-6] * 30 + [0] * 12, "Ended on target, but kept to it only 30% of the time."),
+        (
+            [0] * 8 + [-6] * 30 + [0] * 12,
+            "Ended on target, but was often off it after reaching it at stride 5.",
+        ),
         ([-12] + [0] * 20, "Reached the target by stride 6, and ended on it."),
         ([0] * 3, "Ended on target, but too briefly to tell whether it would stay there."),
     ],
 )
 def test_the_headline_says_how_the_walk_ended(errors_deg, headline):
-    assert lines_for(errors_deg)[0] == headline
+    assert lines_for(errors_deg)[1] == f"Strides 1–{len(errors_deg)}, automatic: {headline}"
 
 
 def test_the_currents_are_settled_ones_and_not_those_of_one_stride():
     steady = lines_for([0] * 30, [20] * 29 + [26])
-    assert "Settled currents: deep 20 mA, superficial 20 mA (median of 10 strides)." in steady
+    assert steady[-1] == (
+        "Settled currents: deep 20 mA, superficial 20 mA (median of strides 21–30, automatic)."
+    )
     assert "had not settled" in " ".join(lines_for([0] * 20, list(range(10, 30))))
 
 
@@ -71,9 +77,9 @@ def test_it_prints_no_code(tuner, by_hand):
     assert [code for code in ("True", "False", "None", "{", "_ma") if code in words] == []
     for said in (
         "held the superficial channel", "let go of the superficial channel",
-        "set the deep ceiling to 17.2 mA", "set the targets to 14° sagittal and -1° coronal",
+        "set the deep ceiling to 17.2 mA", "set the targets to 14° of toe lift and -1° of eversion",
         "set the burst to rise 0.3 s, extension 0 s", "threshold 10 mA, maximum 24.5 mA",
-        "Ceilings: deep 17.2 mA (lowered from 30), superficial 30 mA",
+        "Ceilings at the end: deep 17.2 mA (lowered from 30), superficial 30 mA",
     ):  # fmt: skip
         assert said in words
 

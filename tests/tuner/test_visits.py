@@ -47,7 +47,7 @@ def test_so_does_that_of_an_old_session(tuner, tmp_path, method):
     printed = start(tuner, old, person="P07").stdout
     assert "lowered to 17.2 mA" in printed and most_deep_ma("today") == 17.2
     assert "names no person, so check that it is P07's" in printed
-    assert "sagittal target was changed to 14°; today it is 12°" in printed
+    assert "target for toe lift was changed to 14°; today it is 12°" in printed
     assert "Noted after stride 3: firmer now" in printed
 
 

@@ -17,12 +17,15 @@ from tests import support
 from tests.samples.record import ARM, WALKER, record
 from tests.support import SAMPLES, Walk, change, configured, steady_walker, write_recording
 from tuner.control.outputs import GivenBurst
-from tuner.offline.effect import OffAndOn, off_and_on
+from tuner.offline.effect import off_and_on
 from tuner.offline.mean_stride import TimeAxis, mean_currents_ma
 from tuner.offline.reframing import in_one_frame
+from tuner.offline.summary import burst_lines
 from tuner.offline.walks import load_walk
-from tuner.reports import off_on, over_the_stride
+from tuner.reports import over_the_stride
+from tuner.sessions.in_force import InForce
 from tuner.sessions.reader import open_session
+from tuner.sessions.stretches import Stretch
 from tuner.sessions.strides import COLUMNS, StrideRecord
 
 ADDED = (
@@ -126,24 +129,26 @@ def test_a_mean_of_only_some_strides_says_so(tuner, session, known):
 def test_off_against_on_has_the_whole_swing(tuner, session):
     assert tuner("report", session, "--out", "r.html").returncode == 0
     words = words_of("r.html")
-    assert re.search(r"Early-swing pitch \(°\)( \S+){10} higher Mid-swing", words)
+    assert re.search(r"Early-swing pitch \(°\)( \S+){10} toes higher Mid-swing", words)
     assert re.search(r"Lowering time \(s\) – 0\.1\d\d ± \S+ – – nothing to compare", words)
-    assert "Toe-off pitch" in words and "The median burst began" in words and no_nan(words)
+    assert "Toe-off pitch" in words and "the median burst began" in words and no_nan(words)
 
 
 def test_the_burst_is_told_in_words():
     def told(*burst):
         row = given(GivenBurst(*burst))._replace(deep_ma=20.0, superficial_ma=17.0)
-        return off_on.burst(OffAndOn([], [row], ""))
+        return " ".join(burst_lines(stretch, [row], "stride 1"))
 
+    stretch = Stretch(1, "auto", InForce.configured(configured()), [], {})
+    as_set = "In stride 1, the burst was set to rise 0.1 s, extension 0.08 s, fall 0.08 s."
     assert told(0.24, 0.08, 0.1, (20.0, 17.0), 0.314) == (
-        "The median burst began 0.24 s before toe-off, rose in 0.10 s, "
-        "began to fall 0.08 s after foot-strike, and used 0.31 mC."
+        f"{as_set} As given there, the median burst began 0.24 s before toe-off, rose in 0.10 s, "
+        "and began to fall 0.08 s after foot-strike."
     )
     late = told(-0.03, 0.001, 0.1, (23.0, 17.0), 0.2)
-    assert "0.03 s after toe-off" in late and "fall at foot-strike" in late
+    assert "0.03 s after toe-off" in late and "fall at foot-strike. That is sooner" in late
     assert late.endswith("it reached 23 mA deep.")
-    assert off_on.burst(OffAndOn([], [given(None)], "")) == ""
+    assert burst_lines(stretch, [given(None)], "stride 1") == [as_set]
 
 
 def drawn_ma(path):

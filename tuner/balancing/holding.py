@@ -7,6 +7,7 @@ TRIES = 3  # in a row that fall short and gain nothing
 _GAIN_DEG = 1.0  # on the one before; a reading scatters by a fraction of this
 # Near the steepest that a seated foot turns for the whole range, so that no leg is set swinging.
 _SLOPE_DEG = 60.0
+_SOON_LEVEL = 0.25  # under it, a foot that has not moved yet is no sign of a fault
 _MOST_FALL = 0.2  # of the range, as in a walk
 _KEPT_SHARE = 0.5  # no muscle tires by more than this from one contraction to the next
 
@@ -29,7 +30,11 @@ class Holder:
     def next_ma(self, given_ma: Pair, moved_deg: float, hold_deg: float) -> Pair:
         error_deg = hold_deg - moved_deg
         short = error_deg > SHORT_DEG
-        self._tries = self._tries + 1 if short and moved_deg < self._last_deg + _GAIN_DEG else 0
+        stuck = short and moved_deg < self._last_deg + _GAIN_DEG
+        too_soon = (
+            self._borne_deg < SHORT_DEG and self._channels[0].level(given_ma[0]) < _SOON_LEVEL
+        )
+        self._tries = self._tries + 1 if stuck and not too_soon else 0
         self._last_deg = moved_deg
         if moved_deg < _KEPT_SHARE * self._borne_deg - _GAIN_DEG:
             return given_ma  # an electrode may be coming off, and more current could burn

@@ -39,6 +39,7 @@ def replay(
     A session that was walked under a law of your own needs that --law again.
     """
     from tuner.config.loading import load_config
+    from tuner.sessions.learnt import starting_at
     from tuner.sessions.reader import open_session
 
     with open_session(session) as opened:
@@ -48,6 +49,10 @@ def replay(
                 f"{session} is of an exercise. Leave out --config, --law and --predict."
             )
         settings = load_config(config) if config else opened.config
+        if config and next(opened.actions("resume"), None):  # as `--from` would have them start
+            settings = starting_at(
+                settings, (opened.config.deep.start_ma, opened.config.superficial.start_ma)
+            )
         if not settings.sensor and opened.config.axes:  # its samples need those
             settings = settings.model_copy(update={"sensor": opened.config.sensor})
         if settings.trigger.name != opened.config.trigger.name and not predict:

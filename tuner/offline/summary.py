@@ -25,7 +25,7 @@ from tuner.text.words import (
 _KEPT_SHARE = 0.75  # of the running means, which the scatter alone takes off the target at times
 _BURST = ("lead_s", "rise_s", "extension_s")
 _PEAK_ABOVE = 1.02  # times the current at the landing, for a peak that is worth telling
-_CUT_BY_S = 0.025  # more than a sample, even at 50 Hz
+_AS_SET_S = (-0.025, 0.06)  # a sample at 50 Hz; and the usual delay in finding the foot-strike
 _UNSETTLED = "No currents settled: the strides were in a mishap, or above the last ceilings."
 
 
@@ -63,21 +63,22 @@ def currents_line(stretch: Stretch | None) -> str:
 
 
 def stretch_lines(stretch: Stretch, config: Config) -> list[str]:
-    """Of one with a valid stride. Every mean is of the valid ones."""
+    """Of one with a valid stride; the first two are the gist. Every mean is of the valid ones."""
     label, final = capital(stretch.label), stretch.final or stretch.valid[-RUN_STRIDES:]
     landed = f"landed with {foot(mean_deg(final))}"
     if stretch.mode == "sweep":
         return [f"{label}."]
     if not stretch.treated:
-        return [f"{label}: {span(final)} {landed}."]
-    target = foot(_means([row.target_deg for row in final]))
+        return [
+            f"{label}: {'they' if span(final) == span(stretch.rows) else span(final)} {landed}."
+        ]
+    target = foot(mean_target_deg(final)) + _paced(stretch, final, config)
     hits = sum(max(map(abs, row.errors_deg)) <= ON_TARGET_DEG for row in stretch.valid)
     return [
         f"{label}: {headline(stretch)}",
-        f"{capital(span(final))}, at {Currents(final)}, {landed}. The target was {target}.",
-        *_paced(stretch, final, config),
-        f"Of the {len(stretch.valid)} valid in {span(stretch.rows)}, {hits} landed within "
-        f"{ON_TARGET_DEG:g}° of the target in both angles.",
+        f"{capital(span(final))}, at {Currents(final)}, {landed}, for a target of {target}.",
+        f"On target in {hits} of the {len(stretch.valid)} valid among {span(stretch.rows)} "
+        f"(both angles within {ON_TARGET_DEG:g}°).",
         *_floor(stretch, final),
         *(
             f"At stride {stretch.valid[-1].stride}, {in_words(name)}."
@@ -98,7 +99,7 @@ def headline(stretch: Stretch) -> str:
     first = int(on_target.argmax()) if on_target.any() else None
     reached_at = None if first is None else valid[first + RUN_STRIDES - 1].stride
     final_deg = mean_deg(final)
-    if (ended := landing(final_deg, _means([row.target_deg for row in final]))) != "on target":
+    if (ended := landing(final_deg, mean_target_deg(final))) != "on target":
         ended = "toes down, " * (round(final_deg[0], 1) < 0) + ended
         if reached_at:
             return f"Ended {ended}. It was on target at stride {reached_at}, and left it."
@@ -114,17 +115,21 @@ def mean_deg(rows: Sequence[StrideRecord]) -> Pair:
     return _means([row.angles_deg for row in rows])
 
 
+def mean_target_deg(rows: Sequence[StrideRecord]) -> Pair:
+    return _means([row.target_deg for row in rows])
+
+
 def _means(pairs: Sequence[Pair]) -> Pair:
     return fmean(pair[0] for pair in pairs), fmean(pair[1] for pair in pairs)
 
 
-def _paced(stretch: Stretch, final: Sequence[StrideRecord], config: Config) -> Iterator[str]:
-    if (at_m := config.target.at_stride_m) and stretch.settings:
-        entered_deg, length_m = stretch.settings.target_deg[0], column(final, "stride_length_m")
-        yield (
-            f"The target follows stride length: it was entered as {entered_deg:g}° for "
-            f"{at_m:g} m, and {span(final)} measured {length_m.mean():.2f} m."
-        )
+def _paced(stretch: Stretch, final: Sequence[StrideRecord], config: Config) -> str:
+    if not ((at_m := config.target.at_stride_m) and stretch.settings):
+        return ""
+    return (
+        f" (it followed stride length: {stretch.settings.target_deg[0]:g}° was entered for "
+        f"{at_m:g} m, and these were {column(final, 'stride_length_m').mean():.2f} m)"
+    )
 
 
 def _floor(stretch: Stretch, final: Sequence[StrideRecord]) -> Iterator[str]:
@@ -150,8 +155,11 @@ def burst_lines(stretch: Stretch, rows: Sequence[StrideRecord], named: str) -> l
         f"As given there, the median burst began {_from(-lead_s, 'toe-off')}, rose in "
         f"{rise_s:.2f} s, and began to fall {_from(extension_s, 'foot-strike')}."
     )
-    if not burst.learns("extension_s") and extension_s < burst.extension_s - _CUT_BY_S:
+    over_s = 0.0 if burst.learns("extension_s") else extension_s - burst.extension_s
+    if over_s < _AS_SET_S[0]:
         lines.append("That is sooner than was set: a burst never runs past mid-stance.")
+    elif over_s > _AS_SET_S[1]:
+        lines.append("That is later than was set: the landing was slow to show.")
     if higher := peaks(rows):
         lines.append(f"Before the landing it reached {higher}.")
     return lines

@@ -13,7 +13,7 @@ from tuner.text.words import after_stride, in_words, is_alarming, with_cure
 
 def trouble_lines(session: Session, marks: Sequence[Mark]) -> list[str]:
     rows = list(session.strides())
-    lines = [*alert_lines(spells(session)), *_alarms(marks), *_limits(rows)]
+    lines = [*alert_lines(spells(session)), *_alarms(marks), *limit_lines(rows)]
     changes = [pause.change for pause in session.pauses()]
     if began := changes.count("began"):
         lines.append(
@@ -53,7 +53,7 @@ def _alarms(marks: Sequence[Mark]) -> Iterator[str]:
         yield f"{name} {after_stride(same[0].stride)}{again}: {what}."
 
 
-def _limits(rows: Sequence[StrideRecord]) -> Iterator[str]:
+def limit_lines(rows: Sequence[StrideRecord]) -> Iterator[str]:
     found: dict[str, list[StrideRecord]] = {}
     for row in rows:
         for name in filter(is_alarming, row.at_limit.split()):

@@ -6,7 +6,14 @@ import numpy as np
 
 from devices.errors import InputError
 from tuner.config.schema import Config
-from tuner.offline.summary import headline, last_treated, mean_deg, median, peaks, with_bursts
+from tuner.offline.summary import (
+    last_treated,
+    mean_deg,
+    mean_target_deg,
+    median,
+    peaks,
+    with_bursts,
+)
 from tuner.offline.walks import Walk
 from tuner.reports.templates import filled
 from tuner.sessions.reader import day_of
@@ -42,7 +49,7 @@ def render(walk: Walk, stride: int | None = None) -> str:
         result=(
             f"With these, {span(rows)} ({stretch.mode_in_words}) landed with "
             f"{foot(mean_deg(rows))}, at {column(rows, 'speed_m_s').mean():.2f} m/s. "
-            f"That part of the walk, {span(stretch.rows)}: {headline(stretch)}"
+            f"The target was {foot(mean_target_deg(rows))}. The timing suits that speed."
         ),
     )
 

@@ -1,6 +1,6 @@
-"""A session in one paragraph, for the patient's notes."""
+"""A session in a few lines, for the patient's notes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.schema import CHANNELS, Config
@@ -32,22 +32,18 @@ def paragraph(walk: Walk, strides: OffAndOn) -> str:
     if config is None or settings is None:
         return ""
     at = f" at {walk.began:%H:%M}" if walk.began else ""
-    sentences = [
-        f"{walk.person or 'Person not named'}, {day_of(walk.began)}{at}, {walk.side} foot.",
-        *_equipment(walk, config),
-    ]
+    who = f"{walk.person or 'Person not named'}, {day_of(walk.began)}{at}, {walk.side} foot."
+    lines: list[Iterable[str]] = [[who, *_equipment(walk, config)]]
     if walk.seated:
-        sentences.append(f"Seated set-up, lasting {minutes(walk.duration_s)}.")
+        lines.append([f"Seated set-up, lasting {minutes(walk.duration_s)}."])
     elif walk.contractions is not None:
-        sentences += [
-            *_limits(config, settings),
-            *exercise_lines(walk.contractions, config.exercise),
-        ]
+        lines += [_limits(config, settings), exercise_lines(walk.contractions, config.exercise)]
     else:
-        sentences += [f"Bursts: timed by {config.trigger.name}.", *_limits(config, settings)]
-        sentences += [*_walking(walk, config, settings), *_effect(walk, strides)]
-        sentences += timed_lines(walk.course.timed_walks)
-    return " ".join([*sentences, *(walk.troubles or ["Alerts: none."]), _notes(walk)])
+        lines.append([*_limits(config, settings), *_extent(walk, config)])
+        lines += [*_stretches(walk, config, settings), _effect(walk, strides)]
+        lines.append(timed_lines(walk.course.timed_walks))
+    lines.append([*(walk.troubles or ["Alerts: none."]), _notes(walk)])
+    return "\n".join(filter(None, map(" ".join, lines)))
 
 
 def _equipment(walk: Walk, config: Config) -> Iterator[str]:
@@ -73,34 +69,45 @@ def _limits(config: Config, settings: InForce) -> Iterator[str]:
         yield f"Calf: {config.calf.current_ma:g} mA."
 
 
-def _walking(walk: Walk, config: Config, settings: InForce) -> Iterator[str]:
-    """The stretch whose currents to go on with, and the last, if that is another."""
+def _extent(walk: Walk, config: Config) -> Iterator[str]:
+    if config.trigger.name != "instep":
+        yield f"Bursts: timed by {config.trigger.name}."
     if not walk.rows:
         yield f"No strides were measured, in a session of {minutes(walk.duration_s)}."
-    else:
-        stimulated = sum(any(row.delivered_ma) for row in walk.rows)
-        walked_s = sum(row.stride_time_s for row in walk.rows)
-        yield (
-            f"Walked {distance_m(walk):.0f} m in {minutes(walked_s)}: "
-            f"{len(walk.rows)} strides, {stimulated} of them stimulated."
-        )
-    if not (last := last_treated(walk.stretches)):
-        if any(walk.highest_ma):
-            highest = "deep {:.3g} mA, superficial {:.3g} mA".format(*walk.highest_ma)
-            yield f"Highest currents given: {highest}."
-        yield f"At the end, the burst was set to {settings.burst.in_words}."
         return
-    for stretch in dict.fromkeys([walk.suited or last, last]):
-        yield from _stretch(stretch, config)
-    yield currents_line(walk.suited)
+    stimulated = sum(any(row.delivered_ma) for row in walk.rows)
+    yield (
+        f"Walked {distance_m(walk):.0f} m in {minutes(sum(r.stride_time_s for r in walk.rows))}: "
+        f"{len(walk.rows)} strides, {stimulated} of them stimulated."
+    )
+
+
+def _stretches(walk: Walk, config: Config, settings: InForce) -> Iterator[list[str]]:
+    """The one whose currents to go on with, and the last, if that is another."""
+    if not (last := last_treated(walk.stretches)):
+        highest = "Highest currents given: deep {:.3g} mA, superficial {:.3g} mA."
+        given = [highest.format(*walk.highest_ma)] * any(walk.highest_ma)
+        yield [*given, f"At the end, the burst was set to {settings.burst.in_words}."]
+        return
+    main = walk.suited or last
+    rows = main.final or main.valid
+    yield [
+        *stretch_lines(main, config)[:2],
+        *burst_lines(main, rows, span(rows)),
+        currents_line(walk.suited),
+    ]
+    if last is not main:
+        yield [*stretch_lines(last, config)[:2], *_unlike(last, main)]
     if last.settings and (changes := settings.changes_from(last.settings)):
-        yield f"Changed after stride {last.rows[-1].stride}, with no result: {'; '.join(changes)}."
+        yield [
+            f"Changed after stride {last.rows[-1].stride}, with no result: {'; '.join(changes)}."
+        ]
 
 
-def _stretch(stretch: Stretch, config: Config) -> Iterator[str]:
-    yield from stretch_lines(stretch, config)
-    rows = stretch.final or stretch.valid
-    yield from burst_lines(stretch, rows, span(rows))
+def _unlike(stretch: Stretch, main: Stretch | None) -> Iterator[str]:
+    ours, theirs = stretch.settings, main and main.settings
+    if main and ours and theirs and (others := ours.changes_from(theirs)):
+        yield f"Unlike {span(main.rows)}, those had {'; '.join(others)}."
 
 
 def _effect(walk: Walk, strides: OffAndOn) -> Iterator[str]:
@@ -117,12 +124,7 @@ def _effect(walk: Walk, strides: OffAndOn) -> Iterator[str]:
         f"({stretch.mode_in_words}) against {named(strides.off)} without it, with 95 % intervals: "
         f"{', '.join(changes)}."
     )
-    theirs, told = (
-        stretch.settings,
-        (walk.suited or last_treated(walk.stretches) or stretch).settings,
-    )
-    if theirs and told and (others := theirs.changes_from(told)):
-        yield f"Those strides had other settings: {'; '.join(others)}."
+    yield from _unlike(stretch, walk.suited or last_treated(walk.stretches))
     if not within(strides.on, walk.course.last_ceilings_ma):
         yield "Some or all of those strides had more current than the last ceilings allow."
 

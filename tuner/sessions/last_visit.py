@@ -34,9 +34,10 @@ def last_visit(path: Path, today: Config) -> LastVisit:
             lines.append(f"{text}, and still holds.")
             if ceiling_ma <= channel.threshold_ma:
                 lines.append("At today's threshold or under it, that will not move the foot.")
+        channels = with_ceilings(today, ceilings_ma).channels
+        start_ma = (min(channel.start_ma, channel.first_ceiling_ma) for channel in channels)
         lines.append(
-            f"The walk starts at {today.deep.start_ma:.3g} mA deep and "
-            f"{today.superficial.start_ma:.3g} mA superficial, or at a lower ceiling."
+            "The walk starts at {:.3g} mA deep and {:.3g} mA superficial.".format(*start_ma)
         )
         lines += _changes(session.config, then.status, today)
         lines += [f"Noted {each.when}: {printable(each.words)}" for each in notes(session)]

@@ -134,7 +134,9 @@ def other_frame(row: StrideRecord, target: Target) -> str | None:
 
 def starting_at(config: Config, amplitudes_ma: Pair) -> Config:
     channels = {
-        name: channel.model_copy(update={"start_ma": channel.current_ma(channel.level(current_ma))})
+        name: channel.model_copy(
+            update={"start_ma": min(max(current_ma, channel.threshold_ma), channel.max_ma)}
+        )
         for name, channel, current_ma in zip(CHANNELS, config.channels, amplitudes_ma, strict=True)
     }
     return config.model_copy(update=channels)

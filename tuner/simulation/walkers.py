@@ -82,6 +82,9 @@ def configured_walker(config: Config, seed: int, seated: bool = False) -> WiredW
         played = make_played_walker(config, seed, read_recording(path))
         return WiredWalker(played, f"Simulated leg {seed}, on the gait of {Path(path).name}")
     walker, trigger = make_walker(config, seed), config.trigger
+    given = config.walker.speed_m_s or config.walker.patient_stride_m
+    if (stride_m := config.target.at_stride_m) and not given:  # longer ones would hide the drop
+        walker.person.take_strides_of(stride_m)
     if trigger.name != "instep":
         walker.other_sensor = _BODY_SENSORS[trigger.name](
             seed, config.side, 1 / config.walker.rate_hz

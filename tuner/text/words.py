@@ -197,7 +197,7 @@ def about(frame: str) -> str:
 def foot(angles_deg: tuple[float, float]) -> str:
     """How it lies against the floor."""
     lift_deg, turn_deg = (round(deg, 1) for deg in angles_deg)
-    toes = f"the toes {abs(lift_deg):.1f}° {'down' if lift_deg < 0 else 'up'}"
+    toes = f"toes {abs(lift_deg):.1f}° {'down' if lift_deg < 0 else 'up'}"
     turn = f"{abs(turn_deg):.1f}° of {'inversion' if turn_deg < 0 else 'eversion'}"
     return f"{toes} and {turn if turn_deg else 'no inversion'}"
 
