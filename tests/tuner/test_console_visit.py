@@ -96,7 +96,8 @@ def test_two_presses_time_a_walk_and_an_effort_follows():
         assert "effort 6 of 10" in await press("backspace", "backspace", "6", "enter")
         assert "discarded" in await press("f", "tab", "0", "enter")
         assert line.sent == [
-            ("start_timing",), ("end_timing", approx(12.6, abs=0.2)), ("rate_walk", 6, 10), ("rate_walk", 6, 0),
+            ("start_timing",), ("end_timing", approx(12.6, abs=0.2)),
+            ("rate_walk", 6, 10), ("rate_walk", 6, 0),
         ]  # fmt: skip
 
     drive(script)

@@ -116,12 +116,14 @@ def test_no_channel_rises_after_the_foot_went_too_far(moved_deg, hold_deg, deep_
 
 
 @pytest.mark.parametrize("at_s", [1.0, 4.0, 9.0])
-def test_a_step_ends_it_and_no_stride_is_stimulated(at_s):
-    seated = Seated(on_s=5, off_s=6).wait(at_s)
+def test_a_step_ends_it_but_not_in_the_middle_of_a_stimulated_swing(at_s):
+    seated = Seated(start_ma=12, on_s=5, off_s=6).wait(at_s)
     seated.walker.standing = False
     seated.take(3)
     assert seated.controller.fault == STEPPED and seated.controller.mode == "stopped"
-    assert not seated.deep_ma[np.array(seated.times_s) > seated.walker.truth[0].contact_s].any()
+    after_landing_s = np.array(seated.times_s) - seated.walker.truth[0].contact_s
+    assert not seated.deep_ma[after_landing_s > 0.4].any()
+    assert seated.deep_ma[after_landing_s < 0][-1] == (12 if at_s == 4 else 0)
     seated.controller.arm()  # while they walk
     first = len(seated.outputs)
     assert not seated.take(5).deep_ma[first:].any() and seated.controller.fault == STEPPED

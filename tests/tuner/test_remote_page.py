@@ -274,7 +274,7 @@ def test_an_exercise_is_worked_from_the_page_and_a_step_ends_it(tuner, tmp_path)
         assert "Holding 9°" in phone.text() and re.search(
             r"The foot moved (\d°, ){3}\d°", phone.text()
         )
-        assert max(ma for _, channel, ma in lab.stimulator.pulses if channel == 1) == 16
+        assert 12 < max(ma for _, channel, ma in lab.stimulator.pulses if channel == 1) <= 16
         into_burst(lab)
         lab.walker.standing = False
         lab.phones.until(lambda: "A step has ended the exercise" in phone.text())

@@ -232,7 +232,7 @@ class Reader:
         }
 
     def check_timed(self, number, numbers, metres, seconds, speed, sensor, effort):
-        r"""Timed walk # \(SPAN, [^)]*\): # m in # s, # m/s \(by the sensor, #\), effort # of 10"""
+        r"""walk # \(SPAN, [^)]*\): # m in # s, # m/s \(by the sensor, #\D*?\), effort # of 10"""
         walk, rows = table("timed_walks")[int(number) - 1], self.among(numbers)
         assert (float(metres), float(effort)) == (walk["distance_m"], walk["effort"])
         same(seconds, walk["time_s"])

@@ -1,6 +1,8 @@
 """What follows a walk or an exercise: how it went, and the offer to keep what was changed."""
 
 from pathlib import Path
+from shutil import get_terminal_size
+from textwrap import fill
 from typing import TYPE_CHECKING
 
 import typer
@@ -27,11 +29,19 @@ def finish(
     with open_session(path) as session:
         lines, changes = _account(session), changes_in(session, config)
     try:
-        print(*["", *briefing] * bool(briefing), "", *lines, f"Saved as {path}", sep="\n")
+        lines = [*["", *briefing] * bool(briefing), "", *lines]
+        print(*map(_wrapped, lines) if on_a_terminal() else lines, f"Saved as {path}", sep="\n")
     finally:  # a terminal that is lost must not cost the settings
         if changes:
             keep(changes, source, path, ask=ending.cause == "quit" and on_a_terminal())
     raise typer.Exit(1 if ending.alarm else _SIGNAL_EXITS.get(ending.cause, 0))
+
+
+def _wrapped(line: str) -> str:
+    columns = get_terminal_size().columns
+    return fill(
+        line, columns, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+    )
 
 
 def _account(session: "Session") -> list[str]:
@@ -45,12 +55,11 @@ def _account(session: "Session") -> list[str]:
     from tuner.sessions.tracebacks import tracebacks
 
     path, config, course = session.path, session.config, course_of(session)
-    rows = list(session.strides())
     if session.exercise:
         lines = exercise_lines([c.contraction for c in session.contractions()], config.exercise)
     else:
-        lines = summary_lines(divide(rows, course), course, config)
-    lines += trouble_lines(session, marks_of(session, [row.sample for row in rows]))
+        lines = summary_lines(divide(list(session.strides()), course), course, config)
+    lines += trouble_lines(session, marks_of(session))
     if course.assessments and course.assessments[-1].stage != "done":
         lines.append("The assessment was not completed.")
     if tracebacks(session.meta):

@@ -13,7 +13,7 @@ def countdown(board: Board, width: int, height: int) -> Text:
     """The stage with its seconds in large letters, and beside it the last contractions."""
     half = width // 2
     scale = max(min(half // _WIDEST_DOTS, 2 * (height - 1) // DOTS_HIGH), 1)
-    stage = [Text(row, "bold magenta") for row in large(wording.stage(board), scale)]
+    stage = [Text(row, "bold magenta") for row in large(wording.stage(board) or " ", scale)]
     left = [Text(wording.time_left(board), "bold"), *stage]
     last = list(board.contractions)[-max(height - 1, 1) :][::-1]
     right = [Text("No.  foot moved  deep mA  superf. mA", "bold")]

@@ -286,7 +286,7 @@ class LiveConsole(BoardApp):
 
     def action_time_a_walk(self) -> None:
         if not self._repeated("time"):
-            self.desk.time_a_walk(start=self.board.timing_s is None)
+            self.desk.time_a_walk(start=not self.board.timing)
 
     def action_note(self) -> None:
         if not self.desk.status:

@@ -100,8 +100,8 @@ def currents(board: Board) -> Text:
         text.append(f"{current_ma:6.{channel.digits}f} mA", "bold")
         text.append(f"{wording.outlook(board, status, n):<11}")
         text.append(f" {channel.threshold_ma:>4g} [{bar}] ceiling {ceiling_ma:g}")
-        text.append(f" of {channel.max_ma:g}" if ceiling_ma < channel.max_ma else "")
-        text.append(" HELD\n" if status.held[n] else "\n", "bold")
+        lowered = f" of {channel.max_ma:g}" if ceiling_ma < channel.max_ma else ""
+        text.append(*(" HELD", "bold") if status.held[n] else (lowered,)).append("\n")
     text.rstrip()
     return text
 
@@ -118,7 +118,7 @@ def aim(board: Board) -> Text:
     if target.at_stride_m:
         text.append(f" ({status.target_deg[0]:+g}° at {target.at_stride_m:g})")
     if row.frame == "foot":
-        text.append(f"   Toe-out {row.toe_out_deg:+.0f}°")
+        text.append(f"   Toe-out {row.toe_out_deg:+z.0f}°")
         text.append("" if status.entered_toe_out_deg is None else " set")
     elif target.frame == "foot":
         text.append("   Toe-out unknown", "bold")

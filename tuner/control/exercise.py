@@ -20,6 +20,7 @@ STEPPED = "exercise_step"
 _RISE = 0.1  # of the range, from one contraction to the next: half a stride's, as each lasts longer
 _SPARE_S = 0.5  # by which the gate's longest burst exceeds the cycle's
 _LEAD_IN_S = 3.0  # after a start or a pause, so that the person can be told
+_LONGEST_SWING_S = 0.8  # as for a first step in a walk
 _STILL_SHARE = 0.1  # of the rise, which is from zero: so far the current moves nothing
 _READ_S = 1.0  # the end of the time on, when the foot has settled
 
@@ -49,7 +50,7 @@ def _within_its_own_limits(config: Config) -> Config:
 
 
 class Exerciser(Controller):
-    """It never stimulates a step, and no command turns a walk's controller into one.
+    """A step ends it, and no command turns a walk's controller into one.
 
     Automatic mode holds `hold_deg`. Without that angle, the currents are the operator's.
     """
@@ -66,7 +67,7 @@ class Exerciser(Controller):
         self._timing.walking = False
         self._due_s = inf  # the next contraction
         self._ended_s = -inf  # the last
-        self._steps_missed = 0
+        self._steps_missed, self._stepped_s = 0, inf
         # Of the running contraction.
         self._given_ma: Pair = (0.0, 0.0)
         self._given_in: tuple[Mode, Limit | None] = (Mode.STOPPED, None)
@@ -79,8 +80,15 @@ class Exerciser(Controller):
         stride = estimator.update(*sample)
         missed, self._steps_missed = self._steps_missed, estimator.steps_missed
         stepped = stride or estimator.under_way or estimator.steps_missed > missed
-        if stepped and self._gates.chosen_mode is not Mode.STOPPED:
-            self.fail(STEPPED, gently=True)
+        if self._gates.chosen_mode is Mode.STOPPED:
+            self._stepped_s = inf
+        elif stepped or self._stepped_s < inf:
+            now_s = self._watch.now_s
+            self._stepped_s = min(self._stepped_s, now_s)
+            # A foot that is dropped in its swing can trip, so a contraction sees that one through.
+            in_swing = estimator.under_way and now_s - self._stepped_s < _LONGEST_SWING_S
+            if not (in_swing and self._tests.running):
+                self.fail(STEPPED, gently=True)
         return stride
 
     def _choose(self, stride: Stride) -> Decision:
@@ -114,7 +122,11 @@ class Exerciser(Controller):
         super()._end_test()
         self._ended_s, self._due_s = self._watch.now_s, inf
         mode, limit = self._given_in
-        moved_deg = self._tests.movement_deg if self._whole and not self.fault else None
+        moved_deg = (
+            self._tests.movement_deg
+            if self._whole and not self.fault and self._stepped_s == inf
+            else None
+        )
         hold_deg = self._hold_deg if mode is Mode.AUTO else None
         if hold_deg and moved_deg is not None and self.mode is Mode.AUTO:
             for c, ma in enumerate(self._holder.next_ma(self._given_ma, moved_deg, hold_deg)):

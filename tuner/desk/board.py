@@ -41,7 +41,7 @@ class Board:
     replayed: bool = False  # it shows a session, which holds neither the map nor every phase
     exercise: bool = False
     contractions: deque[Contraction] = field(default_factory=lambda: deque(maxlen=200))
-    timing_s: float | None = None  # since the first press, while a walk is timed
+    timing: tuple[float, float] | None = None  # the seconds and metres since the first press
     timed: TimedWalk | None = None  # the last
     _at_limit: set[str] = field(default_factory=set)
     _by_cause: dict[str, str] = field(default_factory=dict)  # the latest alarm of each

@@ -5,6 +5,7 @@ from time import perf_counter
 from tuner.control.commands import EFFORT, LONGEST_TIMED_M
 from tuner.desk.board import Board
 from tuner.desk.questions import Question, Send, number, number_or_none
+from tuner.sessions.strides import StrideRecord
 from tuner.sessions.timed_walks import TimedWalk
 
 _SHORTEST_S = 1.0  # a second press that comes sooner is a bounce
@@ -16,22 +17,22 @@ class Stopwatch:
         self._began_s, self._strides = 0.0, 0
 
     def beat(self) -> None:
-        if self._board.timing_s is not None:
-            self._board.timing_s = perf_counter() - self._began_s
+        if self._board.timing:
+            went_m = sum(row.stride_length_m for row in self._rows())
+            self._board.timing = perf_counter() - self._began_s, went_m
 
     def start(self) -> None:
-        if (board := self._board).timing_s is None:
-            self._began_s, self._strides, board.timing_s = perf_counter(), board.strides, 0.0
+        if not (board := self._board).timing:
+            self._began_s, self._strides, board.timing = perf_counter(), board.strides, (0.0, 0.0)
             self._send("start_timing")
 
     def end(self) -> None:
         board, time_s = self._board, round(perf_counter() - self._began_s, 2)
-        if board.timing_s is None or board.snapshot is None or time_s < _SHORTEST_S:
+        if not board.timing or board.snapshot is None or time_s < _SHORTEST_S:
             return
         self._send("end_timing", time_s)
-        rows = [row for row in board.recent if row.stride > self._strides]
-        board.timing_s = None
-        board.timed = TimedWalk.of(time_s, rows, board.snapshot.status.giving_mode)
+        board.timing = None
+        board.timed = TimedWalk.of(time_s, self._rows(), board.snapshot.status.giving_mode)
         self._show(board.timed, " Ask how hard it was, and press $effort.")
 
     def question(self, walk: TimedWalk) -> Question:
@@ -55,6 +56,9 @@ class Stopwatch:
             "Distance, m (0 discards this walk):": f"{walk.distance_m:g}",
         }
         return Question(f"The walk of {walk.time_s:.1f} s", fields, accept)
+
+    def _rows(self) -> list[StrideRecord]:
+        return [row for row in self._board.recent if row.stride > self._strides]
 
     def _show(self, walk: TimedWalk, then: str = "") -> None:
         self._board.message = f"{walk.result}, {walk.condition}.{then}"

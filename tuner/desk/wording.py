@@ -99,7 +99,7 @@ def stage(board: Board) -> str:
     """Of an exercise, in a word, with the seconds that it has left."""
     if (now := board.exercising) and now.stage in _STAGES:
         return _STAGES[now.stage] + f" {ceil(now.stage_left_s)}" * (not board.replayed)
-    return "END" if board.calling else "-"
+    return "END" if board.calling else ""
 
 
 def time_left(board: Board) -> str:
@@ -155,8 +155,9 @@ def guidance(board: Board) -> str:
     """The one line for an exercise, a timed walk or an assessment."""
     if board.exercise:
         return f"Seated, not for walking. {capital(board.config.exercise.in_words)}."
-    if board.timing_s is not None:
-        return f"Timing: {board.timing_s:.0f} s. Press $timing at the second line."
+    if board.timing:
+        time_s, went_m = board.timing
+        return f"Timing: {time_s:.0f} s, about {went_m:.0f} m. Press $timing at the second line."
     return _assessment(board)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from tuner.sessions.alerts import spells
 from tuner.sessions.history import Settings, history
 from tuner.sessions.notes import Note, notes
 from tuner.sessions.reader import Action, Session
-from tuner.text.words import in_words, printable, with_cure
+from tuner.text.words import after_stride, in_words, printable, with_cure
 
 # Up to release 0.6.0 the set-up noted each channel's marks in this form.
 _OLD_MARKS = re.compile(r"(\w+): \{'threshold_ma': ([\d.]+), 'max_ma': ([\d.]+)\}")
@@ -26,9 +26,18 @@ class Mark(NamedTuple):
     stride: int | None  # strides completed before it; None for a note written afterwards
     kind: str  # "note", "fault", "resumed", "alert", "alarm", "ended" or "action"
     text: str
+    counted: str = "stride"  # in an exercise, `stride` counts the contractions
+
+    @property
+    def when(self) -> str:
+        return after_stride(self.stride, self.counted)
 
 
-def marks_of(session: Session, stride_ends: Sequence[int]) -> list[Mark]:
+def marks_of(session: Session) -> list[Mark]:
+    counted = "contraction" if session.exercise else "stride"
+    ends = [
+        each.sample for each in (session.contractions() if session.exercise else session.strides())
+    ]
     events: list[tuple[float, str, str]] = [*_actions(session)]
     events += [(inf if n.sample is None else n.sample, "note", _said(n)) for n in notes(session)]
     events += _faults_and_alarms(session)
@@ -40,7 +49,7 @@ def marks_of(session: Session, stride_ends: Sequence[int]) -> list[Mark]:
         if ended:
             events.append((ended.sample + 1, "alert", f"Ended: {in_words(code)}."))
     return [
-        Mark(None if sample == inf else bisect_left(stride_ends, sample), kind, text)
+        Mark(None if sample == inf else bisect_left(ends, sample), kind, text, counted)
         for sample, kind, text in sorted(events, key=lambda event: event[0])
     ]
 

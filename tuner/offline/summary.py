@@ -73,12 +73,10 @@ def stretch_lines(stretch: Stretch, config: Config) -> list[str]:
             f"{label}: {'they' if span(final) == span(stretch.rows) else span(final)} {landed}."
         ]
     target = foot(mean_target_deg(final)) + _paced(stretch, final, config)
-    hits = sum(max(map(abs, row.errors_deg)) <= ON_TARGET_DEG for row in stretch.valid)
     return [
         f"{label}: {headline(stretch)}",
         f"{capital(span(final))}, at {Currents(final)}, {landed}, for a target of {target}.",
-        f"On target in {hits} of the {len(stretch.valid)} valid among {span(stretch.rows)} "
-        f"(both angles within {ON_TARGET_DEG:g}°).",
+        *_hits(stretch),
         *_floor(stretch, final),
         *(
             f"At stride {stretch.valid[-1].stride}, {in_words(name)}."
@@ -103,7 +101,8 @@ def headline(stretch: Stretch) -> str:
         ended = "toes down, " * (round(final_deg[0], 1) < 0) + ended
         if reached_at:
             return f"Ended {ended}. It was on target at stride {reached_at}, and left it."
-        return f"Ended {ended}." + " Did not reach the target." * (len(valid) >= RUN_STRIDES)
+        few = len(valid) < RUN_STRIDES
+        return f"Ended {ended}. {'Too short to judge' if few else 'Did not reach the target'}."
     if not reached_at:
         return "Ended on target, but too briefly to tell whether it would stay there."
     if on_target[first:].mean() < _KEPT_SHARE:
@@ -130,6 +129,15 @@ def _paced(stretch: Stretch, final: Sequence[StrideRecord], config: Config) -> s
         f" (it followed stride length: {stretch.settings.target_deg[0]:g}° was entered for "
         f"{at_m:g} m, and these were {column(final, 'stride_length_m').mean():.2f} m)"
     )
+
+
+def _hits(stretch: Stretch) -> Iterator[str]:
+    if len(valid := stretch.valid) >= RUN_STRIDES:
+        hits = sum(max(map(abs, row.errors_deg)) <= ON_TARGET_DEG for row in valid)
+        yield (
+            f"On target in {hits} of the {len(valid)} valid among {span(stretch.rows)} "
+            f"(both angles within {ON_TARGET_DEG:g}°)."
+        )
 
 
 def _floor(stretch: Stretch, final: Sequence[StrideRecord]) -> Iterator[str]:

@@ -50,7 +50,7 @@ def _alarms(marks: Sequence[Mark]) -> Iterator[str]:
     for (kind, what), same in found.items():
         name = "ALARM" if kind == "alarm" else "Stopped by a fault"
         again = f" ({len(same)} times in all)" * (len(same) > 1)
-        yield f"{name} {after_stride(same[0].stride)}{again}: {what}."
+        yield f"{name} {same[0].when}{again}: {what}."
 
 
 def limit_lines(rows: Sequence[StrideRecord]) -> Iterator[str]:

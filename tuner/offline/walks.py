@@ -110,7 +110,7 @@ def load_walk(path: Path, side: Side | None, hints: Hints, frame: Frame | None =
             walk = walk_of(session)
             if hints.axes:
                 walk.remarks.append(f"{path} is a session, so --axes was not applied to it.")
-            if frame and frame != session.config.target.frame:
+            if frame and frame != session.config.target.frame and walk.walked:
                 walk.rows = strides_as_measured_by(session, in_frame(session.config, frame))
                 walk.origin = None
             return walk
@@ -134,8 +134,9 @@ def _other_law(session: Session) -> list[str]:
 
 
 def walk_of(session: Session) -> Walk:
-    config, rows, learnt = session.config, list(session.strides()), learnt_map(session)
-    marks = marks_of(session, [row.sample for row in rows])
+    config, learnt = session.config, learnt_map(session)
+    rows = [] if session.exercise else list(session.strides())  # those are the steps that ended it
+    marks = marks_of(session)
     return Walk(
         name=str(session.path),
         side=config.side,

@@ -65,7 +65,7 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         "assessment": in_buttons(wording.guidance(board)),
         "calling": bool(board.calling),
         "offered": offers.offered(board),
-        "timing": board.timing_s is not None,
+        "timing": bool(board.timing),
         "exercise": _exercise(board) if board.exercise else None,
         "plotStrides": _STRIDES,
         "bandDeg": ON_TARGET_DEG,

@@ -22,6 +22,7 @@ from tuner.offline.walks import Walk
 from tuner.reports.drawing import BLUE, GREY, MANY_STRIDES, new_figure
 from tuner.sessions.stretches import Currents, span, stride_ranges
 from tuner.sessions.strides import StrideRecord, column
+from tuner.text.words import ON_TARGET_DEG
 
 _LONGEST_RANGES = 50  # characters
 _CLEAR = ("lower", "higher")
@@ -71,7 +72,7 @@ def changed_to(key: str, off: Estimate, on: Estimate) -> str:
     if (found := verdict(off, on)) not in _CLEAR:
         return found
     if key == "coronal_deg":
-        if off.mean * on.mean < 0:
+        if off.mean * on.mean < 0 and min(abs(off.mean), abs(on.mean)) > ON_TARGET_DEG:
             return "from inversion to eversion" if off.mean < 0 else "from eversion to inversion"
         turn = "inversion" if off.mean + on.mean < 0 else "eversion"
         return f"{'more' if abs(on.mean) > abs(off.mean) else 'less'} {turn}"
@@ -108,11 +109,13 @@ def explanation(walk: Walk, strides: OffAndOn) -> str:
 
 
 def _counted(rows: Sequence[StrideRecord]) -> str:
-    which = f" ({named(rows).removeprefix('strides ')})" if rows else ""
+    which = f" ({named(rows).removeprefix('strides ').removeprefix('stride ')})" if rows else ""
     return f"{len(rows)} stride{'s' * (len(rows) != 1)}{which}"
 
 
 def named(rows: Sequence[StrideRecord]) -> str:
+    if len(rows) == 1:
+        return span(rows)
     ranges = stride_ranges([row.stride for row in rows])
     return f"strides {ranges}" if len(ranges) <= _LONGEST_RANGES else f"{len(rows)} of {span(rows)}"
 

@@ -16,8 +16,8 @@ from tuner.text.words import about
 def render(walks: Sequence[Walk]) -> str:
     with mpl.rc_context(STYLE):
         parts = [_part(series) for series in in_series(walks)]
-    if len({walk.frame for walk in walks}) > 1:
-        for each in (each for part in parts for each in part["sections"]):
+    if len({walk.frame for walk in walks if walk.valid}) > 1:
+        for each in (each for part in parts for each in part["sections"] if each["walk"].valid):
             each["summary"].append(
                 f"Its angles are {about(each['walk'].frame)}, and another walk's here are not: "
                 "do not compare them."

@@ -131,7 +131,7 @@ def _effect(walk: Walk, strides: OffAndOn) -> Iterator[str]:
 
 def _notes(walk: Walk) -> str:
     said = [
-        f"“{mark.text}”" + f" (after stride {mark.stride})" * bool(mark.stride)
+        f"“{mark.text}”" + f" ({mark.when})" * bool(mark.stride)
         for mark in walk.marks
         if mark.kind == "note"
     ]

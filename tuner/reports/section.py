@@ -41,9 +41,7 @@ def section(visit: Visit) -> dict[str, Any]:
         "measures": _measures(columns),
         "contractions": walk.contractions and embedded(contractions.figure(walk)),
         "charge": _charge(walk),
-        "strips": [embedded(strip) for strip in by_stride.strips(walk)]
-        if walk.rows and walk.walked
-        else [],
+        "strips": [embedded(strip) for strip in by_stride.strips(walk)] if walk.rows else [],
         "figures": _over_the_stride(walk, strides),
         "engineers_figures": _engineers_figures(walk),
         "events": [mark for mark in walk.marks if mark.kind != "action"],

@@ -12,6 +12,7 @@ USUAL_M = 10.0
 # a first speed under 0.4 m/s, up to 0.8 m/s, and over that.
 WITHIN_A_VISIT_M_S = (0.05, 0.11, 0.21)  # Hosoi 2023
 BETWEEN_VISITS_M_S = (0.10, 0.15, 0.18)  # Lewek 2019
+_AGREE_SHARE = 0.2  # beyond the errors of a stopwatch and of the sensor together
 _CONDITIONS = {
     "stopped": "without stimulation",
     "auto": "with automatic stimulation",
@@ -52,7 +53,10 @@ class TimedWalk(NamedTuple):
 
     @property
     def result(self) -> str:
-        sensor = "" if self.sensor_m_s is None else f" (by the sensor, {self.sensor_m_s:.2f})"
+        sensor = ""
+        if self.sensor_m_s is not None:
+            apart = abs(self.sensor_m_s / self.speed_m_s - 1) > _AGREE_SHARE
+            sensor = f" (by the sensor, {self.sensor_m_s:.2f}{': check the distance' * apart})"
         effort = "" if self.effort is None else f", effort {self.effort:g} of 10"
         timed = f"{self.distance_m:g} m in {self.time_s:.1f} s, {self.speed_m_s:.2f} m/s"
         return timed + sensor + effort

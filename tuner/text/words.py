@@ -183,11 +183,11 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def after_stride(stride: int | None) -> str:
+def after_stride(stride: int | None, counted: str = "stride") -> str:
     """None is after the session."""
     if stride is None:
         return "afterwards"
-    return f"after stride {stride}" if stride else "before the first stride"
+    return f"after {counted} {stride}" if stride else f"before the first {counted}"
 
 
 def about(frame: str) -> str:
