@@ -112,7 +112,7 @@ def test_a_benefit_is_not_credited_to_currents_that_did_not_bring_it(tuner, stri
     walk = walked(Path("s"), [("strides", 10), ARM, ("strides", 30), *lowered])
     assert walk.suited.currents.median_ma[0] == 15
     tuner("report", "s", "--out", "r.html")
-    at_ma = float(re.search(r"Change with stimulation at ([\d.]+) and", text_of("r.html"))[1])
+    at_ma = float(re.search(r"Change with stimulation at ([\d.]+) mA", text_of("r.html"))[1])
     warned = "more current than the last ceilings allow" in text_of("r.html")
     assert (at_ma > 18 and warned) if strides_under == 1 else (at_ma == 15 and not warned)
 

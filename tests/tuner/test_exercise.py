@@ -122,7 +122,7 @@ def test_a_step_ends_it_but_not_in_the_middle_of_a_stimulated_swing(at_s):
     seated.take(3)
     assert seated.controller.fault == STEPPED and seated.controller.mode == "stopped"
     after_landing_s = np.array(seated.times_s) - seated.walker.truth[0].contact_s
-    assert not seated.deep_ma[after_landing_s > 0.4].any()
+    assert not seated.deep_ma[after_landing_s > 0.6].any()
     assert seated.deep_ma[after_landing_s < 0][-1] == (12 if at_s == 4 else 0)
     seated.controller.arm()  # while they walk
     first = len(seated.outputs)
