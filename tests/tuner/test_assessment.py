@@ -106,7 +106,7 @@ def test_arming_after_a_few_strides_moves_it_on_too(tmp_path):
     assert walk.course.assessments[0].stage == "done" and len(off_and_on(walk).off) == 5
 
 
-@pytest.mark.parametrize("strides_under", [1, 12])
+@pytest.mark.parametrize("strides_under", [1, 22])
 def test_a_benefit_is_not_credited_to_currents_that_did_not_bring_it(tuner, strides_under):
     lowered = [("set_ceiling", "deep", 15), ("strides", strides_under)]
     walk = walked(Path("s"), [("strides", 10), ARM, ("strides", 30), *lowered])

@@ -39,9 +39,14 @@ def test_typed_currents_are_tried_a_step_at_a_time_before_the_first_stride():
             line.walk.wait(2)
             screen = await press()
         assert "20 and 15 mA moved the foot by" in screen and not line.walk.strides
-        await press("a")
+        await press("b", beats=8)
+        line.walk.wait(0.3)
+        await press("down", beats=6)
+        line.walk.wait(2)
+        assert "20 and 15 mA moved the foot by" in await press()
+        await press("up", "a")
         line.walk_on()
-        assert peaks_ma(line.walk) == [(10, 10), (14, 14), (18, 15), (20, 15), (20, 15)]
+        assert peaks_ma(line.walk) == [(10, 10), (14, 14), (18, 15), *[(20, 15)] * 3]
 
     drive(script)
 

@@ -93,18 +93,43 @@ def test_it_holds_the_angle_as_the_muscle_tires_and_ends_when_the_ceilings_no_lo
     assert seated.controller.mode == "stopped" and not seated.controller.fault
 
 
-def test_current_that_moves_nothing_is_not_raised_for_long():
+@pytest.mark.parametrize(
+    "commands",
+    [
+        [],
+        [("hold", "deep")],
+        [("set_ceiling", "deep", 11)],
+        [("set_ceiling", "deep", 11), ("hold", "superficial")],
+    ],
+)
+def test_current_that_moves_nothing_is_not_raised_for_long(commands):
     seated = Seated(start_ma=10, hold_deg=10)
+    for name, *arguments in commands:
+        apply(parse(name, arguments), seated.controller)
     seated.leg.effect_deg = lambda drive: (0.0, 0.0)
-    assert seated.contract(20).done[-1].ending == "not_held" and seated.deep_ma.max() <= 20
+    assert seated.contract(20).done[-1].ending == "not_held" and len(seated.done) < 8
+    assert max(max(output.currents_ma) for output in seated.outputs) <= 20
 
 
 def test_an_electrode_that_comes_off_gets_no_more_current():
     seated = Seated(hold_deg=10).contract(6)
     effect_deg, before = seated.leg.effect_deg, len(seated.done)
     seated.leg.effect_deg = lambda drive: tuple(0.2 * deg for deg in effect_deg(drive))
+    seated.contract(1).controller.arm()
+    seated.contract(1).controller.hold_angle(11)
     assert seated.contract(20).done[-1].ending == "not_held"
     assert len({each.deep_ma for each in seated.done[before:]}) == 1
+
+
+def test_a_lower_current_acts_within_the_contraction_and_a_channel_that_is_off_stays_off():
+    seated = Seated(start_ma=22, hold_deg=10, on_s=4, off_s=5).into_contraction()
+    seated.controller.manual()
+    seated.controller.set_amplitude("deep", 14)
+    seated.controller.set_amplitude("superficial", 0)
+    assert seated.wait(0.05).outputs[-1].currents_ma == (14, 0, 0)
+    seated.contract(1).controller.arm()
+    assert seated.contract(8).done[-1].moved_deg == pytest.approx(10, abs=2)
+    assert not any(each.superficial_ma for each in seated.done)
 
 
 @given(st.floats(0, 90), st.floats(3, 40), st.floats(0, 30), st.floats(0, 30))

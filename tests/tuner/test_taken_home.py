@@ -37,6 +37,9 @@ CHANGES = [
     ("fix_burst", "fall_s", 0.2), ("fix_burst", "lead_s", None),
 ]  # fmt: skip
 
+NO_CURRENT = [("set_amplitude", "deep", 0), ("set_amplitude", "superficial", 0)]
+NO_INSTEP = {"trigger": {"name": "heel-switch", "instep": False}}
+
 
 def text_of(page):
     tagless = re.sub("<[^>]*>", " ", Path(page).read_text(encoding="utf-8").split("<body>")[1])
@@ -157,13 +160,36 @@ def test_timed_walks_are_pooled_only_when_alike_and_are_in_the_trend(tuner):
     text = text_of("r.html")
     for words in (
         "Timed walk 1 (strides 5–8, without stimulation): 10 m in 20.0 s, 0.50 m/s (by the",
-        ": check the distance), effort 7 of 10", "Timed walk 3 (strides 13–16, partly stimulated",
+        ": check the distance), effort 7 of 10", "Timed walk 3 (strides 13–16, with changing stimulation",
         "0.62 m/s (walk 5), against 0.50 m/s (mean of walks 1, 2) without: 0.12 m/s faster",
         "2026-03-02 0.50 → 0.62", "2026-03-12 0.50 → 0.83",
         "Timed with stimulation, 0.83 m/s in session 2 against 0.62 in session 1: 0.21 m/s faster",
         "Timed without stimulation, 0.50 m/s in session 2 against 0.50 in session 1: no detectable",
     ):  # fmt: skip
         assert words in text
+
+
+@pytest.mark.parametrize(
+    ("changes", "script", "mode"),
+    [
+        (
+            {},
+            [("manual",), *NO_CURRENT, *timed(9)],
+            "stopped",
+        ),
+        ({}, [("sweep",), ARM, *timed(9)], "mixed"),
+        ({}, [ARM, *timed(9, ("manual",))], "mixed"),
+        (NO_INSTEP, [ARM, *timed(9)], "manual"),
+        (
+            NO_INSTEP,
+            [ARM, ("start_timing",), ("strides", 3), ("stop",), ("end_timing", 9)],
+            "mixed",
+        ),
+    ],
+)
+def test_a_timed_walk_goes_by_what_was_given(tmp_path, changes, script, mode):
+    record(tmp_path / "s", configured(walker=WALKER, **changes), script)
+    assert [w.mode for w in load_walk(tmp_path / "s", None, Hints()).course.timed_walks] == [mode]
 
 
 def test_the_page_to_take_away_has_the_settled_currents_and_the_timing_as_given(tuner):
@@ -187,7 +213,9 @@ def test_the_page_to_take_away_has_the_settled_currents_and_the_timing_as_given(
     assert re.search(r"trigger [56]0 ms .* after heel strike (1[5-9]|2[0-6])0 ms", text)
 
     assert tuner("handout", "s", "--stride", 30, "--out", "m.html").returncode == 0
-    assert "Current 10 mA 10 mA" in text_of("m.html")
+    assert "Current 10 mA 10 mA" in text_of("m.html") and "missed the target" not in text
+    assert "missed the target: the foot landed toes down" in text_of("m.html")
+    assert "Changed afterwards: superficial ceiling: 29 mA" in text
     for options, cause in (
         (("--out", "h.html"), "never overwritten"), (("--out", "h.pdf"), "h.html"),
         (("--stride", 1, "--out", "x.html"), "No currents settled"),

@@ -324,9 +324,33 @@ def test_a_walk_that_ends_by_hand_at_threshold_says_so_and_hands_on_the_settled_
 
 
 def test_lower_currents_that_were_chosen_by_hand_and_lift_the_foot_are_handed_on(tuner):
-    by_hand = [("manual",), ("set_amplitude", "deep", 18), ("strides", 8)]
-    record(Path("s"), config := configured(walker=WALKER), [ARM, ("strides", 22), *by_hand])
+    record(
+        Path("s"), config := configured(walker=WALKER), [ARM, ("strides", 22), *by_hand(18, 24, 8)]
+    )
     assert start_from(Path("s"), config)[0].deep.start_ma == pytest.approx(18)
+
+
+def by_hand(deep_ma, superficial_ma, strides):
+    currents = [
+        ("set_amplitude", "deep", deep_ma),
+        ("set_amplitude", "superficial", superficial_ma),
+    ]
+    return [("manual",), *currents, ("strides", strides)]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        [ARM, ("strides", 22), *by_hand(30, 30, 10), ("stop",), ARM, ("strides", 8)],
+        [*by_hand(30, 30, 14), *by_hand(20, 18, 4)],
+        [("set_target", 30, 0), ARM, ("strides", 22), ("set_target", 8, 0), ("strides", 8)],
+        [*by_hand(30, 30, 14), ("stop",), ARM, ("strides", 3)],
+    ],
+)
+def test_currents_that_were_left_for_lower_ones_are_never_handed_on(tuner, script):
+    record(Path("s"), config := configured(walker=WALKER), script)
+    assert start_from(Path("s"), config)[0].deep.start_ma < 22
+    assert "deep 30 mA, superficial" not in told("s")[0]
 
 
 def test_a_burst_that_is_changed_after_an_assessment_is_not_credited_with_it(tuner):

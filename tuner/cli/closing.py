@@ -26,10 +26,11 @@ def finish(
 
     if ending.cause != "quit":
         typer.echo(f"Error: {ending.message}" if ending.alarm else ending.message, err=True)
-    with open_session(path) as session:
-        lines, changes = _account(session), changes_in(session, config)
+    changes = None
     try:
-        lines = [*["", *briefing] * bool(briefing), "", *lines]
+        with open_session(path) as session:
+            changes = changes_in(session, config)
+            lines = [*["", *briefing] * bool(briefing), "", *_account(session)]
         print(*map(_wrapped, lines) if on_a_terminal() else lines, f"Saved as {path}", sep="\n")
     finally:  # a terminal that is lost must not cost the settings
         if changes:

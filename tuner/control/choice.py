@@ -56,6 +56,11 @@ class Chooser:
         """Amplitudes change between bursts, never within one."""
         self.burst_ma = self._on_steps(self._next_ma)
 
+    def let_fall(self) -> None:
+        """Except so: the running burst gets no more than is now asked for."""
+        deep_ma, superficial_ma = map(min, self.burst_ma, self._on_steps(self._next_ma))
+        self.burst_ma = deep_ma, superficial_ma
+
     def next_burst_ma(self, restarting: bool, returning_ma: Pair | None = None) -> Pair:
         """What a burst would get if it began now; or after arming, which begins the climb again.
 

@@ -216,7 +216,9 @@ class Controller:
     def _note_burst(self, sample: Sample, output: Output) -> None:
         """What was really given is what the foot's response is set against."""
         if self._tests.running:
-            self._tests.observe(self._watch.now_s, sample[1])
+            self._tests.observe(
+                self._watch.now_s, sample[1], (output.deep_ma, output.superficial_ma)
+            )
         elif not output.fault:
             currents_ma, lift = (output.deep_ma, output.superficial_ma), self._shaper.lift
             if self._shaper.profile and any(currents_ma):
@@ -510,6 +512,7 @@ class Controller:
             bursts=self._shaper.bursts,
             tests_done=self._tests.done,
             test_movement_deg=self._tests.movement_deg,
+            test_ma=self._tests.given_ma,
             test_tilt=self._tests.tilt,
             alerts=self.alerts,
             strides_set_aside=loop.leg.strides_set_aside,

@@ -103,6 +103,8 @@ class Exerciser(Controller):
             self._given_ma, self._given_in, self._whole = (0.0, 0.0), (self.mode, None), False
             cue = self._timing.cue(now_s)
         super()._shape(now_s, cue)
+        if self._tests.running:  # the operator must not wait many seconds for less current
+            self._chooser.let_fall()
 
     def _gate(self, now_s: float, stride: Stride | None, decision: Decision | None) -> Output:
         output = super()._gate(now_s, stride, decision)
@@ -151,7 +153,6 @@ class Exerciser(Controller):
     def hold_angle(self, angle_deg: float | None) -> None:
         """For automatic mode. None keeps the currents as they are, in manual mode."""
         self._hold_deg = changed_setting(self._hold_deg, angle_deg, HOLD_DEG)
-        self._holder.start_afresh()
         if self._hold_deg is None and self._gates.chosen_mode is Mode.AUTO:
             self._gates.change_mode(Mode.MANUAL)
 
@@ -168,9 +169,9 @@ class Exerciser(Controller):
         if len(self.contractions) < self._cycle.contractions:
             if self.mode is Mode.STOPPED:
                 self._due_s = inf
+                self._holder.start_afresh()
             super()._start(mode if self._hold_deg else Mode.MANUAL, walking=True)
             self._timing.walking = False
-            self._holder.start_afresh()
 
     # What it tells
 

@@ -124,6 +124,7 @@ class Status:
     burst: Burst = field(default_factory=Burst)  # the operator's settings
     stop_heard: bool = True  # without that, no current rises
     exercise: Exercising | None = None
+    test_ma: Pair = (0.0, 0.0)  # that gave `test_movement_deg`
 
     @property
     def by_hand(self) -> tuple[bool, bool]:

@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from estimation.gait import Vector, angle_deg, as_vector, unit
+from tuner.config.schema import Pair
 
 _DURATION_S = 1.0
 _BEFORE_S = 0.04  # no muscle moves the foot sooner than this
@@ -32,6 +33,7 @@ class TrialBursts:
         self.running = False
         self.done = 0
         self.movement_deg: float | None = None  # in the last one; None if it was cut short
+        self.given_ma: Pair = (0.0, 0.0)  # while that was measured
         self.tilt: tuple[Vector, Vector] | None = None  # up, before it and in it
         self.began_s, self._times = 0.0, Times.of_a_test(0.0)
         self._before, self._after = np.zeros((2, 3))
@@ -47,11 +49,12 @@ class TrialBursts:
     def wanted(self, now_s: float) -> bool:
         return now_s - self.began_s < self._times.end_s
 
-    def observe(self, now_s: float, acc: Vector) -> None:
+    def observe(self, now_s: float, acc: Vector, currents_ma: Pair) -> None:
         if now_s - self.began_s < self._times.still_s:
             self._before += acc
         elif self._times.moved_s < now_s - self.began_s < self._times.end_s:
             self._after += acc
+            self.given_ma = currents_ma
 
     def end(self) -> None:
         seen = self._before.any() and self._after.any()

@@ -114,7 +114,7 @@ def currents(board: Board, status: Status, send: Send) -> Question:
             board.message = "Support the person, and press $burst to try it, a step at a time."
 
     labels = (f"{CHANNELS[c].capitalize()}, mA (ceiling {status.ceilings_ma[c]:g}):" for c in mine)
-    title = "Currents: they climb to these by steps, and fall at once"
+    title = "Currents: higher ones are reached a step at a time"
     return Question(title, dict(zip(labels, shown, strict=True)), accept)
 
 

@@ -3,6 +3,7 @@
 from time import perf_counter
 
 from tuner.control.commands import EFFORT, LONGEST_TIMED_M
+from tuner.control.outputs import Mode
 from tuner.desk.board import Board
 from tuner.desk.questions import Question, Send, number, number_or_none
 from tuner.sessions.strides import StrideRecord
@@ -14,7 +15,7 @@ _SHORTEST_S = 1.0  # a second press that comes sooner is a bounce
 class Stopwatch:
     def __init__(self, board: Board, send: Send) -> None:
         self._board, self._send = board, send
-        self._began_s, self._strides = 0.0, 0
+        self._began_s, self._strides, self._mode = 0.0, 0, Mode.STOPPED
 
     def beat(self) -> None:
         if self._board.timing:
@@ -22,7 +23,9 @@ class Stopwatch:
             self._board.timing = perf_counter() - self._began_s, went_m
 
     def start(self) -> None:
-        if not (board := self._board).timing:
+        board = self._board
+        if board.snapshot and not board.timing:
+            self._mode = board.snapshot.status.giving_mode
             self._began_s, self._strides, board.timing = perf_counter(), board.strides, (0.0, 0.0)
             self._send("start_timing")
 
@@ -32,7 +35,9 @@ class Stopwatch:
             return
         self._send("end_timing", time_s)
         board.timing = None
-        board.timed = TimedWalk.of(time_s, self._rows(), board.snapshot.status.giving_mode)
+        board.timed = TimedWalk.of(
+            time_s, self._rows(), {self._mode, board.snapshot.status.giving_mode}
+        )
         self._show(board.timed, " Ask how hard it was, and press $effort.")
 
     def question(self, walk: TimedWalk) -> Question:

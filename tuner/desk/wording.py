@@ -73,8 +73,9 @@ def after_an_arrow(board: Board, channel: int, steps: int) -> str:
             f"{name} cannot rise above {figure} until the person has felt that, {how}. "
             "For safety, it rises only a little at a time."
         )
-    to_try = board.standing and not board.exercise
-    return f"{name} has {figure} from the next burst." + " Press $burst to try it." * to_try
+    if board.exercise:
+        return f"{name} has {figure}" + (" from the next contraction." if steps > 0 else ".")
+    return f"{name} has {figure} from the next burst." + " Press $burst to try it." * board.standing
 
 
 def after_a_test(board: Board, before: Status) -> str:
@@ -83,8 +84,8 @@ def after_a_test(board: Board, before: Status) -> str:
     ended = now.tests_done > before.tests_done and board.giving and not board.exercise
     if not ended or now.test_movement_deg is None:
         return ""
-    words = f"{_both(before.next_ma)} moved the foot by {now.test_movement_deg:.0f}°."
-    if now.next_ma != before.next_ma:
+    words = f"{_both(now.test_ma)} moved the foot by {now.test_movement_deg:.0f}°."
+    if now.next_ma != now.test_ma:
         return f"{words} If that was comfortable, $burst gives {_both(now.next_ma)}."
     return words + " $auto balances from there." * (
         now.mode is Mode.MANUAL and board.config.trigger.instep

@@ -26,7 +26,7 @@ _KEPT_SHARE = 0.75  # of the running means, which the scatter alone takes off th
 _BURST = ("lead_s", "rise_s", "extension_s")
 _PEAK_ABOVE = 1.02  # times the current at the landing, for a peak that is worth telling
 _AS_SET_S = (-0.025, 0.06)  # a sample at 50 Hz; and the usual delay in finding the foot-strike
-_UNSETTLED = "No currents settled: the strides were in a mishap, or above the last ceilings."
+_UNSETTLED = "No currents settled that can be gone on with."
 
 
 def summary_lines(stretches: Sequence[Stretch], course: Course, config: Config) -> list[str]:
@@ -41,7 +41,7 @@ def summary_lines(stretches: Sequence[Stretch], course: Course, config: Config) 
     if told and (short := [r.stride for each in stretches if each not in told for r in each.rows]):
         lines.append(f"In stretches too short to describe: strides {stride_ranges(short)}.")
     if last:
-        lines.append(currents_line(suited(stretches, course, config.deep)))
+        lines.append(currents_line(suited(stretches, course, config)))
     else:
         lines.append("No valid stride was balanced or set by hand.")
     return [*lines, *_frames(rows), *timed_lines(course.timed_walks)]
@@ -64,7 +64,7 @@ def currents_line(stretch: Stretch | None) -> str:
 
 def stretch_lines(stretch: Stretch, config: Config) -> list[str]:
     """Of one with a valid stride; the first two are the gist. Every mean is of the valid ones."""
-    label, final = capital(stretch.label), stretch.final or stretch.valid[-RUN_STRIDES:]
+    label, final = capital(stretch.label), stretch.ending
     landed = f"landed with {foot(mean_deg(final))}"
     if stretch.mode == "sweep":
         return [f"{label}."]

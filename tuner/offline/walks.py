@@ -91,7 +91,7 @@ class Walk:
     @cached_property
     def suited(self) -> Stretch | None:
         """The stretch whose currents to go on with."""
-        return suited(self.stretches, self.course, self.config.deep) if self.config else None
+        return suited(self.stretches, self.course, self.config) if self.config else None
 
     @property
     def valid(self) -> list[StrideRecord]:

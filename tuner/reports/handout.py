@@ -19,7 +19,7 @@ from tuner.reports.templates import filled
 from tuner.sessions.reader import day_of
 from tuner.sessions.stretches import Currents, Stretch, span, within
 from tuner.sessions.strides import StrideRecord, column
-from tuner.text.words import foot
+from tuner.text.words import foot, landing
 
 _TRIGGERS = {
     "instep": "Heel rise to heel strike, found by a sensor on the shoe",
@@ -49,7 +49,7 @@ def render(walk: Walk, stride: int | None = None) -> str:
         result=(
             f"With these, {span(rows)} ({stretch.mode_in_words}) landed with "
             f"{foot(mean_deg(rows))}, at {column(rows, 'speed_m_s').mean():.2f} m/s. "
-            f"The target was {foot(mean_target_deg(rows))}. The timing suits that speed."
+            f"The target was {foot(mean_target_deg(rows))}. The timing was found at that speed."
         ),
     )
 
@@ -57,11 +57,20 @@ def render(walk: Walk, stride: int | None = None) -> str:
 def _chosen(walk: Walk, stride: int | None) -> tuple[Config, Stretch, Currents]:
     if not (walk.config and walk.walked):
         raise InputError(f"{walk.name} is no walk with stimulation. Give a session of `tuner run`.")
+    if not walk.config.trigger.instep:
+        raise InputError(
+            f"{walk.name} has no strides, as no sensor was on the instep. "
+            "Take its currents from `tuner report`."
+        )
     if stride is not None and not 1 <= stride <= len(walk.rows):
         raise InputError(f"{walk.name} has {len(walk.rows)} strides. Give --stride one of them.")
     stretch = walk.suited if stride is None else walk.stretch_of(walk.rows[stride - 1])
     if not (stretch and (currents := stretch.currents) and currents.settled):
-        where = f" in {stretch.label}" if stretch and stride else " within its last ceilings"
+        where = (
+            f" in {stretch.label}"
+            if stretch and stride
+            else " that suit its last settings and ceilings"
+        )
         cure = "Choose another --stride" if stride else "Walk 20 strides without changing anything"
         raise InputError(f"No currents settled in {walk.name}{where}. {cure}.")
     if not within(currents.rows, walk.course.last_ceilings_ma):
@@ -77,8 +86,14 @@ def _cautions(walk: Walk, config: Config, stretch: Stretch, currents: Currents) 
     if (last := last_treated(walk.stretches)) and last.kind != stretch.kind:
         cautions.append(
             f"The walk ended with other settings or currents: {last.label}, at "
-            f"{Currents(last.final or last.valid)}. Check which are meant."
+            f"{Currents(last.ending)}. Check which are meant."
         )
+    if (missed := landing(mean_deg(rows), mean_target_deg(rows))) != "on target":
+        down = "toes down, " * (mean_deg(rows)[0] < 0)
+        cautions.append(f"These settings missed the target: the foot landed {down}{missed}.")
+    at_the_end = walk.course.last_settings
+    if at_the_end and stretch.settings and (changes := at_the_end.changes_from(stretch.settings)):
+        cautions.append(f"Changed afterwards: {'; '.join(changes)}.")
     if higher := peaks(rows):
         cautions.append(
             f"Early in each swing the current went up to {higher}. A fixed "

@@ -90,10 +90,9 @@ def _stretches(walk: Walk, config: Config, settings: InForce) -> Iterator[list[s
         yield [*given, f"At the end, the burst was set to {settings.burst.in_words}."]
         return
     main = walk.suited or last
-    rows = main.final or main.valid
     yield [
         *stretch_lines(main, config)[:2],
-        *burst_lines(main, rows, span(rows)),
+        *burst_lines(main, main.ending, span(main.ending)),
         currents_line(walk.suited),
     ]
     if last is not main:

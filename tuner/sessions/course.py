@@ -14,7 +14,7 @@ from tuner.control.commands import (
     SetAmplitude,
     StartTiming,
 )
-from tuner.control.outputs import Status
+from tuner.control.outputs import Mode, Status
 from tuner.sessions.alerts import set_aside
 from tuner.sessions.assessment import Assessment, begun
 from tuner.sessions.history import Settings, history
@@ -94,14 +94,14 @@ def _given(row: StrideRecord, lately: Sequence[tuple[float, InForce]]) -> InForc
 class _Stopwatch:
     def __init__(self, walks: list[TimedWalk]) -> None:
         self.rows: list[StrideRecord] = []  # since it was started
-        self._walks, self._to_rate = walks, False
+        self._walks, self._to_rate, self._mode = walks, False, Mode.STOPPED
 
     def act(self, command: Command | None, status: Status, settings: InForce) -> None:
         match command:
             case StartTiming():
-                self.rows = []
+                self.rows, self._mode = [], status.giving_mode
             case EndTiming(time_s=time_s):
-                walk = TimedWalk.of(time_s, self.rows, status.giving_mode)
+                walk = TimedWalk.of(time_s, self.rows, {self._mode, status.giving_mode})
                 self._walks.append(walk._replace(settings=settings))
                 self._to_rate = True
             case RateWalk(distance_m=0) if self._to_rate:

@@ -111,7 +111,7 @@ def _start_from(session: Session, today: Config) -> tuple[Config, dict[str, Any]
         raise InputError(f"{path} {mismatch}, or leave out --from.")
     tried_ma = [row.delivered_ma for row in rows]
     course = course_of(session)
-    stretch = suited(divide(list(session.strides()), course), course, then.deep)
+    stretch = suited(divide(list(session.strides()), course), course, then)
     start_ma = stretch.currents.median_ma if stretch and stretch.currents else tried_ma[-1]
     return starting_at(today, start_ma), carry_over(known, tried_ma, today)
 

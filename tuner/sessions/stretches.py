@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuner.balancing.alerts import MISPLACED
-from tuner.config.schema import Channel, Pair
+from tuner.config.schema import Config, Pair
 from tuner.safety.gate import Limit
 from tuner.sessions.course import Course
 from tuner.sessions.in_force import InForce
@@ -22,7 +22,7 @@ from tuner.text.words import RUN_STRIDES
 SETTLING_STRIDES = 10  # from threshold the loop needs about six
 _FINAL_STRIDES = 10
 _SETTLED_SHARE = 0.1  # of a current: the most by which the two halves of those strides differ
-_BARELY_LEVEL = 0.1  # so near the threshold, the foot hardly moves
+_BARELY_LEVEL = 0.1  # of the range, which hardly moves the foot
 _NO_CHOICE = ("doubtful_stride", "partial_burst", "missed_pulses")  # these leave a sweep as it is
 _MODES = {"stopped": "without stimulation", "auto": "automatic", "sweep": "the sweep"}
 
@@ -96,6 +96,11 @@ class Stretch:
         """Its last valid strides after the climb. A mishap's count too: the foot did land so."""
         past = takewhile(lambda r: self.groups[r.stride] is not Group.SETTLING, self.valid[::-1])
         return list(past)[:_FINAL_STRIDES][::-1]
+
+    @property
+    def ending(self) -> list[StrideRecord]:
+        """Those; or the last of the climb, if it got no further."""
+        return self.final or self.valid[-RUN_STRIDES:]
 
     @property
     def currents(self) -> Currents | None:
@@ -174,18 +179,31 @@ def grouped(stretches: Sequence[Stretch]) -> Groups:
     return {group: [row for each in stretches for row in each.of(group)] for group in Group}
 
 
-def suited(stretches: Sequence[Stretch], course: Course, deep: Channel) -> Stretch | None:
+def suited(stretches: Sequence[Stretch], course: Course, config: Config) -> Stretch | None:
     """The one whose currents to go on with: the latest that settled, within the last ceilings.
 
-    Currents that were set by hand and left the foot unlifted come after any others.
+    It is never one that was left for other settings with clearly less current: that may have hurt.
+    Currents that were set by hand and left the foot unlifted neither count as that, nor come first.
     """
     ranked = {}
-    for at, stretch in enumerate(stretches):
+    lifting = [each for each in stretches if each.treated and each.valid and _lifts(each, config)]
+    for stretch in stretches:
         if (currents := stretch.currents) and within(currents.rows, course.last_ceilings_ma):
-            toes_up = fmean(row.sagittal_deg for row in currents.rows) >= 0
-            lifts = toes_up and deep.level(currents.median_ma[0]) > _BARELY_LEVEL
-            ranked[at] = (lifts or stretch.mode == "auto", currents.settled, at)
-    return stretches[max(ranked, key=ranked.__getitem__)] if ranked else None
+            later = (e for e in lifting if e.number > stretch.number and e.kind != stretch.kind)
+            if not any(_clearly_less(Currents(each.ending), currents, config) for each in later):
+                ranked[stretch] = (stretch in lifting, currents.settled, stretch.number)
+    return max(ranked, key=ranked.__getitem__, default=None)
+
+
+def _lifts(stretch: Stretch, config: Config) -> bool:
+    toes_up = fmean(row.sagittal_deg for row in stretch.ending) >= 0
+    level = config.deep.level(Currents(stretch.ending).median_ma[0])
+    return stretch.mode == "auto" or (toes_up and level > _BARELY_LEVEL)
+
+
+def _clearly_less(one: Currents, other: Currents, config: Config) -> bool:
+    each = zip(one.median_ma, other.median_ma, config.channels, strict=True)
+    return any(more - less > _BARELY_LEVEL * channel.range_ma for less, more, channel in each)
 
 
 def within(rows: Sequence[StrideRecord], ceilings_ma: Sequence[float]) -> bool:

@@ -17,13 +17,13 @@ _CONDITIONS = {
     "stopped": "without stimulation",
     "auto": "with automatic stimulation",
     "manual": "with manual stimulation",
-    "mixed": "partly stimulated, so in no comparison",
+    "mixed": "with changing stimulation, so in no comparison",
 }
 
 
 class TimedWalk(NamedTuple):
     time_s: float
-    mode: str  # "mixed" if it had strides both with stimulation and without
+    mode: str  # "mixed" if that changed, or was a sweep
     first_stride: int | None
     last_stride: int | None
     sensor_m_s: float | None  # of the valid ones among those
@@ -32,15 +32,17 @@ class TimedWalk(NamedTuple):
     settings: InForce | None = None  # at its end
 
     @classmethod
-    def of(cls, time_s: float, rows: Sequence[StrideRecord], mode: str) -> Self:
-        """`rows` ended between the two presses. Without any, `mode` is taken for the whole walk."""
+    def of(cls, time_s: float, rows: Sequence[StrideRecord], at_presses: set[str]) -> Self:
+        """`rows` ended between the two presses. Without any, it goes by the modes at those."""
+        modes = {"mixed" if row.decision == "sweep" else row.mode for row in rows} or at_presses
+        if rows and not any(any(row.delivered_ma) for row in rows):
+            modes = {"stopped"}
+        mode = str(min(modes)) if len(modes) == 1 else "mixed"
         if not rows:
             return cls(time_s, mode, None, None, None)
-        mixed = len({row.mode == "stopped" for row in rows}) > 1
         lasted_s = sum(row.stride_time_s for row in rows if row.valid)
         went_m = sum(row.stride_length_m for row in rows if row.valid)
         sensor_m_s = went_m / lasted_s if lasted_s > 0 else None
-        mode = "mixed" if mixed else rows[-1].mode
         return cls(time_s, mode, rows[0].stride, rows[-1].stride, sensor_m_s)
 
     @property
