@@ -160,7 +160,8 @@ def test_timed_walks_are_pooled_only_when_alike_and_are_in_the_trend(tuner):
     text = text_of("r.html")
     for words in (
         "Timed walk 1 (strides 5–8, without stimulation): 10 m in 20.0 s, 0.50 m/s (by the",
-        ": check the distance), effort 7 of 10", "Timed walk 3 (strides 13–16, with changing stimulation",
+        ": check the distance), effort 7 of 10",
+        "Timed walk 3 (strides 13–16, with changing stimulation",
         "0.62 m/s (walk 5), against 0.50 m/s (mean of walks 1, 2) without: 0.12 m/s faster",
         "2026-03-02 0.50 → 0.62", "2026-03-12 0.50 → 0.83",
         "Timed with stimulation, 0.83 m/s in session 2 against 0.62 in session 1: 0.21 m/s faster",

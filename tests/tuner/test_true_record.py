@@ -23,7 +23,7 @@ from tuner.sessions.writer import SessionWriter
 NUMBER = r"[-+]?\d+(?:\.\d+)?"
 PARTS = {
     "SPAN": r"[Ss]trides? (\d+(?:–\d+)?)",
-    "LIST": r"strides (\d+(?:–\d+)?(?:, \d+(?:–\d+)?)*)",
+    "LIST": r"strides? (\d+(?:–\d+)?(?:, \d+(?:–\d+)?)*)",
     "FOOT": r"toes ([\d.]+° \w+) and (no inversion|[\d.]+° of \w+)",
     "CURRENTS": rf"({NUMBER}) mA deep and ({NUMBER}) mA superficial",
     "MODE": "(automatic|manual|the sweep|without stimulation)",
@@ -184,7 +184,7 @@ class Reader:
         assert self.stretch_of(rows[0])["mode"] == MODES.get(mode, mode)
 
     def check_burst(self, numbers, *as_set):
-        """In SPAN, the burst was set to rise # s, extension # s, fall # s"""
+        """In SPAN, the burst's settings were: rise # s, extension # s, fall # s"""
         self.last = [row for row in self.within_it(numbers) if row["lead_s"] != ""]
         assert [*map(float, as_set)] == [
             self.about[f"{n}_s"] for n in ("rise", "extension", "fall")
@@ -358,7 +358,7 @@ def test_a_burst_that_is_changed_after_an_assessment_is_not_credited_with_it(tun
     changed = [("fix_burst", "extension_s", 0.3)]
     record(Path("a"), configured(walker=WALKER), [*assessed, *changed])
     note = told("a")[1]
-    assert "the burst was set to rise 0.1 s, extension 0.08 s" in note
+    assert "the burst's settings were: rise 0.1 s, extension 0.08 s" in note
     assert "Changed after stride 38, with no result: burst: rise 0.1 s, extension 0.3 s" in note
 
     record(Path("b"), configured(walker=WALKER), [*assessed, *changed, ("strides", 20)])

@@ -140,7 +140,7 @@ def test_the_burst_is_told_in_words():
         return " ".join(burst_lines(stretch, [row], "stride 1"))
 
     stretch = Stretch(1, "auto", InForce.configured(configured()), [], {})
-    as_set = "In stride 1, the burst was set to rise 0.1 s, extension 0.08 s, fall 0.08 s."
+    as_set = "In stride 1, the burst's settings were: rise 0.1 s, extension 0.08 s, fall 0.08 s."
     assert told(0.24, 0.08, 0.1, (20.0, 17.0), 0.314) == (
         f"{as_set} As given there, the median burst began 0.24 s before toe-off, rose in 0.10 s, "
         "and began to fall 0.08 s after foot-strike."

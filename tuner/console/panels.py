@@ -154,7 +154,8 @@ def learning(board: Board) -> Text:
 
 
 def guidance(board: Board) -> Text:
-    return Text(naming(wording.guidance(board), KEY_NAMES), "bold reverse")
+    timing = board.timing and f"{wording.timing(board)}. Press $timing at the second line."
+    return Text(naming(timing or wording.guidance(board), KEY_NAMES), "bold reverse")
 
 
 def briefing(board: Board) -> Text:

@@ -152,17 +152,14 @@ def why(board: Board) -> str:
     return capital(words)
 
 
+def timing(board: Board) -> str:
+    return "Timing: {:.0f} s, about {:.0f} m".format(*board.timing) if board.timing else ""
+
+
 def guidance(board: Board) -> str:
-    """The one line for an exercise, a timed walk or an assessment."""
+    """The one line for an exercise or an assessment."""
     if board.exercise:
         return f"Seated, not for walking. {capital(board.config.exercise.in_words)}."
-    if board.timing:
-        time_s, went_m = board.timing
-        return f"Timing: {time_s:.0f} s, about {went_m:.0f} m. Press $timing at the second line."
-    return _assessment(board)
-
-
-def _assessment(board: Board) -> str:
     if (now := board.assessment) is None:
         return ""
     count, stopped = f"{now.counted} of {now.strides} strides", board.stopped

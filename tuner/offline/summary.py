@@ -8,7 +8,7 @@ import numpy as np
 from estimation.gait import Array
 from tuner.config.schema import CHANNELS, Config, Pair
 from tuner.sessions.course import Course
-from tuner.sessions.stretches import Currents, Stretch, span, stride_ranges, suited
+from tuner.sessions.stretches import Currents, Stretch, listed, span, suited
 from tuner.sessions.strides import StrideRecord, column
 from tuner.sessions.timed_walks import WITHIN_A_VISIT_M_S, TimedWalk, judged, off_and_on
 from tuner.text.words import (
@@ -38,8 +38,8 @@ def summary_lines(stretches: Sequence[Stretch], course: Course, config: Config) 
     for stretch in told:
         first, *more = stretch_lines(stretch, config)
         lines += [first, *(f"  {line}" for line in more)]
-    if told and (short := [r.stride for each in stretches if each not in told for r in each.rows]):
-        lines.append(f"In stretches too short to describe: strides {stride_ranges(short)}.")
+    if told and (short := [row for each in stretches if each not in told for row in each.rows]):
+        lines.append(f"In stretches too short to describe: {listed(short)}.")
     if last:
         lines.append(currents_line(suited(stretches, course, config)))
     else:
@@ -155,7 +155,7 @@ def burst_lines(stretch: Stretch, rows: Sequence[StrideRecord], named: str) -> l
     if stretch.settings is None:
         return []
     burst, rows = stretch.settings.burst, with_bursts(rows)
-    lines = [f"In {named}, the burst was set to {burst.in_words}."]
+    lines = [f"In {named}, the burst's settings were: {burst.in_words}."]
     if not rows:
         return lines
     lead_s, rise_s, extension_s = (median(rows, name) for name in _BURST)
@@ -199,8 +199,8 @@ def _from(after_s: float, event: str) -> str:
 def _frames(rows: Sequence[StrideRecord]) -> Iterator[str]:
     if known := [row for row in rows if row.valid and row.frame == "foot"]:
         toe_out = f"{known[-1].toe_out_deg:z.0f}° of toe-out at stride {known[-1].stride}"
-        others = stride_ranges([row.stride for row in rows if row.valid and row.frame != "foot"])
-        unknown = f"; it was not yet known in strides {others}" if others else ""
+        others = [row for row in rows if row.valid and row.frame != "foot"]
+        unknown = f"; it was not yet known in {listed(others)}" if others else ""
         yield f"Angles are {about('foot')}, with {toe_out}{unknown}."
 
 

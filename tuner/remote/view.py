@@ -54,7 +54,7 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         "simulated": not config.sensors,
         "side": config.side,
         "person": config.person,
-        "progress": progress,
+        "progress": wording.timing(board) or progress,  # a line of its own would move the button
         "health": snapshot.health.partition("\n")[0],
         "batteries": dict(snapshot.batteries_percent),
         "alarms": board.alarms,

@@ -20,11 +20,11 @@ from tuner.offline.effect import SHOWN, OffAndOn
 from tuner.offline.summary import burst_lines
 from tuner.offline.walks import Walk
 from tuner.reports.drawing import BLUE, GREY, MANY_STRIDES, new_figure
-from tuner.sessions.stretches import Currents, span, stride_ranges
+from tuner.sessions.stretches import Currents, listed, span
 from tuner.sessions.strides import StrideRecord, column
 from tuner.text.words import ON_TARGET_DEG
 
-_LONGEST_RANGES = 50  # characters
+_LONGEST_RANGES = 58  # characters
 _CLEAR = ("lower", "higher")
 # The figure's measures, with the rest of the swing in its order.
 _TABULATED = (
@@ -114,10 +114,7 @@ def _counted(rows: Sequence[StrideRecord]) -> str:
 
 
 def named(rows: Sequence[StrideRecord]) -> str:
-    if len(rows) == 1:
-        return span(rows)
-    ranges = stride_ranges([row.stride for row in rows])
-    return f"strides {ranges}" if len(ranges) <= _LONGEST_RANGES else f"{len(rows)} of {span(rows)}"
+    return text if len(text := listed(rows)) <= _LONGEST_RANGES else f"{len(rows)} of {span(rows)}"
 
 
 def _caveats(strides: OffAndOn) -> list[str]:

@@ -87,7 +87,7 @@ def _stretches(walk: Walk, config: Config, settings: InForce) -> Iterator[list[s
     if not (last := last_treated(walk.stretches)):
         highest = "Highest currents given: deep {:.3g} mA, superficial {:.3g} mA."
         given = [highest.format(*walk.highest_ma)] * any(walk.highest_ma)
-        yield [*given, f"At the end, the burst was set to {settings.burst.in_words}."]
+        yield [*given, f"At the end, the burst's settings were: {settings.burst.in_words}."]
         return
     main = walk.suited or last
     yield [

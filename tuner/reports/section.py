@@ -6,7 +6,7 @@ from typing import Any
 from tuner.offline.comparison import MEASURES, estimate
 from tuner.offline.effect import OffAndOn
 from tuner.offline.exercised import exercise_lines
-from tuner.offline.summary import last_treated, summary_lines
+from tuner.offline.summary import last_treated, summary_lines, timed_lines
 from tuner.offline.walks import Walk
 from tuner.reports import by_stride, contractions, figures, off_on, over_the_stride
 from tuner.reports.drawing import embedded
@@ -34,6 +34,7 @@ def section(visit: Visit) -> dict[str, Any]:
         "comparable": strides.comparable,
         "off_on_picture": embedded(off_on.figure(strides)) if strides.comparable else "",
         "off_on_words": off_on.explanation(walk, strides),
+        "timed": timed_lines(walk.course.timed_walks),
         "burst": off_on.burst(walk, strides),
         "paragraph": paragraph(walk, strides),
         "summary": _summary(walk),

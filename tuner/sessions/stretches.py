@@ -215,6 +215,10 @@ def span(rows: Sequence[StrideRecord]) -> str:
     return f"strides {first}–{last}" if last > first else f"stride {first}"
 
 
+def listed(rows: Sequence[StrideRecord]) -> str:
+    return f"stride{'s' * (len(rows) > 1)} {stride_ranges([row.stride for row in rows])}"
+
+
 def stride_ranges(numbers: Sequence[int]) -> str:
     """Such as "3–7, 9"."""
     firsts = [n for at, n in enumerate(numbers) if at == 0 or numbers[at - 1] != n - 1]
