@@ -19,7 +19,7 @@ def test_it_opens_stopped_and_shows_everything_at_80_by_24():
         for words in (
             "AUTO", "Stride 12", "m/s", "mid stance", "Sensor 100 Hz", "ceiling 30", "target +12°",
             "●", "Why: On target", "eversion", "Fatigue", "Space/Esc STOP", "n note",
-            "h switch", "walk/stand",
+            "hold deep", "walk/stand",
         ):  # fmt: skip
             assert words in screen
         assert "…" not in screen

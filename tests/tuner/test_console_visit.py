@@ -83,7 +83,12 @@ def test_only_the_keys_that_apply_are_listed():
         line.send("sweep")
         assert "k skip sweep" in await press("a")
 
+    async def with_a_switch(line, press, app):
+        screen = await press()
+        assert "h switch" in screen and "t targets" not in screen
+
     drive(script)
+    drive(with_a_switch, trigger={"name": "hand-switch", "instep": False})
 
 
 def test_two_presses_time_a_walk_and_an_effort_follows():
