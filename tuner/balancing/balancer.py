@@ -28,10 +28,10 @@ class Balancer:
         self._loop = StrideLoop(config, law)
         self._channels, self._target = config.channels, config.target
         self.target_deg = self._loop.target_for(None)
-        deep_ma, superficial_ma = (
-            _on_a_step(config, min(c.start_ma, c.first_ceiling_ma)) for c in config.channels
+        self._walking_ma = self._start_ma = (
+            _on_a_step(config, config.deep.first_burst_ma),
+            _on_a_step(config, config.superficial.first_burst_ma),
         )
-        self._walking_ma = self._start_ma = (deep_ma, superficial_ma)
         # With a law of one's own, or thresholds of zero, no current is a choice like any other.
         self._rests = law in (None, ADAPTIVE) and any(c.threshold_ma for c in config.channels)
         self.plan: Plan = self._loop.keep(self._start_ma, Reason.APPROACHING)

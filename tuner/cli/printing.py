@@ -7,7 +7,7 @@ from tuner.desk.desk import Remote
 from tuner.live.operator import Event, Notice
 from tuner.sessions.assessment import Progress, Stage
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import explain, in_words, is_advice, landing, with_cure
+from tuner.text.words import explain, in_words, is_advice, landing, movement, with_cure
 
 _STAGES = {
     Stage.OFF: "Assessment 1 of 3, off: {} strides without stimulation. Then it starts by itself.",
@@ -30,9 +30,8 @@ class Printer:
         elif isinstance(event, Contraction):
             if event.contraction == 1:
                 print("contraction  deep mA  superf. mA  foot moved")
-            moved = "cut short" if event.moved_deg is None else f"{event.moved_deg:.1f}°"
             currents = f"{event.deep_ma:7.2f}  {event.superficial_ma:10.2f}"
-            print(f"{event.contraction:11d}  {currents}  {moved:>10}")
+            print(f"{event.contraction:11d}  {currents}  {movement(event.moved_deg):>10}")
         elif isinstance(event, Progress):
             if event.stage not in (self._stage, Stage.READY):
                 print(_STAGES[event.stage].format(event.strides))

@@ -1,12 +1,12 @@
 """`tuner replay`."""
 
-import sys
 from math import inf
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from devices.errors import InputError
+from tuner.cli.conduct import on_a_terminal
 from tuner.cli.options import ConfigOption, LawOption, SessionArgument
 from tuner.text.words import explain, in_words, printable
 
@@ -213,7 +213,7 @@ def _predict(session: "Session", settings: "Config", law: "MakeLaw | None") -> N
 
 
 def _watch(session: "Session", settings: "Config", law: "MakeLaw | None", other: bool) -> None:
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+    if not on_a_terminal():
         raise InputError("--watch needs a terminal. Run it in one, or leave it out.")
     from tuner.console.watch import WatchConsole
     from tuner.offline.what_if import what_if

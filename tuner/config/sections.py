@@ -157,6 +157,10 @@ class Channel(Section):
         return self.max_ma if self.ceiling_ma is None else min(self.ceiling_ma, self.max_ma)
 
     @property
+    def first_burst_ma(self) -> float:
+        return min(self.start_ma, self.first_ceiling_ma)
+
+    @property
     def digits(self) -> int:
         """The decimals worth showing: an implant takes about 1 mA."""
         return 1 if self.max_ma >= 5 else 2

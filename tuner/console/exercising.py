@@ -5,6 +5,7 @@ from rich.text import Text
 from tuner.console.letters import DOTS_HIGH, large
 from tuner.desk import wording
 from tuner.desk.board import Board
+from tuner.text.words import movement
 
 _WIDEST_DOTS = 28  # of "DOWN 10"
 
@@ -18,9 +19,8 @@ def countdown(board: Board, width: int, height: int) -> Text:
     last = list(board.contractions)[-max(height - 1, 1) :][::-1]
     right = [Text("No.  foot moved  deep mA  superf. mA", "bold")]
     for each in last:
-        moved = "cut short" if each.moved_deg is None else f"{each.moved_deg:.1f}°"
         currents = f"{each.deep_ma:9.3g}{each.superficial_ma:12.3g}"
-        right.append(Text(f"{each.contraction:>3}{moved:>12}{currents}"))
+        right.append(Text(f"{each.contraction:>3}{movement(each.moved_deg):>12}{currents}"))
     lines = []
     for row in range(max(len(left), len(right))):
         first, second = (column[row] if row < len(column) else Text() for column in (left, right))

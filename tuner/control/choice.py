@@ -57,7 +57,7 @@ class Chooser:
         self.burst_ma = self._on_steps(self._next_ma)
 
     def let_fall(self) -> None:
-        """Except so: the running burst gets no more than is now asked for."""
+        """Give the running burst no more than is now asked for. A walk never does this."""
         deep_ma, superficial_ma = map(min, self.burst_ma, self._on_steps(self._next_ma))
         self.burst_ma = deep_ma, superficial_ma
 

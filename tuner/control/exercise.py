@@ -10,7 +10,15 @@ from tuner.balancing.law import MakeLaw
 from tuner.config.schema import HOLD_DEG, Burst, BurstNumber, Config, Pair, Trigger
 from tuner.control.choice import changed_setting
 from tuner.control.controller import Controller
-from tuner.control.outputs import Contraction, Decision, Exercising, Mode, Output, Status
+from tuner.control.outputs import (
+    Contraction,
+    Decision,
+    ExerciseStage,
+    Exercising,
+    Mode,
+    Output,
+    Status,
+)
 from tuner.control.timing import Cue
 from tuner.control.trial_burst import Times
 from tuner.safety.gate import Limit
@@ -180,33 +188,28 @@ class Exerciser(Controller):
         return ()
 
     def status(self) -> Status:
-        return replace(super().status(), exercise=self._progress())
-
-    def _progress(self) -> Exercising:
-        cycle, now_s, hold_deg = self._cycle, self._watch.now_s, self._hold_deg
         last = self.contractions[-1] if self.contractions else None
+        return replace(super().status(), exercise=Exercising(*self._stage(), self._hold_deg, last))
+
+    def _stage(self) -> tuple[ExerciseStage, float, float]:
+        """And the seconds that are left of it, and of the whole exercise."""
+        cycle, now_s = self._cycle, self._watch.now_s
         to_come = cycle.contractions - len(self.contractions)
         left_s = max(to_come * (cycle.burst_s + cycle.rest_s) - cycle.rest_s, 0.0)
         if self._tests.running:
             since_s = now_s - self._tests.began_s
             if not self._tests.wanted(now_s):
                 falls_s = self._shaper.lift.shape * cycle.fall_s
-                return Exercising(
-                    "falling", falls_s, left_s - cycle.burst_s + falls_s, hold_deg, last
-                )
+                return "falling", falls_s, left_s - cycle.burst_s + falls_s
             if since_s < cycle.rise_s:
-                return Exercising(
-                    "rising", cycle.rise_s - since_s, left_s - since_s, hold_deg, last
-                )
-            return Exercising("on", self._times.end_s - since_s, left_s - since_s, hold_deg, last)
+                return "rising", cycle.rise_s - since_s, left_s - since_s
+            return "on", self._times.end_s - since_s, left_s - since_s
         if self._due_s < inf:
             wait_s = max(self._due_s - now_s, 0.0)
-            return Exercising("off", wait_s, left_s + wait_s, hold_deg, last)
+            return "off", wait_s, left_s + wait_s
         if not to_come:
-            return Exercising("done", 0.0, 0.0, hold_deg, last)
-        return Exercising(
-            "not_held" if self._holder.failed else "waiting", 0, left_s, hold_deg, last
-        )
+            return "done", 0.0, 0.0
+        return "not_held" if self._holder.failed else "waiting", 0.0, left_s
 
 
 def controller_for(config: Config, law: MakeLaw | str | None, exercise: bool) -> Controller:

@@ -60,10 +60,13 @@ class Contraction(NamedTuple):
     ending: str = ""  # of the exercise, if this was its last: "done" or "not_held"
 
 
+ExerciseStage = Literal["waiting", "off", "rising", "on", "falling", "done", "not_held"]
+
+
 class Exercising(NamedTuple):
     """Where an exercise stands."""
 
-    stage: Literal["waiting", "off", "rising", "on", "falling", "done", "not_held"]
+    stage: ExerciseStage
     stage_left_s: float
     left_s: float  # of the whole exercise
     hold_deg: float | None

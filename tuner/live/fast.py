@@ -38,8 +38,10 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
         try:
             for request in job.first:
                 recorder.act(request.name, *request.arguments)
-            go = _exercise if job.exercise else _walk
-            ending = go(job, wired, recorder, show, lambda: writer.failure)
+            if job.exercise:
+                ending = _exercise(wired, recorder, show, lambda: writer.failure)
+            else:
+                ending = _walk(job, wired, recorder, show, lambda: writer.failure)
         except KeyboardInterrupt:
             return Notice("sigint", "Stopped by Ctrl-C.", alarm=False)
         except OSError:  # of the output
@@ -83,7 +85,6 @@ def _walk(
 
 
 def _exercise(
-    job: Job,
     wired: WiredWalker,
     recorder: Recorder,
     show: Callable[[Event], None],

@@ -96,9 +96,7 @@ def headline(stretch: Stretch) -> str:
     on_target = (np.abs(means_deg) <= ON_TARGET_DEG).all(axis=1)
     first = int(on_target.argmax()) if on_target.any() else None
     reached_at = None if first is None else valid[first + RUN_STRIDES - 1].stride
-    final_deg = mean_deg(final)
-    if (ended := landing(final_deg, mean_target_deg(final))) != "on target":
-        ended = "toes down, " * (round(final_deg[0], 1) < 0) + ended
+    if ended := missed(final):
         if reached_at:
             return f"Ended {ended}. It was on target at stride {reached_at}, and left it."
         few = len(valid) < RUN_STRIDES
@@ -108,6 +106,14 @@ def headline(stretch: Stretch) -> str:
     if on_target[first:].mean() < _KEPT_SHARE:
         return f"Ended on target, but was often off it after reaching it at stride {reached_at}."
     return f"Reached the target by stride {reached_at}, and ended on it."
+
+
+def missed(rows: Sequence[StrideRecord]) -> str:
+    """How their mean missed the target. Empty if it did not."""
+    landed_deg = mean_deg(rows)
+    if (words := landing(landed_deg, mean_target_deg(rows))) == "on target":
+        return ""
+    return "toes down, " * (round(landed_deg[0], 1) < 0) + words
 
 
 def mean_deg(rows: Sequence[StrideRecord]) -> Pair:

@@ -8,7 +8,7 @@ from tuner.control.outputs import Status
 from tuner.desk import landings, offers, wording
 from tuner.desk.board import Board
 from tuner.desk.desk import Desk
-from tuner.text.words import ACTIVITY_WORDS, ANGLES, ON_TARGET_DEG, in_words, miss
+from tuner.text.words import ACTIVITY_WORDS, ANGLES, ON_TARGET_DEG, in_words, miss, movement
 
 _STRIDES, _CONTRACTIONS = 20, 5  # that are shown
 _BUTTONS = {
@@ -66,7 +66,7 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         "calling": bool(board.calling),
         "offered": offers.offered(board),
         "timing": bool(board.timing),
-        "exercise": _exercise(board) if board.exercise else None,
+        "exercise": _exercise(board, status) if board.exercise else None,
         "plotStrides": _STRIDES,
         "bandDeg": ON_TARGET_DEG,
         "angles": [_angle(board, axis) for axis in (0, 1)] if instep else [],
@@ -74,16 +74,13 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
     }
 
 
-def _exercise(board: Board) -> dict[str, Any]:
-    moved = [
-        "cut short" if c.moved_deg is None else f"{c.moved_deg:.0f}°" for c in board.contractions
-    ]
-    status = board.snapshot.status if board.snapshot else None
+def _exercise(board: Board, status: Status) -> dict[str, Any]:
+    moved = [movement(each.moved_deg, 0) for each in list(board.contractions)[-_CONTRACTIONS:]]
     return {
         "stage": wording.stage(board),
         "countdown": board.countdown,
-        "moved": f"The foot moved {', '.join(moved[-_CONTRACTIONS:])}" if moved else "",
-        "mode": status and status.mode.upper(),
+        "moved": f"The foot moved {', '.join(moved)}" if moved else "",
+        "mode": status.mode.upper(),
     }
 
 

@@ -11,6 +11,7 @@ from tuner.offline.summary import (
     mean_deg,
     mean_target_deg,
     median,
+    missed,
     peaks,
     with_bursts,
 )
@@ -19,7 +20,7 @@ from tuner.reports.templates import filled
 from tuner.sessions.reader import day_of
 from tuner.sessions.stretches import Currents, Stretch, span, within
 from tuner.sessions.strides import StrideRecord, column
-from tuner.text.words import foot, landing
+from tuner.text.words import foot
 
 _TRIGGERS = {
     "instep": "Heel rise to heel strike, found by a sensor on the shoe",
@@ -88,9 +89,8 @@ def _cautions(walk: Walk, config: Config, stretch: Stretch, currents: Currents) 
             f"The walk ended with other settings or currents: {last.label}, at "
             f"{Currents(last.ending)}. Check which are meant."
         )
-    if (missed := landing(mean_deg(rows), mean_target_deg(rows))) != "on target":
-        down = "toes down, " * (mean_deg(rows)[0] < 0)
-        cautions.append(f"These settings missed the target: the foot landed {down}{missed}.")
+    if how := missed(rows):
+        cautions.append(f"These settings missed the target: the foot landed {how}.")
     at_the_end = walk.course.last_settings
     if at_the_end and stretch.settings and (changes := at_the_end.changes_from(stretch.settings)):
         cautions.append(f"Changed afterwards: {'; '.join(changes)}.")

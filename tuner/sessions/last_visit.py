@@ -35,7 +35,7 @@ def last_visit(path: Path, today: Config) -> LastVisit:
             if ceiling_ma <= channel.threshold_ma:
                 lines.append("At today's threshold or under it, that will not move the foot.")
         channels = with_ceilings(today, ceilings_ma).channels
-        start_ma = (min(channel.start_ma, channel.first_ceiling_ma) for channel in channels)
+        start_ma = (channel.first_burst_ma for channel in channels)
         lines.append(
             "The walk starts at {:.3g} mA deep and {:.3g} mA superficial.".format(*start_ma)
         )

@@ -202,6 +202,11 @@ def foot(angles_deg: tuple[float, float]) -> str:
     return f"{toes} and {turn if turn_deg else 'no inversion'}"
 
 
+def movement(moved_deg: float | None, digits: int = 1) -> str:
+    """Of a contraction."""
+    return "cut short" if moved_deg is None else f"{moved_deg:.{digits}f}°"
+
+
 def miss(axis: int, error_deg: float) -> str:
     """Empty if that is on target."""
     if abs(error_deg) <= ON_TARGET_DEG:
