@@ -111,6 +111,11 @@ def test_current_that_moves_nothing_is_not_raised_for_long(commands):
     assert max(max(output.currents_ma) for output in seated.outputs) <= 20
 
 
+def test_a_shortfall_moves_a_coarse_stimulator_by_a_whole_step():
+    config = configured(stimulator={"kind": "rehastim2", "port": "none", "bench": True})
+    assert Holder(config).next_ma((20, 16), 7.5, 10) == (22, 18)
+
+
 def test_an_electrode_that_comes_off_gets_no_more_current():
     seated = Seated(hold_deg=10).contract(6)
     effect_deg, before = seated.leg.effect_deg, len(seated.done)

@@ -11,7 +11,6 @@ _GAIN_DEG = 1.0  # on the one before; a reading scatters by a fraction of this
 # Near the steepest that a seated foot turns for the whole range, so that no leg is set swinging.
 _SLOPE_DEG = 60.0
 _SOON_LEVEL = 0.25  # under it, a foot that has not moved yet is no sign of a fault
-_MOST_FALL = 0.2  # of the range, as in a walk
 _KEPT_SHARE = 0.5  # no muscle tires by more than this from one contraction to the next
 
 
@@ -48,7 +47,7 @@ class Holder:
             error_deg, short = min(error_deg, 0.0), False  # a loose electrode can burn
         else:
             self._sound = now
-        share = max(error_deg / _SLOPE_DEG, -_MOST_FALL)
+        share = error_deg / _SLOPE_DEG
         next_ma = list(given_ma)
         for c, (ma, channel) in enumerate(zip(given_ma, self._channels, strict=True)):
             if ma + self._step_ma >= channel.threshold_ma:  # or else the operator has turned it off
