@@ -367,6 +367,14 @@ def test_a_burst_that_is_changed_after_an_assessment_is_not_credited_with_it(tun
     assert re.search(r"Change with stim.*those had burst: rise 0.1 s, extension 0.08 s", note)
 
 
+def test_another_triggers_early_fall_is_not_blamed_on_mid_stance(tuner):
+    config = configured(walker=WALKER, trigger={"name": "shank-tilt"})
+    record(Path("s"), config, [ARM, ("strides", 24)])
+    note = told("s")[1]
+    assert "sooner than was set: it counts from the cue of shank-tilt" in note
+    assert "mid-stance" not in note
+
+
 def test_an_alarm_that_stopped_nothing_is_in_the_note(tuner):
     run = ClockedRun(configured(), recording(steady_walker(), 20)).at(0, "arm")
     run.stimulator.refuses = lambda now_s: now_s > 8

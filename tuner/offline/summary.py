@@ -156,7 +156,9 @@ def _floor(stretch: Stretch, final: Sequence[StrideRecord]) -> Iterator[str]:
         )
 
 
-def burst_lines(stretch: Stretch, rows: Sequence[StrideRecord], named: str) -> list[str]:
+def burst_lines(
+    stretch: Stretch, rows: Sequence[StrideRecord], named: str, trigger: str = "instep"
+) -> list[str]:
     """As it was set, and as it was given in these strides of it, if the session holds that."""
     if stretch.settings is None:
         return []
@@ -170,10 +172,11 @@ def burst_lines(stretch: Stretch, rows: Sequence[StrideRecord], named: str) -> l
         f"{rise_s:.2f} s, and began to fall {_from(extension_s, 'foot-strike')}."
     )
     over_s = 0.0 if burst.learns("extension_s") else extension_s - burst.extension_s
-    if over_s < _AS_SET_S[0]:
-        lines.append("That is sooner than was set: a burst never runs past mid-stance.")
-    elif over_s > _AS_SET_S[1]:
-        lines.append("That is later than was set: the landing was slow to show.")
+    if not _AS_SET_S[0] <= over_s <= _AS_SET_S[1]:
+        why = "the landing was slow to show" if over_s > 0 else "a burst never runs past mid-stance"
+        if trigger != "instep":
+            why = f"it counts from the cue of {trigger}, and not from the foot-strike"
+        lines.append(f"That is {'later' if over_s > 0 else 'sooner'} than was set: {why}.")
     if higher := peaks(rows):
         lines.append(f"Before the landing it reached {higher}.")
     return lines

@@ -80,9 +80,9 @@ def changed_to(key: str, off: Estimate, on: Estimate) -> str:
 
 
 def burst(walk: Walk, strides: OffAndOn) -> str:
-    if not strides.on:
+    if not (walk.config and (on := strides.on)):
         return ""
-    return " ".join(burst_lines(walk.stretch_of(strides.on[0]), strides.on, named(strides.on)))
+    return " ".join(burst_lines(walk.stretch_of(on[0]), on, named(on), walk.config.trigger.name))
 
 
 def explanation(walk: Walk, strides: OffAndOn) -> str:

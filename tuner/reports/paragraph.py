@@ -92,7 +92,7 @@ def _stretches(walk: Walk, config: Config, settings: InForce) -> Iterator[list[s
     main = walk.suited or last
     yield [
         *stretch_lines(main, config)[:2],
-        *burst_lines(main, main.ending, span(main.ending)),
+        *burst_lines(main, main.ending, span(main.ending), config.trigger.name),
         currents_line(walk.suited),
     ]
     if last is not main:
