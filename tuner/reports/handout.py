@@ -102,7 +102,7 @@ def _cautions(walk: Walk, config: Config, stretch: Stretch, currents: Currents) 
     if config.calf:
         cautions.append("The calf was stimulated too, on a third channel, which is not shown here.")
     if any(line.startswith(("ALERT", "ALARM", "Pulses")) for line in walk.troubles):
-        cautions.append("This walk had alarms or alerts. Read its report before using these.")
+        cautions.append("This walk had an alarm, an alert or lost pulses. Read its report first.")
     return cautions
 
 
