@@ -1,5 +1,6 @@
-"""Ports that are on a network: tcp://HOST:PORT and udp://HOST:PORT."""
+"""Ports that are on a network: tcp://HOST:PORT and udp://HOST:PORT, or plain HOST:PORT."""
 
+import re
 from ipaddress import ip_address
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -19,6 +20,23 @@ class Address(NamedTuple):
             return ip_address(self.host).is_loopback
         except ValueError:
             return self.host == "localhost"
+
+
+class Endpoint(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"{self.host}:{self.port}"
+
+
+def parse_endpoint(text: str, usual_port: int | None = None) -> Endpoint:
+    """Raises `ValueError`, with the cure."""
+    found = re.fullmatch(r"([A-Za-z0-9._-]+)(?::([0-9]{1,5}))?", text.strip())
+    port = found and (int(found[2]) if found[2] else usual_port)
+    if not (found and port and port < 2**16):
+        raise ValueError(f"write it as HOST:PORT, such as 192.168.10.1:{usual_port or 3030}")
+    return Endpoint(found[1], port)
 
 
 def parse_address(port: str) -> Address | None:

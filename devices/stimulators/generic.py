@@ -56,6 +56,7 @@ class Generic(Driver):
         super().__init__(settings, link, codec.encode, codec.decoder(), range(1, 256))
         self._clock = _DeviceClock()
         self._late = 0
+        self._fired_s: dict[int, float] = {}  # by the packet's number
 
     def _prepare(self) -> None:
         # Opening the port resets many boards, whose boot loader then takes up to 2 s.
@@ -84,7 +85,7 @@ class Generic(Driver):
     def _fire(self, currents_ua: Mapping[int, int]) -> None:
         expiry_ms = (self._clock.now_ms() + _LIFETIME_MS) % _WRAP_MS
         pairs = b" ".join(b"%d:%d" % pair for pair in currents_ua.items() if pair[1])
-        self._send(_PULSE, b"%d %b" % (expiry_ms, pairs))
+        self._fired_s[self._send(_PULSE, b"%d %b" % (expiry_ms, pairs)).number] = self._pulsed_s
 
     def _judge(self, packet: Packet, request: Packet | None) -> None:
         clock, *words = packet.data.decode().split() or [""]
@@ -98,7 +99,9 @@ class Generic(Driver):
         if request.command == _STATE and words != ["armed"]:
             raise self._failure(["idle"])
         if request.command == _PULSE:
-            self.replies.given_up += packet.command == _LATE
+            if packet.command == _LATE:
+                self.replies.given_up += 1
+                self.replies.given_up_s.append(self._fired_s[request.number])
             self._late = self._late + 1 if packet.command == _LATE else 0
             if self._late >= _MOST_LATE:
                 raise self._error("device_error", "gets its pulses too late. Check link and clock.")

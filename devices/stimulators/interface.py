@@ -1,7 +1,8 @@
 """What the live loop needs of a stimulator."""
 
+from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from devices.stimulators.ratings import USUAL_PULSE_HZ, USUAL_PULSE_US
@@ -27,6 +28,8 @@ class Replies:
     shortfall: str | None = None  # why its link cannot hold the frequency, with the cure
     given_up: int = 0  # pulses that it took, and later said that it had not given
     battery_percent: int | None = None
+    # When the last of those were sent, by `perf_counter`.
+    given_up_s: deque[float] = field(default_factory=lambda: deque(maxlen=16))
 
     @property
     def battery_warning(self) -> str | None:

@@ -40,7 +40,8 @@ class StrideLoop:
         self.leg = Identification(config)
         self._config = config
         self._strides: deque[Judged] = deque(maxlen=_REMEMBERED_STRIDES)
-        self._guard = Guard(make, config) if (make := law_maker(law)) else None
+        self._guard = self._own_guard = self._guard_of(law)
+        self.lent_law: str | None = None
         self._planner = Planner(config, self.leg, self.setpoint)
         self._profile: Profile | None = None  # the law's last
 
@@ -52,6 +53,14 @@ class StrideLoop:
     @property
     def failure(self) -> LawFailure | None:
         return self._guard.failure if self._guard else None
+
+    def use_law(self, name: str | None) -> None:
+        """A new instance of a built-in law takes over; with None, the first law does again."""
+        self.lent_law = name
+        self._guard = self._guard_of(name) if name else self._own_guard
+
+    def _guard_of(self, law: MakeLaw | str | None) -> Guard | None:
+        return Guard(make, self._config) if (make := law_maker(law)) else None
 
     def target_for(self, length_m: float | None) -> Pair:
         """The target that applies to a stride of this length, before it is learnt from."""

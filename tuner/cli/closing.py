@@ -46,6 +46,7 @@ def _wrapped(line: str) -> str:
 
 
 def _account(session: "Session") -> list[str]:
+    from tuner.offline.blocks import block_lines
     from tuner.offline.exercised import exercise_lines
     from tuner.offline.marks import marks_of
     from tuner.offline.summary import summary_lines
@@ -54,10 +55,13 @@ def _account(session: "Session") -> list[str]:
     from tuner.sessions.notes import notes
     from tuner.sessions.stretches import divide
     from tuner.sessions.tracebacks import tracebacks
+    from tuner.study.record import record_of
 
     path, config, course = session.path, session.config, course_of(session)
     if session.exercise:
         lines = exercise_lines([c.contraction for c in session.contractions()], config.exercise)
+    elif record := record_of(session, course):
+        lines = block_lines(record, list(session.strides()), path)
     else:
         lines = summary_lines(divide(list(session.strides()), course), course, config)
     lines += trouble_lines(session, marks_of(session))

@@ -1,8 +1,10 @@
 """`tuner compare`."""
 
+from collections import Counter
 from enum import StrEnum
 from math import isfinite
 from pathlib import Path
+from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
@@ -75,6 +77,7 @@ def compare(
     refuse_existing([csv], "--csv")
 
     from devices.recordings import Hints
+    from tuner.offline.comparison import SAME_WALK
     from tuner.offline.walks import load_walk
 
     hints, compared, frames = Hints(rate, columns, acc_unit, gyr_unit, sensor, axes), [], {}
@@ -99,14 +102,15 @@ def compare(
         table += _print_pair(compared[0], other)
     print(
         "Successive strides are alike, and the intervals allow for that.\n"
-        "They compare these walks, not days or people, and each measure by itself."
+        "They compare these walks, not days or people, and each measure by itself.\n"
+        + fill(SAME_WALK, 80)
     )
     if csv:
         write_csv(csv, _CSV_COLUMNS, table)
 
 
 def _measured(walk: "Walk", skip: int | None, using: Using | None) -> _Compared:
-    """One kind of stride only: never stimulated ones together with stopped ones, or a sweep's."""
+    """One kind of stride only: never automatic, manual, stopped or a sweep's together."""
     from tuner.offline.comparison import FEWEST_STRIDES, MEASURES, estimate
     from tuner.sessions.stretches import Group
     from tuner.sessions.strides import column
@@ -116,6 +120,13 @@ def _measured(walk: "Walk", skip: int | None, using: Using | None) -> _Compared:
     group = Group.ON if on else Group.OFF
     rows = [row for row in groups[group] if row.stride > (skip or 0)]
     kind = f"valid strides {group}" if walk.config else "valid strides"
+    others = [f"{len(each)} {name}" for name, each in groups.items() if each and name != group]
+    if len(modes := Counter(row.mode for row in rows).most_common()) > 1 and on:
+        rows, kind = (
+            [row for row in rows if row.mode == modes[0][0]],
+            f"{kind}, in {modes[0][0]} mode",
+        )
+        others += [f"{count} in {mode} mode" for mode, count in modes[1:]]
     if len(rows) < FEWEST_STRIDES:
         cure = "a smaller --skip" if skip else "--skip 0" if on else "another one"
         raise InputError(
@@ -127,8 +138,10 @@ def _measured(walk: "Walk", skip: int | None, using: Using | None) -> _Compared:
         how += f", {about('foot')} with {rows[-1].toe_out_deg:z.0f}° of toe-out"
     whose = f"{walk.person}, " if walk.person else ""
     heading = f"{walk.name} ({whose}{walk.side}; {len(rows)} {kind}; {how})"
-    if others := [f"{len(each)} {name}" for name, each in groups.items() if each and name != group]:
+    if others:
         heading += f"\n   Left out: {', '.join(others)}."
+    if walk.record:
+        heading += "\n   It followed a protocol. For its conditions one by one, use tuner report."
     return _Compared(walk, heading, {key: estimate(column(rows, key)) for key in MEASURES})
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tuner.desk.desk import Remote
     from tuner.live.operator import Job, Notice
     from tuner.live.remote import Ended
+    from tuner.study.plan import Plan
 
 _SIMULATED_STRIDES, _SWEEP_STRIDES = 60, 45
 
@@ -77,6 +78,8 @@ def _run_with_remote(
     if headless and arm:
         if any(asked.name == "assess" for asked in job.first):
             raise InputError("The remote guides the assessment, and arms it. Leave out --arm.")
+        if job.plan:
+            raise InputError("The remote guides the protocol, and arms it. Leave out --arm.")
         job = replace(job, first=(*job.first, Request("arm")))
     with closing(Host(parse_address(listen), Path(typer.get_app_dir("peroneal-tuner")))) as host:
         print_invitation(host)
@@ -98,13 +101,17 @@ def _run_headless(job: "Job", arm: bool) -> "Notice":
         raise InputError("With no console, an assessment starts the current by itself. Add --arm.")
     if job.exercise and not armed:
         raise InputError("With no console, an exercise starts the current by itself. Add --arm.")
-    if armed and not assessed:
+    if job.plan:
+        job = _with_no_screen(job, job.plan, arm)
+    elif armed and not assessed:
         job = replace(job, first=(*job.first, Request("arm")))
     elif not armed:
         print("Not armed: measuring only. Add --arm to stimulate. Ctrl-C ends the session.")
     if not job.config.trigger.instep:
         print("No instep sensor: the currents stay at start_ma, and --strides counts bursts.")
-    if job.config.sensor or job.config.stimulator:
+    if job.last_stride == inf and not (job.config.sensor or job.config.stimulator):
+        job = replace(job, last_stride=_simulated_strides(job, assessed))
+    if job.config.sensor or job.config.stimulator or (job.config.lab and job.config.lab.in_use):
         from tuner.live.awake import kept_awake
         from tuner.live.session import run_live
 
@@ -114,8 +121,27 @@ def _run_headless(job: "Job", arm: bool) -> "Notice":
             return run_live(job, operator, stays_up=False)
     from tuner.live.fast import run_fast
 
-    if job.last_stride == inf and not job.config.walker.recording:
-        sweep = any(asked.name == "sweep" for asked in job.first)
-        most = _SIMULATED_STRIDES + sweep * _SWEEP_STRIDES + 3 * assessed
-        job = replace(job, last_stride=most)
     return run_fast(job, show)
+
+
+def _simulated_strides(job: "Job", assessed: int) -> float:
+    if job.config.walker.recording or job.plan:
+        return inf
+    sweep = any(asked.name == "sweep" for asked in job.first)
+    return _SIMULATED_STRIDES + sweep * _SWEEP_STRIDES + 3 * assessed
+
+
+def _with_no_screen(job: "Job", plan: "Plan", arm: bool) -> "Job":
+    """With real devices, --arm is the operator's word for the first block, and for no other."""
+    from tuner.live.operator import Request
+
+    first, real = plan.to_walk[0], job.config.uses_hardware
+    if real and (waiting := plan.first_to_wait):
+        raise InputError(
+            f"With real devices, block {waiting} needs the operator to begin it. "
+            "Leave out --headless, or add --remote."
+        )
+    if real and not arm and plan.steps[first].block.mode != "stopped":
+        raise InputError("With no console, this protocol starts the current by itself. Add --arm.")
+    begin = Request("walk_block", (first,))
+    return replace(job, plan=replace(plan, unattended=not real), first=(*job.first, begin))

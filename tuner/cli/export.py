@@ -5,16 +5,20 @@ from typing import Annotated
 
 import typer
 
-from tuner.cli.options import SessionArgument
+from tuner.cli.options import print_notes
 
 
 def export(
-    session: SessionArgument,
+    sessions: Annotated[list[Path], typer.Argument(metavar="SESSION...", help="Session files.")],
     to: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the tables.")],
+    bids: Annotated[
+        bool, typer.Option("--bids", help="Also make that folder a Motion-BIDS dataset.")
+    ] = False,
 ) -> None:
-    """Write a session as CSV tables."""
-    from tuner.sessions.export import export as write_tables
-    from tuner.sessions.reader import open_session
+    """Write sessions as one set of CSV tables, with a dictionary of their columns."""
+    from tuner.export.folder import export as write_tables
+    from tuner.export.sources import remarks, sources_of
 
-    with open_session(session) as opened:
-        print(*write_tables(opened, to), sep="\n")
+    sources = sources_of(sessions)
+    print(*write_tables(sources, to, bids), sep="\n")
+    print_notes(remarks(sources))

@@ -18,6 +18,7 @@ from tuner.control.commands import HoldAngle
 from tuner.sessions.history import final_settings
 from tuner.sessions.in_force import InForce
 from tuner.sessions.reader import Session
+from tuner.study.record import run_of
 from tuner.text.tables import new_file, unused_name
 
 _LARGEST_BYTES = 1_000_000
@@ -32,6 +33,8 @@ class Changes(NamedTuple):
 
 def changes_in(session: Session, config: Config) -> Changes | None:
     after = InForce.of(final_settings(session).status)
+    if run := run_of(session):  # what its blocks set is no change of the operator's
+        after = after._replace(**{n: getattr(InForce.configured(config), n) for n in run.varied})
     data, lines = after.put_into(config), after.changes_from(InForce.configured(config))
     cycle = session.config.exercise
     for command in map(session.command, session.actions(HoldAngle.NAME)):

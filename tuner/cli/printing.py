@@ -3,17 +3,24 @@
 import sys
 
 from tuner.control.outputs import Contraction
+from tuner.desk.blocks import block_title
 from tuner.desk.desk import Remote
 from tuner.live.operator import Event, Notice
 from tuner.sessions.assessment import Progress, Stage
 from tuner.sessions.strides import StrideRecord
-from tuner.text.words import explain, in_words, is_advice, landing, movement, with_cure
+from tuner.study.guide import BlockProgress, BlockStage
+from tuner.text.words import HIDDEN, explain, in_words, is_advice, landing, movement, with_cure
 
 _STAGES = {
     Stage.OFF: "Assessment 1 of 3, off: {} strides without stimulation. Then it starts by itself.",
     Stage.BALANCING: "Assessment 2 of 3: balancing.",
     Stage.ON: "Assessment 3 of 3, on: {} strides with stimulation. Then it stops by itself.",
     Stage.DONE: "The assessment is complete.",
+}
+_BLOCK_STAGES = {
+    BlockStage.WAITING: "it waits for the operator",
+    BlockStage.HALTED: "stopped",
+    BlockStage.OVERRIDDEN: "overridden, so these strides do not count",
 }
 
 
@@ -22,6 +29,7 @@ class Printer:
         self._told: set[str] = set()
         self._alerts: list[str] = []
         self._stage: Stage | None = None
+        self._headed = False
 
     def show(self, event: Event) -> None:
         if isinstance(event, Notice):
@@ -36,10 +44,13 @@ class Printer:
             if event.stage not in (self._stage, Stage.READY):
                 print(_STAGES[event.stage].format(event.strides))
             self._stage = event.stage
+        elif isinstance(event, BlockProgress):
+            print(_block_line(event))
         elif isinstance(event, StrideRecord):
-            if event.stride == 1:
+            if not self._headed and event.mode != HIDDEN:
+                self._headed = True
                 print(_heading(event))
-            print(decision_line(event))
+            print(f"{event.stride:6d}  {HIDDEN}" if event.mode == HIDDEN else decision_line(event))
             for name in filter(is_advice, event.at_limit.split()):
                 if name not in self._told:
                     self._told.add(name)
@@ -51,6 +62,17 @@ class Printer:
             for code in before:
                 if code not in self._alerts:
                     print(f"No longer an alert: {in_words(code)}.")
+
+
+def _block_line(now: BlockProgress) -> str:
+    if now.stage is BlockStage.DONE:
+        return "The protocol is complete." + " Let the person stand, then end it." * (
+            not now.may_end
+        )
+    what = (
+        f"{now.length} {now.unit}" if now.stage is BlockStage.WALKING else _BLOCK_STAGES[now.stage]
+    )
+    return f"{block_title(now)}: {what}."
 
 
 def print_invitation(remote: Remote) -> None:

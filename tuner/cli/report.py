@@ -37,13 +37,17 @@ def report(
         ),
     ] = None,
 ) -> None:
-    """Write a report that opens offline and prints. One person's sessions give a trend."""
+    """Write a report that opens offline and prints. One person's sessions give a trend.
+
+    Those of a protocol give results by condition.
+    """
     from tuner.text.tables import new_file
 
     options.refuse_page(out)
     from devices.recordings import Hints
     from tuner.offline.walks import load_walk
     from tuner.reports.page import render
+    from tuner.study.record import refuse_doubles
 
     hints = Hints(rate, columns, acc_unit, gyr_unit, sensor, axes)
     walks = [
@@ -54,10 +58,12 @@ def report(
         raise InputError(
             f"{other.name} has too little push-off to tell toe-out. Use --frame travel."
         )
+    if any(walk.record for walk in walks):
+        refuse_doubles(files, [walk.record for walk in walks])
     options.print_notes(remark for walk in walks for remark in walk.remarks)
     if code := options.person_code_of(person):
         _name(walks, code)
-    sessions = [walk for walk in walks if walk.config and walk.walked]
+    sessions = [walk for walk in walks if walk.config and walk.walked and not walk.record]
     if len(sessions) > 1 and (unnamed := sum(not walk.person for walk in sessions)):
         note = f"{unnamed} of the sessions name no person, so they are in no trend."
         options.print_notes([f"{note} If they are one person's, add --person CODE."])

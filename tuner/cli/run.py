@@ -2,7 +2,7 @@
 
 from math import inf
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +10,9 @@ from devices.errors import InputError
 from tuner.cli import options
 from tuner.cli.closing import finish
 from tuner.cli.conduct import conduct
+
+if TYPE_CHECKING:
+    from tuner.config.schema import Config
 
 
 def run(
@@ -51,24 +54,46 @@ def run(
         int | None,
         typer.Option(min=10, max=200, metavar="N", help="Its strides each way. [default: 20]"),
     ] = None,
+    protocol: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Walk the blocks of a study's protocol.")
+    ] = None,
+    resume: Annotated[
+        Path | None,
+        typer.Option(metavar="SESSION", help="Walk the blocks that its protocol still lacks."),
+    ] = None,
+    person: Annotated[
+        str | None,
+        typer.Option(metavar="CODE", help="Who walks, if the configuration names nobody."),
+    ] = None,
     law: options.LawOption = None,
     remote: options.RemoteOption = False,
     listen: options.ListenOption = None,
 ) -> None:
     """Run a walking session and record it. On a terminal this opens the console."""
+    from tuner.cli.protocol import new_run, resumed_run
     from tuner.config.loading import load_config
     from tuner.laws.source import read_law
     from tuner.live.operator import Job, Request
     from tuner.sessions.assessment import USUAL_STRIDES
+    from tuner.sessions.last_visit import last_visit, with_ceilings
+    from tuner.study.plan import plan_for
     from tuner.text.tables import dated_name, refuse_existing
 
-    settings = loaded = load_config(config)
+    loaded = _of_person(load_config(config), options.person_code_of(person))
     refuse_existing([out], "--out")
     first = [Request("sweep")] if sweep else []
     about: dict[str, str] = {}
     briefing: list[str] = []
+    begun = (
+        resumed_run(resume, protocol, loaded) if resume else protocol and new_run(protocol, loaded)
+    )
+    if begun and (sweep or assess or assess_strides):
+        raise InputError("A protocol says what is walked. Leave out --sweep and --assess.")
+    plan = plan_for(begun.run, loaded) if begun else None
+    if begun:
+        loaded = with_ceilings(_of_person(loaded, begun.person), begun.ceilings_ma)
+    settings = loaded
     if earlier:
-        from tuner.sessions.last_visit import last_visit, with_ceilings
         from tuner.sessions.learnt import start_from
 
         settings, known = start_from(earlier, settings)
@@ -84,6 +109,21 @@ def run(
         raise InputError("A law needs the foot's angles. Add an instep sensor, or leave out --law.")
     source = read_law(law, settings)
     path = out or dated_name("session")
-    job = Job(settings, path, seed, tuple(first), strides or inf, about=about, law=source)
-    ending = conduct(job, briefing, headless, arm, remote, listen)
+    job = Job(
+        settings, path, seed, tuple(first), strides or inf, about=about, law=source, plan=plan
+    )
+    ending = conduct(
+        job, [*(begun.briefing if begun else ()), *briefing], headless, arm, remote, listen
+    )
     finish(path, ending, briefing, loaded, config)
+
+
+def _of_person(config: "Config", code: str | None) -> "Config":
+    from tuner.config.schema import same_person
+
+    if code and config.person and not same_person(code, config.person):
+        raise InputError(
+            f"The configuration is {config.person}'s, and its currents may not suit {code}. "
+            f"Give {code}'s own as --config."
+        )
+    return config.model_copy(update={"person": code}) if code and not config.person else config

@@ -1,16 +1,17 @@
-"""Reads a configuration, and refuses a bad one by the name of the key."""
+"""Reads a configuration or a protocol, and refuses a bad one by the name of the key."""
 
 import os
 import tomllib
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from devices.errors import InputError
 from devices.text import Cures, read_text
+from tuner.config.protocol import Block, StudyProtocol
 from tuner.config.schema import Config
 
 _LARGEST_BYTES = 1_000_000
@@ -20,36 +21,55 @@ _CURES = Cures(
     packed=_GIVE_TOML,
     too_large=_GIVE_TOML,
 )
+_GIVE_PROTOCOL = "A protocol is a TOML file, such as examples/crossover.toml."
+_PROTOCOL_CURES = Cures(
+    session=f"{_GIVE_PROTOCOL} To go on with a session's, give that as --resume.",
+    packed=_GIVE_PROTOCOL,
+    too_large=_GIVE_PROTOCOL,
+)
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def load_config(path: str | os.PathLike[str] | None = None) -> Config:
     """Read a TOML configuration, or the default one. Raises `InputError`."""
     file = _default_file() if path is None else Path(path)
+    return parse_config(_read(file, _CURES), str(file), file.absolute().parent)
+
+
+def load_protocol(path: Path) -> StudyProtocol:
+    if not isinstance((data := _read(path, _PROTOCOL_CURES)).get("block"), list):
+        raise InputError(f"{path} has no block. Head each with [[block]]. {_GIVE_PROTOCOL}")
+    return _validate(StudyProtocol, data, str(path), {})
+
+
+def _read(file: Path, cures: Cures) -> dict[str, Any]:
     try:
-        data = tomllib.loads(read_text(file, _LARGEST_BYTES, _CURES))
+        return tomllib.loads(read_text(file, _LARGEST_BYTES, cures))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{file} is not valid TOML: {error}. Write key = value, with text in straight double "
             "quotes and a point in decimals."
         ) from None
-    return parse_config(data, str(file), file.absolute().parent)
 
 
 def parse_config(data: Mapping[str, Any], source: str, folder: Path | None = None) -> Config:
     context = {"resolve": lambda name: folder / os.path.expanduser(name)} if folder else {}
-    return _validate(data, source, context)
+    return _validate(Config, data, source, context)
 
 
 def parse_stored_config(data: Mapping[str, Any], source: str) -> Config:
     """That of a session, for reading it. It is not cross-checked, so it must drive no device."""
-    return _validate(data, source, {"stored": True})
+    return _validate(Config, data, source, {"stored": True})
 
 
-def _validate(data: Mapping[str, Any], source: str, context: Mapping[str, object]) -> Config:
+def _validate(
+    model: type[Model], data: Mapping[str, Any], source: str, context: Mapping[str, object]
+) -> Model:
     try:
-        return Config.model_validate(data, context=context)
+        return model.model_validate(data, context=context)
     except ValidationError as error:
-        problems = [_explain(problem) for problem in error.errors() if not _is_echo(problem, data)]
+        problems = [_explain(each, model) for each in error.errors() if not _is_echo(each, data)]
         raise InputError(f"{source}: " + "; ".join(problems) + ".") from None
 
 
@@ -65,13 +85,18 @@ def _is_echo(problem: Any, data: Mapping[str, Any]) -> bool:
     return bool(location[1:] == ("start_ma",) and "start_ma" not in data[location[0]])
 
 
-def _explain(problem: Any) -> str:
+def _explain(problem: Any, model: type[BaseModel]) -> str:
+    if problem["loc"][:1] == ("block",) and len(problem["loc"]) > 1:
+        _, index, *within = problem["loc"]
+        if not within and problem["type"] == "model_type":
+            return f"block {index + 1} should be a section, headed [[block]]"
+        return f"in block {index + 1}, " + _explain({**problem, "loc": tuple(within)}, Block)
     location = [str(part) for part in problem["loc"]]
     key = ".".join(location)
     if problem["type"] == "missing":
         return f"{key} is missing: add it"
     if problem["type"] == "extra_forbidden":
-        known = _keys_of(location[:-1])
+        known = _keys_of(model, location[:-1])
         near = get_close_matches(location[-1].lower(), known, n=1)
         hint = f"did you mean {near[0]}?" if near else f"the keys there are {', '.join(known)}"
         return f"unknown key {key} ({hint})"
@@ -82,8 +107,7 @@ def _explain(problem: Any) -> str:
     return f"{key} {problem['msg'].removeprefix('Input ')}, not {problem['input']!r}"
 
 
-def _keys_of(location: list[str]) -> list[str]:
-    model: Any = Config
+def _keys_of(model: Any, location: list[str]) -> list[str]:
     for part in location:
         annotation = model.model_fields[part].annotation
         model = next(

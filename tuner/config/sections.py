@@ -1,5 +1,6 @@
 """The configuration's sections: every key, with its default and its limits."""
 
+from ipaddress import IPv4Address
 from math import floor
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -15,7 +16,9 @@ from pydantic import (
     model_validator,
 )
 
+from devices.addresses import parse_endpoint
 from devices.axes import Axes, parse_axes
+from devices.lab.qualisys import USUAL_PORT
 from devices.stimulators.ratings import LOWEST_PULSE_HZ, RATINGS, USUAL_PULSE_HZ, USUAL_PULSE_US
 from estimation.triggers import settings_class
 from tuner.config.trigger_settings import parse_settings
@@ -441,6 +444,51 @@ class Calf(Section):
     current_ma: float = Field(gt=0, le=HIGHEST_MA)
 
 
+class Lab(Section):
+    """The lab's other systems. Nothing is listened to or sent unless it is named here."""
+
+    vicon_listen: str | None = None  # an address of this computer, and a port
+    vicon_sender: str | None = None
+    qualisys: str | None = None
+    lsl: bool = False
+
+    @field_validator("vicon_listen")
+    @classmethod
+    def _is_a_place_to_listen(cls, text: str) -> str:
+        _ip_address(parse_endpoint(text).host)
+        return text
+
+    @field_validator("vicon_sender")
+    @classmethod
+    def _is_an_address(cls, text: str) -> str:
+        return _ip_address(text)
+
+    @field_validator("qualisys")
+    @classmethod
+    def _is_a_server(cls, text: str) -> str:
+        parse_endpoint(text, USUAL_PORT)
+        return text
+
+    @model_validator(mode="after")
+    def _sender_is_heard(self) -> Self:
+        if self.vicon_sender and not self.vicon_listen:
+            raise ValueError("vicon_sender needs vicon_listen. Add that, or remove it")
+        return self
+
+    @property
+    def in_use(self) -> bool:
+        return bool(self.vicon_listen or self.qualisys or self.lsl)
+
+
+def _ip_address(text: str) -> str:
+    try:
+        return str(IPv4Address(text))
+    except ValueError:
+        raise ValueError(
+            f"give an address in numbers, such as 192.168.10.1, not {text!r}"
+        ) from None
+
+
 class Sections(Section):
     """All of them, each sound by itself. A `Config` is one in which they also fit together."""
 
@@ -459,6 +507,7 @@ class Sections(Section):
     calf: Calf | None = None
     sensor: Sensor | None = None
     stimulator: Stimulator | None = None
+    lab: Lab | None = None
 
     @property
     def trigger_apart(self) -> bool:
@@ -510,6 +559,10 @@ class Sections(Section):
     @property
     def uses_hardware(self) -> bool:
         return bool(self.stimulator or any(sensor.kind != "recording" for sensor in self.sensors))
+
+    @property
+    def stimulates_nobody(self) -> bool:
+        return self.stimulator is None or self.stimulator.bench
 
     @property
     def channels(self) -> tuple[Channel, Channel]:

@@ -12,21 +12,29 @@ def listed(board: Board) -> Keys:
     offered, status = offers.offered(board), board.snapshot and board.snapshot.status
     start = ("a", "automatic" if board.config.trigger.instep and not board.exercise else "start")
     if board.large:
+        start = ("j", "block") if board.block else start
         return [[_STOP, start, ("z", "rest, resume"), ("n", "note"), ("v", "all keys")]]
     by_hand = "currents" in offered
     lines: list[dict[tuple[str, str], object]] = [
         {
             _STOP: True,
-            start: True,
-            ("m", "manual"): True,
+            start: "override" in offered,
+            ("m", "manual"): "override" in offered,
             ("z", "rest, resume"): True,
             ("q", "quit"): True,
+        },
+        {
+            ("j", "begin block, go on"): "walk_block" in offered,
+            ("l", "repeat or skip"): "block" in offered,
+            ("u", "show condition" if board.hidden else "hide condition"): "reveal" in offered,
         },
         {
             ("↑↓", "deep"): by_hand,
             ("←→", "superficial"): by_hand,
             ("e", "type mA"): by_hand,
-            ("1 2", "hold deep, superficial"): status and status.mode == "auto",
+            ("1 2", "hold deep, superficial"): status
+            and status.mode == "auto"
+            and not board.hidden,
             ("b", "test burst"): "test_burst" in offered and not board.stopped,
             ("h", "switch"): board.config.trigger.name == "hand-switch",
         },
@@ -45,9 +53,11 @@ def listed(board: Board) -> Keys:
             ("v", "large view"): not board.exercise,
             ("p", "try clicker"): board.stopped,
             ("k", "skip sweep"): status and status.sweep_point is not None and not board.stopped,
-            ("i", "tick"): not board.exercise,
+            ("i", "tick"): not (board.exercise or board.hidden),
             ("x", "bell"): True,
             ("w", "walk/stand"): not board.config.sensors,
         },
     ]
+    if not board.block:
+        del lines[1]
     return [[key for key, applies in line.items() if applies] for line in lines]

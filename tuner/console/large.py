@@ -9,19 +9,22 @@ from tuner.desk import landings
 from tuner.desk.board import Board
 from tuner.desk.wording import mode
 from tuner.sessions.assessment import Stage
+from tuner.study.guide import BlockStage
 from tuner.text.words import ANGLES, ON_TARGET_DEG, in_words
 
 _WIDEST_DOTS = 17  # of a figure such as 120.5
 
 
 def banner(board: Board) -> Text:
-    """An alert stays in it until it ends. In an assessment it has the strides still to go."""
+    """An alert stays in it until it ends. An assessment or a block counts down in it."""
     word, style = panels.banner_word(board)
     alerts = board.snapshot.status.alerts if board.snapshot else ()
-    if alerts and word in ("AUTO", "MANUAL"):
+    if alerts and word in ("AUTO", "MANUAL", "BLIND"):
         word, style = "ALERT", "bold red"
     elif (now := board.assessment) and now.stage in (Stage.OFF, Stage.ON) and not board.alarms:
         word += f" {min(now.strides - now.counted, 99)}"
+    elif (block := board.block) and block.stage is BlockStage.WALKING and not board.alarms:
+        word += f" {min(block.length - block.walked, 99)}"
     state, walking, *_ = (*panels.gait(board).split(), Text())
     hint = panels.alarm_hint(board) or (alerts and f"ALERT: {in_words(alerts[0])}")
     lines = Text("\n".join(large(word, 2)), style)

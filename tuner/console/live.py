@@ -40,6 +40,9 @@ _ACTIONS = {
     "c,C": "ask('ceilings')",
     "s,S": "ask('burst')",
     "g,G": "ask('assessment')",
+    "j,J": "walk_block",
+    "l,L": "ask('block')",
+    "u,U": "reveal",
     "b,B": "test_burst",
     "n,N": "note",
     "k,K": "send('sweep', False)",
@@ -198,7 +201,8 @@ class LiveConsole(BoardApp):
         def accept(texts: list[str]) -> None:
             question.accept([text.replace("_", " ") for text in texts])
             if " " in "".join(texts) or self.board.stopped:
-                self.board.message += " The current is stopped: press a or m to start it."
+                keys = "j" if self.board.block else "a or m"
+                self.board.message += f" The current is stopped: press {keys} to start it."
 
         return Form(question._replace(title=_SPACE_STOPS, accept=accept))
 
@@ -244,6 +248,15 @@ class LiveConsole(BoardApp):
         """Each may be stronger than the last, so a key that is held down gives only one."""
         if not self._repeated("test"):
             self.desk.test_burst(CONSOLE)
+
+    def action_walk_block(self) -> None:
+        """A key that is held down must not begin the block after this one too."""
+        if not self._repeated("block"):
+            self.desk.walk_block(CONSOLE)
+
+    def action_reveal(self) -> None:
+        if not self._repeated("reveal"):
+            self.desk.reveal(self.board.hidden)
 
     def action_stand_or_walk(self) -> None:
         self.desk.stand_or_walk()

@@ -21,6 +21,7 @@ _MODE_STYLES = {
     "MANUAL": "bold yellow",
     "PAUSED": "bold red",
     "EXERCISE": "bold",
+    "BLIND": "bold yellow",
 }
 _BAR_CELLS, _COLUMNS = 20, 80
 KEY_NAMES = {
@@ -36,6 +37,9 @@ KEY_NAMES = {
     "effort": "f",
     "take_over": "o",
     "quit": "q",
+    "block": "j",
+    "choose": "l",
+    "reveal": "u",
 }
 
 
@@ -92,6 +96,8 @@ def currents(board: Board) -> Text:
     if board.snapshot is None:
         return Text()
     status, text = board.snapshot.status, Text()
+    if board.hidden:
+        return Text("Ceilings: deep {:g} mA, superficial {:g} mA".format(*status.ceilings_ma))
     for n, (name, channel) in enumerate(zip(CHANNELS, board.config.channels, strict=True)):
         current_ma, ceiling_ma = status.next_ma[n], status.ceilings_ma[n]
         filled, top = (round(_BAR_CELLS * channel.level(ma)) for ma in (current_ma, ceiling_ma))
@@ -108,7 +114,7 @@ def currents(board: Board) -> Text:
 
 def aim(board: Board) -> Text:
     """Mid-swing against its floor, the pace that moves the target, and the axis of the angles."""
-    if board.exercise or not (board.recent and board.snapshot):
+    if board.exercise or board.hidden or not (board.recent and board.snapshot):
         return Text()
     row, status, target = board.recent[-1], board.snapshot.status, board.config.target
     text = Text.assemble("Mid-swing ", (f"{row.mid_swing_pitch_deg:+.0f}°", "bold"))
@@ -138,8 +144,10 @@ def learning(board: Board) -> Text:
         # They stay here once their alarms are cleared, and the map is not in use meanwhile.
         lines = (Text(f"ALERT: {in_words(code)}", "bold reverse") for code in standing)
         return text + Text("\n").join(lines)
-    if board.law != ADAPTIVE:  # the map is not what this law has learnt
-        return text + f"Law: {board.law}"
+    if board.hidden:
+        return text
+    if (law := (board.snapshot and board.snapshot.status.law) or board.law) != ADAPTIVE:
+        return text + f"Law: {law}"  # the map is not what this law has learnt
     if board.snapshot is None or not board.snapshot.status.strides_learnt:
         return text + "Learnt: nothing yet"
     status = board.snapshot.status

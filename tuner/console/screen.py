@@ -133,6 +133,8 @@ class BoardApp(App[None]):
                 "aim": panels.aim(board),
                 "learning": panels.learning(board),
             }
+        if board.hidden:
+            texts |= dict.fromkeys(("sagittal", "coronal", "figures"), Text())
         if board.exercise:
             texts["figures"] = exercising.countdown(board, *views["figures"].size)
         for name, text in texts.items():

@@ -7,8 +7,9 @@ from typing import Annotated, Any, ClassVar, Literal, assert_never, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, Strict, ValidationError
 
+from tuner.balancing.built_in import BUILT_IN
 from tuner.balancing.carry_over import Earlier
-from tuner.config.schema import BurstNumber
+from tuner.config.schema import Burst, BurstNumber
 from tuner.control.controller import Controller
 from tuner.control.outputs import Output
 
@@ -36,6 +37,20 @@ def _a_map(earlier: dict[str, Any]) -> dict[str, Any]:
     except ValidationError:
         raise ValueError("is not a map") from None
     return earlier
+
+
+def _a_burst(burst: dict[str, Any]) -> dict[str, Any]:
+    try:
+        Burst.model_validate(burst)
+    except ValidationError:
+        raise ValueError("is not a burst") from None
+    return burst
+
+
+def _a_law(name: str | None) -> str | None:
+    if name is not None and name not in BUILT_IN:
+        raise ValueError("is no built-in law")
+    return name
 
 
 class _Command(BaseModel):
@@ -133,6 +148,16 @@ class FixBurst(_Command):
     value: float | None
 
 
+class UseBurst(_Command):
+    NAME = "use_burst"
+    burst: Annotated[dict[str, Any], AfterValidator(_a_burst)]
+
+
+class UseLaw(_Command):
+    NAME = "use_law"
+    name: Annotated[str | None, AfterValidator(_a_law)]  # None for the session's own
+
+
 class TrialBurst(_Command):
     NAME = "test_burst"
     climbs: bool = False
@@ -160,6 +185,25 @@ class StartFrom(_Command):
 class Assess(_Command):
     NAME = "assess"
     strides: _Count  # each way; 0 ends the assessment
+
+
+class WalkBlock(_Command):
+    """Begin it, or go on with it. It is named, so that a late press cannot begin the next."""
+
+    NAME = "walk_block"
+    number: _Count
+
+
+class ChooseBlock(_Command):
+    """As the one to walk next."""
+
+    NAME = "choose_block"
+    number: _Count
+
+
+class Reveal(_Command):
+    NAME = "reveal"
+    shown: bool = True
 
 
 class StartTiming(_Command):
@@ -224,13 +268,13 @@ class ReportClipping(_Command):
     NAME = "report_clipping"
 
 
-Starting = Arm | Manual | TrialBurst | EndPause  # current can follow these
+Starting = Arm | Manual | TrialBurst | EndPause | WalkBlock  # current can follow these
 FromDevices = Wait | StepTrigger | ReportMissedPulses | ReportClipping
 Command = (
     Starting | FromDevices | Stop | Pause | Fail | SetAmplitude | Nudge | Hold | SetTarget
     | SetMidSwingFloor | SetToeOut | SetCeiling | SetBurst | SetSweep | Press | StartFrom | Assess
     | FixBurst | Note | Acknowledge | Mute | WaysToStop | HoldAngle | StartTiming | EndTiming
-    | RateWalk
+    | RateWalk | UseBurst | UseLaw | ChooseBlock | Reveal
 )  # fmt: skip
 _BY_NAME: dict[str, type[Command]] = {kind.NAME: kind for kind in get_args(Command)}
 
@@ -308,6 +352,12 @@ def apply(command: Command, controller: Controller) -> Output | None:
             controller.press()
         case StartFrom():
             controller._start_from(command.earlier)  # a map's form is no public interface
+        case UseBurst():
+            controller._use_burst(Burst.model_validate(command.burst))
+        case UseLaw():
+            controller._use_law(command.name)
+        case WalkBlock() | ChooseBlock() | Reveal():
+            pass  # a protocol's guide hears them, and acts by the commands above
         case Assess() | Note() | Acknowledge() | Mute() | StartTiming() | EndTiming() | RateWalk():
             pass  # they are commands so that a session holds them
         case _:

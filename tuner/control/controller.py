@@ -19,6 +19,7 @@ from tuner.config.schema import (
     CHANNELS,
     MID_SWING_DEG,
     TOE_OUT_DEG,
+    Burst,
     BurstNumber,
     Config,
     Pair,
@@ -399,6 +400,13 @@ class Controller:
         """Begin from an earlier session's map."""
         self._loop.leg.resume(earlier)
 
+    def _use_burst(self, burst: Burst) -> None:
+        """In place of all of `[burst]`, from the next one on."""
+        self._loop.burst = with_number(burst, "lead_s", None) if self._trigger else burst
+
+    def _use_law(self, name: str | None) -> None:
+        self._loop.use_law(name)
+
     def _start(self, mode: Mode, walking: bool) -> None:
         self.resume()
         if self.mode is Mode.STOPPED:
@@ -527,6 +535,7 @@ class Controller:
             goal_ma=chooser.goal_ma(self._started),
             burst=loop.burst,
             stop_heard=self.stop_heard,
+            law=loop.lent_law,
         )
 
 

@@ -128,6 +128,7 @@ class Status:
     stop_heard: bool = True  # without that, no current rises
     exercise: Exercising | None = None
     test_ma: Pair = (0.0, 0.0)  # that gave `test_movement_deg`
+    law: str | None = None  # a built-in one that a block has put in place of the session's own
 
     @property
     def by_hand(self) -> tuple[bool, bool]:

@@ -9,11 +9,13 @@ from textwrap import wrap
 from tuner.balancing.built_in import ADAPTIVE
 from tuner.config.schema import CHANNELS, Config
 from tuner.control.outputs import Contraction, Exercising, Mode
+from tuner.desk import blocks
 from tuner.live.attendance import PAUSED_UNHEARD, UNHEARD
 from tuner.live.operator import Event, Notice, Snapshot
 from tuner.sessions.assessment import Progress
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.timed_walks import TimedWalk
+from tuner.study.guide import BlockProgress, BlockStage
 from tuner.text.words import EXERCISE_ENDINGS, is_alarming
 
 _CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
@@ -43,6 +45,7 @@ class Board:
     contractions: deque[Contraction] = field(default_factory=lambda: deque(maxlen=200))
     timing: tuple[float, float] | None = None  # the seconds and metres since the first press
     timed: TimedWalk | None = None  # the last
+    _last_block: tuple[int, int, int] | None = None
     _at_limit: set[str] = field(default_factory=set)
     _by_cause: dict[str, str] = field(default_factory=dict)  # the latest alarm of each
 
@@ -82,6 +85,15 @@ class Board:
         return self.snapshot.assessment if self.snapshot else None
 
     @property
+    def block(self) -> BlockProgress | None:
+        return self.snapshot.block if self.snapshot else None
+
+    @property
+    def hidden(self) -> bool:
+        """The status and the strides are stand-ins, of which nothing may be shown as a fact."""
+        return bool(self.block and self.block.hidden)
+
+    @property
     def exercising(self) -> Exercising | None:
         return self.snapshot.status.exercise if self.snapshot else None
 
@@ -94,7 +106,9 @@ class Board:
 
     @property
     def calling(self) -> str | None:
-        """The stage of an assessment or an exercise, if it awaits the operator."""
+        """The stage of an assessment, a protocol or an exercise, if it awaits the operator."""
+        if self.block and self.block.stage in (BlockStage.WAITING, BlockStage.DONE):
+            return self.block.stage
         if (progress := self.assessment) and progress.stage.awaits_operator:
             return progress.stage
         now = self.exercising
@@ -106,18 +120,23 @@ class Board:
         self.briefing = ["\n".join(lines[n : n + rows]) for n in range(0, len(lines), rows)]
 
     def take(self, event: Event) -> None:
-        if isinstance(event, Progress):  # each snapshot has it too
+        if isinstance(event, BlockProgress) and event.last and event.last != self._last_block:
+            self._last_block, self.message = event.last, blocks.outcome(*event.last)
+        if isinstance(event, Progress | BlockProgress):  # each snapshot has it too
             return
         if isinstance(event, Contraction):
             self.contractions.append(event)
         elif isinstance(event, Snapshot):
             if self.snapshot and self.snapshot.status.mode is not event.status.mode:
                 self.changed_mode = True
+            if self.hidden != bool(event.block and event.block.hidden):
+                self.recent.clear()
             before = self.snapshot.status.alerts if self.snapshot else ()
             was_giving, self.snapshot = self.giving, event
             self.stops += was_giving and not self.giving
             if event.status.mode is not Mode.STOPPED:
                 self.warnings.clear()
+            if event.status.mode is not Mode.STOPPED or (event.block and event.block.sham):
                 self.briefing.clear()
             self._withdraw("loop_silent")
             if not event.status.in_gap:

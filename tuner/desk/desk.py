@@ -14,10 +14,12 @@ from tuner.desk.questions import SETTINGS, Question
 from tuner.desk.stopwatch import Stopwatch
 from tuner.live.operator import Event, Notice, Snapshot
 from tuner.live.remote import Ended
+from tuner.study.guide import BlockStage
 
 CONSOLE = "the console"
 _NUDGE_BEATS = 5  # by then a status that shows the step's effect has come
 _LOOP_SILENT_BEATS = 7  # it sends a status in each, unless it has frozen
+_OVERRIDES = ("arm", "manual", "nudge", "hold", "set_amplitude", "set_target", "fix_burst")
 _LOOP_SILENT = Notice.of("loop_silent")
 
 
@@ -139,12 +141,17 @@ class Desk:
             self.loop.send("stop")
 
     def say_stopped(self) -> None:
-        self.say("Stopped. Press $auto or $manual to start again.")
+        self.say(f"Stopped. Press {self._starts} to start again.")
+
+    @property
+    def _starts(self) -> str:
+        guided = self.board.block and self.board.block.stage is not BlockStage.DONE
+        return "$block" if guided else "$auto or $manual"
 
     def pause(self) -> None:
         self._running()
         if self.board.stopped:
-            raise Refused("It is stopped already. Press $auto or $manual to start.")
+            raise Refused(f"It is stopped already. Press {self._starts} to start.")
         self._halts += 1
         self.loop.send("pause")
         self.say("")
@@ -161,6 +168,12 @@ class Desk:
             self.stopwatch.start()
         else:
             self.stopwatch.end()
+
+    def reveal(self, shown: bool) -> None:
+        """Whoever needs to know the condition may, and the session keeps that they did."""
+        self._offer("reveal")
+        self.loop.send("reveal", shown)
+        self.say("")
 
     def acknowledge(self, words: str) -> None:
         """Of an alarm, a warning or a page of the briefing. It is named, so none goes unseen."""
@@ -188,6 +201,8 @@ class Desk:
     # For the screen in control, or the first to ask when none is
 
     def send(self, who: str, name: str, *arguments: Any) -> None:
+        if name in _OVERRIDES:
+            self._offer("override")
         self._claim(who)
         self.loop.send(name, *arguments)
         self.say("")
@@ -195,6 +210,12 @@ class Desk:
     def nudge(self, who: str, channel: int, steps: int) -> None:
         self.send(who, "nudge", CHANNELS[channel], steps)
         self._nudged = (channel, steps, _NUDGE_BEATS)
+
+    def walk_block(self, who: str, number: int | None = None) -> None:
+        """`number` is the one that its screen showed."""
+        self._offer("walk_block")
+        if block := self.board.block:
+            self.send(who, "walk_block", number or block.number)
 
     def test_burst(self, who: str) -> None:
         status = self._offer("test_burst")

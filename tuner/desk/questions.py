@@ -160,7 +160,19 @@ def assessment(board: Board, status: Status, send: Send) -> Question:
     return Question(title, {name: str(USUAL_STRIDES)}, accept)
 
 
-SETTINGS = {each.__name__: each for each in (targets, ceilings, currents, hold, burst, assessment)}
+def block(board: Board, status: Status, send: Send) -> Question:
+    shown, most = (board.block.number, board.block.blocks) if board.block else (1, 1)
+
+    def accept(texts: list[str]) -> None:
+        send("choose_block", round(number(texts[0], (1, most))))
+
+    title = "Repeat or skip: a block that is under way is given up, and the current goes on"
+    return Question(title, {f"Block to walk next, 1 to {most}:": str(shown)}, accept)
+
+
+SETTINGS = {
+    each.__name__: each for each in (targets, ceilings, currents, hold, burst, assessment, block)
+}
 
 
 def number(text: str, bounds: tuple[float, float]) -> float:

@@ -66,4 +66,5 @@ class Stopwatch:
         return [row for row in self._board.recent if row.stride > self._strides]
 
     def _show(self, walk: TimedWalk, then: str = "") -> None:
-        self._board.message = f"{walk.result}, {walk.condition}.{then}"
+        blind = self._board.block and self._board.block.blind
+        self._board.message = f"{walk.result}{'' if blind else f', {walk.condition}'}.{then}"

@@ -6,6 +6,7 @@ from string import Template
 
 from tuner.config.schema import CHANNELS, Pair
 from tuner.control.outputs import Mode, Status
+from tuner.desk import blocks
 from tuner.desk.board import Board
 from tuner.sessions.assessment import Stage
 from tuner.text.words import EXERCISE_ENDINGS, capital, explain, in_words, landing
@@ -24,6 +25,8 @@ def mode(board: Board) -> str:
         return "STOPPED"
     if board.snapshot.status.paused:
         return "PAUSED"
+    if board.hidden and board.giving:
+        return "BLIND"
     return "EXERCISE" if board.exercise and board.giving else board.snapshot.status.mode.upper()
 
 
@@ -139,6 +142,10 @@ def why(board: Board) -> str:
         return f"Paused for a rest: the foot is not lifted{until}"
     if board.snapshot and not (board.stopped or board.snapshot.status.stop_heard):
         return "No current rises while no way to stop is heard"
+    if board.hidden:
+        return "Stopped. The condition is hidden" if board.stopped else blocks.WHY_HIDDEN
+    if board.block and (coming := blocks.outlook(board.block)):
+        return coming
     if not board.config.trigger.instep:
         return "No instep sensor: the foot is not measured, so the currents are manual."
     if now is not Mode.AUTO:
@@ -157,7 +164,9 @@ def timing(board: Board) -> str:
 
 
 def guidance(board: Board) -> str:
-    """The one line for an exercise or an assessment."""
+    """The one line for an exercise, a protocol or an assessment."""
+    if board.block:
+        return blocks.guidance(board.block)
     if board.exercise:
         return f"Seated, not for walking. {capital(board.config.exercise.in_words)}."
     if (now := board.assessment) is None:

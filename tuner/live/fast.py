@@ -9,6 +9,7 @@ from tuner.control.exercise import contractions_of, controller_for
 from tuner.control.outputs import Mode
 from tuner.laws.deadline import in_a_walk
 from tuner.live.advice import Adviser
+from tuner.live.blinding import blinded
 from tuner.live.operator import (
     QUIT,
     Event,
@@ -22,6 +23,7 @@ from tuner.live.operator import (
 from tuner.live.rig import simulated_person
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
+from tuner.study.guide import Guide
 
 _PATIENCE_S = 10.0  # of simulated time for each stride
 
@@ -35,13 +37,14 @@ def run_fast(job: Job, show: Callable[[Event], None]) -> Notice:
     with SessionWriter(job.path, config, about) as writer:
         show(Notice("started", f"{wired.identity}.", alarm=False))
         recorder = Recorder(controller, writer.add_patiently, config.trigger.instep)
+        guide = Guide(job.plan, recorder) if job.plan else None
         try:
             for request in job.first:
                 recorder.act(request.name, *request.arguments)
             if job.exercise:
                 ending = _exercise(wired, recorder, show, lambda: writer.failure)
             else:
-                ending = _walk(job, wired, recorder, show, lambda: writer.failure)
+                ending = _walk(job, wired, recorder, guide, show, lambda: writer.failure)
         except KeyboardInterrupt:
             return Notice("sigint", "Stopped by Ctrl-C.", alarm=False)
         except OSError:  # of the output
@@ -56,6 +59,7 @@ def _walk(
     job: Job,
     wired: WiredWalker,
     recorder: Recorder,
+    guide: Guide | None,
     show: Callable[[Event], None],
     disk_failure: Callable[[], str | None],
 ) -> Notice:
@@ -67,14 +71,18 @@ def _walk(
             :2
         ]
         adviser.gait(GAIT_LOST in controller.alerts)
+        if guide:
+            guide.follow(output)
         if sample.time_s > _PATIENCE_S * (recorder.walked + 10) and not job.config.walker.recording:
             if alerts := controller.alerts:
                 return Notice.of(alerts[0])
             return Notice("no_strides", "The trigger gives no bursts. Check [trigger].")
         if output.stride and recorder.stride:
-            show(recorder.stride)
+            show(blinded(recorder.stride, guide))
             if not _goes_on_assessing(recorder, show):
                 break
+        if guide and not _goes_on_walking(guide, show):
+            break
         if controller.law_failure and not any(currents_ma):
             break
     fault, failure = controller.fault, controller.law_failure
@@ -97,6 +105,13 @@ def _exercise(
             shown += 1
             show(contraction)
     return Notice.of(controller.fault) if controller.fault else QUIT
+
+
+def _goes_on_walking(guide: Guide, show: Callable[[Event], None]) -> bool:
+    """False once a protocol is complete."""
+    if news := guide.news():
+        show(news)
+    return not (news and news.may_end)
 
 
 def _goes_on_assessing(recorder: Recorder, show: Callable[[Event], None]) -> bool:

@@ -1,12 +1,13 @@
 """The live loop. It times every pulse itself, and whatever goes wrong ends in no more of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
 from time import perf_counter
 from typing import Any
 
 from devices.errors import DeviceError
+from devices.lab.capture import Listener
 from devices.link import wait_readable
 from devices.sensors.gravity import NO_GRAVITY
 from devices.sensors.interface import Sample, Sensor
@@ -30,11 +31,14 @@ from tuner.control.exercise import contractions_of
 from tuner.control.outputs import Mode, Output
 from tuner.live.advice import Adviser
 from tuner.live.attendance import Attendance
+from tuner.live.blinding import blinded
+from tuner.live.captures import Captures
 from tuner.live.devices import needs_gravity
 from tuner.live.feed import Feed
 from tuner.live.health import Health, batteries_percent
 from tuner.live.operator import (
     QUIT,
+    Event,
     Job,
     Notice,
     Operator,
@@ -47,8 +51,10 @@ from tuner.live.operator import (
 )
 from tuner.live.pulses import Pulser
 from tuner.live.rig import Rig, Slot
+from tuner.live.ties import Ties
 from tuner.safety.watch import RIDE_THROUGH_S
 from tuner.sessions.recorder import Recorder
+from tuner.study.guide import Guide
 from tuner.text.words import with_cure
 
 _LONGEST_SLEEP_S = 0.01
@@ -70,6 +76,7 @@ class LiveLoop:
         job: Job,
         disk_failure: Callable[[], str | None],
         stays_up: bool,
+        listeners: Sequence[Listener] = (),
     ) -> None:
         self._pulser, self._adviser = Pulser(job.config), Adviser(self.tell, job.config.axes)
         self._attendance = Attendance(job.config.safety, self.tell)
@@ -93,6 +100,11 @@ class LiveLoop:
         self._health = Health()
         self._snapshot_s = -inf
         self._contractions = 0
+        self._guide = Guide(job.plan, recorder) if job.plan else None
+        blind = bool(job.plan and job.plan.run.protocol.blind)
+        self._captures = Captures(listeners, recorder.store, self.tell, named=not blind)
+        self._ties = [Ties(number, recorder.store) for number in range(len(rig.sensors))]
+        self._dry_run = job.config.sensor is not None and job.config.stimulator is None
 
     def run(self) -> Notice:
         """Returns why it ended. The devices are closed by then."""
@@ -107,6 +119,9 @@ class LiveLoop:
             self._ending = self._ending or crash_notice(error)
         finally:
             self._rig.close()
+        self._keep_times(inf)
+        for ties in self._ties:
+            ties.flush()
         return self._ending or QUIT
 
     def interrupt(self, why: Notice) -> None:
@@ -117,6 +132,9 @@ class LiveLoop:
         if notice.alarm:
             self._recorder.keep_alarm(notice.cause, notice.message)
         self._operator.tell(notice)
+
+    def _show(self, event: Event) -> None:
+        self._operator.tell(blinded(event, self._guide))
 
     @property
     def _armed(self) -> bool:
@@ -155,10 +173,17 @@ class LiveLoop:
         if now_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
             self._snapshot_s = now_s
             self._report(now_s, sensors)
+            self._keep_times(now_s)
         wait_readable(
             [*(sensor.fileno() for sensor in sensors), *self._operator.filenos()],
             min(self._pulser.clock.due_s - _WAKE_EARLY_S - perf_counter(), _LONGEST_SLEEP_S),
         )
+
+    def _keep_times(self, now_s: float) -> None:
+        sample = self._recorder.samples
+        self._captures.take_in(sample)
+        if (pulses := self._pulser.sent(now_s)) and not self._dry_run:
+            self._recorder.store([("pulses", (sample, *pulse)) for pulse in pulses])
 
     def _report(self, now_s: float, sensors: list[Sensor]) -> None:
         for contraction in contractions_of(self._controller)[self._contractions :]:
@@ -185,15 +210,17 @@ class LiveLoop:
             lines = f"{line}\n{health.radio_line(vitals, batteries)}".rstrip()
             status, assessment = self._controller.status(), self._recorder.assessment
             progress = assessment.progress if assessment else None
-            self._operator.tell(
-                Snapshot(status, any(self._currents_ma), lines, progress, batteries)
-            )
+            block = self._guide.progress if self._guide else None
+            self._show(Snapshot(status, any(self._currents_ma), lines, progress, batteries, block))
 
     def _read_sensors(self) -> None:
         for number, feed in enumerate(self._feeds):
             armed = self._armed
             samples, now_s = self._samples(feed.slot), perf_counter()
             feed.was_read(now_s)
+            if samples:
+                counted = self._recorder.samples
+                self._ties[number].arrived(feed.slot.device, counted, samples[-1].time_s, now_s)
             # These two come before the samples, one of which may complete the stride.
             self._note_missed_pulses(now_s)
             if number == 0 and feed.newly_clipped:
@@ -317,13 +344,17 @@ class LiveLoop:
     def _take(self, output: Output | None) -> None:
         if output:
             self._currents_ma = output.currents_ma[: self._channels]
+            if self._guide:
+                self._guide.follow(output)
             if output.stride and self._recorder.stride:
-                self._operator.tell(self._recorder.stride)
+                self._show(self._recorder.stride)
                 self._adviser.stride(self._recorder.stride)
                 if assessment := self._recorder.assessment:
                     self._operator.tell(assessment.progress)
             if self._recorder.walked >= self._last_stride:
                 self._end(QUIT)
+        if self._guide and (news := self._guide.news()):
+            self._show(news)
         if self._controller.in_gap:
             self._heed_spoilt(perf_counter())
         fault, paused = self._controller.fault, self._controller.in_gap

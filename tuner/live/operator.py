@@ -14,6 +14,8 @@ from tuner.sessions.assessment import Progress, Stage
 from tuner.sessions.format import EXERCISE
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.tracebacks import CRASH
+from tuner.study.guide import BlockProgress
+from tuner.study.plan import Plan
 from tuner.text.words import with_cure
 
 STARTING_ACTIONS = tuple(kind.NAME for kind in get_args(Starting))
@@ -42,10 +44,12 @@ class Job:
     about: Mapping[str, str] = field(default_factory=dict)  # for the session's `meta`
     law: LawSource = field(default_factory=LawSource)
     exercise: bool = False
+    plan: Plan | None = None  # of a protocol
 
     @property
     def meta(self) -> dict[str, str]:
-        return {**self.law.meta, **self.about, **(EXERCISE if self.exercise else {})}
+        kind = EXERCISE if self.exercise else self.plan.meta if self.plan else {}
+        return {**self.law.meta, **self.about, **kind}
 
 
 @dataclass(frozen=True)
@@ -94,15 +98,18 @@ class Snapshot:
     health: str
     assessment: Progress | None = None
     batteries_percent: Mapping[str, int] = field(default_factory=dict)  # by device
+    block: BlockProgress | None = None
 
 
-# `Progress` follows each stride of an assessment.
-Event = Notice | StrideRecord | Snapshot | Progress | Contraction
+# `Progress` follows each stride of an assessment, and `BlockProgress` each change in a protocol.
+Event = Notice | StrideRecord | Snapshot | Progress | BlockProgress | Contraction
 
 
 def unattended(event: Event) -> list[Request]:
     """What an operator who agreed beforehand does at their turn: arm, and in the end quit."""
     if isinstance(event, Contraction) and event.ending:
+        return [Request("quit")]
+    if isinstance(event, BlockProgress) and event.may_end:
         return [Request("quit")]
     if isinstance(event, Progress) and event.stage.awaits_operator:
         return [Request("arm" if event.stage is Stage.READY else "quit")]

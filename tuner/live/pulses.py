@@ -1,16 +1,18 @@
-"""When the next pulse is due, and which were never given."""
+"""When the next pulse is due, which were sent, and which were never given."""
 
 from collections import deque
 from math import ceil, inf
 from time import perf_counter
 
 from devices.sensors.vitals import LATEST_S
+from devices.stimulators.currents import rounded_down_ua
 from devices.stimulators.interface import Stimulator, replies_of
 from tuner.config.schema import Config
 from tuner.safety.alternation import Alternation
 
 _LATE_SHARE = 0.25  # of the period
 _TRY_AGAIN_S = 0.001
+_ANSWERED_S = 0.2  # by then a stimulator has said if it gave a pulse up
 # Of the last hundred pulses. One freeze of the host that is too short to be a fault costs nine.
 _RECENT, _MANY, _FEW = 100, 10, 2
 
@@ -68,6 +70,8 @@ class Pulser:
         self._alternation = Alternation(config.step_ma) if config.fine_steps else None
         self._recent: deque[bool] = deque(maxlen=_RECENT)  # true for each that was missed
         self._told = 0
+        self._step_ma = config.step_ma
+        self._sent: deque[tuple[float, tuple[float, ...]]] = deque()
 
     def drive(
         self, stimulator: Stimulator, currents_ma: tuple[float, ...], good_until_s: float
@@ -80,12 +84,30 @@ class Pulser:
             now_s = perf_counter()
             if not self.clock.fire(now_s, any(currents_ma)):
                 return
-            if now_s < good_until_s and stimulator.pulse(self._pulse_ma(currents_ma)):
+            if now_s < good_until_s and stimulator.pulse(sent_ma := self._pulse_ma(currents_ma)):
                 self._recent.append(False)
+                self._sent.append((now_s, sent_ma))
             else:
                 self.clock.refused()
         finally:
             self.clock.dropped += replies.given_up - given_up
+            while replies.given_up_s:
+                self._take_back(replies.given_up_s.popleft())
+
+    def sent(self, now_s: float) -> list[tuple[float, ...]]:
+        """The host's time and the three currents of each that can no longer be given up."""
+        pulses: list[tuple[float, ...]] = []
+        while self._sent and self._sent[0][0] < now_s - _ANSWERED_S:
+            host_s, asked_ma = self._sent.popleft()
+            if step_ma := self._step_ma:
+                asked_ma = tuple(rounded_down_ua(ma, step_ma) / 1000 for ma in asked_ma)
+            if any(asked_ma):
+                pulses.append((host_s, *(*asked_ma, 0.0)[:3]))
+        return pulses
+
+    def _take_back(self, sent_s: float) -> None:
+        if earlier := [pulse for pulse in self._sent if pulse[0] <= sent_s]:
+            self._sent.remove(earlier[-1])
 
     def burst_began(self, ago_s: float) -> None:
         """By the samples. If they were held up, the start of the burst never happened."""

@@ -7,10 +7,12 @@ from devices.stimulators.interface import replies_of
 from tuner.control.exercise import controller_for
 from tuner.laws.deadline import in_a_walk
 from tuner.live import priority
+from tuner.live.captures import listening
 from tuner.live.interrupts import ConsoleWatch, on_signals
 from tuner.live.loop import LiveLoop
 from tuner.live.operator import Job, Notice, Operator, disk_notice
 from tuner.live.rig import Rig, open_rig
+from tuner.live.streaming import streaming
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.writer import SessionWriter
 
@@ -20,12 +22,20 @@ def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
     config = job.config
     controller = controller_for(config, job.law.maker(in_a_walk), job.exercise)
     with ConsoleWatch() as console, ExitStack() as stack:
+        listeners = stack.enter_context(listening(config.lab))
+        streamer = stack.enter_context(streaming(job))
         rig = open_rig(job)
         stack.callback(rig.close)
         about = {"source": rig.description, **job.meta}
         writer = stack.enter_context(SessionWriter(job.path, config, about))
-        recorder = Recorder(controller, writer.add, config.trigger.instep)
-        loop = LiveLoop(recorder, rig, operator, job, lambda: writer.failure, stays_up)
+        recorder = Recorder(
+            controller,
+            streamer.beside(writer.add) if streamer else writer.add,
+            config.trigger.instep,
+        )
+        loop = LiveLoop(recorder, rig, operator, job, lambda: writer.failure, stays_up, listeners)
+        if streamer:
+            streamer.tell = loop.tell
         console.interrupt = loop.interrupt
         with on_signals(loop.interrupt), priority.prompt_interpreter(), ExitStack() as raised:
             if config.stimulator:  # a simulation has no claim to it

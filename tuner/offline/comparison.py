@@ -29,6 +29,11 @@ MEASURES = {
     "extension_s": ("Burst's extension (s)", 2),
     "charge_mc": ("Charge (mC/stride)", 3),
 }
+# `benchmarks.comparisons` measures this.
+SAME_WALK = (
+    "Gait also changes by itself: on a treadmill, two stretches of one real walk are called "
+    "different in about 9 % of cases at 20 strides, and 23 % at 40."
+)
 
 _ROUNDING = 1e-9  # far under what any measure resolves, and far over a float's error
 # A trend is a gap between the first and last thirds that passes both of these. They were chosen by

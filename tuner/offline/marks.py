@@ -111,6 +111,7 @@ def _state(settings: Status) -> list[str]:
         "removed the floor" if floor_deg is None else f"set the mid-swing floor to {floor_deg:g}°",
         "let toe-out be measured" if toe_out_deg is None else f"set toe-out to {toe_out_deg:g}°",
         f"set the burst to {settings.burst.in_words}",
+        f"changed to the law {settings.law}" if settings.law else "went back to the first law",
         *(
             f"set the {name} ceiling to {ceiling_ma:g} mA"
             for name, ceiling_ma in zip(CHANNELS, settings.ceilings_ma, strict=True)
@@ -146,6 +147,12 @@ def _done(command: commands.Command | None) -> list[str]:
             return ["timed a walk"]
         case commands.RateWalk(distance_m=0):
             return ["discarded that timed walk"]
+        case commands.WalkBlock(number=number):
+            return [f"started block {number}"]
+        case commands.ChooseBlock(number=number):
+            return [f"chose block {number} as the next"]
+        case commands.Reveal(shown=shown):
+            return ["showed the hidden condition" if shown else "hid the condition again"]
         case commands.TrialBurst():
             return ["asked for a test burst"]
     return []

@@ -26,6 +26,7 @@ from tuner.sessions.reader import Session, is_session, open_session
 from tuner.sessions.stretches import SETTLING_STRIDES, Groups, Stretch, divide, grouped, suited
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.versions import THIS, Release
+from tuner.study.record import Record, record_of
 from tuner.text.words import printable
 
 _MAP_LOST = "It started from a map of another method, which the recomputed map leaves out."
@@ -47,6 +48,7 @@ class Walk:
     seated: bool = False  # it is the record of a set-up
     marks: list[Mark] = field(default_factory=list)
     course: Course = field(default_factory=Course)
+    record: Record | None = None  # of its protocol
     troubles: list[str] = field(default_factory=list)  # in sentences
     contractions: list[Contraction] | None = None  # only an exercise has them
     charge_mc: tuple[float, ...] = ()  # deep, superficial, calf
@@ -75,7 +77,7 @@ class Walk:
 
     @property
     def stimulated_nobody(self) -> bool:
-        return bool(self.config and (not self.config.stimulator or self.config.stimulator.bench))
+        return bool(self.config and self.config.stimulates_nobody)
 
     def groups(self, settling: int = SETTLING_STRIDES) -> Groups:
         return grouped(divide(in_one_frame(self.rows, self.curves), self.course, settling))
@@ -136,7 +138,7 @@ def _other_law(session: Session) -> list[str]:
 def walk_of(session: Session) -> Walk:
     config, learnt = session.config, learnt_map(session)
     rows = [] if session.exercise else list(session.strides())  # those are the steps that ended it
-    marks = marks_of(session)
+    marks, course = marks_of(session), course_of(session)
     return Walk(
         name=str(session.path),
         side=config.side,
@@ -150,7 +152,8 @@ def walk_of(session: Session) -> Walk:
         duration_s=session.duration_s(),
         seated=any(action.arguments == [False] for action in session.actions("manual")),
         marks=marks,
-        course=course_of(session),
+        course=course,
+        record=record_of(session, course),
         troubles=trouble_lines(session, marks),
         contractions=[c.contraction for c in session.contractions()] if session.exercise else None,
         charge_mc=tuple(config.charge_mc(ma_s) for ma_s in session.current_integrals_ma_s()),

@@ -15,6 +15,7 @@ from tuner.live.interrupts import on_signals
 from tuner.live.operator import Event, Job, Notice, Request
 from tuner.live.remote import HEARTBEAT_S, Ended, RemoteLoop
 from tuner.sessions.strides import StrideRecord
+from tuner.study.guide import BlockProgress
 
 
 def run_without_console(
@@ -44,7 +45,7 @@ def run_without_console(
                 if signals:
                     loop.send("quit", signals.pop())
                 for event in desk.beat():
-                    if isinstance(event, Notice | StrideRecord | Contraction):  # no `Progress`
+                    if isinstance(event, Notice | StrideRecord | Contraction | BlockProgress):
                         printing.later(partial(show, event))
                 if sounds.ring(desk.board):
                     printing.later(bell)

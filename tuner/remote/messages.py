@@ -4,6 +4,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from tuner.config.protocol import MOST_BLOCKS
 from tuner.sessions.notes import LONGEST_NOTE
 
 LARGEST_BYTES = 16_384  # a form full of notes, in any script
@@ -34,12 +35,13 @@ class Order(_Message):
     name: Literal[
         "auto", "manual", "pause", "resume", "up", "down", "hold", "let_go", "test_burst", "mark",
         "ask", "answer", "acknowledge", "take_over", "stand_or_walk", "quit", "start_timing",
-        "end_timing",
+        "end_timing", "walk_block", "reveal", "hide",
     ]  # fmt: skip
     channel: Literal[0, 1] = 0
-    question: Literal["targets", "ceilings", "currents", "hold", "assessment", "effort", "note"] = (
-        "note"
-    )
+    block: Annotated[int, Field(ge=0, le=MOST_BLOCKS)] = 0  # as the view had it, likewise
+    question: Literal[
+        "targets", "ceilings", "currents", "hold", "assessment", "block", "effort", "note"
+    ] = "note"
     words: str = ""  # that are acknowledged
     texts: list[Annotated[str, Field(max_length=LONGEST_NOTE)]] = []
 

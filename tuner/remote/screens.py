@@ -14,7 +14,7 @@ from tuner.remote.view import in_buttons, view
 # Since the view that a message answers was made. Two beats of each go by on a perfect link.
 LATE_AFTER_S, SILENT_AFTER_S = 0.6, 1.0
 _FORGOTTEN_AFTER_S = 3600.0  # until then, a phone that was locked can still save its note
-_STARTING = ("auto", "manual", "resume", "test_burst")
+_STARTING = ("auto", "manual", "resume", "test_burst", "walk_block")
 
 
 @dataclass
@@ -92,6 +92,10 @@ class Screens:
                 desk.send(who, "hold", CHANNELS[order.channel], order.name == "hold")
             case "test_burst":
                 desk.test_burst(who)
+            case "walk_block":
+                desk.walk_block(who, order.block)
+            case "reveal" | "hide":
+                desk.reveal(order.name == "reveal")
             case "mark":
                 desk.mark()
             case "start_timing" | "end_timing":

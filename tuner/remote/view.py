@@ -24,6 +24,9 @@ _BUTTONS = {
     "effort": "Effort",
     "take_over": "Take over",
     "quit": "End, under More",
+    "block": "Walk block",
+    "choose": "Repeat or skip",
+    "reveal": "Show condition",
 }
 
 
@@ -69,8 +72,10 @@ def view(desk: Desk, who: str) -> dict[str, Any]:
         "exercise": _exercise(board, status) if board.exercise else None,
         "plotStrides": _STRIDES,
         "bandDeg": ON_TARGET_DEG,
-        "angles": [_angle(board, axis) for axis in (0, 1)] if instep else [],
-        "channels": [_channel(board, status, number) for number in (0, 1)],
+        "angles": [_angle(board, axis) for axis in (0, 1)] if instep and not board.hidden else [],
+        "channels": [] if board.hidden else [_channel(board, status, n) for n in (0, 1)],
+        "block": board.block.number if board.block else 0,
+        "hidden": board.hidden,
     }
 
 

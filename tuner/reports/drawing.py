@@ -1,6 +1,6 @@
-"""What the report's figures share. They hold no text of the user's, and read in black and white.
+"""What the report's figures share. They read in black and white.
 
-None is taller than a quarter of a printed page, so a page break never leaves much of one blank.
+Past the first page, none is taller than a quarter of one, so a page break leaves little blank.
 """
 
 from base64 import b64encode

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from tuner.offline.comparison import (
     FEWEST_STRIDES,
     MEASURES,
+    SAME_WALK,
     Estimate,
     caveat,
     difference,
@@ -104,7 +105,8 @@ def explanation(walk: Walk, strides: OffAndOn) -> str:
     }
     sentences = [f"{text}.", source[strides.assessment], *_caveats(strides)]
     return " ".join(sentences) + (
-        " This compares two stretches of one walk, in which warming up or tiring counts too."
+        " This compares two stretches of one walk, in which warming up or tiring counts too. "
+        + SAME_WALK
     )
 
 

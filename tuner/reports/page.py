@@ -1,12 +1,14 @@
-"""The report: its walks in series, each with its section."""
+"""The report: the results of any protocol, then its walks in series, each with its section."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
 
+from tuner.offline.conditions import study_of
 from tuner.offline.walks import Walk
 from tuner.reports import trend
+from tuner.reports.by_condition import by_condition
 from tuner.reports.drawing import STYLE, embedded
 from tuner.reports.section import section
 from tuner.reports.templates import filled
@@ -14,7 +16,11 @@ from tuner.text.words import about
 
 
 def render(walks: Sequence[Walk]) -> str:
+    study = study_of(walks)
+    if len(study.people) > 1:  # a dozen walks in full would bury the results
+        walks = [walk for walk in walks if not walk.record]
     with mpl.rc_context(STYLE):
+        results = by_condition(study) if study.people else None
         parts = [_part(series) for series in in_series(walks)]
     if len({walk.frame for walk in walks if walk.valid}) > 1:
         for each in (each for part in parts for each in part["sections"] if each["walk"].valid):
@@ -22,14 +28,18 @@ def render(walks: Sequence[Walk]) -> str:
                 f"Its angles are {about(each['walk'].frame)}, and another walk's here are not: "
                 "do not compare them."
             )
-    return filled("page.html", parts=parts)
+    return filled("page.html", study=results, parts=parts)
 
 
 def in_series(walks: Sequence[Walk]) -> list[list[Walk]]:
     """The walks of one person's foot go together, by date, and first. Any other stands alone."""
     series: dict[object, list[Walk]] = {}
     for number, walk in enumerate(walks):
-        foot = (walk.person.casefold(), walk.side) if walk.person and walk.walked else number
+        foot = (
+            (walk.person.casefold(), walk.side)
+            if walk.person and walk.walked and not walk.record
+            else number
+        )
         series.setdefault(foot, []).append(walk)
     for each in series.values():
         each.sort(key=lambda walk: walk.began.timestamp() if walk.began else 0.0)

@@ -51,6 +51,12 @@ CREATE TABLE contractions (
     sample INTEGER, contraction INTEGER, began_s REAL, mode TEXT, deep_ma REAL, superficial_ma REAL,
     moved_deg REAL, hold_deg REAL, gate_limit TEXT, ending TEXT);
 CREATE TABLE curves (stride INTEGER PRIMARY KEY, points BLOB);
+CREATE TABLE blocks (sample INTEGER, time_s REAL, attempt INTEGER, block INTEGER, change TEXT);
+CREATE TABLE block_strides (stride INTEGER PRIMARY KEY, attempt INTEGER, left_out TEXT);
+CREATE TABLE clock (
+    sensor INTEGER, link INTEGER, sample INTEGER, time_s REAL, host_s REAL, utc_s REAL);
+CREATE TABLE pulses (sample INTEGER, host_s REAL, deep_ma REAL, superficial_ma REAL, calf_ma REAL);
+CREATE TABLE captures (sample INTEGER, host_s REAL, system TEXT, change TEXT, name TEXT);
 """
 
 

@@ -14,12 +14,13 @@ class InForce(NamedTuple):
     ceilings_ma: Pair
     held: tuple[bool, bool] = (False, False)
     by_hand: int = 0  # how often a current had been changed by hand
+    law: str | None = None  # unless it is the session's own
 
     @classmethod
     def of(cls, status: Status, by_hand: int = 0) -> Self:
         aims = status.target_deg, status.least_mid_swing_pitch_deg, status.entered_toe_out_deg
         by_hand *= status.mode is Mode.MANUAL or any(status.held)
-        return cls(*aims, status.burst, status.ceilings_ma, status.held, by_hand)
+        return cls(*aims, status.burst, status.ceilings_ma, status.held, by_hand, status.law)
 
     @classmethod
     def configured(cls, config: Config) -> Self:

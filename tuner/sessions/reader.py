@@ -61,7 +61,7 @@ _ADDED_COLUMNS = {
     "superficial_peak_ma": (7, "NULL"),
     "charge_mc": (7, "NULL"),
 }
-_PAUSES_SINCE_FORMAT, _ALARMS_SINCE_FORMAT = 5, 8
+_PAUSES_SINCE_FORMAT, _ALARMS_SINCE_FORMAT, _STUDIES_SINCE_FORMAT = 5, 8, 9
 _CLOCK_RESTART_S = 1.0  # a time stamp that is further out of order is on another clock
 _NO_CURVES = Curves(*np.empty((len(CURVE_COLUMNS), 0)))
 
@@ -115,6 +115,17 @@ class AlertChange(NamedTuple):
     stride: int  # strides completed by then
     codes: str  # that stood from then on, with spaces between
     set_aside: int  # how many of the latest learnt strides the map then lacked
+
+
+class Tie(NamedTuple):
+    """One moment on three clocks: a sample's own time, and the host's two as it arrived."""
+
+    sensor: int  # 0, or 1 for the trigger's own
+    link: int  # rises when the sensor is opened again, and its clock is new
+    sample: int  # the first of that link
+    time_s: float
+    host_s: float  # steady, from any origin
+    utc_s: float  # since 1970
 
 
 class Session:
@@ -242,6 +253,33 @@ class Session:
         if self.origin.format < _ALARMS_SINCE_FORMAT:
             return []
         return [Alarm(*row) for row in self._checked_rows("alarms", _ALARM_ROW)]
+
+    def block_changes(self) -> list[tuple[int, float | None, int, int, str]]:
+        """The sample, its time, the attempt, the block and the change."""
+        return self._of_studies("blocks", (int, _NUMBER, int, int, str))
+
+    def block_strides(self) -> list[tuple[int, int, str]]:
+        """The stride, its attempt, and any reason that was known then for leaving it out."""
+        return self._of_studies("block_strides", (int, int, str))
+
+    def ties(self) -> list[Tie]:
+        return [Tie(*row) for row in self._of_studies("clock", (int, int, int, *[float] * 3))]
+
+    def pulses(self) -> list[tuple[int, float, float, float, float]]:
+        """The samples by then, the host's time, and the three currents."""
+        return self._of_studies("pulses", (int, *[float] * 4))
+
+    def capture_marks(self) -> list[tuple[int, float, str, str, str]]:
+        """The samples by then, the host's time, the system, "start" or "stop", and the name."""
+        return self._of_studies("captures", (int, float, str, str, str))
+
+    def _of_studies(self, table: str, types: Sequence[Any]) -> list[Any]:
+        rows = (
+            self._checked_rows(table, types) if self.origin.format >= _STUDIES_SINCE_FORMAT else []
+        )
+        if any(inf in row or -inf in row for row in rows if table != "blocks"):
+            raise damaged(self.path, f"its table of {table}")
+        return rows
 
     def contractions(self) -> list[Contracted]:
         rows = self._checked_rows("contractions", _CONTRACTION_ROW) if self.exercise else []

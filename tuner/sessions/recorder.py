@@ -37,8 +37,9 @@ class Recorder:
         self.samples = self.strides = 0
         self.stride: StrideRecord | None = None  # the latest
         self.assessment: Assessment | None = None
-        self._store, self._instep = store, instep
-        self._time_s: float | None = None
+        self.store, self._instep = store, instep
+        self.time_s: float | None = None  # of the latest sample
+        self.listener: Callable[[Command], None] = lambda command: None  # once each has acted
         self._fault: str | None = None
         self._paused = False
         self._alerts: tuple[str, ...] = ()
@@ -57,16 +58,16 @@ class Recorder:
         self, time_s: float, acc: Sequence[float], gyr: Sequence[float], extra: Sequence[float] = ()
     ) -> Output:
         signals, more = (self.samples, time_s, *acc, *gyr), json.dumps(extra) if extra else ""
-        self._time_s = time_s
+        self.time_s = time_s
         try:
             output = self.controller.step(time_s, acc, gyr, extra)
             outcomes = self._outcomes(output)
         except Exception as error:
-            self._store([("samples", (*signals, 0.0, 0.0, 0.0, more))])
+            self.store([("samples", (*signals, 0.0, 0.0, 0.0, more))])
             self._keep_crash(error)
             self.samples += 1
             raise
-        self._store([("samples", (*signals, *output.currents_ma, more)), *outcomes])
+        self.store([("samples", (*signals, *output.currents_ma, more)), *outcomes])
         self.samples += 1
         return output
 
@@ -85,16 +86,17 @@ class Recorder:
             changes = self._changes(by_a_sample=False)
         finally:
             currents_ma = output.currents_ma if output else (None, None, None)
-            row = (self.samples, self._time_s, command.NAME, json.dumps(command.arguments))
-            self._store([("actions", (*row, *currents_ma)), *changes])
+            row = (self.samples, self.time_s, command.NAME, json.dumps(command.arguments))
+            self.store([("actions", (*row, *currents_ma)), *changes])
         if isinstance(command, Assess):
             self.assessment = begun(command.strides)
         elif self.assessment and was_stopped and isinstance(command, Arm | Manual):
             self.assessment.started()
+        self.listener(command)
         return output
 
     def keep_alarm(self, cause: str, message: str) -> None:
-        self._store([("alarms", (self.samples, self._time_s, cause, _storable(message)))])
+        self.store([("alarms", (self.samples, self.time_s, cause, _storable(message)))])
 
     def end_in_crash(self, error: Exception) -> None:
         """Keep its traceback, wherever it was raised, and name the fault."""
@@ -106,7 +108,7 @@ class Recorder:
         """Only the first counts: any other comes of that one."""
         if not self._crashed:
             self._crashed = True
-            self._store(self._traceback(CRASH, "".join(format_exception(error))))
+            self.store(self._traceback(CRASH, "".join(format_exception(error))))
 
     def _count(self, note: Note) -> None:
         if note.number is None:
@@ -133,7 +135,7 @@ class Recorder:
             ]
         if (activity := self.controller.activity) is not self._activity:  # a gap's end changes it
             self._activity = activity
-            rows.append(("activities", (self.samples, self._time_s, activity.value)))
+            rows.append(("activities", (self.samples, self.time_s, activity.value)))
         return [*rows, *self._changes(by_a_sample=True)]
 
     def _changes(self, by_a_sample: bool) -> Entry:
@@ -156,19 +158,17 @@ class Recorder:
     def _new_fault(self) -> Entry:
         fault, before = self.controller.fault, self._fault
         self._fault = fault
-        return (
-            [("faults", (self.samples, self._time_s, fault))] if fault and fault != before else []
-        )
+        return [("faults", (self.samples, self.time_s, fault))] if fault and fault != before else []
 
     def _new_pause(self, by_a_sample: bool) -> Entry:
         if self.controller.in_gap == self._paused:
             return []
         self._paused = not self._paused
         change = pause_change(self.controller, by_a_sample)
-        return [("pauses", (self.samples, self._time_s, change))]
+        return [("pauses", (self.samples, self.time_s, change))]
 
     def _new_alerts(self) -> Entry:
         if (alerts := self.controller.alerts) == self._alerts:
             return []
         self._alerts, set_aside = alerts, self.controller.status().strides_set_aside
-        return [("alerts", (self.samples, self._time_s, self.strides, " ".join(alerts), set_aside))]
+        return [("alerts", (self.samples, self.time_s, self.strides, " ".join(alerts), set_aside))]

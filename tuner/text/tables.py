@@ -44,10 +44,10 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object
     with new_file(path) as file:
         writer = csv.writer(file)
         writer.writerow(columns)
-        writer.writerows(map(_as_text, row) for row in rows)
+        writer.writerows(map(as_text, row) for row in rows)
 
 
-def _as_text(value: object) -> object:
+def as_text(value: object) -> object:
     """A spreadsheet would run a note or a name that begins like a formula."""
     if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
         return "'" + value

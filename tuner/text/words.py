@@ -3,6 +3,7 @@
 ON_TARGET_DEG = 2.0
 RUN_STRIDES = 5  # single strides scatter by more than that, so a walk is judged on a running mean
 ANGLES = ("Toe lift", "Eversion")  # the sagittal and the coronal angle, for a therapist
+HIDDEN = "hidden"  # in place of a stride's mode and decision, on the screens of a blind protocol
 _FINE_STEPS = "set fine_steps = true under [stimulator]"
 _MISSES = (("low", "high"), ("turned in", "turned out"))
 
@@ -83,6 +84,10 @@ _WORDS = {
     "may_sleep": "sleep and the screen lock could not be held off. Switch both off for the walk",
     "remote_died": "the remote's server has ended, so no page can stop the current. Let the person "
     "stand, quit, and start again",
+    "capture_flood": "too many messages about captures have come, so no more are marked. Check "
+    "what sends them",
+    "lsl_died": "Lab Streaming Layer has ended, so nothing more is streamed. The session is still "
+    "recorded",
     "host_stall": "this computer froze for over 250 ms; close other programs",
     "sensor_gap": "the sensor sent nothing for 100 ms; check its cable or radio, and its battery",
     "sensor_gaps_repeated": "the samples keep breaking off, so stimulation stays stopped; bring "

@@ -30,6 +30,7 @@ export function draw(view) {
   drawNews(view, Boolean(view.inControl) && !mine);
   $("#feet").hidden = !view.angles.length;
   view.angles.forEach((angle, axis) => drawAngle(all("figure")[axis], angle, axis, view));
+  for (const row of all(".channel")) row.hidden = !view.channels.length;
   view.channels.forEach((channel, number) => drawChannel(all(".channel")[number], channel));
   write($("#why"), view.why);
   write($("#alerts"), view.alerts.map((words) => `ALERT: ${words}.`).join(" "));
@@ -42,6 +43,9 @@ export function draw(view) {
   for (const button of all("[data-ask], [data-offer]")) {
     button.hidden = !view.offered.includes(button.dataset.ask ?? button.dataset.offer);
   }
+  write($("#block"), `Walk block ${view.block}`);
+  write($("#reveal"), view.hidden ? "Show condition" : "Hide condition");
+  $("#reveal").dataset.order = view.hidden ? "reveal" : "hide";
   $("#timing").dataset.order = view.timing ? "end_timing" : "start_timing";
   $("#timing").setAttribute("aria-pressed", view.timing);
   document.body.classList.toggle("exercise", Boolean(view.exercise));

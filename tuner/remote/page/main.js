@@ -75,11 +75,11 @@ function onHold(button) {
   };
   const press = () => {
     release();
-    const stops = link.view.stops; // so that a stop from now on outranks it
+    const { stops, block } = link.view; // so that a stop from now on outranks it
     button.classList.add("holding");
     timer = setTimeout(() => {
       release();
-      if (button.offsetParent) send(button.dataset.order, { stops });
+      if (button.offsetParent) send(button.dataset.order, { stops, block });
     }, HOLD_MS);
   };
   const tooSoon = () => {

@@ -1,0 +1,1 @@
+"""The lab's other systems: motion capture that is listened to, and Lab Streaming Layer."""

@@ -1,0 +1,1 @@
+"""Sessions as files for other programs: CSV tables with their dictionary, and Motion-BIDS."""

@@ -1,0 +1,59 @@
+"""Differences between conditions over several people, with the person as the unit."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from estimation.gait import Array
+from tuner.offline.comparison import Difference
+
+FEWEST_PEOPLE = 3  # two give an interval that is thirteen standard errors wide each way
+_ROUNDING = 1e-9
+
+
+class Paired(NamedTuple):
+    first: int  # a column
+    second: int
+    people: int  # who have both
+    change: Difference  # the second less the first; its p is that of this pair by itself
+    holm_p: float  # allowing for the other pairs
+
+    @property
+    def clear(self) -> bool:
+        return self.holm_p < 0.05
+
+
+def paired(means: Array) -> list[Paired]:
+    """Every pair of columns, by a paired t-test. A row is a person, and NaN is what they lack."""
+    pairs = list(combinations(range(means.shape[1]), 2))
+    changes = [(each := means[:, b] - means[:, a])[np.isfinite(each)] for a, b in pairs]
+    tests = list(map(_t_test, changes))
+    adjusted = _holm([test.p for test in tests])
+    return [
+        Paired(*pair, len(each), test, p)
+        for pair, each, test, p in zip(pairs, changes, tests, adjusted, strict=True)
+    ]
+
+
+def _t_test(changes: Array) -> Difference:
+    count, mean = len(changes), float(changes.mean()) if len(changes) else nan
+    if count < FEWEST_PEOPLE or (sd := float(changes.std(ddof=1))) < _ROUNDING:
+        return Difference(mean, -inf, inf, nan)  # people who differ in nothing are copies
+    error = sd / count**0.5
+    half = float(stdtrit(count - 1, 0.975)) * error
+    return Difference(
+        mean, mean - half, mean + half, 2 * float(stdtr(count - 1, -abs(mean) / error))
+    )
+
+
+def _holm(ps: Sequence[float]) -> list[float]:
+    """Holm 1979. NaN stands for a test that was not made."""
+    made = sorted((p, index) for index, p in enumerate(ps) if p == p)
+    adjusted, highest = [nan] * len(ps), 0.0
+    for rank, (p, index) in enumerate(made):
+        adjusted[index] = highest = max(highest, min((len(made) - rank) * p, 1.0))
+    return adjusted
