@@ -31,7 +31,8 @@ from tuner.sessions.versions import THIS
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "validation.md"
-EXTRAS = {"myoleg": ("mujoco", "myo_sim"), "bench": ("gaitmap", "vqf")}  # and their modules
+# The modules of each.
+EXTRAS = {"myoleg": ("mujoco", "myo_sim"), "bench": ("gaitmap", "vqf"), "lsl": ("pylsl",)}
 QUICK_LIMIT_S = 300
 QUICK_TRIES = 3  # of a timed script: a shared machine can freeze, which the product calls a fault
 
@@ -81,12 +82,15 @@ SECTIONS = (
     Section("triggers", "Triggers", REAL, ("shank", "waist")),
     Section("nerve_cuff", "The nerve cuff", SIMULATED, timed=True),
     Section("comparisons", "Comparing two walks", BOTH, _FOOT),
+    Section("studies", "False alarms in a study", BOTH, _FOOT),
     Section("speed", "Speed of the controller", REAL, _FOOT, timed=True),
     Section("memory", "Memory of the controller", SIMULATED),
     Section("live", "The live loop", EMULATED, timed=True),
     Section("priority", "Real-time priority", EMULATED, timed=True),
     Section("stop_key", "The stop key", EMULATED, timed=True),
     Section("remote", "The remote", EMULATED, timed=True),
+    Section("lab_clock", "The lab's clock", EMULATED, timed=True),
+    Section("lsl", "Lab Streaming Layer", EMULATED, extra="lsl", timed=True),
     Section("offline", "Replay and report", SIMULATED, timed=True),
 )
 

@@ -1,4 +1,4 @@
-"""Draws the README's pictures, on the simulated walker. Two of them need Chromium."""
+"""Draws the docs' pictures, on the simulated walker. Two of them need Chromium."""
 
 import asyncio
 import re
@@ -69,10 +69,25 @@ def phone(folder: Path) -> None:
         picture.convert("RGB").quantize(64).save(DOCS / "remote.png", optimize=True)
 
 
+def study(folder: Path) -> None:
+    tuner, examples = (sys.executable, "-m", "tuner"), DOCS.parent / "examples"
+    walk = (*tuner, "run", "--protocol", examples / "crossover.toml")
+    codes = [f"P{n:02}" for n in range(1, 13)]
+    for command in (
+        *((*walk, "--person", code, "--seed", code[1:], "--out", code) for code in codes),
+        (*tuner, "export", *codes, "--to", "tables"),
+        (sys.executable, examples / "study_figure.py", "tables/strides.csv", "study.png"),
+    ):
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    with Image.open(folder / "study.png") as picture:
+        picture.convert("RGB").quantize(32).save(DOCS / "study.png", optimize=True)
+
+
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
         report(Path(scratch))
         phone(Path(scratch))
+        study(Path(scratch))
         remote = RemoteLoop(Job(CONFIG, Path(scratch) / "session"))
         asyncio.run(console(remote))
         remote.close()

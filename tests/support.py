@@ -1,5 +1,6 @@
 """Configurations, walks and recordings for the tests."""
 
+import json
 import lzma
 import sqlite3
 from contextlib import closing
@@ -12,7 +13,9 @@ from benchmarks.trials import DATA
 from devices.recordings import Recording
 from tuner import Controller, load_config
 from tuner.config.loading import parse_config
+from tuner.config.protocol import StudyProtocol
 from tuner.simulation import make_walker
+from tuner.study.plan import Run, plan_for
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "tests" / "samples"
@@ -116,4 +119,22 @@ def write_recording(path, recording):
     table = np.column_stack([recording.time_s, recording.acc, recording.gyr])
     header = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
     np.savetxt(path, table, fmt="%.4f", delimiter=",", header=header, comments="")
+    return path
+
+
+def block(mode, condition=None, **keys):
+    length = {} if "duration_s" in keys else {"strides": 4}
+    return {"condition": condition or mode, "mode": mode, **length, **keys}
+
+
+def planned(*blocks, config=None, **keys):
+    protocol = StudyProtocol.model_validate({"block": list(blocks), **keys})
+    return plan_for(Run.new("test.toml", protocol, None), config or load_config())
+
+
+def write_protocol(path, *blocks, **keys):
+    lines = [f"{key} = {json.dumps(value)}" for key, value in keys.items()]
+    for each in blocks:
+        lines += ["[[block]]", *(f"{key} = {json.dumps(value)}" for key, value in each.items())]
+    Path(path).write_text("\n".join(lines), encoding="utf-8")
     return path

@@ -49,11 +49,11 @@ class Qualisys:
         self._server, self._decoder = server, Decoder()
         self._socket: socket.socket | None = None
         self._greeted = False
-        self._tried_s = -inf
+        self._lost_s = -inf
 
     def fileno(self) -> int | None:
-        if self._socket is None and perf_counter() - self._tried_s > _RETRY_S:
-            self._tried_s, self._decoder, self._greeted = perf_counter(), Decoder(), False
+        if self._socket is None and perf_counter() - self._lost_s > _RETRY_S:
+            self._decoder, self._greeted = Decoder(), False
             try:
                 self._socket = _connected(self._server)
             except (OSError, UnicodeError):
@@ -85,6 +85,7 @@ class Qualisys:
 
     def _lose(self) -> None:
         self.close()
+        self._lost_s = perf_counter()
         self.trouble = (
             f"QTM at {self._server} is not heard, so no capture is marked. "
             "Start QTM, and check the network."

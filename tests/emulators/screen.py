@@ -9,9 +9,11 @@ from tests.emulators.simulated_time.processes import simulated
 from tests.support import Walk, configured
 from tuner import Controller
 from tuner.console.live import LiveConsole
+from tuner.live.blinding import blinded
 from tuner.live.operator import Snapshot
 from tuner.sessions.recorder import Recorder
 from tuner.sessions.strides import StrideRecord
+from tuner.study.guide import Guide
 
 
 @asynccontextmanager
@@ -43,10 +45,17 @@ class Line:
 
     ended = None
 
-    def __init__(self, config):
-        self.recorder = Recorder(Controller(config), lambda entry: None)
+    def __init__(self, config, plan=None, store=lambda entry: None):
+        self.recorder = Recorder(Controller(config), store)
+        self.guide = plan and Guide(plan, self.recorder)
         self.walk, self.sent, self.extra, self._told = Walk(config), [], [], 0
-        self.walk.controller, self.walk.step = self.recorder.controller, self.recorder.step
+        self.walk.controller, self.walk.step = self.recorder.controller, self._step
+
+    def _step(self, *sample):
+        output = self.recorder.step(*sample)
+        if self.guide:
+            self.guide.follow(output)
+        return output
 
     def send(self, name, *arguments):
         self.sent.append((name, *arguments))
@@ -58,7 +67,9 @@ class Line:
         extra, self.extra, self._told = self.extra, [], len(self.walk.strides)
         progress = self.recorder.assessment and self.recorder.assessment.progress
         status = self.walk.controller.status()
-        return [*events, *extra, Snapshot(status, False, "Sensor 100 Hz", progress)]
+        block, news = (self.guide.progress, self.guide.news()) if self.guide else (None, None)
+        snapshot = Snapshot(status, False, "Sensor 100 Hz", progress, block=block)
+        return [blinded(each, self.guide) for each in (*events, *extra, news, snapshot) if each]
 
     def stand(self):
         self.walk.walker.standing = True
@@ -69,9 +80,9 @@ class Line:
         self.walk.take(strides)
 
 
-def drive(script, size=(80, 24), **changes):
+def drive(script, size=(80, 24), plan=None, **changes):
     async def main():
-        line = Line(configured(**changes))
+        line = Line(configured(**changes), plan)
         app = LiveConsole(line.walk.config, line)
         async with piloted(app, size) as press:
             await press()

@@ -16,6 +16,7 @@ class SensorEmulator(Emulator):
     """`source()` gives (acc m/s², gyr deg/s[, extra]), and is called once per sample."""
 
     start_s = 0.0  # of the device's clock
+    drift = 0.0  # the share by which that runs fast
 
     def __init__(self, folder, source, rate_hz=100, wire=USUAL):
         super().__init__(folder, wire)
@@ -34,13 +35,17 @@ class SensorEmulator(Emulator):
             self._due_s = now_s
             return 0.005
         while self._due_s <= now_s:
-            self._due_s += 1 / self.rate_hz
+            self._due_s += 1 / self.rate_hz / (1 + self.drift)
             self.clock_s += 1 / self.rate_hz
             packet = self.encode(*self.source())
             if not self.muted:
                 self.sent_s.append(time.perf_counter())
                 self.send(packet)
         return self._due_s - time.perf_counter()
+
+    def host_time_s(self, clock_s):
+        """When its clock showed that."""
+        return self._due_s + (clock_s - self.clock_s - 1 / self.rate_hz) / (1 + self.drift)
 
     def send(self, data):
         if not self._same_baud():

@@ -100,7 +100,7 @@ class Tcp(_Socket):
     """Serves one host at a time; the others wait."""
 
     def __init__(self, folder, name):
-        self._number, self._host, self._server = 0, None, None
+        self._number, self.host, self._server = 0, None, None
         self.open()
         self.port = f"tcp://{LOOPBACK}:{self._number}"
 
@@ -110,14 +110,14 @@ class Tcp(_Socket):
             self._number = self._server.getsockname()[1]
 
     def read(self, wait_s):
-        host = self._host
+        host = self.host
         with suppress(OSError, ValueError):
             if not select.select([host or self._server], [], [], wait_s)[0]:
                 return b""
             if host is None:
-                self._host = self._server.accept()[0]
-                self._host.setblocking(False)
-                self._host.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                self.host = self._server.accept()[0]
+                self.host.setblocking(False)
+                self.host.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 return b""
             if data := host.recv(65536):
                 return data
@@ -125,12 +125,12 @@ class Tcp(_Socket):
         return b""
 
     def write(self, data):
-        if host := self._host:
+        if host := self.host:
             with suppress(OSError):
                 host.sendall(data)
 
     def hang_up(self):
-        host, self._host = self._host, None
+        host, self.host = self.host, None
         if host:
             host.close()
 

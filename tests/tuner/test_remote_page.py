@@ -10,6 +10,7 @@ from tests.emulators.browser import CHROMIUM, NO_CHROMIUM
 from tests.emulators.lab import Lab
 from tests.emulators.phones import Phones
 from tests.emulators.served import Caller, Served
+from tests.support import block, write_protocol
 from tuner import load_config
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import open_session
@@ -285,3 +286,23 @@ def test_an_exercise_is_worked_from_the_page_and_a_step_ends_it(tuner, tmp_path)
         assert lab.served.finish() == 0 and "holding 9°" in lab.served.printed
     assert lab.stimulator.violations == [] and tuner("replay", lab.session).returncode == 0
     assert load_config(next(tmp_path.glob("lab-*.toml"))).exercise.hold_deg == 9
+
+
+def test_a_blind_protocol(tmp_path):
+    with Lab(tmp_path, "ximu3", "rehamove3") as lab:
+        blocks = block("auto", "secret", strides=2), block("stopped", "other")
+        lab.arguments += ["--protocol", write_protocol(tmp_path / "p.toml", *blocks, blind=True)]
+        lab.served, lab.phones = Served(lab), Phones(lab)
+        phone = lab.phones.open(lab.served.address)
+        phone.hold("Walk block 1", 0.5)
+        assert phone.text("#mode") == "STOPPED" and silent_for(lab, 1.5)
+        phone.hold("Walk block 1")
+        lab.phones.until(lambda: "Block 2 of 2" in phone.text())
+        assert phone.text("#mode") == "BLIND" and not re.search("secret|mA|Auto|°", phone.text())
+        into_burst(lab)
+        phone.hold("Walk block 2")
+        lab.phones.wait(1)
+        assert phone.text("#mode") == "BLIND" and silent_for(lab, 1.5)
+        phone.tap("More")
+        phone.hold("Show condition")
+        lab.phones.until(lambda: phone.text("#mode") == "STOPPED")

@@ -19,8 +19,8 @@ NAMES = get_args(Order.model_fields["name"].annotation)
 
 
 class Room:
-    def __init__(self, **changes):
-        self.line = Line(configured(**changes))
+    def __init__(self, plan=None, **changes):
+        self.line = Line(configured(**changes), plan)
         self.desk = Desk(self.line.walk.config, self.line)
         self.screens, self._numbers, self.now_s = Screens(self.desk), count(), 100.0
         self.desk.beat()
@@ -58,7 +58,7 @@ def test_one_in_time_acts_once_and_only_in_its_turn():
     assert room.commands == [("nudge", "deep", 1)]
 
 
-@pytest.mark.parametrize("name", ["auto", "manual", "resume", "test_burst"])
+@pytest.mark.parametrize("name", ["auto", "manual", "resume", "test_burst", "walk_block"])
 @pytest.mark.parametrize("between", ["stop", "pause", "fault"])
 def test_a_start_that_was_asked_for_before_a_stop_does_not_undo_it(name, between):
     room = Room()

@@ -45,7 +45,8 @@ class Printer:
                 print(_STAGES[event.stage].format(event.strides))
             self._stage = event.stage
         elif isinstance(event, BlockProgress):
-            print(_block_line(event))
+            if event.last or event.stage is not BlockStage.WAITING:
+                print(_block_line(event))
         elif isinstance(event, StrideRecord):
             if not self._headed and event.mode != HIDDEN:
                 self._headed = True

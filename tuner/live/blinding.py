@@ -1,7 +1,7 @@
 """Takes the condition out of what the operator is told, before any screen can get it."""
 
 from dataclasses import replace
-from math import inf, nan
+from math import inf
 from typing import Any
 
 from tuner.config.schema import Burst
@@ -47,10 +47,12 @@ def _status(real: Status, progress: BlockProgress) -> Status:
 
 def _stride(row: StrideRecord) -> StrideRecord:
     """Its pace stays, which anyone can see, and which the timing of a walk needs."""
-    angles = {name: nan for name in MEASURED if name.endswith("_deg") or "lift" in name}
+    angles = {name: 0.0 for name in MEASURED if name.endswith("_deg") or "lift" in name}
     kept: dict[str, Any] = {name: getattr(row, name) for name in MEASURED} | angles
     return StrideRecord(row.stride, row.sample, **kept)._replace(
         valid=False,
+        target_sagittal_deg=0.0,
+        target_coronal_deg=0.0,
         lowering_time_s=None,
         mode=HIDDEN,
         decision=HIDDEN,

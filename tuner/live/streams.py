@@ -22,7 +22,7 @@ _OF_A_STRIDE = (
     "stride_time_s", "speed_m_s", "deep_ma", "superficial_ma",
 )  # fmt: skip
 _NOT_THE_OPERATORS = {kind.NAME for kind in get_args(FromDevices)}
-_RECENT_TIES = 40
+_RECENT_TIES = 200
 
 
 class Streams:

@@ -10,9 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.gait import Array
+from tuner.offline.effect import SHOWN
 from tuner.offline.walks import Walk
 from tuner.sessions.strides import StrideRecord, column
 from tuner.study.record import Record, labelled
+
+COMPARED = (*SHOWN[:2], "miss_deg", *SHOWN[2:], "toe_off_pitch_deg", "charge_mc")
 
 
 class Condition(NamedTuple):

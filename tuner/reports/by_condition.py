@@ -9,15 +9,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tuner.offline.comparison import MEASURES, SAME_WALK, difference, estimate, verdict
-from tuner.offline.conditions import Condition, Participant, Study, cautions
-from tuner.offline.effect import SHOWN
+from tuner.offline.conditions import COMPARED, Condition, Participant, Study, cautions
 from tuner.offline.paired import FEWEST_PEOPLE, paired
 from tuner.reports.drawing import BLUE, GREY, MANY_STRIDES, embedded, new_figure
 from tuner.reports.off_on import label, mean_with_interval
 from tuner.sessions.stretches import Currents
 from tuner.sessions.strides import column
 
-_COMPARED = (*SHOWN, "toe_off_pitch_deg", "charge_mc")
+_SHOWN = tuple(key for key in COMPARED[:7] if key != "cadence_per_min")
+_MEASURES = {key: (label(key), digits) for key, (_, digits) in MEASURES.items()}
+_MEASURES["miss_deg"] = "Miss of the target (°)", 1
 _MODES = {"stopped": "no current", "manual": "manual", "auto": "automatic"}
 
 
@@ -33,22 +34,27 @@ def by_condition(study: Study) -> dict[str, Any]:
         "picture": embedded(_figure(study)),
         "differences": list(_across_people(study) if several else _within(study, people[0])),
         "same_walk": SAME_WALK,
-        "columns": [label(key).replace(" at landing", "") for key in SHOWN],
+        "columns": [_MEASURES[key][0].replace(" at landing", "") for key in _SHOWN],
         "people": [_person(study, person) for person in people],
     }
 
 
 def _across_people(study: Study) -> Iterator[dict[str, Any]]:
-    tests = {key: paired(study.means(key)) for key in _COMPARED}
+    tests = {key: paired(study.means(key)) for key in COMPARED}
     for index, (first, second) in enumerate(combinations(study.conditions, 2)):
         lines = []
-        for key, each in ((key, tests[key][index]) for key in _COMPARED):
+        for key, each in ((key, tests[key][index]) for key in COMPARED):
             reading = "higher" if each.change.value > 0 else "lower"
             if not each.clear:
                 reading = "no clear difference" if isfinite(each.holm_p) else "cannot be told"
                 reading = "too few people" if each.people < FEWEST_PEOPLE else reading
             p = "<0.001" if each.holm_p < 0.001 else f"{each.holm_p:.3f}".replace("nan", "–")
-            cells = label(key), each.people, *each.change.in_figures(MEASURES[key][1]), p
+            cells = (
+                _MEASURES[key][0],
+                each.people,
+                *each.change.in_figures(_MEASURES[key][1] + 1),
+                p,
+            )
             lines += [(cells, reading, each.clear)] * bool(each.people)
         yield {"second": study.name_of(second), "first": study.name_of(first), "lines": lines}
 
@@ -56,9 +62,9 @@ def _across_people(study: Study) -> Iterator[dict[str, Any]]:
 def _within(study: Study, person: Participant) -> Iterator[dict[str, Any]]:
     for first, second in combinations([c for c in study.conditions if c in person.counted], 2):
         lines = []
-        for key in _COMPARED:
+        for key in COMPARED:
             a, b = (estimate(column(person.counted[each], key)) for each in (first, second))
-            cells = label(key), *difference(a, b).in_figures(MEASURES[key][1])
+            cells = _MEASURES[key][0], *difference(a, b).in_figures(_MEASURES[key][1])
             reading = verdict(a, b)
             lines += [(cells, reading, reading in ("higher", "lower"))] * bool(
                 a.strides and b.strides
@@ -73,7 +79,7 @@ def _person(study: Study, person: Participant) -> dict[str, Any]:
         currents = "–"
         if counted and condition.mode != "stopped":
             currents = "{:.3g}, {:.3g}".format(*Currents(counted).median_ma)
-        means = (estimate(column(counted, key)).mean_and_sd(MEASURES[key][1]) for key in SHOWN)
+        means = (estimate(column(counted, key)).mean_and_sd(_MEASURES[key][1]) for key in _SHOWN)
         rows.append((study.name_of(condition), len(counted), currents, *means))
     remarks = list(_course(study, person))
     if person.left_out:
@@ -103,13 +109,13 @@ def _figure(study: Study) -> Figure:
     # A dollar sign would begin a formula.
     names = [study.name_of(each).replace("$", r"\$") for each in study.conditions]
     slant = {"rotation": 25, "ha": "right"} if sum(map(len, names)) > 26 else {}
-    for axes, key in zip(drawn.subplots(2, len(SHOWN) // 2).flat, SHOWN, strict=True):
+    for axes, key in zip(drawn.subplots(2, len(_SHOWN) // 2).flat, _SHOWN, strict=True):
         if len(study.people) > 1:
             _draw_people(axes, study, key)
         else:
             _draw_strides(axes, study, key)
         axes.set_xticks(places, names, **slant)
-        axes.set(title=label(key), xlim=(-0.5, len(names) - 0.5))
+        axes.set(title=_MEASURES[key][0], xlim=(-0.5, len(names) - 0.5))
         axes.locator_params(axis="y", nbins=4)
     return drawn
 

@@ -65,7 +65,8 @@ def _contrasted(walk: Walk, strides: OffAndOn) -> Sets:
     # The loop settles within a few strides, so "early" must be fewer to show where it began.
     early = valid[: min(count, 3) if walk.config else count]
     late = (strides.on or valid)[-count:]  # not the steps after the final stop
-    named = (("early", early), ("late", late))
+    early = [row for row in early if row.mode == early[0].mode]
+    named = (("early", early), ("late", [row for row in late if row.mode == late[-1].mode]))
     return {f"{name}: strides {r[0].stride} to {r[-1].stride}": r for name, r in named}
 
 

@@ -110,7 +110,7 @@ def _unlike(stretch: Stretch, main: Stretch | None) -> Iterator[str]:
 
 
 def _effect(walk: Walk, strides: OffAndOn) -> Iterator[str]:
-    if not strides.comparable:
+    if walk.record or not strides.comparable:  # a protocol has results of its own
         return
     changes = []
     for key, (name, unit, digits) in _CHANGES.items():

@@ -13,7 +13,9 @@ import numpy as np
 from estimation.gait import Array
 from tuner.sessions.reader import Tie
 
-_WINDOW = 20  # ties, a second apart: longer than a radio is congested, and short as a clock warms
+# Of ties, which are a second apart. In that time 100 ppm carries a sample at 100 Hz through every
+# place in a radio's bunches, so that one of them has had no wait.
+_WINDOW = 100
 _FOR_A_SLOPE_S = 5.0  # over less, the arrivals' scatter would pass for drift
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import fields
-from math import isnan, nan
+from math import hypot, isnan, nan
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -143,6 +143,11 @@ class StrideRecord(NamedTuple):
             self.sagittal_deg - self.target_sagittal_deg,
             self.coronal_deg - self.target_coronal_deg,
         )
+
+    @property
+    def miss_deg(self) -> float:
+        """The distance of both angles from their targets."""
+        return hypot(*self.errors_deg)
 
     @property
     def delivered_ma(self) -> Pair:

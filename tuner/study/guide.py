@@ -54,7 +54,7 @@ class BlockProgress(NamedTuple):
 class _Attempt:
     number: int  # in this session, from 1
     to_skip: int
-    since_s: float = -inf  # a stride that began before this had other settings
+    since_s: float = -inf  # a stride that had begun by then had other settings
     taken: int = 0  # strides, after the skipped ones
     valid: int = 0  # of those
     elapsed_s: float = 0.0
@@ -137,7 +137,7 @@ class Guide:
             return
         match command:
             case do.WalkBlock(number=number) if number == self._number and not self._done:
-                self._walk(at_a_stride=False)
+                self._walk()
             case do.ChooseBlock(number=number) if number in self._plan.steps:
                 self._end_attempt(Change.ABANDONED)
                 self._number, self._done = number, False
@@ -171,7 +171,7 @@ class Guide:
         held = step.block.mode == "auto" and any(status.held)
         return held or any(getattr(now, n) != getattr(step.settings, n) for n in self._varied)
 
-    def _walk(self, at_a_stride: bool) -> None:
+    def _walk(self) -> None:
         """Begin the block, or go on with it."""
         block, attempt = self._step.block, self._attempt
         if attempt and self._as_planned and not self._controller.alerts:
@@ -182,7 +182,7 @@ class Guide:
             attempt = self._attempt = _Attempt(self._attempts, block.skip_strides)
             self._keep(Change.BEGAN)
         attempt.to_skip = block.skip_strides
-        attempt.since_s = -inf if at_a_stride else self._time_s
+        attempt.since_s = self._time_s
         attempt.overridden = attempt.lost_currents = self._sham_resting = False
         self._sham = block.mode == "stopped"
         self._stop_due = self._sham and self._armed
@@ -244,7 +244,7 @@ class Guide:
     def _label(self, row: StrideRecord, attempt: _Attempt) -> None:
         began_s = row.heel_off_s if row.lead_s is None else row.toe_off_s - row.lead_s
         # A time after the stride's own is of a clock that has begun again since.
-        earlier, attempt.since_s = began_s < attempt.since_s <= self._time_s, -inf
+        earlier, attempt.since_s = began_s - 1e-6 <= attempt.since_s <= self._time_s, -inf
         if earlier and not attempt.labelled:
             return
         attempt.labelled, left_out = True, ""
@@ -277,7 +277,7 @@ class Guide:
         self._number = min(self._open, key=lambda number: (number < last, number))
         quiet = controller.stop_heard and not (attempt.touched or controller.alerts)
         if plan.unattended or (quiet and plan.follows_by_itself(last, self._number)):
-            self._walk(at_a_stride=True)
+            self._walk()
 
     def _end_attempt(self, change: Change) -> None:
         self._keep(change)
