@@ -19,7 +19,7 @@ BLOCKS = (
 
 def test_the_console_guides_each_block():
     async def script(line, press, app):
-        assert "Block 1 of 3, without: j begins it. No lift" in await press()
+        assert "Block 1 of 3, without: press j. No lift" in await press()
         assert "takes no assessment" in await press("g")
         await press("j", beats=8)
         line.walk_on(2)
@@ -27,11 +27,11 @@ def test_the_console_guides_each_block():
         line.walk_on(2)
         screen = await press()
         assert "Block 2 gives 17 mA deep and 10 mA superficial, for 4 strides" in screen
-        assert "Block 1 is complete, with 4 valid strides of 4" in screen and app.board.calling
+        assert "Block 1 is complete: 4 of 4 strides are sound" in screen and app.board.calling
         await press("j", beats=8)
-        assert "Press j to start again" in await press("space")
+        assert "Press j to go on with block 2" in await press("space")
         assert "must be a number from 1 to 3" in await press("l", "4", "enter")
-        assert "Block 3 of 3, other-law: j begins it" in await press("backspace", "3", "enter")
+        assert "Block 3 of 3, other-law: press j" in await press("backspace", "3", "enter")
         assert "Law: ilc" in await press("j")
 
     drive(script, plan=planned(*BLOCKS))
@@ -114,3 +114,18 @@ def test_the_terminal_keeps_the_secret_too(tuner):
     done = tuner("run", "--protocol", write_protocol("p.toml", *blocks, blind=True), "--seed", 4)
     assert done.returncode == 0 and "Block 3: complete" in done.stdout
     assert not re.search("without|by-hand|other-law|manual|auto|mA|°", done.stdout + done.stderr)
+
+
+def test_taking_it_up_again_with_what_was_learnt_tells_nothing(tuner):
+    write_protocol("p.toml", block("auto", strides=9, **{"target.sagittal_deg": 5}), blind=True)
+    tuner("run", "--protocol", "p.toml", "--strides", 6, "--out", "a.db")
+    done = tuner("run", "--resume", "a.db", "--from", "a.db", "--out", "b.db")
+    assert done.returncode == 0 and not re.search("mA|°", done.stdout + done.stderr)
+
+
+def test_showing_a_paused_block_without_current_leaves_a_way_on():
+    room = Room(planned(BLOCKS[0], blind=True))
+    for name in ("walk_block", "pause", "reveal", "walk_block"):
+        assert room.look() and room.order(name) == {}
+    room.line.walk_on(2)
+    assert "2 of 4 strides" in room.look()["assessment"]

@@ -53,11 +53,13 @@ def where(line):
     [
         (OFF, AUTO, False), (OFF, LOW, False), (AUTO, OFF, False), (LOW, OFF, False),
         (AUTO, SHAM, False), (SHAM, AUTO, False), (SHAM, LOW, False), (AUTO, LOW, False),
-        (HIGH, LOW, False), (LOW, HIGH, True), (LOW, AUTO, True), (AUTO, AUTO, True),
-        (OFF, OFF, True),
+        (HIGH, LOW, False), (LOW, HIGH, False), (LOW, AUTO, False),
+        (AUTO, AUTO | {"target": {"sagittal_deg": -5}}, False),
+        (LOW, LOW | {"burst": {"delay_s": 0.5}}, False), (LOW, LOW | {"superficial_ma": 0}, False),
+        (LOW, LOW, True), (AUTO, AUTO, True), (OFF, OFF, True),
     ],
 )  # fmt: skip
-def test_only_the_operator_starts_current_or_takes_lift_away(first, second, by_itself):
+def test_only_the_operator_changes_what_the_person_gets(first, second, by_itself):
     line = Line(configured(), planned(first, second))
     line.send("walk_block", 1)
     line.walk.take(6)
@@ -69,18 +71,35 @@ def test_only_the_operator_starts_current_or_takes_lift_away(first, second, by_i
         assert line.walk.take(2).decisions[-1].mode == second["mode"]
 
 
-@pytest.mark.parametrize("why", ["blind", "touched", "unheard", "alert"])
-def test_no_block_follows_by_itself_where_someone_should_look(why):
-    line = Line(configured(), planned(LOW, AUTO, blind=why == "blind"))
+def test_in_a_blind_protocol_every_block_waits():
+    line = Line(configured(), planned(OFF, OFF, blind=True))
     line.send("walk_block", 1)
-    if why == "touched":
-        line.send("nudge", "deep", -1)
-    elif why == "unheard":
-        line.send("ways_to_stop", False, 0)
-    elif why == "alert":
-        line.walk.controller._chooser.heed_wrong_axes()
     line.walk.take(6)
-    assert where(line) == ("waiting", 2) and line.walk.controller.mode == "manual"
+    assert where(line) == ("waiting", 2)
+
+
+@pytest.mark.parametrize("each", [AUTO, HIGH])
+def test_a_block_that_follows_undoes_no_lowered_current_and_only_a_press_ends_an_alert(each):
+    line = Line(configured(), planned(each, each))
+    line.send("walk_block", 1)
+    line.walk.take(3)
+    line.send("set_amplitude", "deep", 12)
+    line.walk.controller._chooser.heed_wrong_axes()
+    line.walk.take(3)
+    assert where(line) == ("walking", 2) and line.guide.progress.last == (1, 3, 4)
+    assert line.walk.controller.alerts
+    line.send("walk_block", 2)
+    assert not line.walk.controller.alerts
+    assert each is AUTO or line.walk.take(1).decisions[-1].delivered_ma[0] == 12
+
+
+def test_a_timed_block_needs_a_stride():
+    line = Line(configured(), planned(block("auto", duration_s=2)))
+    line.walk.walker.standing = True
+    line.send("walk_block", 1)
+    assert line.walk.wait(5) and where(line) == ("walking", 1)
+    line.walk_on()
+    assert where(line)[0] == "done"
 
 
 def test_the_current_goes_on_after_the_last_block():
@@ -191,10 +210,10 @@ def test_only_the_last_complete_attempt_counts(tuner):
 def test_a_timed_block_counts_standing_and_no_rest():
     line = Line(configured(), planned(block("auto", duration_s=8), OFF))
     line.send("walk_block", 1)
-    line.walk.wait(3)
+    line.walk.wait(5)
     line.send("pause")
     line.walk.wait(10)
-    assert line.guide.progress.walked in (2, 3)
+    assert line.guide.progress.walked in (4, 5)
     line.send("end_pause")
     line.walk.walker.standing = True
     line.walk.until(lambda _: where(line) == ("waiting", 2))
@@ -251,7 +270,8 @@ def test_an_interrupted_protocol_is_taken_up_again(tuner):
     assert rows.deep_ma.max() == 16
     write_protocol("other.toml", OFF)
     for flags, words in (
-        (("c.sqlite",), "completed its protocol"),
+        (("c.sqlite",), "That protocol is complete"),
+        (("b.sqlite", "--law", "ilc"), "under the law adaptive"),
         (("b.sqlite", "--person", "P02"), "is P01's, and not P02's"),
         (("b.sqlite", "--protocol", "other.toml"), "is not the protocol"),
     ):
@@ -277,7 +297,7 @@ class TestWithRealDevices:
 
     def test_the_lift_outlasts_a_protocol_that_has_no_screen(self, tuner, tmp_path):
         with Lab(tmp_path) as lab:
-            protocol = write_protocol("p.toml", LOW, AUTO)
+            protocol = write_protocol("p.toml", AUTO, AUTO)
             done = tuner(*lab.arguments, "--protocol", protocol, "--arm", "--strides", 11)
         assert "complete. Let the person stand" in done.stdout
         assert table(tuner).tail(2)[["block", "mode"]].values.tolist() == [[0, "auto"]] * 2
@@ -303,10 +323,10 @@ class TestWithRealDevices:
 
 
 def test_a_step_that_has_begun_is_of_no_later_block(tuner):
-    with walking({**LOW, "strides": 1}, block("manual", deep_ma=14, superficial_ma=12)) as line:
+    with walking({**LOW, "strides": 1}, LOW) as line:
         line.walk.walker.person.speed_m_s = 1.35  # its first stride ends as the next begins
         line.walk.take(1)
         assert line.walk.controller.stepping
         line.walk.take(5)
     rows = table(tuner)
-    assert rows.block.tolist() == [1, 0, 2, 2, 2, 2] and set(rows.superficial_ma[2:]) == {12}
+    assert rows.block.tolist() == [1, 0, 2, 2, 2, 2]

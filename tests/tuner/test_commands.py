@@ -20,11 +20,11 @@ from tuner.live.remote import RemoteLoop
 from tuner.sessions.reader import open_session
 from tuner.sessions.writer import SessionWriter
 
-STORED = """acknowledge arm assess choose_block end_pause end_timing fail fix_burst hold hold_angle
-manual mute note nudge pause press rate_walk report_clipping report_missed_pulses resume
-reveal set_amplitude set_burst set_ceiling set_mid_swing_floor set_target set_toe_out
-start_timing step_trigger stop sweep test_burst use_burst use_law wait walk_block
-ways_to_stop""".split()  # noqa: SIM905
+STORED = """acknowledge arm assess choose_block end_alerts end_pause end_timing fail fix_burst hold
+hold_angle manual mute note nudge pause press rate_walk report_clipping report_missed_pulses
+resume reveal set_amplitude set_burst set_ceiling set_mid_swing_floor set_target
+set_toe_out start_timing step_trigger stop sweep test_burst use_burst use_law wait
+walk_block ways_to_stop""".split()  # noqa: SIM905
 GAIT = record(steady_walker(speed_m_s=0.8), 9)
 CONFIG = configured(sensor={"kind": "generic", "port": "udp://127.0.0.1:9"})
 

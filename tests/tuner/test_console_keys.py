@@ -22,7 +22,7 @@ def test_a_note_in_mid_walk_marks_the_moment_and_leaves_the_current_on():
         screen = await press(*"a", "space", *"trip", "tab", *"tired", "enter")
         notes = [sent[1:] for sent in line.sent if sent[0] == "note"]
         assert notes == [("",), ("",), ("a trip", 1), ("tired", 2)]
-        assert line.walk.controller.mode == "stopped" and "press a or m" in screen
+        assert line.walk.controller.mode == "stopped" and "Press a or m" in screen
 
     drive(script)
 

@@ -60,6 +60,7 @@ def test_an_order_that_cannot_be_what_was_meant_is_told():
         (block("manual", law="ilc"), 'law needs mode = "auto"'),
         (block("auto", "NA"), "missing value"),
         (block("manual", deep_ma=31), "block 2: deep_ma is 31, and this person may have 30"),
+        (block("auto", **{"target.least_mid_swing_pitch_deg": 15}), "add the minus sign"),
         (block("auto", law="mine.py:Law"), "no built-in law"),
         (block("auto", **{"target.sagittal_deg": 60}), "target.sagittal_deg should be less"),
         (block("auto", **{"target.frame": "foot"}), "unknown key target.frame"),

@@ -197,10 +197,11 @@ def test_motion_bids(tuner, walked):
 
 
 def test_bids_never_merges_two_people(tuner):
-    for n, code in enumerate(("P-1", "P1")):
+    for n, code in enumerate(("P-1", "P1", "007")):
         tuner("run", "--strides", 1, "--person", code, "--out", f"{n}.sqlite")
     done = tuner("export", "0.sqlite", "1.sqlite", "--to", "b", "--bids")
     assert "would be one subject" in done.stderr and not Path("b").exists()
+    assert 'may not take "007" for text' in tuner("export", "2.sqlite", "--to", "t").stderr
 
 
 def test_a_released_session_of_a_study_opens_whole(tuner, tmp_path):

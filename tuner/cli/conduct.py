@@ -135,6 +135,8 @@ def _with_no_screen(job: "Job", plan: "Plan", arm: bool) -> "Job":
     """With real devices, --arm is the operator's word for the first block, and for no other."""
     from tuner.live.operator import Request
 
+    if not plan.to_walk:
+        raise InputError("That protocol is complete. To repeat a block, leave out --headless.")
     first, real = plan.to_walk[0], job.config.uses_hardware
     if real and (waiting := plan.first_to_wait):
         raise InputError(

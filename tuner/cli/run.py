@@ -70,7 +70,7 @@ def run(
     listen: options.ListenOption = None,
 ) -> None:
     """Run a walking session and record it. On a terminal this opens the console."""
-    from tuner.cli.protocol import new_run, resumed_run
+    from tuner.cli.protocol import run_for
     from tuner.config.loading import load_config
     from tuner.laws.source import read_law
     from tuner.live.operator import Job, Request
@@ -84,20 +84,21 @@ def run(
     first = [Request("sweep")] if sweep else []
     about: dict[str, str] = {}
     briefing: list[str] = []
-    begun = (
-        resumed_run(resume, protocol, loaded) if resume else protocol and new_run(protocol, loaded)
-    )
-    if begun and (sweep or assess or assess_strides):
-        raise InputError("A protocol says what is walked. Leave out --sweep and --assess.")
-    plan = plan_for(begun.run, loaded) if begun else None
-    if begun:
+    if law is not None and not loaded.trigger.instep:
+        raise InputError("A law needs the foot's angles. Add an instep sensor, or leave out --law.")
+    plan = None
+    if begun := run_for(protocol, resume, loaded, law):
+        if sweep or assess or assess_strides:
+            raise InputError("A protocol says what is walked. Leave out --sweep and --assess.")
+        plan, briefing = plan_for(begun.run, loaded), begun.briefing
         loaded = with_ceilings(_of_person(loaded, begun.person), begun.ceilings_ma)
     settings = loaded
     if earlier:
         from tuner.sessions.learnt import start_from
 
         settings, known = start_from(earlier, settings)
-        about["started_from"], ceilings_ma, briefing = last_visit(earlier, settings)
+        about["started_from"], ceilings_ma, lines = last_visit(earlier, settings, plan is None)
+        briefing += lines
         loaded = with_ceilings(loaded, ceilings_ma)  # they are no change of today's
         first.append(Request("resume", (known,)))
         first += [Request("set_ceiling", ceiling) for ceiling in ceilings_ma.items()]
@@ -105,16 +106,12 @@ def run(
         if not settings.trigger.instep:
             raise InputError("An assessment measures the foot, so it needs an instep sensor.")
         first.append(Request("assess", (assess_strides or USUAL_STRIDES,)))
-    if law is not None and not settings.trigger.instep:
-        raise InputError("A law needs the foot's angles. Add an instep sensor, or leave out --law.")
     source = read_law(law, settings)
     path = out or dated_name("session")
     job = Job(
         settings, path, seed, tuple(first), strides or inf, about=about, law=source, plan=plan
     )
-    ending = conduct(
-        job, [*(begun.briefing if begun else ()), *briefing], headless, arm, remote, listen
-    )
+    ending = conduct(job, briefing, headless, arm, remote, listen)
     finish(path, ending, briefing, loaded, config)
 
 

@@ -20,13 +20,9 @@ def listed(board: Board) -> Keys:
             _STOP: True,
             start: "override" in offered,
             ("m", "manual"): "override" in offered,
+            ("j", "block"): "walk_block" in offered,
             ("z", "rest, resume"): True,
             ("q", "quit"): True,
-        },
-        {
-            ("j", "begin block, go on"): "walk_block" in offered,
-            ("l", "repeat or skip"): "block" in offered,
-            ("u", "show condition" if board.hidden else "hide condition"): "reveal" in offered,
         },
         {
             ("↑↓", "deep"): by_hand,
@@ -47,6 +43,8 @@ def listed(board: Board) -> Keys:
             ("g", "assessment"): "assessment" in offered,
             ("d", "10 m"): "timing" in offered,
             ("f", "effort"): "effort" in offered,
+            ("l", "repeat"): "block" in offered,
+            ("u", "show" if board.hidden else "hide"): "reveal" in offered,
         },
         {
             ("Enter", "clear"): board.alarms or board.warnings or board.briefing,
@@ -58,6 +56,4 @@ def listed(board: Board) -> Keys:
             ("w", "walk/stand"): not board.config.sensors,
         },
     ]
-    if not board.block:
-        del lines[1]
     return [[key for key, applies in line.items() if applies] for line in lines]

@@ -201,8 +201,7 @@ class LiveConsole(BoardApp):
         def accept(texts: list[str]) -> None:
             question.accept([text.replace("_", " ") for text in texts])
             if " " in "".join(texts) or self.board.stopped:
-                keys = "j" if self.board.block else "a or m"
-                self.board.message += f" The current is stopped: press {keys} to start it."
+                self.board.message += f" The current is stopped. {self.desk.how_to_start}"
 
         return Form(question._replace(title=_SPACE_STOPS, accept=accept))
 

@@ -76,6 +76,10 @@ class Manual(_Command):
     walking: bool = True
 
 
+class EndAlerts(_Command):
+    NAME = "end_alerts"
+
+
 class Stop(_Command):
     NAME = "stop"
 
@@ -274,7 +278,7 @@ Command = (
     Starting | FromDevices | Stop | Pause | Fail | SetAmplitude | Nudge | Hold | SetTarget
     | SetMidSwingFloor | SetToeOut | SetCeiling | SetBurst | SetSweep | Press | StartFrom | Assess
     | FixBurst | Note | Acknowledge | Mute | WaysToStop | HoldAngle | StartTiming | EndTiming
-    | RateWalk | UseBurst | UseLaw | ChooseBlock | Reveal
+    | RateWalk | UseBurst | UseLaw | ChooseBlock | Reveal | EndAlerts
 )  # fmt: skip
 _BY_NAME: dict[str, type[Command]] = {kind.NAME: kind for kind in get_args(Command)}
 
@@ -352,6 +356,8 @@ def apply(command: Command, controller: Controller) -> Output | None:
             controller.press()
         case StartFrom():
             controller._start_from(command.earlier)  # a map's form is no public interface
+        case EndAlerts():
+            controller._end_alerts()
         case UseBurst():
             controller._use_burst(Burst.model_validate(command.burst))
         case UseLaw():

@@ -253,9 +253,7 @@ class Controller:
         It ends the alerts, which come again if their cause is still there. A law that has failed
         is made anew.
         """
-        self._loop.arm()
-        if self._estimator.placement.on_shank:
-            self._estimator.placement.look_afresh()
+        self._end_alerts()
         self._start(Mode.AUTO, walking=True)
 
     def manual(self, walking: bool = True) -> None:
@@ -399,6 +397,11 @@ class Controller:
     def _start_from(self, earlier: Mapping[str, Any]) -> None:
         """Begin from an earlier session's map."""
         self._loop.leg.resume(earlier)
+
+    def _end_alerts(self) -> None:
+        self._loop.arm()
+        if self._estimator.placement.on_shank:
+            self._estimator.placement.look_afresh()
 
     def _use_burst(self, burst: Burst) -> None:
         """In place of all of `[burst]`, from the next one on."""

@@ -1,8 +1,9 @@
 """A protocol's blocks in words. With the longest label, each line fits the console."""
 
+from tuner.config.schema import Pair
 from tuner.study.guide import BlockProgress, BlockStage
 
-WHY_HIDDEN = "The condition is hidden, and current may flow. $reveal shows it"
+WHY_HIDDEN = "The condition is hidden, and current may flow"
 
 
 def block_title(now: BlockProgress) -> str:
@@ -19,27 +20,26 @@ def guidance(now: BlockProgress) -> str:
         guard = " No lift: take care." if now.step else " There may be no lift: take care."
     count = f"{now.walked} of {now.length} {now.unit}"
     words = {
-        BlockStage.WAITING: f"$block begins it.{guard}",
+        BlockStage.WAITING: f"press $block.{guard}",
         BlockStage.WALKING: f"{count}.{guard}",
-        BlockStage.HALTED: f"{count}; $block goes on.",
-        BlockStage.OVERRIDDEN: "overridden; $block goes back to it.",
+        BlockStage.HALTED: f"{count}; press $block.",
+        BlockStage.OVERRIDDEN: "overridden. To go back, press $block.",
     }
     return f"{block_title(now)}: {words[now.stage]}"
 
 
-def outlook(now: BlockProgress) -> str:
+def outlook(now: BlockProgress | None, ceilings_ma: Pair) -> str:
     """What the block that waits will give."""
-    if now.step is None or now.stage is not BlockStage.WAITING:
+    if now is None or now.step is None or now.stage is not BlockStage.WAITING:
         return ""
+    currents_ma = map(min, now.step.currents_ma, ceilings_ma)
     given = {
         "stopped": "no current",
-        "manual": "{:g} mA deep and {:g} mA superficial".format(*now.step.currents_ma),
+        "manual": "{:g} mA deep and {:g} mA superficial".format(*currents_ma),
         "auto": "automatic currents",
     }
     return f"Block {now.number} gives {given[now.step.block.mode]}, for {now.length} {now.unit}"
 
 
-def outcome(number: int, valid: int, strides: int) -> str:
-    return (
-        f"Block {number} is complete, with {valid} valid strides of {strides}. $choose repeats it."
-    )
+def outcome(number: int, sound: int, strides: int) -> str:
+    return f"Block {number} is complete: {sound} of {strides} strides are sound."

@@ -141,17 +141,19 @@ class Desk:
             self.loop.send("stop")
 
     def say_stopped(self) -> None:
-        self.say(f"Stopped. Press {self._starts} to start again.")
+        self.say(f"Stopped. {self.how_to_start}")
 
     @property
-    def _starts(self) -> str:
-        guided = self.board.block and self.board.block.stage is not BlockStage.DONE
-        return "$block" if guided else "$auto or $manual"
+    def how_to_start(self) -> str:
+        if (block := self.board.block) and block.stage is not BlockStage.DONE:
+            verb = "begin" if block.stage is BlockStage.WAITING else "go on with"
+            return f"Press $block to {verb} block {block.number}."
+        return f"Press {'$reveal, and then ' * self.board.hidden}$auto or $manual to start again."
 
     def pause(self) -> None:
         self._running()
         if self.board.stopped:
-            raise Refused(f"It is stopped already. Press {self._starts} to start.")
+            raise Refused(f"It is stopped already. {self.how_to_start}")
         self._halts += 1
         self.loop.send("pause")
         self.say("")

@@ -144,7 +144,7 @@ def why(board: Board) -> str:
         return "No current rises while no way to stop is heard"
     if board.hidden:
         return "Stopped. The condition is hidden" if board.stopped else blocks.WHY_HIDDEN
-    if board.block and (coming := blocks.outlook(board.block)):
+    if (shot := board.snapshot) and (coming := blocks.outlook(shot.block, shot.status.ceilings_ma)):
         return coming
     if not board.config.trigger.instep:
         return "No instep sensor: the foot is not measured, so the currents are manual."

@@ -1,6 +1,7 @@
 """The sessions of one export: whose each is, its name there, and what its strides are of."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from tuner.config.protocol import READ_AS_MISSING
 from tuner.sessions.course import Course, course_of
 from tuner.sessions.reader import open_session
 from tuner.study.record import Label, Record, labelled, record_of, refuse_doubles
+from tuner.text.tables import as_text
 
 
 class Source(NamedTuple):
@@ -41,8 +43,12 @@ def sources_of(paths: Sequence[Path]) -> list[Source]:
 def remarks(sources: Sequence[Source]) -> Iterator[str]:
     if len(sources) > 1 and (unnamed := [each.name for each in sources if not each.person]):
         yield f"No person is named in {', '.join(unnamed)}, so that cell is empty."
-    for code in {each.person for each in sources}.intersection(READ_AS_MISSING):
-        yield f'R or pandas will read the person "{code}" as a missing value.'
+    labels = {label.condition for each in sources for label in each.labels.values()}
+    for name in sorted({*labels, *(each.person for each in sources)}):
+        if name in READ_AS_MISSING or re.fullmatch(r"0\d+|\d*\.\d+", name):
+            yield f'R or pandas may not take "{name}" for text, unless told the type of its column.'
+        elif as_text(name) != name:
+            yield f'"{name}" has an apostrophe in front, so that no spreadsheet runs it.'
 
 
 def _names(paths: Sequence[Path]) -> list[str]:

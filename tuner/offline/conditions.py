@@ -92,6 +92,8 @@ def cautions(study: Study) -> Iterator[str]:
         yield "Some angles are about the foot's own axis, and some about the direction of travel."
     if len({walk.method for walk in walks}) > 1:
         yield "These sessions were measured by different methods, as of different releases."
+    if len(laws := sorted({walk.law for walk in walks})) > 1:
+        yield f"These sessions were walked under different laws: {', '.join(laws)}."
     runs = [record.run for person in study.people for record in person.records]
     if any(run.protocol.block != runs[0].protocol.block for run in runs):
         yield "These sessions followed different blocks. Conditions with one name are taken as one."

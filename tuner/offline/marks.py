@@ -38,7 +38,11 @@ def marks_of(session: Session) -> list[Mark]:
     ends = [
         each.sample for each in (session.contractions() if session.exercise else session.strides())
     ]
-    events: list[tuple[float, str, str]] = [*_actions(session)]
+    events: list[tuple[float, str, str]] = [
+        (sample, "action", f"{change} block {block}")
+        for sample, _, _, block, change in session.block_changes()
+    ]
+    events += _actions(session)
     events += [(inf if n.sample is None else n.sample, "note", _said(n)) for n in notes(session)]
     events += _faults_and_alarms(session)
     resumed = [pause for pause in session.pauses() if pause.change == "resumed"]
@@ -147,8 +151,8 @@ def _done(command: commands.Command | None) -> list[str]:
             return ["timed a walk"]
         case commands.RateWalk(distance_m=0):
             return ["discarded that timed walk"]
-        case commands.WalkBlock(number=number):
-            return [f"started block {number}"]
+        case commands.EndAlerts():
+            return ["ended the alerts"]
         case commands.ChooseBlock(number=number):
             return [f"chose block {number} as the next"]
         case commands.Reveal(shown=shown):

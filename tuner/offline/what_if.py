@@ -28,7 +28,7 @@ def what_if(session: Session, other: Config, law: MakeLaw | None = None) -> list
         loop.leg.resume(earlier)
     alternatives = []
     next_ma = (other.deep.start_ma, other.superficial.start_ma)
-    armed_at = [action.sample for action in session.actions("arm")]
+    armed_at = sorted(a.sample for name in ("arm", "end_alerts") for a in session.actions(name))
     told_by_gait = {Alert.SENSOR_ON_SHANK.value}  # and not by the angles
     if session.config.axes == other.axes:
         told_by_gait.add(Alert.SENSOR_AXES)

@@ -19,7 +19,8 @@ class LastVisit(NamedTuple):
     lines: list[str]  # for the operator, the weightiest first
 
 
-def last_visit(path: Path, today: Config) -> LastVisit:
+def last_visit(path: Path, today: Config, with_settings: bool = True) -> LastVisit:
+    """In a protocol the blocks choose the settings, and may have to hide them."""
     with open_session(path) as session:
         then = final_settings(session)
         whose, ceilings_ma = _whose(session), {}
@@ -36,10 +37,8 @@ def last_visit(path: Path, today: Config) -> LastVisit:
                 lines.append("At today's threshold or under it, that will not move the foot.")
         channels = with_ceilings(today, ceilings_ma).channels
         start_ma = (channel.first_burst_ma for channel in channels)
-        lines.append(
-            "The walk starts at {:.3g} mA deep and {:.3g} mA superficial.".format(*start_ma)
-        )
-        lines += _changes(session.config, then.status, today)
+        starts = "The walk starts at {:.3g} mA deep and {:.3g} mA superficial.".format(*start_ma)
+        lines += [starts, *_changes(session.config, then.status, today)] * with_settings
         lines += [f"Noted {each.when}: {printable(each.words)}" for each in notes(session)]
     return LastVisit(whose, ceilings_ma, lines)
 

@@ -16,8 +16,9 @@ from tuner.sessions.strides import StrideRecord
 from tuner.study.plan import Plan, Step
 from tuner.study.record import Change, LeftOut
 
-_BY_HAND = do.SetAmplitude | do.Nudge | do.Hold | do.Arm | do.Manual | do.SetCeiling
-_SETTINGS = do.SetTarget | do.SetMidSwingFloor | do.SetBurst | do.FixBurst
+_OVERRIDES = (
+    do.Arm | do.Manual | do.Hold | do.SetTarget | do.SetMidSwingFloor | do.SetBurst | do.FixBurst
+)
 
 
 class BlockStage(StrEnum):
@@ -43,7 +44,7 @@ class BlockProgress(NamedTuple):
     may_end: bool  # it is done, and ending the session now would take no current away
     last: (
         tuple[int, int, int] | None
-    )  # the block just completed, its valid strides, and of how many
+    )  # the block just completed, its sound strides, and of how many
 
     @property
     def hidden(self) -> bool:
@@ -56,10 +57,9 @@ class _Attempt:
     to_skip: int
     since_s: float = -inf  # a stride that had begun by then had other settings
     taken: int = 0  # strides, after the skipped ones
-    valid: int = 0  # of those
+    sound: int = 0  # of those: valid, and under no alert
     elapsed_s: float = 0.0
     labelled: bool = False  # any stride has been
-    touched: bool = False  # the operator has stepped in
     overridden: bool = False
     lost_currents: bool = False  # automatic mode has replaced those set by hand
 
@@ -71,7 +71,7 @@ class Guide:
         self._plan, self._recorder, self._store = plan, recorder, recorder.store
         self._controller, self._varied = recorder.controller, plan.run.varied
         self._open = set(plan.to_walk)
-        self._number, self._done = min(self._open), False
+        self._number, self._done = min(self._open, default=1), not self._open
         self._attempt: _Attempt | None = None
         self._attempts = 0
         self._last: tuple[int, int, int] | None = None
@@ -143,6 +143,8 @@ class Guide:
                 self._number, self._done = number, False
             case do.Reveal(shown=shown):
                 self._hidden = self._plan.run.protocol.blind and not shown
+                if self._sham_resting:  # with no current, a pause is only a stop
+                    self._sham = self._sham_resting = False
             case do.Stop() | do.Fail() | do.Arm() | do.Manual():
                 self._sham = self._sham_resting = self._stop_due = False
             case do.Pause() | do.EndPause():
@@ -155,8 +157,7 @@ class Guide:
             attempt.to_skip = self._step.block.skip_strides
         elif isinstance(command, do.EndPause):
             attempt.since_s = self._time_s
-        elif isinstance(command, _BY_HAND | _SETTINGS):
-            attempt.touched = True
+        elif isinstance(command, _OVERRIDES):
             attempt.lost_currents |= isinstance(command, do.Arm)
             was_overridden, attempt.overridden = attempt.overridden, self._differs()
             if was_overridden:
@@ -171,12 +172,13 @@ class Guide:
         held = step.block.mode == "auto" and any(status.held)
         return held or any(getattr(now, n) != getattr(step.settings, n) for n in self._varied)
 
-    def _walk(self) -> None:
-        """Begin the block, or go on with it."""
+    def _walk(self, starts: bool = True) -> None:
+        """Begin the block, or go on with it. Unless it `starts`, the current goes on as it is."""
         block, attempt = self._step.block, self._attempt
         if attempt and self._as_planned and not self._controller.alerts:
             return
-        commands = [*self._settings(), *self._start(not attempt or attempt.lost_currents)]
+        commands = list(self._settings())
+        commands += self._start(not attempt or attempt.lost_currents) if starts else ()
         if attempt is None:
             self._attempts += 1
             attempt = self._attempt = _Attempt(self._attempts, block.skip_strides)
@@ -211,7 +213,9 @@ class Guide:
         step = self._step
         if step.block.mode == "auto":
             yield do.Arm()
-        elif step.block.mode == "manual":
+        elif self._controller.alerts:  # as arming does, so that it is the same in every condition
+            yield do.EndAlerts()
+        if step.block.mode == "manual":
             yield do.Manual()
             for each in zip(CHANNELS, step.currents_ma, strict=True) if with_currents else ():
                 yield do.parse(do.SetAmplitude.NAME, each)
@@ -253,12 +257,13 @@ class Guide:
         elif attempt.to_skip:
             attempt.to_skip, left_out = attempt.to_skip - 1, LeftOut.SKIPPED
         else:
-            attempt.taken, attempt.valid = attempt.taken + 1, attempt.valid + row.valid
+            attempt.taken += 1
+            attempt.sound += row.valid and not row.alerts
         self._store([("block_strides", (row.stride, attempt.number, str(left_out)))])
 
     def _complete(self, attempt: _Attempt, at_a_stride: bool) -> bool:
         block = self._step.block
-        if not self._as_planned:
+        if not (self._as_planned and attempt.taken):
             return False
         if block.strides:
             return attempt.taken >= block.strides - block.skip_strides
@@ -266,18 +271,16 @@ class Guide:
         return over_s >= 0 and (at_a_stride or self._controller.activity == "rest")
 
     def _go_on(self, attempt: _Attempt) -> None:
-        """Arming would end an alert and a rise could go unstopped, so those wait for someone."""
-        plan, controller, last = self._plan, self._controller, self._number
+        plan, last = self._plan, self._number
         self._end_attempt(Change.COMPLETED)
         self._open.discard(last)
-        self._last = last, attempt.valid, attempt.taken
+        self._last = last, attempt.sound, attempt.taken
         self._done = not self._open
         if self._done:
             return
         self._number = min(self._open, key=lambda number: (number < last, number))
-        quiet = controller.stop_heard and not (attempt.touched or controller.alerts)
-        if plan.unattended or (quiet and plan.follows_by_itself(last, self._number)):
-            self._walk()
+        if plan.unattended or plan.follows_by_itself(last, self._number):
+            self._walk(starts=plan.unattended)
 
     def _end_attempt(self, change: Change) -> None:
         self._keep(change)

@@ -81,18 +81,15 @@ class Plan:
         return [number for number in self.steps if number not in self.run.completed]
 
     def follows_by_itself(self, before: int, after: int) -> bool:
-        """Only where that can neither start a current nor take lift away.
+        """Only if it changes nothing that the person gets.
 
         In a blind protocol none does, or the waiting would tell the conditions.
         """
         old, new = self.steps[before], self.steps[after]
-        if self.run.protocol.blind or after != before + 1:
+        if self.run.protocol.blind or after != before + 1 or old.block.mode != new.block.mode:
             return False
-        if not (old.lifts and new.lifts):
-            return old.block.mode == new.block.mode == "stopped"
-        if new.block.mode == "auto":  # it begins from the currents in use
-            return True
-        return old.block.mode == "manual" and new.currents_ma[0] >= old.currents_ma[0]
+        same = (old.currents_ma, old.settings) == (new.currents_ma, new.settings)
+        return same or new.block.mode == "stopped"
 
     @property
     def first_to_wait(self) -> int | None:
@@ -120,6 +117,11 @@ def _step(block: Block, config: Config, source: str) -> Step:
             f"{source}: there is no built-in law {block.law!r}. Give {', '.join(BUILT_IN)}. "
             "For a law of your own, remove law there, and add --law."
         )
+    if (block.target.least_mid_swing_pitch_deg or 0.0) > 0:
+        raise InputError(
+            f"{source}: a floor with the toes up would call for all the current there is. "
+            "Toes down is negative: add the minus sign."
+        )
     currents_ma = []
     given_ma = block.deep_ma, block.superficial_ma
     for name, channel, ma in zip(CHANNELS, config.channels, given_ma, strict=True):
@@ -133,7 +135,7 @@ def _step(block: Block, config: Config, source: str) -> Step:
     data["target"] |= block.target.model_dump(exclude_none=True)
     data["burst"] = _burst(config, block.burst)
     settings = InForce.configured(parse_config(data, source))._replace(law=block.law)
-    by_hand = block.mode == "manual" and currents_ma[0] >= max(config.deep.threshold_ma, 1e-9)
+    by_hand = block.mode == "manual" and currents_ma[0] > config.deep.threshold_ma
     return Step(block, (currents_ma[0], currents_ma[1]), settings, by_hand or block.mode == "auto")
 
 
