@@ -51,7 +51,7 @@ def _t_test(changes: Array) -> Difference:
 
 
 def _holm(ps: Sequence[float]) -> list[float]:
-    """Holm 1979. NaN stands for a test that was not made."""
+    """The step-down method. NaN stands for a test that was not made."""
     made = sorted((p, index) for index, p in enumerate(ps) if p == p)
     adjusted, highest = [nan] * len(ps), 0.0
     for rank, (p, index) in enumerate(made):

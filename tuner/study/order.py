@@ -34,7 +34,7 @@ def serial_number(code: str) -> int | None:
 
 
 def williams_design(count: int) -> list[list[int]]:
-    """Each block is in each place, and follows each other block, equally often (Williams 1949).
+    """Each block is in each place, and follows each other block, equally often.
 
     An odd count needs a second, mirrored square for that.
     """
