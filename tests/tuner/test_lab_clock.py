@@ -2,6 +2,7 @@
 
 import time
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,9 @@ from tests.emulators.lab import Lab
 from tests.support import change, configured
 from tuner import InputError, read_recording
 from tuner.live import captures, ties
+from tuner.live.operator import Job
 from tuner.sessions.clock import LabClock
+from tuner.setup.earlier import devices_of
 
 EPOCH_S = 1.8e9
 
@@ -148,9 +151,11 @@ def test_a_port_that_is_taken_is_refused_before_a_session_is_made(tuner, tmp_pat
 
 
 def test_nothing_is_listened_to_unless_it_is_named():
-    for config in (configured(), configured(lab={})):
-        with captures.listening(config.lab) as listeners:
+    named = configured(lab={"vicon_listen": Nexus().listen})
+    for job in (Job(configured(), Path()), Job(named, Path(), seated=True)):
+        with captures.listening(job.lab) as listeners:
             assert listeners == []
+    assert devices_of(named)["lab"] == {"vicon_listen": named.lab.vicon_listen}
 
 
 @pytest.mark.parametrize(

@@ -111,7 +111,7 @@ def _run_headless(job: "Job", arm: bool) -> "Notice":
         print("No instep sensor: the currents stay at start_ma, and --strides counts bursts.")
     if job.last_stride == inf and not (job.config.sensor or job.config.stimulator):
         job = replace(job, last_stride=_simulated_strides(job, assessed))
-    if job.config.sensor or job.config.stimulator or (job.config.lab and job.config.lab.in_use):
+    if job.config.sensor or job.config.stimulator or job.lab.in_use:
         from tuner.live.awake import kept_awake
         from tuner.live.session import run_live
 

@@ -444,30 +444,31 @@ class Calf(Section):
     current_ma: float = Field(gt=0, le=HIGHEST_MA)
 
 
+def _ip_address(text: str) -> str:
+    try:
+        return str(IPv4Address(text))
+    except ValueError:
+        raise ValueError(
+            f"give an address in numbers, such as 192.168.10.1, not {text!r}"
+        ) from None
+
+
+def _place_to_listen(text: str) -> str:
+    _ip_address(parse_endpoint(text).host)
+    return text
+
+
+def _qtm_server(text: str) -> str:
+    return str(parse_endpoint(text, USUAL_PORT))
+
+
 class Lab(Section):
     """The lab's other systems. Nothing is listened to or sent unless it is named here."""
 
-    vicon_listen: str | None = None  # an address of this computer, and a port
-    vicon_sender: str | None = None
-    qualisys: str | None = None
+    vicon_listen: Annotated[str, AfterValidator(_place_to_listen)] | None = None
+    vicon_sender: Annotated[str, AfterValidator(_ip_address)] | None = None
+    qualisys: Annotated[str, AfterValidator(_qtm_server)] | None = None
     lsl: bool = False
-
-    @field_validator("vicon_listen")
-    @classmethod
-    def _is_a_place_to_listen(cls, text: str) -> str:
-        _ip_address(parse_endpoint(text).host)
-        return text
-
-    @field_validator("vicon_sender")
-    @classmethod
-    def _is_an_address(cls, text: str) -> str:
-        return _ip_address(text)
-
-    @field_validator("qualisys")
-    @classmethod
-    def _is_a_server(cls, text: str) -> str:
-        parse_endpoint(text, USUAL_PORT)
-        return text
 
     @model_validator(mode="after")
     def _sender_is_heard(self) -> Self:
@@ -478,15 +479,6 @@ class Lab(Section):
     @property
     def in_use(self) -> bool:
         return bool(self.vicon_listen or self.qualisys or self.lsl)
-
-
-def _ip_address(text: str) -> str:
-    try:
-        return str(IPv4Address(text))
-    except ValueError:
-        raise ValueError(
-            f"give an address in numbers, such as 192.168.10.1, not {text!r}"
-        ) from None
 
 
 class Sections(Section):

@@ -15,7 +15,7 @@ from tuner.live.operator import Event, Notice, Snapshot
 from tuner.sessions.assessment import Progress
 from tuner.sessions.strides import StrideRecord
 from tuner.sessions.timed_walks import TimedWalk
-from tuner.study.guide import BlockProgress, BlockStage
+from tuner.study.guide import BlockProgress, BlockStage, Completed
 from tuner.text.words import EXERCISE_ENDINGS, is_alarming
 
 _CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
@@ -45,7 +45,7 @@ class Board:
     contractions: deque[Contraction] = field(default_factory=lambda: deque(maxlen=200))
     timing: tuple[float, float] | None = None  # the seconds and metres since the first press
     timed: TimedWalk | None = None  # the last
-    _last_block: tuple[int, int, int] | None = None
+    _last_block: Completed | None = None
     _at_limit: set[str] = field(default_factory=set)
     _by_cause: dict[str, str] = field(default_factory=dict)  # the latest alarm of each
 

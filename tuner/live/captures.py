@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 from devices.addresses import parse_endpoint
 from devices.lab.capture import Listener
-from devices.lab.qualisys import USUAL_PORT, Qualisys
+from devices.lab.qualisys import Qualisys
 from devices.lab.vicon import Vicon
 from tuner.config.schema import Lab
 from tuner.live.operator import Notice
@@ -16,15 +16,15 @@ _DONE = {"start": "started", "stop": "stopped"}
 
 
 @contextmanager
-def listening(lab: Lab | None) -> Iterator[list[Listener]]:
+def listening(lab: Lab) -> Iterator[list[Listener]]:
     """Raises `DeviceError`."""
     with ExitStack() as stack:
         listeners = []
-        if lab and lab.vicon_listen:
+        if lab.vicon_listen:
             listeners.append(Listener(Vicon(parse_endpoint(lab.vicon_listen), lab.vicon_sender)))
             stack.callback(listeners[-1].close)
-        if lab and lab.qualisys:
-            listeners.append(Listener(Qualisys(parse_endpoint(lab.qualisys, USUAL_PORT))))
+        if lab.qualisys:
+            listeners.append(Listener(Qualisys(parse_endpoint(lab.qualisys))))
             stack.callback(listeners[-1].close)
         yield listeners
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, Self, get_args
 
 from tuner.balancing.failures import LawFailure
-from tuner.config.schema import Config
+from tuner.config.schema import Config, Lab
 from tuner.control.commands import Starting
 from tuner.control.outputs import Contraction, Status
 from tuner.laws.source import LawSource
@@ -45,6 +45,11 @@ class Job:
     law: LawSource = field(default_factory=LawSource)
     exercise: bool = False
     plan: Plan | None = None  # of a protocol
+
+    @property
+    def lab(self) -> Lab:
+        """A set-up has no use for the lab's systems, and must not depend on them."""
+        return Lab() if self.seated else self.config.lab or Lab()
 
     @property
     def meta(self) -> dict[str, str]:

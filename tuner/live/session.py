@@ -22,17 +22,14 @@ def run_live(job: Job, operator: Operator, stays_up: bool) -> Notice:
     config = job.config
     controller = controller_for(config, job.law.maker(in_a_walk), job.exercise)
     with ConsoleWatch() as console, ExitStack() as stack:
-        listeners = stack.enter_context(listening(config.lab))
+        listeners = stack.enter_context(listening(job.lab))
         streamer = stack.enter_context(streaming(job))
         rig = open_rig(job)
         stack.callback(rig.close)
         about = {"source": rig.description, **job.meta}
         writer = stack.enter_context(SessionWriter(job.path, config, about))
-        recorder = Recorder(
-            controller,
-            streamer.beside(writer.add) if streamer else writer.add,
-            config.trigger.instep,
-        )
+        store = streamer.beside(writer.add) if streamer else writer.add
+        recorder = Recorder(controller, store, config.trigger.instep)
         loop = LiveLoop(recorder, rig, operator, job, lambda: writer.failure, stays_up, listeners)
         if streamer:
             streamer.tell = loop.tell

@@ -64,7 +64,7 @@ class Streamer:
 @contextmanager
 def streaming(job: Job) -> Iterator[Streamer | None]:
     """None unless the configuration asks for it. Raises `DeviceError`."""
-    if not (job.config.lab and job.config.lab.lsl):
+    if not job.lab.lsl:
         yield None
         return
     context = multiprocessing.get_context("spawn")

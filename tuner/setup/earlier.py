@@ -22,7 +22,7 @@ _LARGEST_BYTES = 1_000_000
 def devices_of(config: Config) -> dict[str, Any]:
     """Without the calf's channel, which is of no use without that person's calf current."""
     devices = config.model_dump(
-        include={"sensor": True, "stimulator": True, "walker": _OF_THE_WALKER},
+        include={"sensor": True, "stimulator": True, "lab": True, "walker": _OF_THE_WALKER},
         exclude_unset=True,
         exclude_none=True,
     )

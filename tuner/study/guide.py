@@ -29,6 +29,12 @@ class BlockStage(StrEnum):
     DONE = "done"
 
 
+class Completed(NamedTuple):
+    number: int
+    sound: int
+    strides: int  # after the skipped ones
+
+
 class BlockProgress(NamedTuple):
     stage: BlockStage
     number: int
@@ -42,9 +48,7 @@ class BlockProgress(NamedTuple):
     sham: bool
     sham_resting: bool
     may_end: bool  # it is done, and ending the session now would take no current away
-    last: (
-        tuple[int, int, int] | None
-    )  # the block just completed, its sound strides, and of how many
+    last: Completed | None
 
     @property
     def hidden(self) -> bool:
@@ -74,7 +78,7 @@ class Guide:
         self._number, self._done = min(self._open, default=1), not self._open
         self._attempt: _Attempt | None = None
         self._attempts = 0
-        self._last: tuple[int, int, int] | None = None
+        self._last: Completed | None = None
         self._hidden = plan.run.protocol.blind
         self._sham = self._sham_resting = False
         self._stop_due = False  # the block has no current, and waits for this swing's burst to end
@@ -274,7 +278,7 @@ class Guide:
         plan, last = self._plan, self._number
         self._end_attempt(Change.COMPLETED)
         self._open.discard(last)
-        self._last = last, attempt.sound, attempt.taken
+        self._last = Completed(last, attempt.sound, attempt.taken)
         self._done = not self._open
         if self._done:
             return
