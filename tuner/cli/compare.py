@@ -147,7 +147,7 @@ def _measured(walk: "Walk", skip: int | None, using: Using | None) -> _Compared:
 
 def _print_pair(first: _Compared, second: _Compared) -> list[tuple[object, ...]]:
     """Returns the rows for the CSV table."""
-    from tuner.offline.comparison import MEASURES, caveat, difference, verdict
+    from tuner.offline.comparison import MEASURES, caveat, difference, p_in_figures, verdict
 
     print(f"A: {first.heading}\nB: {second.heading}")
     if first.walk.method != second.walk.method:
@@ -168,7 +168,7 @@ def _print_pair(first: _Compared, second: _Compared) -> list[tuple[object, ...]]
         change, reading = difference(a, b), verdict(a, b)
         means = f"{a.mean_and_sd(digits):>14}{b.mean_and_sd(digits):>15}"
         value, interval = change.in_figures(digits)
-        p = "<0.001" if change.p < 0.001 else f"{change.p:.3f}"
+        p = p_in_figures(change.p)
         test: tuple[object, ...] = change
         if not isfinite(change.low):
             p, test = "–", (change.value if isfinite(change.value) else "", "", "", "")

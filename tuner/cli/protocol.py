@@ -7,11 +7,10 @@ from typing import NamedTuple
 from devices.errors import InputError
 from tuner.config.loading import load_protocol
 from tuner.config.schema import Config, same_person
-from tuner.laws.source import read_law
 from tuner.sessions.course import course_of
 from tuner.sessions.history import final_settings
 from tuner.sessions.in_force import InForce
-from tuner.sessions.last_visit import with_ceilings
+from tuner.sessions.last_visit import still_lowered, with_ceilings
 from tuner.sessions.reader import open_session
 from tuner.study.order import caution
 from tuner.study.plan import Run
@@ -25,11 +24,9 @@ class Begun(NamedTuple):
     briefing: list[str]
 
 
-def run_for(
-    protocol: Path | None, resume: Path | None, config: Config, law: str | None
-) -> Begun | None:
+def run_for(protocol: Path | None, resume: Path | None, config: Config, law: str) -> Begun | None:
     if resume:
-        return _resumed_run(resume, protocol, config, read_law(law, config).name)
+        return _resumed_run(resume, protocol, config, law)
     return _new_run(protocol, config) if protocol else None
 
 
@@ -55,9 +52,7 @@ def _resumed_run(path: Path, protocol: Path | None, config: Config, law: str) ->
     if mismatch := _mismatch(then, config):
         raise InputError(f"{path} {mismatch}. Give the --config that it was walked with.")
     run = record.run.model_copy(update={"part": record.run.part + 1, "completed": record.completed})
-    ceilings_ma = {
-        name: ma for name, ma in lowered_ma.items() if ma < getattr(config, name).first_ceiling_ma
-    }
+    ceilings_ma = still_lowered(lowered_ma, config)
     briefing = [f"Going on from {path.name}. {_outline(run)}"]
     briefing += [
         f"The {name} ceiling was lowered to {ma:g} mA, and still holds."

@@ -86,8 +86,8 @@ def run(
     briefing: list[str] = []
     if law is not None and not loaded.trigger.instep:
         raise InputError("A law needs the foot's angles. Add an instep sensor, or leave out --law.")
-    plan = None
-    if begun := run_for(protocol, resume, loaded, law):
+    source, plan = read_law(law, loaded), None
+    if begun := run_for(protocol, resume, loaded, source.name):
         if sweep or assess or assess_strides:
             raise InputError("A protocol says what is walked. Leave out --sweep and --assess.")
         plan, briefing = plan_for(begun.run, loaded), begun.briefing
@@ -106,7 +106,6 @@ def run(
         if not settings.trigger.instep:
             raise InputError("An assessment measures the foot, so it needs an instep sensor.")
         first.append(Request("assess", (assess_strides or USUAL_STRIDES,)))
-    source = read_law(law, settings)
     path = out or dated_name("session")
     job = Job(
         settings, path, seed, tuple(first), strides or inf, about=about, law=source, plan=plan

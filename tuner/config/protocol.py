@@ -60,10 +60,6 @@ class Block(Section):
             raise ValueError('law needs mode = "auto". Or remove it')
         return self
 
-    @property
-    def length_in_words(self) -> str:
-        return f"{self.strides} strides" if self.strides else f"{self.duration_s:g} s"
-
 
 class StudyProtocol(Section):
     order: Literal["given", "random", "latin-square"] = "given"

@@ -31,20 +31,17 @@ def _a_code(text: str) -> str:
     return text
 
 
-def _a_map(earlier: dict[str, Any]) -> dict[str, Any]:
-    try:
-        Earlier.model_validate(earlier)
-    except ValidationError:
-        raise ValueError("is not a map") from None
-    return earlier
+def _holds(model: type[BaseModel], what: str) -> AfterValidator:
+    """The value stays as it was given, which is how a session stores it."""
 
+    def check(values: dict[str, Any]) -> dict[str, Any]:
+        try:
+            model.model_validate(values)
+        except ValidationError:
+            raise ValueError(f"is not {what}") from None
+        return values
 
-def _a_burst(burst: dict[str, Any]) -> dict[str, Any]:
-    try:
-        Burst.model_validate(burst)
-    except ValidationError:
-        raise ValueError("is not a burst") from None
-    return burst
+    return AfterValidator(check)
 
 
 def _a_law(name: str | None) -> str | None:
@@ -154,7 +151,7 @@ class FixBurst(_Command):
 
 class UseBurst(_Command):
     NAME = "use_burst"
-    burst: Annotated[dict[str, Any], AfterValidator(_a_burst)]
+    burst: Annotated[dict[str, Any], _holds(Burst, "a burst")]
 
 
 class UseLaw(_Command):
@@ -183,7 +180,7 @@ class Press(_Command):
 
 class StartFrom(_Command):
     NAME = "resume"  # sessions held this name before there was a pause to resume
-    earlier: Annotated[dict[str, Any], AfterValidator(_a_map)]
+    earlier: Annotated[dict[str, Any], _holds(Earlier, "a map")]
 
 
 class Assess(_Command):

@@ -16,7 +16,7 @@ from tuner.export.captures import captures_of
 from tuner.export.dictionary import meaning
 from tuner.export.sources import Source
 from tuner.sessions.clock import LabClock, in_iso
-from tuner.sessions.format import SAMPLE_COLUMNS
+from tuner.sessions.format import CURRENTS, SIGNALS
 from tuner.sessions.reader import Session
 from tuner.sessions.versions import THIS
 from tuner.study.record import Label
@@ -25,7 +25,6 @@ from tuner.text.words import printable
 
 Create = Callable[[str], AbstractContextManager[TextIO]]
 
-_SIGNALS, _CURRENTS = SAMPLE_COLUMNS[1:7], SAMPLE_COLUMNS[7:]
 _OF_A_STRIDE = (
     "stride", "mode", "valid", "sagittal_deg", "coronal_deg", "stride_length_m", "speed_m_s",
     "deep_ma", "superficial_ma",
@@ -158,9 +157,9 @@ def _channels(session: Session) -> list[tuple[object, ...]]:
     kinds = {"acc": "ACCEL", "gyr": "GYRO"}
     return [
         ("name", "component", "type", "tracked_point", "units", "description"),
-        *((n, n[-1], kinds[n[:3]], point, unit_of(n), "In the sensor's axes.") for n in _SIGNALS),
+        *((n, n[-1], kinds[n[:3]], point, unit_of(n), "In the sensor's axes.") for n in SIGNALS),
         ("latency", "", "LATENCY", "", "s", "From the first sample."),
-        *((name, "", "MISC", "", "mA", meaning("samples", name)) for name in _CURRENTS),
+        *((name, "", "MISC", "", "mA", meaning("samples", name)) for name in CURRENTS),
     ]
 
 

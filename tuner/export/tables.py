@@ -9,7 +9,7 @@ from tuner.export.captures import Capture, captures_of
 from tuner.export.sources import Source
 from tuner.sessions.alerts import spells
 from tuner.sessions.clock import LabClock
-from tuner.sessions.format import CURVE_COLUMNS, SAMPLE_COLUMNS
+from tuner.sessions.format import CURRENTS, CURVE_COLUMNS, SAMPLE_COLUMNS
 from tuner.sessions.notes import notes
 from tuner.sessions.reader import Session
 from tuner.sessions.stretches import Stretch, divide
@@ -53,7 +53,7 @@ def tables_of(session: Session, source: Source) -> dict[str, tuple[Sequence[str]
         "stretches": (_STRETCH_COLUMNS, _stretches(divide(list(session.strides()), course))),
     }
     if clock:
-        columns = ("time_s", "utc_s", *SAMPLE_COLUMNS[7:], "pulse_width_us")
+        columns = ("time_s", "utc_s", *CURRENTS, "pulse_width_us")
         tables["pulses"] = (columns, _pulses(session, clock))
     if captures:
         tables["captures"] = (_CAPTURE_COLUMNS, (_capture(each, clock) for each in captures))

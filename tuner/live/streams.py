@@ -10,13 +10,12 @@ from devices.lab.lsl import Outlet
 from tuner.control.commands import FromDevices
 from tuner.live.operator import Job
 from tuner.sessions.clock import Offset
-from tuner.sessions.format import SAMPLE_COLUMNS
+from tuner.sessions.format import CURRENTS, SIGNALS
 from tuner.sessions.reader import Tie
 from tuner.sessions.strides import DECIDED, MEASURED
 from tuner.text.units import unit_of
 
 TABLES = ("clock", "samples", "strides", "decisions", "actions", "faults", "blocks", "captures")
-_SIGNALS, _CURRENTS = SAMPLE_COLUMNS[1:7], SAMPLE_COLUMNS[7:]
 _OF_A_STRIDE = (
     "stride", "valid", "sagittal_deg", "coronal_deg", "mid_swing_pitch_deg", "stride_length_m",
     "stride_time_s", "speed_m_s", "deep_ma", "superficial_ma",
@@ -29,8 +28,8 @@ class Streams:
     def __init__(self, job: Job) -> None:
         config = job.config
         rate_hz = (config.sensor or config.walker).rate_hz
-        self._samples = _outlet("samples", "IMU", _SIGNALS, rate_hz)
-        self._currents = _outlet("currents", "Stimulation", _CURRENTS, rate_hz)
+        self._samples = _outlet("samples", "IMU", SIGNALS, rate_hz)
+        self._currents = _outlet("currents", "Stimulation", CURRENTS, rate_hz)
         self._strides = _outlet("strides", "Gait", _OF_A_STRIDE)
         self._marks = Outlet("peroneal-tuner marks", "Markers", {"mark": ""})
         self._blocks = job.plan.run.blocks if job.plan else {}
@@ -48,8 +47,8 @@ class Streams:
                 self._offset = Offset(self._ties)
             case "samples", (_, time_s, *values, _):
                 host_s = self._host_s(time_s)
-                self._samples.push(values[: len(_SIGNALS)], host_s)
-                self._currents.push(values[len(_SIGNALS) :], host_s)
+                self._samples.push(values[: len(SIGNALS)], host_s)
+                self._currents.push(values[len(SIGNALS) :], host_s)
             case "strides", _:
                 self._stride = dict(zip(("stride", "sample", *MEASURED), row, strict=True))
             case "decisions", (_, *cells):

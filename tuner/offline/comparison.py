@@ -133,8 +133,22 @@ def difference(first: Estimate, second: Estimate) -> Difference:
     # walk's scatter grew. So it is never narrower than that walk's own.
     tests += [(each.variance, each.freedom) for each in (first, second) if each.short and each.sd]
     half = max(_half_width(*test) for test in tests)
-    p = max(2 * float(stdtr(f, -abs(value) / spread**0.5)) for spread, f in tests)
+    p = max(_p(value, *test) for test in tests)
     return Difference(value, value - half, value + half, p)
+
+
+def mean_change(changes: Array) -> Difference:
+    """Of two or more that are independent, by a t-test. There is none if all are the same."""
+    count, mean, sd = len(changes), float(changes.mean()), float(changes.std(ddof=1))
+    if sd < _ROUNDING:
+        return Difference(mean, -inf, inf, nan)
+    test = sd**2 / count, count - 1
+    half = _half_width(*test)
+    return Difference(mean, mean - half, mean + half, _p(mean, *test))
+
+
+def p_in_figures(p: float) -> str:
+    return "–" if p != p else "<0.001" if p < 0.001 else f"{p:.3f}"
 
 
 def verdict(first: Estimate, second: Estimate) -> Verdict:
@@ -183,3 +197,7 @@ def _drift(values: Array, sd: float) -> Drift | None:
 
 def _half_width(variance: float, freedom: float) -> float:
     return float(stdtrit(freedom, 0.975) * variance**0.5)
+
+
+def _p(value: float, variance: float, freedom: float) -> float:
+    return 2 * float(stdtr(freedom, -abs(value) / variance**0.5))

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
-from math import nan
 from typing import NamedTuple
 
 import numpy as np
 
 from estimation.gait import Array
+from tuner.offline.comparison import estimate
 from tuner.offline.effect import SHOWN
 from tuner.offline.walks import Walk
 from tuner.sessions.strides import StrideRecord, column
@@ -38,8 +38,7 @@ class Participant:
         return [walk.record for walk in self.walks if walk.record]
 
     def mean(self, condition: Condition, key: str) -> float:
-        values = column(self.counted.get(condition, []), key)
-        return float(values[np.isfinite(values)].mean()) if np.isfinite(values).any() else nan
+        return estimate(column(self.counted.get(condition, []), key)).mean
 
 
 class Study(NamedTuple):

@@ -6,13 +6,11 @@ from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from estimation.gait import Array
-from tuner.offline.comparison import Difference
+from tuner.offline.comparison import Difference, mean_change
 
 FEWEST_PEOPLE = 3  # two give an interval that is thirteen standard errors wide each way
-_ROUNDING = 1e-9
 
 
 class Paired(NamedTuple):
@@ -40,14 +38,9 @@ def paired(means: Array) -> list[Paired]:
 
 
 def _t_test(changes: Array) -> Difference:
-    count, mean = len(changes), float(changes.mean()) if len(changes) else nan
-    if count < FEWEST_PEOPLE or (sd := float(changes.std(ddof=1))) < _ROUNDING:
-        return Difference(mean, -inf, inf, nan)  # people who differ in nothing are copies
-    error = sd / count**0.5
-    half = float(stdtrit(count - 1, 0.975)) * error
-    return Difference(
-        mean, mean - half, mean + half, 2 * float(stdtr(count - 1, -abs(mean) / error))
-    )
+    if len(changes) >= FEWEST_PEOPLE:
+        return mean_change(changes)
+    return Difference(float(changes.mean()) if len(changes) else nan, -inf, inf, nan)
 
 
 def _holm(ps: Sequence[float]) -> list[float]:

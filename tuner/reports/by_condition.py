@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from tuner.offline.comparison import MEASURES, SAME_WALK, difference, estimate, verdict
+from tuner.offline.comparison import (
+    MEASURES,
+    SAME_WALK,
+    difference,
+    estimate,
+    p_in_figures,
+    verdict,
+)
 from tuner.offline.conditions import COMPARED, Condition, Participant, Study, cautions
 from tuner.offline.paired import FEWEST_PEOPLE, paired
 from tuner.reports.drawing import BLUE, GREY, MANY_STRIDES, embedded, new_figure
@@ -48,12 +55,11 @@ def _across_people(study: Study) -> Iterator[dict[str, Any]]:
             if not each.clear:
                 reading = "no clear difference" if isfinite(each.holm_p) else "cannot be told"
                 reading = "too few people" if each.people < FEWEST_PEOPLE else reading
-            p = "<0.001" if each.holm_p < 0.001 else f"{each.holm_p:.3f}".replace("nan", "–")
             cells = (
                 _MEASURES[key][0],
                 each.people,
                 *each.change.in_figures(_MEASURES[key][1] + 1),
-                p,
+                p_in_figures(each.holm_p),
             )
             lines += [(cells, reading, each.clear)] * bool(each.people)
         yield {"second": study.name_of(second), "first": study.name_of(first), "lines": lines}

@@ -80,10 +80,9 @@ def _sets_a_current(command: Command | None, status: Status) -> bool:
 
 def _given(row: StrideRecord, lately: Sequence[tuple[float, InForce]]) -> InForce:
     """A burst keeps the settings of its start. The aims are those by which the stride is judged."""
-    began_s = row.heel_off_s if row.lead_s is None else row.toe_off_s - row.lead_s
     # A time after the stride's own is of a clock that has begun again since.
     before = [
-        each for time_s, each in lately if not began_s - 1e-6 <= time_s <= row.mid_stance_s + 1
+        each for time_s, each in lately if not row.began_s - 1e-6 <= time_s <= row.mid_stance_s + 1
     ]
     last = lately[-1][1]
     return before[-1]._replace(

@@ -8,10 +8,9 @@ from tuner.sessions.versions import THIS
 APPLICATION_ID = 0x50544E52  # "PTNR"
 EXERCISE = {"kind": "exercise"}  # in `meta`; a walk has no kind
 
-SAMPLE_COLUMNS = (
-    "time_s", "acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z",
-    "deep_ma", "superficial_ma", "calf_ma",
-)  # fmt: skip
+SIGNALS = ("acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z")
+CURRENTS = ("deep_ma", "superficial_ma", "calf_ma")
+SAMPLE_COLUMNS = ("time_s", *SIGNALS, *CURRENTS)
 CURVE_COLUMNS = ("time_s", "sagittal_deg", "coronal_deg", "forward_m", "outward_m", "lift_m")
 
 # `sample` counts from 0. In `actions` it is the sample that the action came before.

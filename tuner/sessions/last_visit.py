@@ -23,15 +23,14 @@ def last_visit(path: Path, today: Config, with_settings: bool = True) -> LastVis
     """In a protocol the blocks choose the settings, and may have to hide them."""
     with open_session(path) as session:
         then = final_settings(session)
-        whose, ceilings_ma = _whose(session), {}
+        whose, ceilings_ma = _whose(session), still_lowered(then.lowered_ceilings_ma, today)
         lines = [whose, *_unnamed(session, today)]
         for name, ceiling_ma in then.lowered_ceilings_ma.items():
             channel = today.channels[CHANNELS.index(name)]
             text = f"The {name} ceiling was lowered to {ceiling_ma:g} mA"
-            if ceiling_ma >= (today_ma := channel.first_ceiling_ma):
-                lines.append(f"{text}; today's, {today_ma:g} mA, keeps to that.")
+            if name not in ceilings_ma:
+                lines.append(f"{text}; today's, {channel.first_ceiling_ma:g} mA, keeps to that.")
                 continue
-            ceilings_ma[name] = ceiling_ma
             lines.append(f"{text}, and still holds.")
             if ceiling_ma <= channel.threshold_ma:
                 lines.append("At today's threshold or under it, that will not move the foot.")
@@ -41,6 +40,11 @@ def last_visit(path: Path, today: Config, with_settings: bool = True) -> LastVis
         lines += [starts, *_changes(session.config, then.status, today)] * with_settings
         lines += [f"Noted {each.when}: {printable(each.words)}" for each in notes(session)]
     return LastVisit(whose, ceilings_ma, lines)
+
+
+def still_lowered(ceilings_ma: Mapping[str, float], today: Config) -> dict[str, float]:
+    """Those of an earlier session that carry over."""
+    return {c: ma for c, ma in ceilings_ma.items() if ma < getattr(today, c).first_ceiling_ma}
 
 
 def with_ceilings(config: Config, ceilings_ma: Mapping[str, float]) -> Config:

@@ -148,11 +148,11 @@ def _refusal(then: Config, today: Config) -> str | None:
     same_kind = then.sensor and today.sensor and then.sensor.kind == today.sensor.kind
     if same_kind and then.axes != today.axes:
         return "gave its sensor other axes, so its angles may be mirrored"
-    if today.stimulator is None or today.stimulator.bench:
+    if today.stimulates_nobody:
         return None
-    if then.stimulator is None or then.stimulator.bench:
+    if then.stimulates_nobody:
         return "stimulated nobody, so its currents say nothing about a person"
-    pulses = [(s.pulse_width_us, s.frequency_hz) for s in (then.stimulator, today.stimulator)]
+    pulses = [(each.pulse_width_us, each.pulse_frequency_hz) for each in (then, today)]
     if pulses[0] != pulses[1]:
         return "used another pulse width or frequency, at which the same current acts differently"
     return None

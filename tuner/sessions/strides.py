@@ -130,6 +130,11 @@ class StrideRecord(NamedTuple):
         return Stride(**{name: values[name] for name in names if values.get(name) is not None})
 
     @property
+    def began_s(self) -> float:
+        """When its burst did; or with none, its step."""
+        return self.heel_off_s if self.lead_s is None else self.toe_off_s - self.lead_s
+
+    @property
     def angles_deg(self) -> Pair:
         return self.sagittal_deg, self.coronal_deg
 

@@ -250,9 +250,8 @@ class Guide:
             self._apply(do.Stop())
 
     def _label(self, row: StrideRecord, attempt: _Attempt) -> None:
-        began_s = row.heel_off_s if row.lead_s is None else row.toe_off_s - row.lead_s
         # A time after the stride's own is of a clock that has begun again since.
-        earlier, attempt.since_s = began_s - 1e-6 <= attempt.since_s <= self._time_s, -inf
+        earlier, attempt.since_s = row.began_s - 1e-6 <= attempt.since_s <= self._time_s, -inf
         if earlier and not attempt.labelled:
             return
         attempt.labelled, left_out = True, ""
