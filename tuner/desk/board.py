@@ -7,7 +7,7 @@ from math import ceil
 from textwrap import wrap
 
 from tuner.balancing.built_in import ADAPTIVE
-from tuner.config.schema import CHANNELS, Config
+from tuner.config.schema import Config
 from tuner.control.outputs import Contraction, Exercising, Mode
 from tuner.desk import blocks
 from tuner.live.attendance import PAUSED_UNHEARD, UNHEARD
@@ -19,7 +19,7 @@ from tuner.study.guide import BlockProgress, BlockStage, Completed
 from tuner.text.words import EXERCISE_ENDINGS, is_alarming
 
 _CLEAR = 10  # strides that keep the floor, after which losing it is a new alarm
-_AT_CEILING = {Notice.of(f"{channel}_max").message for channel in CHANNELS}
+_URGENT = ("loop_silent", PAUSED_UNHEARD, UNHEARD, "paused")  # each ends with its cause
 _COUNTDOWN_S = 3  # that are sounded before a contraction
 _PAGE = (79, 6)  # of the briefing, in columns and lines
 
@@ -148,8 +148,7 @@ class Board:
             for code in event.status.alerts:
                 if code not in before:
                     self.take(Notice.of(code))
-                    # It may be why a channel is at its ceiling, and must not wait behind that.
-                    self.alarms.sort(key=_AT_CEILING.__contains__)
+            self._sort_alarms()
         elif isinstance(event, StrideRecord):
             self.strides, self.changed_mode = event.stride, False
             self.recent.append(event)
@@ -164,18 +163,25 @@ class Board:
             self.warnings.append(event.message)
         elif not event.alarm:
             self.message = event.message
-        elif event.message not in self.alarms:
+        else:
             self._by_cause[event.cause] = event.message
             if event.cause == PAUSED_UNHEARD:
                 self._withdraw(UNHEARD)
-            # With nobody there to clear the others, these must not wait behind them.
-            first = event.cause in (UNHEARD, PAUSED_UNHEARD, "loop_silent")
-            self.alarms.insert(0 if first else len(self.alarms), event.message)
+            if event.message not in self.alarms:
+                self.alarms.append(event.message)
+            self._sort_alarms()
 
     @property
     def unattended(self) -> bool:
         """An alarm stands that says that nobody is looking at a screen."""
         return any(self._by_cause.get(cause) in self.alarms for cause in (UNHEARD, PAUSED_UNHEARD))
+
+    def _sort_alarms(self) -> None:
+        """A screen shows only the first, so what costs the lift or the stop now must not wait."""
+        status = self.snapshot.status if self.snapshot else None
+        causes = (*_URGENT, status.fault or "", *status.alerts) if status else _URGENT
+        first = [self._by_cause.get(cause) for cause in causes]
+        self.alarms.sort(key=lambda alarm: first.index(alarm) if alarm in first else len(first))
 
     def _withdraw(self, cause: str) -> bool:
         """An alarm that has ended by itself. False if it was not showing."""
