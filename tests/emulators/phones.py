@@ -1,6 +1,7 @@
 """Real pages on the simulated clock: theirs moves in step with it, by a tenth of a second.
 
-So a busy machine makes these tests slower, and never makes a link seem lost.
+So a busy machine makes these tests slower, and never makes a link seem lost. The browser can still
+shift a run by milliseconds, which changes the walk's noise, so a test must hold for any noise.
 """
 
 import asyncio
@@ -107,11 +108,13 @@ class Phones:
         return phone
 
     def load(self, phone, navigation):
+        """Always one simulated second, or the machine's speed would change the walk's noise."""
         loading = self._loop.create_task(navigation)
-        while not loading.done():
+        for step in range(200):
             phone.wifi.carry()
             time.sleep(0.005)
-            self.run(asyncio.sleep(0.005))
+            # A slow browser gets ever more real time: five minutes in all.
+            self.run(asyncio.wait([loading], timeout=0.005 * 1.04**step))
         loading.result()
         self.wait(1)
 
