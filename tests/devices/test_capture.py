@@ -1,15 +1,18 @@
 """What Vicon and Qualisys send, and whatever else may come in their place."""
 
 import select
+import socket
 import struct
+from contextlib import closing
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from devices.addresses import parse_endpoint
+from devices.addresses import Endpoint, parse_endpoint
 from devices.lab import qualisys, vicon
 from tests.emulators.capture import Nexus, Qtm, vicon_message
+from tests.emulators.wires import LOOPBACK
 
 START = vicon_message("CaptureStart", "Gång 1", 33, 7)
 
@@ -66,3 +69,16 @@ def test_qtms_packets_are_found_however_the_stream_is_cut(sent, size):
 @pytest.mark.parametrize("size", [0, 7, 2**20])
 def test_an_impossible_size_is_not_qtm(size):
     assert qualisys.Decoder().feed(struct.pack("<II", size, 6)) is None
+
+
+@pytest.mark.skipif(not hasattr(socket, "TCP_KEEPIDLE"), reason="this system sets its own probes")
+def test_the_system_probes_a_silent_qtm_and_gives_up_within_five_seconds():
+    with socket.create_server((LOOPBACK, 0)) as server:
+        client = qualisys.Qualisys(Endpoint(*server.getsockname()))
+        with closing(client), socket.fromfd(client.fileno(), server.family, server.type) as line:
+            idle_s, apart_s, probes = (
+                line.getsockopt(socket.IPPROTO_TCP, option)
+                for option in (socket.TCP_KEEPIDLE, socket.TCP_KEEPINTVL, socket.TCP_KEEPCNT)
+            )
+            assert line.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
+    assert idle_s + probes * apart_s <= 5

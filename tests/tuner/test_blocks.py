@@ -13,6 +13,7 @@ from tests.emulators.lab import Lab
 from tests.emulators.screen import Line
 from tests.support import block, change, configured, planned, write_protocol
 from tuner import load_config
+from tuner.desk.board import Board
 from tuner.live.operator import Job, Notice, Snapshot
 from tuner.live.remote import RemoteLoop
 from tuner.sessions.writer import SessionWriter
@@ -86,7 +87,7 @@ def test_a_block_that_follows_undoes_no_lowered_current_and_only_a_press_ends_an
     line.send("set_amplitude", "deep", 12)
     line.walk.controller._chooser.heed_wrong_axes()
     line.walk.take(3)
-    assert where(line) == ("walking", 2) and line.guide.progress.last == (1, 3, 4)
+    assert where(line) == ("walking", 2) and line.guide.progress.last == (1, 3, 4, 1)
     assert line.walk.controller.alerts
     line.send("walk_block", 2)
     assert not line.walk.controller.alerts
@@ -205,6 +206,19 @@ def test_only_the_last_complete_attempt_counts(tuner):
     rows = table(tuner)
     assert rows.attempt.tolist() == [1] * 4 + [2] * 4 + [3] * 2
     assert rows.left_out.tolist() == ["repeated"] * 4 + [""] * 4 + ["unfinished"] * 2
+
+
+def test_a_repeat_is_told_as_complete_even_with_the_same_counts():
+    line, board = Line(configured(), planned(OFF, AUTO)), Board(configured())
+    line.walk.take(3)
+    for _ in range(2):
+        board.message = ""
+        line.send("choose_block", 1)
+        line.send("walk_block", 1)
+        line.walk.take(4)
+        for event in line.events():
+            board.take(event)
+        assert board.message == "Block 1 is complete: 4 of 4 strides are sound."
 
 
 def test_a_timed_block_counts_standing_and_no_rest():

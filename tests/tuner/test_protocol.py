@@ -73,6 +73,13 @@ def test_a_bad_block_is_refused_by_its_number_before_anything_is_made(tuner, bad
     assert not list(Path().glob("*.sqlite"))
 
 
+def test_a_protocol_that_is_given_as_a_configuration_is_told_its_flag(tuner):
+    result = tuner("run", "--headless", "--config", ROOT / "examples" / "crossover.toml")
+    assert (
+        result.returncode and "--protocol" in result.stderr and "unknown key" not in result.stderr
+    )
+
+
 def test_flags_that_do_not_fit_are_refused(tuner):
     write_protocol("p.toml", block("auto"))
     Path("none.toml").write_text("[block]\n")

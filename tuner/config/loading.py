@@ -34,7 +34,12 @@ Model = TypeVar("Model", bound=BaseModel)
 def load_config(path: str | os.PathLike[str] | None = None) -> Config:
     """Read a TOML configuration, or the default one. Raises `InputError`."""
     file = _default_file() if path is None else Path(path)
-    return parse_config(_read(file, _CURES), str(file), file.absolute().parent)
+    if "block" in (data := _read(file, _CURES)):
+        raise InputError(
+            f"{file} has blocks, which a configuration does not take. "
+            "Keep them in a file of their own, and give that to `tuner run` as --protocol."
+        )
+    return parse_config(data, str(file), file.absolute().parent)
 
 
 def load_protocol(path: Path) -> StudyProtocol:

@@ -1,7 +1,7 @@
 """A protocol's blocks in words. With the longest label, each line fits the console."""
 
 from tuner.config.schema import Pair
-from tuner.study.guide import BlockProgress, BlockStage
+from tuner.study.guide import BlockProgress, BlockStage, Completed
 
 WHY_HIDDEN = "The condition is hidden, and current may flow"
 
@@ -41,5 +41,5 @@ def outlook(now: BlockProgress | None, ceilings_ma: Pair) -> str:
     return f"Block {now.number} gives {given[now.step.block.mode]}, for {now.length} {now.unit}"
 
 
-def outcome(number: int, sound: int, strides: int) -> str:
-    return f"Block {number} is complete: {sound} of {strides} strides are sound."
+def outcome(done: Completed) -> str:
+    return f"Block {done.number} is complete: {done.sound} of {done.strides} strides are sound."

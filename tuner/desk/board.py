@@ -121,7 +121,7 @@ class Board:
 
     def take(self, event: Event) -> None:
         if isinstance(event, BlockProgress) and event.last and event.last != self._last_block:
-            self._last_block, self.message = event.last, blocks.outcome(*event.last)
+            self._last_block, self.message = event.last, blocks.outcome(event.last)
         if isinstance(event, Progress | BlockProgress):  # each snapshot has it too
             return
         if isinstance(event, Contraction):

@@ -33,6 +33,7 @@ class Completed(NamedTuple):
     number: int
     sound: int
     strides: int  # after the skipped ones
+    attempt: int  # which makes a repeat news, even with the same counts
 
 
 class BlockProgress(NamedTuple):
@@ -277,7 +278,7 @@ class Guide:
         plan, last = self._plan, self._number
         self._end_attempt(Change.COMPLETED)
         self._open.discard(last)
-        self._last = Completed(last, attempt.sound, attempt.taken)
+        self._last = Completed(last, attempt.sound, attempt.taken, attempt.number)
         self._done = not self._open
         if self._done:
             return
